@@ -1,0 +1,1 @@
+"""All mechanics and data. Imports neither Qt nor VTK."""

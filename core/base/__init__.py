@@ -1,0 +1,1 @@
+"""What every other layer needs: errors, units, declarations and kernels."""

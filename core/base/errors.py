@@ -1,0 +1,72 @@
+"""Problems in the user's words: what is wrong, where, and what to do."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+Address = tuple[str | int, ...]
+"""The keys that lead to something in the model file, such as `("members", "beam", "section")`."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """An error or a warning. `where` and `culprits` let the file's line be found and the view select things."""
+
+    message: str
+    fix: str = ""
+    where: Address = ()
+    culprits: tuple[Address, ...] = ()
+    severity: Literal["error", "warning"] = "error"
+    file: str = ""
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = "".join(f"{part}:" for part in (self.file, self.line) if part)
+        head = " ".join(filter(None, (place, "warning:" if self.severity == "warning" else "", self.message)))
+        return f"{head}\n  {self.fix}" if self.fix else head
+
+
+class PlasticaError(Exception):
+    """One or more problems that the user can put right."""
+
+    def __init__(self, *problems: Problem | str, fix: str = "", where: Address = ()) -> None:
+        super().__init__(*problems)
+        self.problems = tuple(Problem(each, fix, where) if isinstance(each, str) else each for each in problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class ModelError(PlasticaError):
+    """The model cannot be read or solved as it stands."""
+
+
+class ResultsError(PlasticaError):
+    """A results file cannot be read or written, or does not hold what was asked for."""
+
+
+def suggestion(word: object, valid: Iterable[str], otherwise: str = "Define it first.") -> str:
+    """A sentence that offers the nearest valid spelling of `word`, or else lists the choices."""
+    choices = list(valid)
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    if nearest := difflib.get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=0.6):
+        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+    if not choices:
+        return otherwise
+    return f"Choose from: {listing(choices, most=24)}."
+
+
+def listing(words: Iterable[str], most: int = 6) -> str:
+    """Words joined by commas, cut short where there are many."""
+    every = list(words)
+    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")
+
+
+def describe(where: Address) -> str:
+    """The thing that an address lies in: `member "beam"`, or `load 2` for the second entry of a list."""
+    if len(where) < 2 or where[0] in ("analysis", "units"):
+        return str(where[0]) if where else "the model"
+    table, key = str(where[0]), where[1]
+    noun = "mass" if table == "masses" else table.removesuffix("s")
+    return f"{noun} {key + 1}" if isinstance(key, int) else f'{noun} "{key}"'

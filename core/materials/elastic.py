@@ -1,0 +1,24 @@
+"""Hooke's law."""
+
+from typing import Literal
+
+import numpy as np
+
+from plastica.core.materials.material import Material, Points
+
+
+class Elastic(Material):
+    """Linear and isotropic, with no limit."""
+
+    type: Literal["elastic"] = "elastic"
+
+    def respond_uniaxial(self, points: Points) -> None:
+        np.multiply(points.strain, self.E, out=points.stress)
+        points.tangent.fill(self.E)
+
+    def respond_continuum(self, points: Points) -> None:
+        G = self.shear_modulus
+        moduli = G * np.eye(points.strain.shape[1])
+        moduli[:3, :3] += self.bulk_modulus - 2 * G / 3 + G * np.eye(3)
+        np.matmul(points.strain, moduli, out=points.stress)
+        points.tangent[:] = moduli

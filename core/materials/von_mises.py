@@ -1,0 +1,156 @@
+"""Von Mises plasticity by backward Euler (Simo and Hughes 1998, chapters 1 and 3)."""
+
+import math
+from functools import lru_cache
+from typing import Annotated, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.declaration import Choice, Stress
+from plastica.core.base.expressions import InvalidError
+from plastica.core.base.kernel import kernel
+from plastica.core.materials.hardening import (
+    HARDENING_LAWS,
+    Hardening,
+    LinearHardening,
+    TabulatedHardening,
+    plastic_flow,
+    rise_at,
+)
+from plastica.core.materials.material import Material, Points
+
+ON_SURFACE = 1e-10
+"""Overstress, as a share of fy, that still counts as elastic: a committed state then gives the unloading tangent."""
+
+LEAST_SLOPE = 1e-8
+"""A flat curve's slope in the tangent alone, as a share of the elastic one, so that a plateau can be factorised."""
+
+
+class VonMises(Material):
+    """Metal plasticity with isotropic, kinematic or mixed hardening."""
+
+    uniaxial_variables: ClassVar[int] = 3  # accumulated plastic strain, plastic strain, back stress
+
+    type: Literal["von-mises"] = "von-mises"
+    fy: Stress = Field(gt=0, description="Yield stress", examples=["355 MPa"])
+    hardening: Annotated[Hardening, Choice(HARDENING_LAWS, "law", "linear")] | None = Field(
+        None, description="Left out, the material is perfectly plastic"
+    )
+
+    @model_validator(mode="after")
+    def _check_hardening(self) -> Self:
+        if isinstance(self.hardening, TabulatedHardening):
+            strain, stress = self.hardening.points[0]
+            if strain == 0 and not math.isclose(stress, self.fy, rel_tol=1e-6):
+                message = f"the table starts at {stress:g}, but fy is {self.fy:g}"
+                raise InvalidError(message, "Make them equal, or leave the first point out.", "hardening", "points")
+        if min(self._pieces[2]) <= -self.E:
+            raise InvalidError("the curve falls more steeply than -E", "Soften it more gently.", "hardening")
+        return self
+
+    @property
+    def _pieces(self) -> Floats:
+        return _pieces_of(self.hardening, self.fy)
+
+    @property
+    def yield_stress(self) -> float:
+        return self.fy
+
+    @property
+    def softens(self) -> bool:
+        return bool(min(self._pieces[2]) < 0)
+
+    def curve(self) -> Floats:
+        starts, rises, slopes = self._pieces
+        further = max(9 * self.fy / self.E, starts[-1] / 5)
+        stress = np.array([0.0, *(self.fy + rises), self.fy + rises[-1] + slopes[-1] * further])
+        return np.array([np.array([0.0, *starts, starts[-1] + further]) + stress / self.E, stress])
+
+    def continuum_variables(self, components: int) -> int:
+        return 1 + 2 * components  # accumulated plastic strain, plastic strain, back stress
+
+    def respond_uniaxial(self, points: Points) -> None:
+        kinematic = self.hardening.kinematic if self.hardening else 0.0
+        _return_uniaxial(
+            self.E, self.fy, kinematic, self._pieces, points.secant,
+            points.strain, points.committed, points.trial, points.stress, points.tangent,
+        )  # fmt: skip
+
+    def respond_continuum(self, points: Points) -> None:
+        kinematic = self.hardening.kinematic if self.hardening else 0.0
+        _return_radially(
+            self.bulk_modulus, self.shear_modulus, self.fy, kinematic, self._pieces, points.secant,
+            points.strain, points.committed, points.trial, points.stress, points.tangent,
+            np.empty(points.strain.shape[1]),
+        )  # fmt: skip
+
+
+@lru_cache
+def _pieces_of(hardening: Hardening | None, fy: float) -> Floats:
+    return (hardening or LinearHardening()).pieces(fy)
+
+
+@kernel
+def _return_uniaxial(
+    E: float, fy: float, kinematic: float, pieces: Floats, secant: bool,
+    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
+) -> None:  # fmt: skip
+    for i in range(strain.size):
+        accumulated, plastic, back = committed[0, i], committed[1, i], committed[2, i]
+        elastic_stress = E * (strain[i] - plastic)
+        relative = elastic_stress - back  # from the centre of the elastic range
+        rise, piece = rise_at(pieces, accumulated)
+        overstress = abs(relative) - fy - (1 - kinematic) * rise
+        stress[i], tangent[i] = elastic_stress, E
+        if overstress > ON_SURFACE * fy:
+            sign = math.copysign(1.0, relative)
+            flow, H = plastic_flow(pieces, piece, accumulated, overstress, E)
+            accumulated += flow
+            plastic += sign * flow
+            back += sign * kinematic * (overstress - E * flow)
+            stress[i] -= sign * E * flow
+            if secant:
+                tangent[i] = E * (1 - E * flow / abs(relative))
+            else:
+                tangent[i] = E * H / (E + H) if H != 0 else LEAST_SLOPE * E
+        trial[0, i], trial[1, i], trial[2, i] = accumulated, plastic, back
+
+
+@kernel
+def _return_radially(
+    K: float, G: float, fy: float, kinematic: float, pieces: Floats, secant: bool,
+    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats, n: Floats,
+) -> None:  # fmt: skip
+    size = strain.shape[1]
+    for i in range(strain.shape[0]):
+        volume = strain[i, 0] + strain[i, 1] + strain[i, 2]
+        norm = 0.0
+        for a in range(size):  # n is first the trial deviator, from the centre of the elastic range
+            elastic = strain[i, a] - committed[1 + a, i]
+            stress[i, a] = 2 * G * (elastic - volume / 3) if a < 3 else G * elastic
+            n[a] = stress[i, a] - committed[1 + size + a, i]
+            norm += n[a] ** 2 if a < 3 else 2 * n[a] ** 2
+        q = math.sqrt(1.5 * norm)
+        rise, piece = rise_at(pieces, committed[0, i])
+        overstress = q - fy - (1 - kinematic) * rise
+        flow = shift = per_stress = theta_bar = 0.0
+        theta = 1.0
+        if overstress > ON_SURFACE * fy:
+            flow, H = plastic_flow(pieces, piece, committed[0, i], overstress, 3 * G)
+            shift, per_stress = kinematic * (overstress - 3 * G * flow), 1 / q
+            theta = 1 - 3 * G * flow / q
+            if not secant:
+                theta_bar = 3 * G / (3 * G + (H if H != 0 else LEAST_SLOPE * G)) - (1 - theta)
+        trial[0, i] = committed[0, i] + flow
+        for a in range(size):
+            n[a] *= per_stress  # now scaled to a von Mises stress of one
+            trial[1 + a, i] = committed[1 + a, i] + (1.5 if a < 3 else 3.0) * flow * n[a]
+            trial[1 + size + a, i] = committed[1 + size + a, i] + shift * n[a]
+            stress[i, a] += (K * volume if a < 3 else 0.0) - 3 * G * flow * n[a]
+        for a in range(size):
+            for b in range(size):
+                volumetric = K - 2 * G * theta / 3 if a < 3 and b < 3 else 0.0
+                tangent[i, a, b] = volumetric - 3 * G * theta_bar * n[a] * n[b]
+            tangent[i, a, a] += 2 * G * theta if a < 3 else G * theta

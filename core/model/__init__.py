@@ -1,0 +1,1 @@
+"""What the user describes, as validated and immutable data, and its TOML file."""

@@ -1,0 +1,143 @@
+"""The whole model: the data as the user wrote it, and a validated view of it in the model's units."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from types import MappingProxyType
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PrivateAttr
+
+from plastica.core.base.declaration import Choice, Data, Declaration, Measure, Table
+from plastica.core.base.dofs import DIMENSIONS, Space
+from plastica.core.base.errors import Address, Problem
+from plastica.core.base.units import ANGLE, Dimension, symbol
+from plastica.core.materials import MATERIALS, Material
+from plastica.core.model.analysis import Analysis, AnyImperfection
+from plastica.core.model.lattices import Lattice, expand
+from plastica.core.model.lines import LineFinder
+from plastica.core.model.loads import AnyLoad, Mass
+from plastica.core.model.members import Member
+from plastica.core.model.monitors import Monitor
+from plastica.core.model.places import Coordinates, Position
+from plastica.core.model.regions import Curve, Region
+from plastica.core.model.stages import AnyStage
+from plastica.core.model.supports import Support, Tie
+from plastica.core.sections import SECTIONS, Section
+
+FORMAT = 1
+
+
+class Units(Declaration):
+    """The units of every bare number, and of the results."""
+
+    force: Literal["N", "daN", "kN", "MN", "kgf", "tf", "lbf", "lb", "kip"] = Field(
+        description="Unit of force", examples=["kN"]
+    )
+    length: Literal["mm", "cm", "dm", "m", "in", "inch", "ft"] = Field(description="Unit of length", examples=["m"])
+
+
+@dataclass(frozen=True)
+class Source:
+    """The file that a model came from. Its text lends comments and layout to a save, and lines to messages."""
+
+    text: str = ""
+    path: Path | None = None
+    edited: bool = False
+
+    def locate(self, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
+        finder = LineFinder("" if self.edited else self.text)
+        return tuple(replace(each, file=str(self.path or ""), line=finder.line_of(each.where)) for each in problems)
+
+
+def _empty() -> Any:
+    return MappingProxyType({})
+
+
+class Model(Declaration):
+    """A structure, its loads and its analysis. Immutable: make one with `load` or `build`."""
+
+    format: Literal[1] = Field(description="Version of the file format")
+    title: str = Field("", description="Shown above the results")
+    space: Space = Field("plane", description="plane has x and y (up); space has x, y and z (up)")
+    units: Units | None = Field(None, description="Left out, numbers are in any consistent units and may name none")
+    parameters: Table[Annotated[float, Measure(None)]] = Field(default_factory=_empty)
+    materials: Table[Annotated[Material, Choice(MATERIALS, "type")]] = Field(default_factory=_empty)
+    sections: Table[Annotated[Section, Choice(SECTIONS, "type")]] = Field(default_factory=_empty)
+    points: Table[Coordinates] = Field(default_factory=_empty)
+    members: Table[Member] = Field(default_factory=_empty)
+    lattices: Table[Lattice] = Field(default_factory=_empty)
+    curves: Table[Curve] = Field(default_factory=_empty)
+    regions: Table[Region] = Field(default_factory=_empty)
+    supports: tuple[Support, ...] = ()
+    ties: tuple[Tie, ...] = ()
+    loads: tuple[AnyLoad, ...] = ()
+    masses: tuple[Mass, ...] = ()
+    imperfections: tuple[AnyImperfection, ...] = ()
+    analysis: Analysis = Field(default_factory=Analysis)
+    stages: tuple[AnyStage, ...] = ()
+    monitors: Table[Monitor] = Field(default_factory=_empty)
+
+    _written: Data = PrivateAttr(default_factory=dict)
+    _source: Source = PrivateAttr(default_factory=Source)
+
+    def to_dict(self) -> dict[str, Any]:
+        """A copy of the model as it was written, expressions included. `build(**it)` makes the model again."""
+        return copy.deepcopy(dict(self._written))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._written == other._written
+
+    @property
+    def written(self) -> Data:
+        """The data as the user wrote it. Shared between models, so never changed in place."""
+        return self._written
+
+    @property
+    def source(self) -> Source:
+        return self._source
+
+    def with_origin(self, written: Data, source: Source) -> "Model":
+        model = self.model_copy()
+        model._written, model._source = written, source
+        return model
+
+    @property
+    def dimensions(self) -> int:
+        return DIMENSIONS[self.space]
+
+    @cached_property
+    def _lattice_parts(self) -> tuple[dict[str, Position], dict[str, Member]]:
+        return expand(self.lattices, self.points)
+
+    @cached_property
+    def all_points(self) -> Mapping[str, Position]:
+        """The named points and those of the lattices."""
+        return MappingProxyType({**self.points, **self._lattice_parts[0]})
+
+    @cached_property
+    def all_members(self) -> Mapping[str, Member]:
+        """The named members and the bars of the lattices."""
+        return MappingProxyType({**self.members, **self._lattice_parts[1]})
+
+    def address_of(self, table: Literal["points", "members"], name: str) -> Address:
+        """Where a point or a member is declared: in its own table, or by the lattice that makes it."""
+        return (
+            (table, name) if name in getattr(self, table) else ("lattices", name.rsplit("-[", 1)[0].rsplit("[", 1)[0])
+        )
+
+    @property
+    def cases(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(load.case for load in self.loads))
+
+    def factors(self, loads: Mapping[str, float] | None) -> Mapping[str, float]:
+        """The factor on each load case of a stage, which by default has every case once."""
+        return dict.fromkeys(self.cases, 1.0) if loads is None else loads
+
+    def unit_of(self, dimension: Dimension | None) -> str:
+        """The symbol of the model's unit for a dimension; empty where it has none."""
+        if dimension == ANGLE:
+            return "rad"
+        return symbol(dimension, self.units.force, self.units.length) if dimension and self.units else ""

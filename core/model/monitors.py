@@ -1,0 +1,53 @@
+"""Quantities that are reported at every step."""
+
+from typing import Literal, Self, get_args
+
+from pydantic import Field, model_validator
+
+from plastica.core.base import units
+from plastica.core.base.declaration import Number
+from plastica.core.base.dofs import DOFS, Dof
+from plastica.core.base.expressions import InvalidError
+from plastica.core.model.places import At, Placed
+
+Reaction = Literal["reaction.fx", "reaction.fy", "reaction.fz", "reaction.mx", "reaction.my", "reaction.mz"]
+SectionForce = Literal["N", "Vy", "Vz", "T", "My", "Mz"]
+BarQuantity = Literal[
+    "strain", "elastic-strain", "plastic-strain", "stretch", "area", "kirchhoff-stress", "cauchy-stress"
+]
+REACTIONS: tuple[str, ...] = get_args(Reaction)
+SECTION_FORCES: tuple[str, ...] = get_args(SectionForce)
+BAR_QUANTITIES: tuple[str, ...] = get_args(BarQuantity)
+
+_RESULTANTS = (units.FORCE,) * 3 + (units.MOMENT,) * 3
+QUANTITY_DIMENSIONS: dict[str, units.Dimension] = {
+    **dict(zip(DOFS, (units.LENGTH,) * 3 + (units.ANGLE,) * 3, strict=True)),
+    **dict(zip(REACTIONS, _RESULTANTS, strict=True)),
+    **dict(zip(SECTION_FORCES, _RESULTANTS, strict=True)),
+    **dict(zip(BAR_QUANTITIES, (units.NUMBER,) * 4 + (units.AREA, units.STRESS, units.STRESS), strict=True)),
+}
+
+
+class Monitor(Placed):
+    """A displacement, a sum of reactions, a member's section force, or the state of a truss bar."""
+
+    quantity: Literal[Dof, Reaction, SectionForce, BarQuantity] = Field(description="What to read", examples=["ux"])
+    position: Number = Field(0.5, ge=0, le=1, description="Along a member, from 0 at its start to 1 at its end")
+    relative_to: At | None = Field(None, description="A point whose displacement is subtracted")
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if self.quantity in DOFS:
+            if self.at is None or len(self.at) > 1 or len(self.relative_to or ()) > 1:
+                raise InvalidError(f"{self.quantity} is read at one point", "Give `at` a single point.")
+        elif self.relative_to:
+            raise InvalidError("only a displacement can be relative", "Remove `relative_to`.", "relative_to")
+        elif self.quantity not in REACTIONS and self.on is None:
+            raise InvalidError(f"{self.quantity} is read on a member", "Name the member with `on`.", "at")
+        if "position" in self.model_fields_set and self.quantity in DOFS + REACTIONS:
+            raise InvalidError(f"{self.quantity} has no position along a member", "Remove `position`.", "position")
+        return self
+
+    @property
+    def dimension(self) -> units.Dimension:
+        return QUANTITY_DIMENSIONS[self.quantity]

@@ -1,0 +1,130 @@
+"""Where a support, a load or a monitor is: `at` points, or `on` members, sides and planes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from plastica.core.base.declaration import Context, Data, Declaration, Reader, Reference
+from plastica.core.base.dofs import AXES, DIMENSIONS
+from plastica.core.base.errors import suggestion
+from plastica.core.base.expressions import InvalidError
+from plastica.core.base.units import LENGTH, NUMBER, Dimension
+
+Position = tuple[float, ...]
+Spot = str | Position
+"""A point's name, or coordinates."""
+
+
+def dimensions_of(data: Data) -> int:
+    return DIMENSIONS.get(str(data.get("space", "plane")), 2)
+
+
+@dataclass(frozen=True)
+class Components(Reader):
+    """One value for each axis of the model's space."""
+
+    dimension: Dimension
+
+    def read(self, written: Any, context: Context, siblings: Data) -> Position:
+        count = dimensions_of(context.data)
+        if not isinstance(written, list | tuple) or len(written) != count:
+            fix = f"Write [{', '.join(AXES[:count])}]" + (', or set space = "space".' if count == 2 else ".")
+            raise InvalidError(f"{written!r} does not give {count} components", fix)
+        return tuple(context.scope.magnitude(each, self.dimension) for each in written)
+
+
+@dataclass(frozen=True)
+class Spots(Reader):
+    """A point's name, coordinates, or a list of either."""
+
+    def read(self, written: Any, context: Context, siblings: Data) -> tuple[Spot, ...]:
+        items = written if isinstance(written, list | tuple) and not _is_position(written, context) else [written]
+        if not items:
+            raise InvalidError("the list of places is empty", "Name a point.")
+        spots = tuple(
+            (Components(LENGTH) if isinstance(item, list | tuple) else Reference("points")).read(item, context, {})
+            for item in items
+        )
+        if len(set(spots)) < len(spots):
+            raise InvalidError("a place is listed twice", "List each once.")
+        return spots
+
+
+def _is_position(items: list[Any] | tuple[Any, ...], context: Context) -> bool:
+    if any(isinstance(item, list | tuple) for item in items):
+        return False
+    if any(not isinstance(item, str) for item in items):
+        return True
+    points, parameters = context.names("points"), context.scope.parameters
+    return bool(items) and not any(item in points or (item.isidentifier() and item not in parameters) for item in items)
+
+
+@dataclass(frozen=True)
+class Extent:
+    """Exactly one of: members, curves or regions by name; a side by its two points; a plane (axis, coordinate)."""
+
+    names: tuple[str, ...] = ()
+    side: tuple[str, str] | None = None
+    plane: tuple[int, float] | None = None
+
+    def __str__(self) -> str:
+        if self.plane:
+            return f"{AXES[self.plane[0]]} = {self.plane[1]:g}"
+        return "-".join(self.side) if self.side else ", ".join(self.names)
+
+
+@dataclass(frozen=True)
+class Extents(Reader):
+    def read(self, written: Any, context: Context, siblings: Data) -> Extent:
+        if isinstance(written, Mapping):
+            axes = AXES[: dimensions_of(context.data)]
+            if len(written) != 1 or (axis := next(iter(written))) not in axes:
+                raise InvalidError(f"{dict(written)} is not a plane", "Give one coordinate, such as { x = 0 }.")
+            return Extent(plane=(axes.index(axis), context.scope.magnitude(written[axis], LENGTH)))
+        names = tuple(written) if isinstance(written, list | tuple) else (written,)
+        if not names or not all(isinstance(name, str) for name in names) or len(set(names)) < len(names):
+            raise InvalidError(f"{written!r} is not a place", 'Name a member, curve or region, or a side: ["A", "B"].')
+        points = context.names("points")
+        tables = [context.names(table) for table in ("members", "curves", "regions")]
+        owners = [sum(name in table for table in tables) for name in names]
+        if len(names) == 2 and all(name in points for name in names):
+            if all(owners):
+                raise InvalidError(f"{written!r} could be a side or two named things", "Rename one of them.")
+            return Extent(side=names)
+        for name, count in zip(names, owners, strict=True):
+            if count > 1:
+                raise InvalidError(f'"{name}" names more than one of a member, a curve and a region', "Rename one.")
+            if count == 0 and name.partition("[")[0] not in context.names("lattices"):
+                if name in points and len(names) != 2:
+                    raise InvalidError(f'"{name}" is a point', "Use `at` for points, or give a side by its two ends.")
+                if name not in points or any(owners):
+                    known = [*(key for table in tables for key in table), *(points if len(names) == 2 else ())]
+                    raise InvalidError(f'there is no member, curve, region or point "{name}"', suggestion(name, known))
+        return Extent(names=names)
+
+
+Coordinates = Annotated[Position, Components(LENGTH)]
+Direction = Annotated[Position, Components(NUMBER)]
+At = Annotated[tuple[Spot, ...], Spots()]
+On = Annotated[Extent, Extents()]
+
+
+class Placed(Declaration):
+    """Something that is either `at` points or `on` an extent."""
+
+    at: At | None = Field(None, description="A point's name, a list of names, or coordinates")
+    on: On | None = Field(None, description="A member, curve or region, a side by its two points, or a plane")
+
+    @model_validator(mode="after")
+    def _check_one_place(self) -> Self:
+        if (self.at is None) == (self.on is None):
+            raise InvalidError(
+                "it needs exactly one of `at` and `on`", "Use `at` for points, `on` for anything larger."
+            )
+        return self
+
+
+def spot_label(spot: Spot) -> str:
+    return spot if isinstance(spot, str) else f"({', '.join(f'{each:g}' for each in spot)})"

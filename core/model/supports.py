@@ -1,0 +1,54 @@
+"""Restraints: supports, springs, inclined rollers and ties."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from plastica.core.base.declaration import Declaration, ForcePerLength, MomentPerAngle, OneOrMore
+from plastica.core.base.dofs import Dof
+from plastica.core.base.expressions import InvalidError
+from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.model.places import Direction, Placed
+
+Dofs = Annotated[tuple[Dof, ...], OneOrMore()]
+
+
+class Springs(Declaration):
+    """Linear springs to the ground, along and about the global axes."""
+
+    ux: ForcePerLength = Field(0.0, ge=0, description="Stiffness along x")
+    uy: ForcePerLength = Field(0.0, ge=0, description="Stiffness along y")
+    uz: ForcePerLength = Field(0.0, ge=0, description="Stiffness along z", json_schema_extra=SPACE_ONLY)
+    rx: MomentPerAngle = Field(0.0, ge=0, description="Stiffness about x", json_schema_extra=SPACE_ONLY)
+    ry: MomentPerAngle = Field(0.0, ge=0, description="Stiffness about y", json_schema_extra=SPACE_ONLY)
+    rz: MomentPerAngle = Field(0.0, ge=0, description="Stiffness about z")
+
+    def given(self) -> dict[str, float]:
+        return {dof: stiffness for dof, stiffness in self if stiffness}
+
+
+class Support(Placed):
+    """Holds points, or every node of a side."""
+
+    fix: Dofs = Field((), description="Degrees of freedom that are held")
+    normal: Direction | None = Field(None, description="An inclined roller: the one direction that it holds")
+    springs: Springs | None = Field(None, description="Elastic restraint, at points only")
+
+    @model_validator(mode="after")
+    def _check_restraint(self) -> Self:
+        springs = self.springs.given() if self.springs else {}
+        if not (self.fix or self.normal or springs):
+            raise InvalidError("it holds nothing", 'Add fix = ["ux", "uy"], a `normal` or `springs`.')
+        if self.normal and not any(self.normal):
+            raise InvalidError("the roller's normal has no length", "Give a direction, such as [1, 1].", "normal")
+        if springs and self.on:
+            raise InvalidError("springs on a side would depend on the mesh", "Put them `at` points.", "springs")
+        if both := [dof for dof in self.fix if dof in springs]:
+            raise InvalidError(f"{both[0]} is both fixed and sprung", "Remove it from `fix` or from `springs`.", "fix")
+        return self
+
+
+class Tie(Placed):
+    """Makes points, or every node of a side, move by the same amount."""
+
+    dofs: Dofs = Field(min_length=1, description="Degrees of freedom that are equal", examples=[["ux"]])
