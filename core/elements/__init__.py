@@ -1,0 +1,16 @@
+"""Blocks of like elements. A new kind is a module here and a line in `BLOCKS`."""
+
+from collections.abc import Callable
+
+from plastica.core.elements.block import ElementBlock
+from plastica.core.elements.continuum import ContinuumBlock
+from plastica.core.elements.frame import FrameBlock
+from plastica.core.elements.truss import TrussBlock
+from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.model.model import Model
+
+BLOCKS: dict[str, Callable[[Model, Mesh, Group], ElementBlock]] = {
+    "truss": TrussBlock,
+    "euler": FrameBlock,
+    "quad8": ContinuumBlock,
+}

@@ -1,0 +1,1 @@
+"""From a model to nodes, element groups and degrees of freedom."""

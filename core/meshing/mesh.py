@@ -1,0 +1,98 @@
+"""Nodes, groups of like elements, and the numbering of their degrees of freedom."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from plastica.core.base.arrays import Flags, Floats, Ints
+from plastica.core.base.dofs import DOFS
+
+ABSENT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Elements that one block of kernels can process together."""
+
+    kind: str
+    nodes: Ints
+    """(elements, nodes of each)"""
+    dofs: Ints
+    """(elements, degrees of freedom of each). A released end has a rotation of its own."""
+    owners: tuple[str, ...]
+    """The member or region that each element is part of."""
+    spans: Floats
+    """(elements, 2): where along its member each element starts and ends, from 0 to 1."""
+
+    @property
+    def is_line(self) -> bool:
+        return self.kind != "quad8"
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """One side of one region, as element edges with the material on their left."""
+
+    region: str
+    ends: tuple[str, str] | None
+    """The points that it runs between; None on a round hole."""
+    edges: Ints
+    """(edges, 3): start, end and middle nodes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    nodes: Floats
+    """(nodes, 3): coordinates before any load, with imperfections."""
+    drawn: Floats
+    """(nodes, 3): the same without imperfections. Places given by coordinates are found here."""
+    dofs: Ints
+    """(nodes, 6): the number of each degree of freedom, or ABSENT where no element has it."""
+    groups: tuple[Group, ...]
+    points: Mapping[str, int]
+    """The node at each named point that is part of the structure."""
+    sides: tuple[Side, ...] = ()
+
+    @cached_property
+    def dof_count(self) -> int:
+        return 1 + max(int(group.dofs.max()) for group in self.groups)
+
+    @cached_property
+    def size(self) -> float:
+        """The diagonal of the box around the nodes."""
+        return float(np.linalg.norm(np.ptp(self.drawn, axis=0)))
+
+    @cached_property
+    def is_rotation(self) -> Flags:
+        flags = np.ones(self.dof_count, dtype=bool)
+        flags[self.dofs[:, :3][self.dofs[:, :3] != ABSENT]] = False
+        return flags
+
+    @cached_property
+    def element_size(self) -> float:
+        """A typical distance between an element's first two nodes."""
+        pairs = np.concatenate([group.nodes[:, :2] for group in self.groups])
+        return float(np.linalg.norm(self.drawn[pairs[:, 0]] - self.drawn[pairs[:, 1]], axis=1).mean())
+
+    @cached_property
+    def parts(self) -> Mapping[tuple[bool, str], tuple[int, Ints]]:
+        """For each (is a member, name): its group, and its elements there in order."""
+        found: dict[tuple[bool, str], tuple[int, list[int]]] = {}
+        for number, group in enumerate(self.groups):
+            for element, owner in enumerate(group.owners):
+                found.setdefault((group.is_line, owner), (number, []))[1].append(element)
+        return {key: (number, np.array(elements)) for key, (number, elements) in found.items()}
+
+    def at_nodes(self, vector: Floats) -> Floats:
+        """(nodes, 6): a vector over the degrees of freedom, with zero where a node lacks one."""
+        return np.where(self.dofs == ABSENT, 0.0, vector[self.dofs])
+
+    def node_of(self, dof: int) -> tuple[int, str]:
+        """The node that a degree of freedom is at, and its direction."""
+        for node, direction in np.argwhere(self.dofs == dof):
+            return int(node), DOFS[direction]
+        group = next(group for group in self.groups if (group.dofs == dof).any())
+        element, column = np.argwhere(group.dofs == dof)[0]
+        return int(group.nodes[element, column // 3]), "rz"

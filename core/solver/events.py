@@ -1,0 +1,128 @@
+"""What the solver tells its observers. Events are immutable; treat their arrays as read-only."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import Problem
+from plastica.core.meshing.mesh import Mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Event:
+    """The base of all events. Later versions may add kinds, so an observer ignores those that it does not know."""
+
+
+Observer = Callable[[Event], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Preparing(Event):
+    """Work before the first step, such as meshing or compiling kernels."""
+
+    activity: str
+
+
+@dataclass(frozen=True, eq=False)
+class Started(Event):
+    unknowns: int
+    warnings: tuple[Problem, ...]
+    mesh: Mesh = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class StageStarted(Event):
+    stage: int
+    """Counted from 1."""
+    control: str
+    steps: int | None
+    """How many steps it will report, where that is known."""
+
+
+@dataclass(frozen=True, eq=False)
+class IterationDone(Event):
+    iteration: int
+    """Counted from 1 in each attempt at a step."""
+    load_factor: float
+    error: float
+    """The measure that the convergence criterion compares with the tolerance."""
+
+
+@dataclass(frozen=True, eq=False)
+class StepCut(Event):
+    """An attempt failed, changing nothing; a shorter one follows."""
+
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """The state at a step. Vectors run over the degrees of freedom."""
+
+    displacement: Floats
+    reactions: Floats
+    fields: tuple[Mapping[str, Floats], ...]
+    """For each group of elements, its arrays by name."""
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    """What `--resume` needs. A material's state is not stored: replaying the displacements gives it exactly."""
+
+    trail: tuple[Floats, ...]
+    """The displacement at each increment that was committed between the previous step and this one."""
+    memory: Mapping[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class StepConverged(Event):
+    step: int
+    """Counted from 1 through all stages."""
+    stage: int
+    load_factor: float
+    monitors: Mapping[str, float]
+    largest_displacement: float
+    iterations: int
+    """Since the previous step, failed attempts included."""
+    cuts: int
+    error: float
+    """The largest unbalanced force or moment, as a share of the largest that the structure has carried."""
+    negative_pivots: int
+    snapshot: Snapshot = field(repr=False)
+    checkpoint: Checkpoint = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class CriticalPoint(Event):
+    """The tangent stiffness became singular between step `after_step` and the next."""
+
+    kind: Literal["limit", "bifurcation"]
+    stage: int
+    after_step: int
+    load_factor: float
+    monitors: Mapping[str, float]
+    largest_displacement: float
+    negative_pivots: int
+    """Just past the point."""
+
+
+@dataclass(frozen=True, eq=False)
+class ModesFound(Event):
+    kind: Literal["buckling", "frequency"]
+    stage: int
+    values: tuple[float, ...]
+    """Buckling factors, or frequencies in hertz, lowest first."""
+    shapes: Floats = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Finished(Event):
+    status: Literal["completed", "stopped", "cancelled"]
+    reason: Problem
+    """Why the run ended and, where it ended early, the remedy."""
+    iterations: int
+    cuts: int
+    seconds: Mapping[str, float]
+    residual: Floats | None = field(default=None, repr=False)
+    """The unbalanced forces of the attempt that failed last."""

@@ -1,0 +1,27 @@
+"""Sparse direct solvers behind one interface. Each is imported only when it is chosen."""
+
+from plastica.core.base.arrays import Ints
+from plastica.core.base.errors import ModelError
+from plastica.core.solver.linear.interface import LinearSolver
+from plastica.core.solver.linear.pardiso import Pardiso, find_mkl
+
+LIGHT_LIMIT = 4000
+"""Up to this many unknowns, loading MKL costs more than it saves."""
+
+
+def make_solver(name: str, indptr: Ints, indices: Ints) -> LinearSolver:
+    """A solver for matrices with this symmetric CSR pattern, which has sorted columns and a full diagonal."""
+    if name == "auto":
+        name = "qdldl" if len(indptr) <= LIGHT_LIMIT else "pardiso" if find_mkl() else "superlu"
+    if name == "qdldl":
+        from plastica.core.solver.linear.light import Qdldl
+
+        return Qdldl(indptr, indices)
+    if name == "superlu":
+        from plastica.core.solver.linear.portable import SuperLu
+
+        return SuperLu(indptr, indices)
+    if not find_mkl():
+        fix = 'Use solver = "auto", or install the mkl package (x86-64 only).'
+        raise ModelError("PARDISO is not installed here.", fix=fix, where=("analysis", "solver"))
+    return Pardiso(indptr, indices)

@@ -1,0 +1,86 @@
+"""MKL's PARDISO, called directly so that the symbolic analysis is kept and the inertia can be read."""
+
+import ctypes
+import weakref
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats, Ints
+from plastica.core.solver.linear.interface import LinearSolver, SingularError
+
+SYMMETRIC_INDEFINITE = -2
+ANALYSE, FACTOR, SOLVE, RELEASE = 11, 22, 33, -1
+OUT_OF_MEMORY = (-2, -8, -9)
+
+# Places in `iparm`, counted from zero.
+SETTINGS = {
+    0: 1,  # these settings replace the defaults
+    1: 2,  # nested dissection
+    9: 16,  # perturb only pivots below 1e-16: a plastic plateau has true ones near 1e-12
+    20: 1,  # Bunch-Kaufman pivoting
+    34: 1,  # indices count from zero
+}
+NEGATIVE_EIGENVALUES = 22
+
+
+@cache
+def find_mkl() -> str | None:
+    try:
+        files = metadata.files("mkl") or []
+    except metadata.PackageNotFoundError:
+        return None
+    runtimes = (each for each in files if "mkl_rt" in each.name and each.suffix != ".lib")
+    return next((str(each.locate()) for each in runtimes), None)
+
+
+class Pardiso(LinearSolver):
+    name = "pardiso"
+
+    def __init__(self, indptr: Ints, indices: Ints) -> None:
+        super().__init__(indptr, indices)
+        self.kept, pointers, columns = self.triangle(upper=True)
+        self.handle = _Handle(pointers, columns)
+        weakref.finalize(self, self.handle.call, RELEASE)
+        self.handle.call(ANALYSE)
+
+    def factor(self, values: Floats) -> None:
+        np.take(values, self.kept, out=self.handle.values)
+        self.handle.call(FACTOR)
+
+    def solve(self, right: Floats) -> Floats:
+        return self.handle.call(SOLVE, np.ascontiguousarray(right))
+
+    def negative_pivots(self) -> int:
+        return int(self.handle.settings[NEGATIVE_EIGENVALUES])
+
+
+class _Handle:
+    """PARDISO's private memory, with the arrays that it points into."""
+
+    def __init__(self, pointers: Ints, columns: Ints) -> None:
+        self.function = ctypes.CDLL(find_mkl()).pardiso
+        self.function.restype = None
+        self.pointers, self.columns, self.values = pointers, columns, np.ones(columns.size)
+        self.memory, self.settings = np.zeros(64, dtype=np.int64), np.zeros(64, dtype=np.int32)
+        self.settings[list(SETTINGS)] = list(SETTINGS.values())
+
+    def call(self, phase: int, right: Floats | None = None) -> Floats:
+        right = np.zeros((1, 1)) if right is None else right
+        solution, error = np.empty_like(right), ctypes.c_int32(0)
+
+        def number(value: int) -> Any:
+            return ctypes.byref(ctypes.c_int32(value))
+
+        self.function(
+            self.memory.ctypes, number(1), number(1), number(SYMMETRIC_INDEFINITE), number(phase),
+            number(self.pointers.size - 1), self.values.ctypes, self.pointers.ctypes, self.columns.ctypes, number(0),
+            number(len(right)), self.settings.ctypes, number(0), right.ctypes, solution.ctypes, ctypes.byref(error),
+        )  # fmt: skip
+        if error.value in OUT_OF_MEMORY:
+            raise MemoryError
+        if error.value:
+            raise SingularError
+        return solution

@@ -1,0 +1,24 @@
+"""SciPy's SuperLU, which runs everywhere."""
+
+from scipy.sparse import csc_matrix
+from scipy.sparse.linalg import splu
+
+from plastica.core.base.arrays import Floats
+from plastica.core.solver.linear.interface import LinearSolver, SingularError
+
+
+class SuperLu(LinearSolver):
+    name = "superlu"
+
+    def factor(self, values: Floats) -> None:
+        matrix = csc_matrix((values, self.indices, self.indptr), shape=(self.size, self.size))
+        try:  # pivots stay on the diagonal, so that their signs are those of the eigenvalues
+            self.factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        except RuntimeError:
+            raise SingularError from None
+
+    def solve(self, right: Floats) -> Floats:
+        return self.factors.solve(right.T).T
+
+    def negative_pivots(self) -> int:
+        return int((self.factors.U.diagonal() < 0).sum())

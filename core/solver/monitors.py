@@ -1,0 +1,83 @@
+"""Reads a monitor from a snapshot. The solver and the results queries share this."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.dofs import DOFS, DOFS_OF
+from plastica.core.base.errors import Address, ModelError
+from plastica.core.meshing.mesh import ABSENT, Group
+from plastica.core.meshing.places import Places
+from plastica.core.model.checks import problem_at
+from plastica.core.model.monitors import BAR_QUANTITIES, REACTIONS, Monitor
+from plastica.core.model.places import Spot
+from plastica.core.solver.events import Snapshot
+
+Gauge = Callable[[Snapshot], float]
+
+
+def displacement_weights(
+    places: Places, at: tuple[Spot, ...], dof: str, relative_to: tuple[Spot, ...] | None, where: Address
+) -> Floats:
+    """The vector whose product with the displacements gives one of them, or the difference of two."""
+    weights = np.zeros(places.mesh.dof_count)
+    for spots, sign in ((at, 1), (relative_to or (), -1)):
+        for spot in spots:
+            weights[places.dof(places.node(spot, where), dof, where)] += sign
+    return weights
+
+
+def gauge_for(places: Places, monitor: Monitor, where: Address) -> Gauge:
+    if monitor.quantity in DOFS:
+        weights = displacement_weights(places, monitor.at or (), monitor.quantity, monitor.relative_to, where)
+        used = np.flatnonzero(weights)
+        return lambda snapshot: float(weights[used] @ snapshot.displacement[used])
+    if monitor.quantity in REACTIONS:
+        column, nodes = REACTIONS.index(monitor.quantity), places.nodes(monitor, where)
+        if DOFS[column] not in DOFS_OF[places.model.space]:
+            places.dof(nodes[0], DOFS[column], where)
+        dofs = places.mesh.dofs[nodes, column]
+        return lambda snapshot: float(snapshot.reactions[dofs[dofs != ABSENT]].sum())
+    return _member_gauge(places, monitor, where)
+
+
+def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
+    names = places.find(monitor.on, where).members if monitor.on else []
+    if len(names) != 1:
+        raise ModelError(problem_at(where, f"reads {monitor.quantity} on {len(names)} members", "Name exactly one."))
+    number, elements = places.mesh.parts[True, names[0]]
+    group, quantity = places.mesh.groups[number], monitor.quantity
+    if group.kind == "truss":
+        if quantity not in ("N", *BAR_QUANTITIES):
+            raise ModelError(problem_at(where, f"reads {quantity} on a truss bar, which has none", "Read N."))
+        return lambda snapshot: float(bar_quantity(snapshot.fields[number], quantity)[elements[0]])
+    if quantity in BAR_QUANTITIES:
+        raise ModelError(problem_at(where, f"reads {quantity}, which only a truss bar has", "Read N, Vy or Mz."))
+    element = elements[min(np.searchsorted(group.spans[elements, 1], monitor.position - 1e-12), len(elements) - 1)]
+    start, end = group.spans[element]
+    share, column = np.array([(monitor.position - start) / (end - start)]), ("N", "Vy", "Mz").index(quantity)
+    lengths = element_lengths(places.mesh.nodes, group)[[element]]
+    return lambda snapshot: float(
+        section_forces(snapshot.fields[number]["section-forces"][[element]], lengths, share)[0, 0, column]
+    )
+
+
+def element_lengths(nodes: Floats, group: Group) -> Floats:
+    return np.linalg.norm(nodes[group.nodes[:, 1]] - nodes[group.nodes[:, 0]], axis=1)
+
+
+def bar_quantity(fields: Mapping[str, Floats], quantity: str) -> Floats:
+    if quantity == "plastic-strain":
+        return fields["strain"] - fields["elastic-strain"]
+    if quantity == "cauchy-stress":
+        return fields["N"] / fields["area"]
+    return fields[quantity]
+
+
+def section_forces(at_ends: Floats, lengths: Floats, shares: Floats) -> Floats:
+    """(elements, shares, 3): N, Vy and Mz along elements, by statics. A change in shear is a uniform load."""
+    start, end = at_ends[:, :1], at_ends[:, 1:]
+    forces = start + shares[:, None] * (end - start)
+    forces[:, :, 2] += (end - start)[:, :, 1] * lengths[:, None] * shares * (1 - shares) / 2
+    return forces

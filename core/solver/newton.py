@@ -1,0 +1,172 @@
+"""The predictor-corrector loop that every control shares."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.solver.constraints import Constraint, Iterate
+from plastica.core.solver.convergence import MOST_FORGIVEN, Scales, correction_error, force_error, is_round_off
+from plastica.core.solver.events import Event, IterationDone
+from plastica.core.solver.line_search import line_search
+from plastica.core.solver.linear.interface import SingularError
+from plastica.core.solver.loading import Loading
+from plastica.core.solver.system import Factorisation, Response, System
+
+NEWTON_ITERATIONS = 25
+SLOW_ITERATIONS = 500
+
+
+@dataclass(frozen=True)
+class State:
+    """A point on the equilibrium path."""
+
+    displacement: Floats
+    factor: float
+    response: Response
+    tangent: Floats
+    """The rate of the displacement with the load factor."""
+    negative_pivots: int
+    scales: Scales
+    is_flowing: bool = False
+    error: float = 0.0
+    iterations: int = 0
+
+
+@dataclass(frozen=True)
+class Guess:
+    """Where the corrections start, and the constraint that they keep."""
+
+    increment: Floats
+    factor: float
+    constraint: Constraint
+    longest_correction: float = math.inf
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+    residual: Floats | None = None
+    failed_element: tuple[int, int] | None = None
+    """The group and element of a material point that found no stress."""
+
+
+@dataclass(frozen=True)
+class _Trial:
+    displacement: Floats
+    factor: float
+    response: Response
+    residual: Floats
+
+
+class Newton:
+    """Finds equilibrium under `held + factor * reference`. It never commits."""
+
+    def __init__(self, system: System, held: Loading, reference: Loading) -> None:
+        self.system, self.held, self.reference = system, held, reference
+        self.settings = system.model.analysis
+        self.method = self.settings.iteration
+        self.limit = self.settings.max_iterations or (NEWTON_ITERATIONS if self.method == "newton" else SLOW_ITERATIONS)
+        self._imposes = bool(reference.imposed.any())
+
+    def state_at(self, displacement: Floats, factor: float, scales: Scales) -> State:
+        """The state at a displacement that is in equilibrium. At the committed one, its stiffness is elastic."""
+        return self._state(displacement, factor, self.system.respond(displacement), scales)
+
+    def _state(self, displacement: Floats, factor: float, response: Response, scales: Scales) -> State:
+        system, matrix = self.system, response.matrix
+        tangent = system.factorisation.solve(matrix, self.load_rate(matrix))[0] + self.reference.imposed
+        negative = system.factorisation.negative_pivots(matrix) if system.can_lose_stability else 0
+        return State(displacement, factor, response, tangent, negative, scales, system.is_flowing())
+
+    def load_rate(self, matrix: Floats) -> Floats:
+        """How the residual grows with the load factor; a prescribed displacement acts through the stiffness."""
+        forces = self.reference.forces
+        return forces - self.system.pattern.times(matrix, self.reference.imposed) if self._imposes else forces
+
+    def solve(self, start: State, guess: Guess, search: bool = False) -> Generator[Event, None, State | Failure]:
+        try:
+            return (yield from self._iterate(start, guess, search or self.settings.line_search))
+        except SingularError:
+            return Failure("the stiffness is singular")
+
+    def _iterate(self, start: State, guess: Guess, search: bool) -> Generator[Event, None, State | Failure]:
+        system, tolerance = self.system, self.settings.tolerance
+        by_force = self.settings.criterion == "force"
+        best, best_error, best_iteration, last_move = None, math.inf, 0, None
+        with np.errstate(all="ignore"):
+            trial = self._trial(start.displacement + guess.increment, guess.factor)
+        for iteration in range(1, self.limit + 1):
+            if not np.isfinite(trial.residual).all() or not np.isfinite(trial.response.matrix).all():
+                return self._not_finite(trial, best)
+            with np.errstate(all="ignore"):
+                imposed = self.held.imposed + trial.factor * self.reference.imposed
+                scales = start.scales.including(system, trial.displacement, trial.response, imposed)
+                unbalance = force_error(system, scales, trial.residual)
+                error = unbalance if by_force or not last_move else correction_error(system, scales, *last_move)
+            yield IterationDone(iteration, trial.factor, error)
+            if (error <= tolerance and (by_force or last_move)) or (
+                unbalance <= MOST_FORGIVEN
+                and is_round_off(
+                    system, scales, trial.residual, trial.response.matrix, trial.displacement, tolerance * by_force
+                )
+            ):
+                response = system.respond(trial.displacement) if self.method == "secant" else trial.response
+                state = self._state(trial.displacement, trial.factor, response, scales)
+                return replace(state, error=unbalance, iterations=iteration)
+            if unbalance < best_error:
+                best, best_error, best_iteration = trial.residual, unbalance, iteration
+            elif iteration - best_iteration >= max(8, self.limit // 10):
+                return Failure("the residual stopped falling", best)
+            with np.errstate(all="ignore"):
+                corrected = self._correct(start, guess, trial, search)
+            if corrected is None:
+                return Failure("the control's constraint has no solution", best)
+            last_move, trial = (corrected.displacement - trial.displacement, trial.residual), corrected
+        return Failure(f"no convergence in {self.limit} iterations", best)
+
+    def _trial(self, displacement: Floats, factor: float) -> _Trial:
+        response = self.system.respond(displacement, secant=self.method == "secant")
+        unbalanced = self.held.forces + factor * self.reference.forces - response.internal
+        return _Trial(displacement, factor, response, self.system.restraints.unbalanced(unbalanced))
+
+    @cached_property
+    def _initial_factorisation(self) -> Factorisation:
+        return Factorisation(self.system)
+
+    def _correct(self, start: State, guess: Guess, trial: _Trial, search: bool) -> _Trial | None:
+        system, factorisation, matrix = self.system, self.system.factorisation, trial.response.matrix
+        if self.method == "modified-newton":
+            matrix = start.response.matrix
+        elif self.method == "initial-stiffness":
+            factorisation, matrix = self._initial_factorisation, system.unloaded.matrix
+        load = self.load_rate(matrix)
+        correction, tangent = factorisation.solve(matrix, trial.residual, load)
+        tangent += self.reference.imposed
+        so_far = trial.displacement - start.displacement, trial.factor - start.factor
+        change = guess.constraint(Iterate(*so_far, trial.residual, load, correction, tangent))
+        if not math.isfinite(change):
+            return None
+        move = correction + change * tangent
+        if (length := system.norm(move)) > guess.longest_correction:  # the load still changes in full
+            allowed = guess.longest_correction / length
+            move = allowed * move + (1 - allowed) * change * self.reference.imposed
+
+        def moved_by(share: float) -> _Trial:
+            return self._trial(trial.displacement + share * move, trial.factor + share * change)
+
+        slope = float(move @ trial.residual)
+        if not (search and slope):
+            return moved_by(1.0)
+        return line_search(moved_by, lambda moved: float(move @ moved.residual) / slope, downhill=slope > 0)
+
+    def _not_finite(self, trial: _Trial, best: Floats | None) -> Failure:
+        if np.isfinite(trial.displacement).all():
+            for group, block in enumerate(self.system.elements):
+                if np.isfinite(block.points.strain).all() and not np.isfinite(block.points.stress).all():
+                    element = int(np.flatnonzero(~np.isfinite(block.forces).all(axis=1))[0])
+                    return Failure("a material point found no stress", best, (group, element))
+        return Failure("the iteration diverged", best)

@@ -1,0 +1,239 @@
+"""Path-following controls: the load factor is an unknown, and each step is sized to the bends of the path."""
+
+import math
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.model.stages import PathStage
+from plastica.core.solver import constraints
+from plastica.core.solver.events import Event
+from plastica.core.solver.modes import critical_mode
+from plastica.core.solver.newton import Failure, Guess, State
+from plastica.core.solver.step_size import TOO_BENT, bend, first_increment, growth, longest_increment
+from plastica.core.solver.stepper import Stepper
+from plastica.core.solver.stop_rules import StopRules
+
+MAX_STEPS = 10_000
+"""For a stage that gives a rule and no `steps`."""
+FARTHEST = 10
+"""A stage whose rule is not met when the structure has moved this many times its size never will be."""
+SMALLEST_SHARE = 1e-6
+BRANCH_AMPLITUDE = 0.003
+
+
+class UnreachedError(Exception):
+    """The stop rule is not going to be met."""
+
+
+@dataclass
+class _Memory:
+    """All that the next step depends on, apart from the state."""
+
+    heading: Floats
+    """The direction of the last increment."""
+    last_tangent: Floats
+    origin: Floats
+    size: float
+    load_scale: float
+    """The displacement that one unit of load factor gives at first."""
+    travelled: float = 0.0
+    peak: float = 0.0
+    steps: float = 0
+    leg: float = 0
+    bifurcations: float = 0
+    turning: float = 0
+    finished: float = 0
+
+
+class PathControl:
+    def __init__(self, stepper: Stepper, stage: PathStage) -> None:
+        self.stepper, self.stage, self.system, self.newton = stepper, stage, stepper.system, stepper.newton
+        self.kind = getattr(stage, "variant", stage.control)
+        self.rules = StopRules(stepper, stage.stop)
+        self.ending = ""
+        self._mode: Floats | None = None  # set while leaving a bifurcation
+        self._bend, self._next_heading = 0.0, stepper.state.tangent
+
+    def begin(self, increment: float | None = None) -> None:
+        state, norm = self.stepper.state, self.system.norm
+        if increment is None:
+            first = min(first_increment(self.newton, state), self.rules.longest_step(state))
+            increment = math.copysign(first, self.rules.heading(state) or 1.0)
+        heading = math.copysign(1, increment) * state.tangent
+        self.memory = _Memory(heading, state.tangent, state.displacement, 0.0, norm(state.tangent))
+        self.memory.size = abs(increment) * self._measure(state)
+
+    def run(self, remembered: Mapping[str, Floats]) -> Generator[Event, None, None]:
+        stepper, stage = self.stepper, self.stage
+        if remembered:
+            values: dict[str, Any] = {key: each if each.ndim else float(each) for key, each in remembered.items()}
+            self.memory = _Memory(**values)
+        else:
+            self.begin(stage.increment)
+        memory = self.memory
+        self.rules.leg = int(memory.leg)
+        readings = self.rules.readings(stepper.snapshot())
+        while not memory.finished:
+            if memory.turning:
+                self._turn()
+            yield from self.step()
+            snapshot = stepper.snapshot()
+            before, readings = readings, self.rules.readings(snapshot)
+            self._apply_rules(before, readings)
+            yield stepper.report(snapshot, vars(memory))
+            moved = self.system.largest_translation(stepper.state.displacement) > FARTHEST * self.system.mesh.size
+            if not (memory.finished or stage.steps) and (moved or memory.steps >= MAX_STEPS):
+                raise UnreachedError(
+                    f"a motion of {FARTHEST} times the size of the structure" if moved else f"{MAX_STEPS} steps"
+                )
+
+    def step(self) -> Generator[Event, None, None]:
+        stepper, memory, start = self.stepper, self.memory, self.stepper.state
+        if self.stage.branch and memory.bifurcations == self.stage.branch:
+            self._leave_path()
+        size = memory.size
+        if self.stage.adaptive and memory.steps and self._mode is None:
+            longest = min(longest_increment(self.system, start), self.rules.longest_step(start))
+            size = min(size, longest * self._measure(start))
+        smallest = SMALLEST_SHARE * max(size, memory.travelled if self.stage.adaptive else 0.0)
+        advance = yield from stepper.advance(self, size, smallest, watch=self._mode is None)
+        self._mode = None
+        memory.heading, memory.last_tangent = self._next_heading, stepper.before.tangent
+        memory.steps += 1
+        memory.travelled = max(memory.travelled, self.system.norm(stepper.state.displacement - memory.origin))
+        memory.peak = max(memory.peak, stepper.state.factor, key=abs)
+        memory.bifurcations += bool(advance.critical and advance.critical.kind == "bifurcation")
+        if self.stage.adaptive:
+            located = advance.covered != advance.last_size  # the last increment then says nothing of the bend
+            factor = 1.0 if located else growth(self._bend, stepper.state.iterations, self.newton.limit)
+            memory.size = min(factor * advance.last_size, max(0.25 * memory.travelled, advance.last_size))
+
+    def _apply_rules(self, before: list[float], after: list[float]) -> None:
+        memory = self.memory
+        ending = self.rules.reached(memory.peak)
+        for level, old, new in zip(self.rules.levels(), before, after, strict=True):
+            if (value := level.crossed(old, new)) is None:
+                continue
+            if level.is_last:
+                ending = f"{level.name} reached {value:g}"
+            else:
+                memory.leg, memory.turning = memory.leg + 1, 1
+        self.rules.leg = int(memory.leg)
+        self.ending = ending or self.ending
+        memory.finished = bool(ending) or memory.steps == self.stage.steps
+
+    def _turn(self) -> None:
+        """Set off for the next value of a cyclic protocol."""
+        stepper, memory = self.stepper, self.memory
+        forward = self.system.dot(stepper.state.tangent, memory.heading)
+        if self.rules.heading(stepper.state) * forward <= 0:
+            stepper.turn_back()
+            sign = self.rules.heading(stepper.state) or -self.system.dot(stepper.state.tangent, memory.heading)
+            memory.heading, memory.last_tangent = math.copysign(1, sign) * stepper.state.tangent, stepper.state.tangent
+            if self.stage.adaptive:
+                memory.size = min(memory.size, abs(memory.peak) / 10 * self._measure(stepper.state))
+        memory.turning = 0
+
+    def _leave_path(self) -> None:
+        system, memory = self.system, self.memory
+        mode = critical_mode(system, self.stepper.state.response.matrix)
+        self._mode = mode / system.norm(mode)
+        memory.bifurcations += 1
+        if self.stage.adaptive:
+            memory.size = BRANCH_AMPLITUDE * system.mesh.size * system.norm(mode)
+
+    def _measure(self, state: State) -> float:
+        """The size of a step along the tangent that adds one to the load factor."""
+        length = self.system.norm(state.tangent)
+        if self.stage.adaptive or self.kind in ("auto", "cylindrical", "orthogonal-residual"):
+            return length
+        if self.kind == "work":
+            return math.sqrt(abs(float(self.newton.load_rate(state.response.matrix) @ state.tangent))) or length
+        if self.kind == "generalized-displacement":
+            return math.sqrt(abs(self.system.dot(self.memory.last_tangent, state.tangent))) or length
+        return math.hypot(length, self.memory.load_scale)
+
+    def _guess(self, start: State, size: float) -> Guess:
+        system, memory, metric = self.system, self.memory, self.system.metric
+        if self._mode is not None:
+            return Guess(size * self._mode, start.factor, constraints.plane(metric * self._mode))
+        change = math.copysign(size / self._measure(start), system.dot(start.tangent, memory.heading))
+        increment, scale = change * start.tangent, memory.load_scale
+        length = system.norm(increment)
+        constraint = {
+            "auto": lambda: constraints.sphere(metric, 0.0, length),
+            "cylindrical": lambda: constraints.sphere(metric, 0.0, length),
+            "spherical": lambda: constraints.sphere(metric, scale, math.hypot(length, scale * change)),
+            "riks": lambda: constraints.plane(metric * increment, scale**2 * change),
+            "ramm": lambda: constraints.updated_plane(metric, scale),
+            "generalized-displacement": lambda: constraints.plane(metric * memory.last_tangent),
+            "work": lambda: constraints.constant_work,
+            "orthogonal-residual": lambda: constraints.orthogonal_residual,
+        }[self.kind]()
+        longest = length if self.kind == "orthogonal-residual" else math.inf  # Krenk's limit on a correction
+        return Guess(increment, start.factor + change, constraint, longest)
+
+    def _flow_normal(self, start: State, increment: Floats) -> Floats:
+        """The forces that yielding relieves along an increment. Steering by them makes the yielding go on."""
+        system = self.system
+        elastic = system.respond(start.displacement).matrix
+        with np.errstate(all="ignore"):
+            yielding = system.respond(start.displacement + increment).matrix
+        return system.pattern.times(elastic - yielding, increment) * system.is_flowing()
+
+    def attempt(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
+        system, guess, normal = self.system, self._guess(start, size), None
+        if self.kind == "auto" and failures % 3 == 2 and (flow := self._flow_normal(start, guess.increment)).any():
+            normal, guess = flow, replace(guess, constraint=constraints.plane(flow))  # turns a corner of any sharpness
+        end = yield from self.newton.solve(start, guess, search=failures > 0)
+        if isinstance(end, Failure):
+            return end
+        moved, memory = end.displacement - start.displacement, self.memory
+        if self._mode is None:
+            along = system.dot(moved, guess.increment) / (system.norm(moved) * system.norm(guess.increment) or 1.0)
+            if along < 0.5 and not (end.is_flowing or (start.is_flowing and along > 0)):
+                return Failure("the step turned back")
+            if system.norm(moved) > 4 * system.norm(guess.increment) and normal is None:
+                return Failure("the step jumped to another part of the path")
+            travelled = max(memory.travelled, system.norm(end.displacement - memory.origin))
+            if self.kind == "work" and self._work_reverses(start, guess, end):
+                return Failure("the loads stop doing work")
+            self._bend = bend(system, start, guess, end, travelled, max(abs(memory.peak), abs(end.factor)))
+            if self.stage.adaptive and self._bend > TOO_BENT and memory.steps and failures < 8:
+                return Failure("the path bends too sharply for this step")
+        self._next_heading = moved if normal is None else math.copysign(1, normal @ end.tangent) * end.tangent
+        return (yield from self._land(start, end))
+
+    def _work_reverses(self, start: State, guess: Guess, end: State) -> bool:
+        """Work control has no solution where the loads' points turn back, and must not hop over such a place."""
+        onward = self.system.dot(end.tangent, guess.increment) * end.tangent
+        before, after = (self.newton.load_rate(state.response.matrix) for state in (start, end))
+        return float(before @ guess.increment) * float(after @ onward) < 0
+
+    def _land(self, start: State, end: State) -> Generator[Event, None, State]:
+        """Where a step passes a rule's value, end it on that value instead."""
+        for level in self.rules.levels():
+            steering = level.steering
+            if steering is None or (value := level.crossed(steering.value(start), steering.value(end))) is None:
+                continue
+            before, moved = steering.value(start), end.displacement - start.displacement
+            if steering.weights is None:
+                share, factor, constraint = (value - before) / (end.factor - before), value, constraints.fixed_load
+            else:
+                share = (
+                    (value - before) / (steering.value(end) - before) * (1 + 1e-10)
+                )  # at least there, not just short
+                factor, constraint = (
+                    start.factor + share * (end.factor - start.factor),
+                    constraints.plane(steering.weights),
+                )
+            landed = yield from self.newton.solve(start, Guess(share * moved, factor, constraint))
+            if isinstance(landed, State) and self.system.norm(
+                landed.displacement - start.displacement
+            ) <= 1.1 * self.system.norm(moved):
+                end = landed
+        return end

@@ -1,0 +1,118 @@
+"""Everything before the first step: checks, the mesh, imperfections, and the search for mechanisms."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from plastica.core.base.errors import ModelError, Problem
+from plastica.core.meshing.builder import build_mesh, coincident_points
+from plastica.core.meshing.outlines import check_outlines
+from plastica.core.model.analysis import ModeShape
+from plastica.core.model.checks import check_model, problem_at
+from plastica.core.model.model import Model
+from plastica.core.model.stages import DisplacementStage, LoadedStage, LoadStage, Stage
+from plastica.core.solver.events import Event, Preparing
+from plastica.core.solver.loading import Loading
+from plastica.core.solver.mechanism import check_stability
+from plastica.core.solver.modes import ModesError, buckling_modes
+from plastica.core.solver.monitors import Gauge, gauge_for
+from plastica.core.solver.system import System
+from plastica.core.solver.targets import steering_weights
+
+
+@dataclass(frozen=True)
+class Prepared:
+    system: System
+    stages: tuple[Stage, ...]
+    loadings: tuple[Loading, ...]
+    """The reference loading of each stage."""
+    gauges: dict[str, Gauge]
+    warnings: tuple[Problem, ...]
+
+
+def check(model: Model) -> tuple[Problem, ...]:
+    """Every error and warning that can be found without solving. Meshes the model."""
+    steps = prepare(model, lambda: False)
+    try:
+        while True:
+            next(steps)
+    except StopIteration as done:
+        return done.value.warnings
+    except ModelError as error:
+        return error.problems
+
+
+def quick_problems(model: Model) -> list[Problem]:
+    """The problems that need no mesh."""
+    return [*check_model(model), *check_outlines(model)]
+
+
+def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, None, Prepared]:
+    try:
+        problems = quick_problems(model)
+        if any(problem.severity == "error" for problem in problems):
+            raise ModelError(*problems)
+        yield Preparing("meshing")
+        mesh = build_mesh(model, cancelled)
+        problems += coincident_points(model, mesh)
+        yield Preparing("preparing kernels")
+        system = System(model, mesh)
+        try:
+            problems += check_stability(system)
+        except ModelError as error:
+            error.problems += tuple(problems)  # two points that look joined and are not often explain a mechanism
+            raise
+        system = _with_mode_imperfections(system)
+        gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
+        for index, mass in enumerate(model.masses):
+            for spot in mass.at:
+                system.places.node(spot, ("masses", index))
+        stages = model.stages or (_default_stage(system),)
+        loadings = tuple(_loading_of(system, stage, index) for index, stage in enumerate(stages))
+    except ModelError as error:
+        error.problems = model.source.locate(error.problems)
+        raise
+    return Prepared(system, stages, loadings, gauges, model.source.locate(tuple(problems)))
+
+
+def _default_stage(system: System) -> Stage:
+    is_linear = system.model.analysis.geometry == "linear" and all(each.material.is_elastic for each in system.elements)
+    return LoadStage(steps=1) if is_linear else LoadStage()
+
+
+def _loading_of(system: System, stage: Stage, index: int) -> Loading:
+    if not isinstance(stage, LoadedStage):
+        return system.loads.nothing()
+    where = ("stages", index)
+    loading = system.loads.combined(stage.loads)
+    loading = replace(loading, imposed=system.restraints.motion(loading.imposed, where))
+    if not (
+        isinstance(stage, LoadStage) or loading.imposed.any() or system.restraints.unbalanced(loading.forces).any()
+    ):
+        raise ModelError(
+            problem_at(where, "has no load that moves the structure", "Load a point that is free to move.")
+        )
+    if isinstance(stage, DisplacementStage):
+        steering_weights(system, stage, index + 1)
+    return loading
+
+
+def _with_mode_imperfections(system: System) -> System:
+    model, mesh = system.model, system.mesh
+    shift = np.zeros_like(mesh.nodes)
+    for index, imperfection in enumerate(model.imperfections):
+        if isinstance(imperfection, ModeShape):
+            where = ("imperfections", index)
+            loading = system.loads.combined(imperfection.loads)
+            loading = replace(loading, imposed=system.restraints.motion(loading.imposed, where))
+            try:
+                _, shapes = buckling_modes(system, np.zeros(mesh.dof_count), loading, imperfection.mode)
+            except ModesError as error:
+                raise ModelError(problem_at(where, f"has no mode: {error.args[0]}", error.args[1])) from None
+            shape = mesh.at_nodes(shapes[-1])[:, :3]
+            if len(shapes) < imperfection.mode or np.abs(shape).max() < 0.1:
+                message = f"asks for mode {imperfection.mode}, which the mesh is too coarse to show"
+                raise ModelError(problem_at(where, message, "Choose a lower mode, or give the members more divisions."))
+            shift += imperfection.amplitude * shape
+    return System(model, replace(mesh, nodes=mesh.nodes + shift)) if shift.any() else system

@@ -1,0 +1,127 @@
+"""Supports, rollers, ties and prescribed displacements, as linear constraints: u = basis q + imposed."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.dofs import DOFS
+from plastica.core.base.errors import Address, ModelError
+from plastica.core.elements.springs import SpringBlock
+from plastica.core.meshing.mesh import ABSENT
+from plastica.core.meshing.places import Places
+from plastica.core.model.checks import problem_at
+
+
+@dataclass(frozen=True)
+class _Row:
+    """The sum of coefficient x displacement is held. A tie's force is internal; a support's is a reaction."""
+
+    terms: Mapping[int, float]
+    is_support: bool = True
+
+
+class Restraints:
+    """`basis` has orthonormal columns, so `basis basis^T` takes from a force the part that no restraint carries."""
+
+    def __init__(self, places: Places, prescribed: set[int]) -> None:
+        self.places, self.size = places, places.mesh.dof_count
+        self.fixed = set(prescribed)
+        self.springs: SpringBlock | None = None
+        self._groups = _connected(self._collect())
+        coupled = {dof for dofs, _ in self._groups for dof in dofs}
+        free = np.setdiff1d(np.arange(self.size), [*self.fixed, *coupled])
+        held = np.array(sorted(self.fixed - coupled), dtype=int)
+        columns = [self._spread(free.tolist(), sparse.identity(free.size))]
+        self._to_reactions = sparse.csr_matrix((np.ones(held.size), (held, held)), shape=(self.size, self.size))
+        for dofs, rows in self._groups:
+            matrix, supports = self._matrix(dofs, rows)
+            _, values, vectors = np.linalg.svd(matrix)
+            motions = vectors[(values > 1e-10).sum() :].T
+            columns.append(self._spread(dofs, motions * (np.abs(motions) > 1e-14)))
+            carried = matrix[supports].T @ np.linalg.pinv(matrix.T)[supports]
+            self._to_reactions += self._spread(dofs, carried) @ self._spread(dofs, np.eye(len(dofs))).T
+        self.basis = sparse.hstack(columns, format="csr")
+        self.basis_transposed = self.basis.T.tocsr()
+
+    def _spread(self, dofs: list[int], block: Floats) -> sparse.csr_matrix:
+        """A block's rows placed at these degrees of freedom."""
+        entries = sparse.coo_matrix(block)
+        rows = np.array(dofs, dtype=int)[entries.row]
+        return sparse.csr_matrix((entries.data, (rows, entries.col)), shape=(self.size, entries.shape[1]))
+
+    def _collect(self) -> list[_Row]:
+        places, mesh = self.places, self.places.mesh
+        rows, springs = [], defaultdict[int, float](float)
+        for index, support in enumerate(places.model.supports):
+            for node in places.nodes(support, ("supports", index)):
+                numbers = dict(zip(DOFS, mesh.dofs[node].tolist(), strict=True))
+                self.fixed |= {numbers[dof] for dof in support.fix} - {ABSENT}
+                if support.normal:
+                    normal = np.array(support.normal) / np.linalg.norm(support.normal)
+                    rows.append(_Row(dict(zip(numbers.values(), normal, strict=False))))
+                for dof, stiffness in (support.springs.given() if support.springs else {}).items():
+                    springs[places.dof(node, dof, ("supports", index, "springs"))] += stiffness
+        for index, tie in enumerate(places.model.ties):
+            where = ("ties", index)
+            first, *others = places.nodes(tie, where)
+            if not others:
+                raise ModelError(problem_at(where, "has only one node", "Name two or more points."))
+            for dof in tie.dofs:
+                leader = places.dof(first, dof, where)
+                rows += [_Row({leader: 1.0, places.dof(other, dof, where): -1.0}, False) for other in others]
+        if springs:
+            dofs = np.array(list(springs))
+            self.springs = SpringBlock(dofs, np.array(list(springs.values())), mesh.is_rotation[dofs])
+        return rows
+
+    def _matrix(self, dofs: list[int], rows: list[_Row]) -> tuple[Floats, list[bool]]:
+        """A group's constraints, with those of its fixed degrees of freedom last."""
+        rows = rows + [_Row({dof: 1.0}) for dof in dofs if dof in self.fixed]
+        column = {dof: index for index, dof in enumerate(dofs)}
+        matrix = np.zeros((len(rows), len(dofs)))
+        for index, row in enumerate(rows):
+            matrix[index, [column[dof] for dof in row.terms]] = list(row.terms.values())
+        return matrix, [row.is_support for row in rows]
+
+    def motion(self, imposed: Floats, where: Address) -> Floats:
+        """The displacement that meets every restraint, given the values at the prescribed degrees of freedom."""
+        motion = imposed.copy()
+        for dofs, rows in self._groups:
+            if imposed[dofs].any():
+                matrix, _ = self._matrix(dofs, rows)
+                values = np.array([0.0] * len(rows) + [imposed[dof] for dof in dofs if dof in self.fixed])
+                motion[dofs] = np.linalg.lstsq(matrix, values)[0]
+                if not np.allclose(matrix @ motion[dofs], values, rtol=0, atol=1e-9 * np.abs(values).max()):
+                    place = self.places.label(self.places.mesh.node_of(dofs[0])[0])
+                    message = f"moves {place} in a way that a tie or a roller forbids"
+                    raise ModelError(problem_at(where, message, "Remove one of the two."))
+        return motion
+
+    def unbalanced(self, forces: Floats) -> Floats:
+        return self.basis @ (self.basis_transposed @ forces)
+
+    def reactions(self, internal_less_external: Floats) -> Floats:
+        """The forces of the supports and springs on the structure."""
+        reactions = self._to_reactions @ internal_less_external
+        if self.springs:
+            reactions[self.springs.dofs[:, 0]] -= self.springs.forces[:, 0]
+        return reactions
+
+
+def _connected(rows: list[_Row]) -> list[tuple[list[int], list[_Row]]]:
+    """The rows in groups that share no degree of freedom, each with the ones that it involves."""
+    if not rows:
+        return []
+    from scipy.sparse.csgraph import connected_components
+
+    pairs = np.array([(next(iter(row.terms)), dof) for row in rows for dof in row.terms])
+    links = sparse.coo_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(pairs.max() + 1,) * 2)
+    labels = connected_components(links, directed=False)[1]
+    groups: dict[int, list[_Row]] = defaultdict(list)
+    for row in rows:
+        groups[labels[next(iter(row.terms))]].append(row)
+    return [(sorted({dof for row in group for dof in row.terms}), group) for group in groups.values()]

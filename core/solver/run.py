@@ -1,0 +1,181 @@
+"""A whole analysis, as a generator of events. Pausing is not asking for the next one."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import Problem
+from plastica.core.meshing.regions import CancelledError
+from plastica.core.model.model import Model
+from plastica.core.model.stages import BucklingStage, DisplacementStage, FrequencyStage, LoadStage, PathStage, Stage
+from plastica.core.solver.convergence import Scales
+from plastica.core.solver.diagnosis import diagnose
+from plastica.core.solver.events import (
+    Checkpoint,
+    Event,
+    Finished,
+    IterationDone,
+    ModesFound,
+    StageStarted,
+    Started,
+    StepCut,
+)
+from plastica.core.solver.linear.interface import SingularError
+from plastica.core.solver.loading import Loading
+from plastica.core.solver.modes import ModesError, buckling_modes, vibration_modes
+from plastica.core.solver.newton import Newton, State
+from plastica.core.solver.path import PathControl, UnreachedError
+from plastica.core.solver.preparation import Prepared, prepare
+from plastica.core.solver.stepper import Progress, StalledError, Stepper
+from plastica.core.solver.targets import TargetControl
+
+
+@dataclass(frozen=True)
+class PastStep:
+    """A step of an earlier run, to carry on from."""
+
+    stage: int
+    load_factor: float
+    displacement: Floats
+    checkpoint: Checkpoint
+
+
+class _EndedEarlyError(Exception):
+    def __init__(self, reason: Problem, residual: Floats | None = None) -> None:
+        self.reason, self.residual = reason, residual
+
+
+def analyse(
+    model: Model, cancelled: Callable[[], bool] = lambda: False, past: Iterable[PastStep] = ()
+) -> Iterator[Event]:
+    """Raises ModelError before `Started`, and never after. The last event is `Finished`."""
+    by_user = Problem(
+        "the run was stopped before its end.", "Resume it to carry on from the last step.", severity="warning"
+    )
+    try:
+        prepared = yield from prepare(model, cancelled)
+    except CancelledError:
+        yield Finished("cancelled", by_user, 0, 0, {})
+        return
+    system, iterations, cuts = prepared.system, 0, 0
+    yield Started(system.unknowns, prepared.warnings, system.mesh)
+    run = _Run(prepared)
+    status: Literal["completed", "stopped", "cancelled"] = "completed"
+    residual = None
+    try:
+        for event in run.stages(past):
+            if isinstance(event, IterationDone):
+                iterations += 1
+                run.progress.iterations += 1
+            cuts += isinstance(event, StepCut)
+            yield event
+            if cancelled():
+                status, reason = "cancelled", by_user
+                break
+        else:
+            reason = Problem(f"the analysis reached its end{run.ending}.")
+    except _EndedEarlyError as early:
+        status, reason, residual = "stopped", model.source.locate((early.reason,))[0], early.residual
+    yield Finished(status, reason, iterations, cuts, dict(system.seconds), residual)
+
+
+class _Run:
+    def __init__(self, prepared: Prepared) -> None:
+        self.prepared, self.system = prepared, prepared.system
+        self.progress = Progress(np.zeros(self.system.mesh.dof_count), Scales.initial(self.system))
+        self.held = self.system.loads.nothing()
+        self.ending = ""
+
+    def stages(self, past: Iterable[PastStep]) -> Iterator[Event]:
+        first, state, memory = self._replay(past)
+        for number, stage in enumerate(self.prepared.stages[first - 1 :], first):
+            where, loading = ("stages", number - 1), self.prepared.loadings[number - 1]
+            steps = stage.steps * len(stage.target) if isinstance(stage, LoadStage | DisplacementStage) else None
+            yield StageStarted(number, stage.control, steps or getattr(stage, "steps", None))
+            self.ending = ""
+            try:
+                if isinstance(stage, BucklingStage | FrequencyStage):
+                    yield self._modes(stage, number, loading)
+                else:
+                    yield from self._follow(stage, number, loading, state, memory)
+            except ModesError as error:
+                raise _EndedEarlyError(
+                    Problem(f"stage {number} stopped: {error.args[0]}.", error.args[1], where)
+                ) from None
+            except SingularError:
+                message = f"stage {number} cannot start: the stiffness is singular."
+                raise _EndedEarlyError(Problem(message, "End the stage before it a little sooner.", where)) from None
+            state, memory = None, {}
+
+    def _modes(self, stage: BucklingStage | FrequencyStage, number: int, loading: Loading) -> ModesFound:
+        if isinstance(stage, BucklingStage):
+            values, shapes = buckling_modes(self.system, self.progress.displacement, loading, stage.modes)
+        else:
+            values, shapes = vibration_modes(self.system, self.progress.displacement, stage.modes)
+        return ModesFound(stage.control, number, tuple(values.tolist()), shapes)
+
+    def _follow(
+        self, stage: Stage, number: int, loading: Loading, state: State | None, memory: Mapping[str, Floats]
+    ) -> Iterator[Event]:
+        newton, progress = Newton(self.system, self.held, loading), self.progress
+        state = state or newton.state_at(progress.displacement, 0.0, progress.scales)
+        stepper = Stepper(newton, self.prepared.gauges, number, progress, state)
+        control: TargetControl | PathControl
+        if isinstance(stage, PathStage):
+            control = PathControl(stepper, stage)
+            steered = None if stage.control in ("auto", "arc-length") else loading.forces
+        else:
+            assert isinstance(stage, LoadStage | DisplacementStage)
+            control = TargetControl(stepper, stage)
+            steered = control.steering.weights
+        try:
+            yield from control.run(memory)
+        except StalledError as stall:
+            reason = yield from _iterations_only(diagnose(stepper, stage, steered, stall.failure))
+            raise _EndedEarlyError(reason, stall.failure.residual) from None
+        except UnreachedError as unreached:
+            message = f"stage {number} was ended after {unreached}: its stop rule was never met."
+            reason = Problem(
+                message, "Check the rule's value and sign, or add another.", ("stages", number - 1, "stop")
+            )
+            raise _EndedEarlyError(reason) from None
+        if isinstance(control, PathControl) and control.ending:
+            self.ending = f": {control.ending}"
+        self.held = self.held.plus(stepper.state.factor, loading)
+
+    def _replay(self, past: Iterable[PastStep]) -> tuple[int, State | None, Mapping[str, Floats]]:
+        """Rebuild the materials' state from an earlier run. Returns the stage to carry on in, and where."""
+        system, last = self.system, None
+        for step in past:
+            if last:
+                system.respond(last.displacement)
+                system.commit()
+                if step.stage != last.stage:
+                    self.held = self.held.plus(last.load_factor, self.prepared.loadings[last.stage - 1])
+            for displacement in step.checkpoint.trail:
+                system.respond(displacement)
+                system.commit()
+            last = step
+            self.progress.steps += 1
+        if last is None:
+            return 1, None, {}
+        memory = dict(last.checkpoint.memory)
+        scales = Scales(*memory.pop("scales").tolist())
+        newton = Newton(system, self.held, self.prepared.loadings[last.stage - 1])
+        state = newton.state_at(last.displacement, last.load_factor, scales)  # before the commit, as in the first run
+        system.commit()
+        self.progress.displacement, self.progress.scales = last.displacement, scales
+        return last.stage, state, memory
+
+
+def _iterations_only(events: Generator[Event, None, Problem]) -> Generator[Event, None, Problem]:
+    """A diagnosis explores beyond the end of the run, so what it finds there is not reported."""
+    try:
+        while True:
+            if isinstance(event := next(events), IterationDone):
+                yield event
+    except StopIteration as done:
+        return done.value

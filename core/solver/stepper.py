@@ -1,0 +1,150 @@
+"""Moves the committed state along the path: cuts steps that fail, and closes in on critical points."""
+
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.solver.convergence import Scales
+from plastica.core.solver.events import Checkpoint, CriticalPoint, Event, Snapshot, StepConverged, StepCut
+from plastica.core.solver.monitors import Gauge
+from plastica.core.solver.newton import Failure, Newton, State
+
+ELASTIC_RESOLUTION = 2.0**-14
+PLASTIC_RESOLUTION = 2.0**-6
+"""How closely a critical point is located, as a share of the step. Yielding makes it a jump, not a crossing."""
+
+
+class Control(Protocol):
+    def attempt(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
+        """Try one increment of this size, after so many failures in a row."""
+
+
+class StalledError(Exception):
+    """The shortest step allowed has failed too."""
+
+    def __init__(self, failure: Failure) -> None:
+        self.failure = failure
+
+
+@dataclass
+class Progress:
+    """What a run carries from stage to stage."""
+
+    displacement: Floats
+    scales: Scales
+    steps: int = 0
+    iterations: int = 0
+    """Since the last reported step, as are the cuts."""
+    cuts: int = 0
+    trail: list[Floats] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Advance:
+    covered: float
+    last_size: float
+    """The size that worked, before any shortening to locate a critical point."""
+    critical: CriticalPoint | None = None
+
+
+class Stepper:
+    def __init__(
+        self, newton: Newton, gauges: Mapping[str, Gauge], stage: int, progress: Progress, state: State
+    ) -> None:
+        self.newton, self.system, self.gauges = newton, newton.system, gauges
+        self.stage, self.progress, self.state = stage, progress, state
+        self.before = state
+        """The state before the last increment."""
+
+    def turn_back(self) -> None:
+        """Take the unloading stiffness, for a step that reverses the last one."""
+        self.state = self.newton.state_at(self.state.displacement, self.state.factor, self.state.scales)
+
+    def advance(
+        self, control: Control, size: float, smallest: float, watch: bool = True
+    ) -> Generator[Event, None, Advance]:
+        """Commit a distance of at most `size`, stopping just past any critical point within it if asked to `watch`.
+
+        A change in the negative pivots is approached by halving. So a slightly imperfect structure takes its true,
+        sharply turning path, and only a real singular point is reported.
+        """
+        covered, failures, worked = 0.0, 0, 0.0
+        ahead = resolution = 0.0  # a critical point lies within `ahead`
+        while True:
+            outcome = yield from control.attempt(self.state, size, failures)
+            if isinstance(outcome, Failure):
+                failures += 1
+                self.progress.cuts += 1
+                yield StepCut(outcome.reason)
+                if (size := size / 2) < smallest and size < (resolution or smallest):
+                    raise StalledError(outcome)
+                continue
+            crossed = watch and outcome.negative_pivots != self.state.negative_pivots
+            failures, worked = 0, worked or size
+            if crossed:
+                resolution = resolution or size * (PLASTIC_RESOLUTION if outcome.is_flowing else ELASTIC_RESOLUTION)
+                if size > resolution:
+                    ahead, size = size, size / 2
+                    continue
+            self._commit(outcome)
+            covered, ahead = covered + size, ahead - size
+            if crossed:
+                yield (critical := self._critical_point())
+                return Advance(covered, worked, critical)
+            if ahead < resolution / 2 or not resolution:
+                return Advance(covered, worked)
+            size = ahead / 2 if ahead > 1.5 * resolution else ahead
+
+    def _restore(self, state: State) -> None:
+        """Make the elements' trial state that of `state`, if a later attempt has overwritten it."""
+        if self.system.latest is not state.response:
+            self.system.respond(state.displacement)
+
+    def _commit(self, state: State) -> None:
+        self._restore(state)
+        self.system.commit()
+        self.before, self.state = self.state, state
+        self.progress.displacement, self.progress.scales = state.displacement, state.scales
+        self.progress.trail.append(state.displacement)
+
+    def _critical_point(self) -> CriticalPoint:
+        # At a limit point the tangent passes through infinity and comes back reversed.
+        turned = self.system.dot(self.before.tangent, self.state.tangent) < 0
+        kind: Literal["limit", "bifurcation"] = "limit" if turned else "bifurcation"
+        state, monitors = self.state, self._monitors(self.snapshot())
+        largest = self.system.largest_translation(state.displacement)
+        return CriticalPoint(
+            kind, self.stage, self.progress.steps, state.factor, monitors, largest, state.negative_pivots
+        )
+
+    def snapshot(self) -> Snapshot:
+        """Of the committed state."""
+        state, system = self.state, self.system
+        self._restore(state)
+        loading = self.newton.held.plus(state.factor, self.newton.reference)
+        fields = tuple(block.fields(loads) for block, loads in zip(system.elements, loading.on_elements, strict=True))
+        return Snapshot(
+            state.displacement, system.restraints.reactions(state.response.internal - loading.forces), fields
+        )
+
+    def _monitors(self, snapshot: Snapshot) -> dict[str, float]:
+        return {name: gauge(snapshot) for name, gauge in self.gauges.items()}
+
+    def report(self, snapshot: Snapshot, memory: Mapping[str, Floats | float]) -> StepConverged:
+        """Make the committed state a step. `memory` is what the control needs to carry on from here."""
+        progress, state = self.progress, self.state
+        progress.steps += 1
+        remembered = {"scales": list(vars(state.scales).values()), **memory}
+        checkpoint = Checkpoint(
+            tuple(progress.trail[:-1]), {key: np.array(each, float) for key, each in remembered.items()}
+        )
+        step = StepConverged(
+            progress.steps, self.stage, state.factor, self._monitors(snapshot),
+            self.system.largest_translation(state.displacement), progress.iterations, progress.cuts, state.error,
+            state.negative_pivots, snapshot, checkpoint,
+        )  # fmt: skip
+        progress.iterations, progress.cuts, progress.trail = 0, 0, []
+        return step

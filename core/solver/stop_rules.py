@@ -1,0 +1,95 @@
+"""The rules that end a path-following stage, and the turning points of a cyclic one."""
+
+from dataclasses import dataclass
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.dofs import DOFS
+from plastica.core.model.stages import Stop
+from plastica.core.solver.events import Snapshot
+from plastica.core.solver.monitors import displacement_weights
+from plastica.core.solver.newton import State
+from plastica.core.solver.stepper import Stepper
+from plastica.core.solver.targets import Steering
+
+STEPS_TO_A_RULE = 40
+STEPS_TO_A_LOAD = 20
+
+
+@dataclass(frozen=True)
+class Level:
+    """A value that a quantity is heading for. `steering` is None where the solver cannot land on it exactly."""
+
+    name: str
+    values: tuple[float, ...]
+    steering: Steering | None
+    is_last: bool
+
+    def crossed(self, before: float, after: float) -> float | None:
+        for value in self.values:
+            if before != value and (after - value) * (before - value) <= 1e-12 * abs(value * (before - value)):
+                return value
+        return None
+
+
+class StopRules:
+    def __init__(self, stepper: Stepper, stop: Stop | None) -> None:
+        self.stepper, self.system, self.stop = stepper, stepper.system, stop
+        self.leg = 0
+        self.weights: Floats | None = None
+        if stop and stop.monitor and (monitor := self.system.model.monitors[stop.monitor]).quantity in DOFS:
+            where = ("monitors", stop.monitor)
+            places = self.system.places
+            self.weights = displacement_weights(places, monitor.at or (), monitor.quantity, monitor.relative_to, where)
+
+    def levels(self) -> list[Level]:
+        stop, newton, levels = self.stop, self.stepper.newton, []
+        if stop and stop.load_factor:
+            levels.append(self._level("the load factor", stop.load_factor, Steering(newton, None), either_sign=False))
+        if stop and stop.monitor:
+            steering = None if self.weights is None else Steering(newton, self.weights)
+            levels.append(self._level(f'monitor "{stop.monitor}"', stop.beyond, steering, either_sign=True))
+        return levels
+
+    def _level(self, name: str, protocol: tuple[float, ...], steering: Steering | None, either_sign: bool) -> Level:
+        if len(protocol) > 1:
+            return Level(name, (protocol[self.leg],), steering, self.leg == len(protocol) - 1)
+        return Level(name, (protocol[0], -protocol[0]) if either_sign and protocol[0] > 0 else protocol, steering, True)
+
+    def readings(self, snapshot: Snapshot) -> list[float]:
+        """The present value of each level's quantity."""
+        state, gauges = self.stepper.state, self.stepper.gauges
+        monitor = self.stop.monitor if self.stop else None
+        return [
+            each.steering.value(state) if each.steering else gauges[monitor or ""](snapshot) for each in self.levels()
+        ]
+
+    def heading(self, state: State) -> float:
+        """The sign of load factor that a leg sets off with, where a rule says; otherwise zero."""
+        for level in self.levels():
+            if level.steering and (level.steering.weights is None or not level.is_last or self.leg):
+                return (level.values[0] - level.steering.value(state)) * level.steering.rate(state)
+        return 0.0
+
+    def longest_step(self, state: State) -> float:
+        """The largest change in load factor along the tangent that still draws the way to each rule in enough steps."""
+        limits = [float("inf")]
+        if not self.stop:
+            return limits[0]
+        if self.stop.load_factor:
+            limits.append(max(map(abs, self.stop.load_factor)) / STEPS_TO_A_LOAD)
+        if self.weights is not None and (rate := abs(float(self.weights @ state.tangent))):
+            limits.append(max(map(abs, self.stop.beyond)) / STEPS_TO_A_RULE / rate)
+        if self.stop.displacement and (rate := self.system.largest_translation(state.tangent)):
+            limits.append(self.stop.displacement / STEPS_TO_A_RULE / rate)
+        return min(limit for limit in limits if limit > 0)
+
+    def reached(self, peak: float) -> str | None:
+        """Which of the rules without a level is met, if any. `peak` is the load factor farthest from zero."""
+        stop, state = self.stop, self.stepper.state
+        if stop and stop.drop and peak and state.factor / peak <= 1 - stop.drop:
+            return f"the load dropped {stop.drop:.0%} from its peak"
+        if stop and stop.strain and self.system.largest_strain() >= stop.strain:
+            return f"the strain reached {stop.strain:g}"
+        if stop and stop.displacement and self.system.largest_translation(state.displacement) >= stop.displacement:
+            return f"the displacement reached {stop.displacement:g}"
+        return None

@@ -1,0 +1,126 @@
+"""Load and displacement control: equal steps to given targets."""
+
+from collections.abc import Generator, Iterator, Mapping
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import ModelError
+from plastica.core.model.checks import problem_at
+from plastica.core.model.stages import DisplacementStage, LoadStage
+from plastica.core.solver.constraints import fixed_load, plane
+from plastica.core.solver.events import Event
+from plastica.core.solver.monitors import displacement_weights
+from plastica.core.solver.newton import Failure, Guess, Newton, State
+from plastica.core.solver.stepper import StalledError, Stepper
+from plastica.core.solver.system import System
+
+SMALLEST_SHARE = 1e-4
+UNMOVED = "the loads do not move the steered point"
+
+
+def steering_weights(system: System, stage: DisplacementStage, number: int) -> Floats:
+    where = ("stages", number - 1)
+    weights = displacement_weights(system.places, stage.at, stage.dof, stage.relative_to, where)
+    imposed = system.restraints.motion(system.loads.combined(stage.loads).imposed, where)
+    if np.abs(system.restraints.unbalanced(weights)).max() < 1e-12 and not weights @ imposed:
+        message = f"steers {stage.dof} where a support or a tie holds it"
+        raise ModelError(problem_at((*where, "at"), message, "Steer a point that is free to move that way."))
+    return weights
+
+
+class Steering:
+    """Holds the load factor, or one combination of displacements, at a value."""
+
+    def __init__(self, newton: Newton, weights: Floats | None) -> None:
+        self.newton, self.system, self.weights = newton, newton.system, weights
+
+    def value(self, state: State) -> float:
+        return state.factor if self.weights is None else float(self.weights @ state.displacement)
+
+    def rate(self, state: State) -> float:
+        return 1.0 if self.weights is None else float(self.weights @ state.tangent)
+
+    def reach(self, start: State, value: float, search: bool = False) -> Generator[Event, None, State | Failure]:
+        if self.weights is None:
+            guess = Guess((value - start.factor) * start.tangent, value, fixed_load)
+        elif abs(self.rate(start)) * self.system.norm(np.abs(self.weights)) <= 1e-11 * self.system.norm(start.tangent):
+            return Failure(UNMOVED)
+        else:
+            change = (value - self.value(start)) / self.rate(start)
+            guess = Guess(change * start.tangent, start.factor + change, plane(self.weights))
+        return (yield from self.newton.solve(start, guess, search))
+
+
+class TargetControl:
+    def __init__(self, stepper: Stepper, stage: LoadStage | DisplacementStage) -> None:
+        self.stepper, self.stage, self.system = stepper, stage, stepper.system
+        weights = steering_weights(self.system, stage, stepper.stage) if isinstance(stage, DisplacementStage) else None
+        self.steering = Steering(stepper.newton, weights)
+        self.goal = 0.0
+
+    def run(self, memory: Mapping[str, Floats]) -> Iterator[Event]:
+        stepper, value = self.stepper, self.steering.value
+        origin = float(memory.get("origin", value(stepper.state)))
+        done, share = int(memory.get("done", 0)), float(memory.get("share", 1))
+        corners, steps = (origin, *self.stage.target), self.stage.steps
+        while done < steps * len(self.stage.target):
+            leg, step = divmod(done, steps)
+            first, last = corners[leg : leg + 2]
+            if leg and not step and (last - first) * (first - corners[leg - 1]) <= 0:
+                stepper.turn_back()
+            self.goal = last if step == steps - 1 else first + (last - first) * (step + 1) / steps
+            whole = abs(last - first) / steps
+            try:
+                while True:
+                    remaining = abs(self.goal - value(stepper.state))
+                    size = remaining if remaining <= 1.01 * share * whole else share * whole
+                    so_far = abs(value(stepper.state) - origin)
+                    smallest = SMALLEST_SHARE * (min(whole, max(so_far, SMALLEST_SHARE * whole)) or 1.0)
+                    advance = yield from stepper.advance(self, size, smallest)
+                    share = min(1.0, 2 * (share if advance.last_size == size else advance.last_size / whole))
+                    if advance.covered >= remaining * (1 - 1e-12):
+                        break
+            except StalledError:
+                if stepper.progress.trail:  # the last point that converged is often the answer that was wanted
+                    yield stepper.report(stepper.snapshot(), {"origin": origin, "done": done, "share": share})
+                raise
+            done += 1
+            yield stepper.report(stepper.snapshot(), {"origin": origin, "done": done, "share": share})
+
+    def attempt(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
+        now = self.steering.value(start)
+        value = self.goal if size >= abs(self.goal - now) * (1 - 1e-12) else now + np.sign(self.goal - now) * size
+        end = yield from self.steering.reach(start, float(value), search=failures > 0)
+        if isinstance(end, Failure) or not (size and self.system.can_lose_stability):
+            return end
+        if self._looks_like_a_jump(start, end) and not (yield from self._is_connected(start, end)):
+            return Failure("the step jumped to another part of the path")
+        return end
+
+    def _looks_like_a_jump(self, start: State, end: State) -> bool:
+        """A continuous step resembles the tangent at both its ends."""
+        steering, norm = self.steering, self.system.norm
+        change, moved = steering.value(end) - steering.value(start), end.displacement - start.displacement
+        return any(
+            norm(moved * steering.rate(state) - change * state.tangent) > 0.5 * norm(moved) * abs(steering.rate(state))
+            for state in (start, end)
+        )
+
+    def _is_connected(self, start: State, end: State) -> Generator[Event, None, bool]:
+        """Whether the path between two states runs steadily from one to the other, judged at three points on it."""
+        value, moved = self.steering.value, end.displacement - start.displacement
+        further, slack = value(end), 1e-6 * abs(value(end) - value(start))
+        for share in (0.5, 0.25, 0.1):
+            factor = start.factor + share * (end.factor - start.factor)
+            guess = Guess(share * moved, factor, plane(self.system.metric * moved))
+            probe = yield from self.stepper.newton.solve(start, guess)
+            if isinstance(probe, Failure):
+                return False
+            low, high = sorted((value(start), further))
+            if not low - slack <= value(probe) <= high + slack:
+                return False
+            if probe.negative_pivots not in (start.negative_pivots, end.negative_pivots):
+                return False
+            further = value(probe)
+        return True
