@@ -1,0 +1,74 @@
+"""Plastica: nonlinear structural analysis. The names in `__all__` are the public interface; the rest may change."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from plastica.core.base.errors import ModelError, PlasticaError, Problem, ResultsError
+    from plastica.core.model.model import Model
+    from plastica.core.model.reading import build, load
+    from plastica.core.model.writing import save
+    from plastica.core.results.results import Results, open_results
+    from plastica.core.results.solving import solve
+    from plastica.core.solver.events import (
+        CriticalPoint,
+        Event,
+        Finished,
+        IterationDone,
+        ModesFound,
+        StageStarted,
+        Started,
+        StepConverged,
+        StepCut,
+    )
+    from plastica.core.solver.preparation import check
+
+__all__ = [
+    "CriticalPoint",
+    "Event",
+    "Finished",
+    "IterationDone",
+    "Model",
+    "ModelError",
+    "ModesFound",
+    "PlasticaError",
+    "Problem",
+    "Results",
+    "ResultsError",
+    "StageStarted",
+    "Started",
+    "StepConverged",
+    "StepCut",
+    "build",
+    "check",
+    "load",
+    "open_results",
+    "save",
+    "solve",
+]
+
+# In the order of the layers, so that a name costs no more imports than it needs.
+_MODULES = (
+    "base.errors",
+    "model.model",
+    "model.reading",
+    "model.writing",
+    "solver.events",
+    "solver.preparation",
+    "results.results",
+    "results.solving",
+)
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use: the command line must set thread counts before NumPy loads."""
+    if name in __all__:
+        for module in _MODULES:
+            if found := getattr(import_module(f"plastica.core.{module}"), name, None):
+                globals()[name] = found
+                return found
+    raise AttributeError(f"module 'plastica' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

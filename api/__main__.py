@@ -1,0 +1,6 @@
+"""`python -m plastica`"""
+
+from plastica.app.cli import main
+
+if __name__ == "__main__":
+    main()

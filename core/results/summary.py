@@ -1,0 +1,39 @@
+"""A run in words and as a table, for the terminal and the window alike."""
+
+import csv
+import io
+
+from plastica.core.results.results import Results
+from plastica.core.solver.events import CriticalPoint, Event, ModesFound
+
+CRITICAL_NAMES = {"limit": "limit point", "bifurcation": "bifurcation"}
+
+
+def event_line(event: Event) -> str | None:
+    """A sentence for an event that an engineer would want to hear of."""
+    if isinstance(event, CriticalPoint):
+        return f"Stage {event.stage}: {CRITICAL_NAMES[event.kind]} at load factor {event.load_factor:.6g}."
+    if isinstance(event, ModesFound):
+        values = ", ".join(f"{value:.6g}" for value in event.values)
+        found = f"buckling factors {values}" if event.kind == "buckling" else f"frequencies {values} Hz"
+        return f"Stage {event.stage}: {found}."
+    return None
+
+
+def quality_line(results: Results) -> str:
+    return (
+        f"{results.stage.size} steps, {results.iterations.sum()} iterations, {results.cuts.sum()} cut; "
+        f"equilibrium error at most {results.equilibrium_error.max(initial=0):.1e}."
+    )
+
+
+def path_table(results: Results) -> str:
+    """The steps as CSV. A name that a spreadsheet would run as a formula gets an apostrophe."""
+    monitors = results.monitors
+    names = [f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name for name in monitors]
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(["step", "stage", "load_factor", *names])
+    columns = [column.tolist() for column in (results.stage, results.load_factor, *monitors.values())]
+    table.writerows((step, *row) for step, row in enumerate(zip(*columns, strict=True), 1))
+    return text.getvalue()

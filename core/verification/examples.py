@@ -1,0 +1,40 @@
+"""The examples that ship with Plastica."""
+
+import tomllib
+from dataclasses import dataclass
+from itertools import takewhile
+from pathlib import Path
+
+import plastica.resources
+from plastica.core.base.errors import PlasticaError, suggestion
+
+RESOURCES = Path(plastica.resources.__file__).parent
+
+
+@dataclass(frozen=True)
+class Example:
+    id: str
+    path: Path
+
+    @property
+    def text(self) -> str:
+        return self.path.read_text(encoding="utf-8")
+
+    @property
+    def title(self) -> str:
+        return tomllib.loads(self.text)["title"]
+
+    @property
+    def lesson(self) -> str:
+        """The comment that opens the file."""
+        return " ".join(line[2:] for line in takewhile(lambda line: line.startswith("#"), self.text.splitlines()))
+
+
+def examples() -> dict[str, Example]:
+    return {path.stem: Example(path.stem, path) for path in sorted((RESOURCES / "examples").glob("*.toml"))}
+
+
+def example(name: str) -> Example:
+    if name not in (known := examples()):
+        raise PlasticaError(f'there is no example "{name}".', fix=suggestion(name, known))
+    return known[name]

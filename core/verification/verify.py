@@ -1,0 +1,140 @@
+"""Solves an example and compares it with the values in `resources/references`."""
+
+import math
+import time
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from plastica.core.base.arrays import Floats
+from plastica.core.model.edits import with_values
+from plastica.core.model.reading import parse
+from plastica.core.results.results import Results
+from plastica.core.results.solving import solve
+from plastica.core.verification.examples import RESOURCES, Example
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`error` and `tolerance` are both absolute, or both relative. `value` is None where the run never got there."""
+
+    id: str
+    quantity: str
+    value: float | None
+    reference: float
+    error: float | None
+    tolerance: float
+    passed: bool
+    seconds: float
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class Check(_Strict):
+    """Reads a monitor or `load_factor` where another is `at` given values, or at its `turn`ing points.
+
+    It may instead read `modes`, `critical_load_factor`, or the `largest` or `least` of a `field` at the last step,
+    or the `place_of_` either, among the points `below` a height.
+    """
+
+    read: str
+    reference: list[float]
+    where: str = ""
+    at: list[float] = []
+    turn: list[int] = []
+    stage: int | None = None
+    field: str = ""
+    below: float = math.inf
+    absolute: float = 0.0
+    relative: float = 0.0
+    of: float | None = None
+    """What `relative` is a share of, where that is not the reference itself."""
+
+    def values(self, results: Results) -> list[tuple[str, float]]:
+        name = self.read.replace("_", " ")
+        if self.field:
+            return self._extreme(results, f"{name} {self.field}")
+        if self.read in ("modes", "critical_load_factor"):
+            found = (
+                results.modes(self.stage)[0]
+                if self.read == "modes"
+                else [p.load_factor for p in results.critical_points]
+            )
+            label = "mode" if self.read == "modes" else name
+            label = f"stage {self.stage} {label}" if self.stage else label
+            return [(f"{label} {index + 1}", _item(found, index)) for index in range(len(self.reference))]
+        series = self._series(results, self.read)
+        if self.turn:
+            slopes = np.diff(series)
+            turns = series[1:-1][slopes[:-1] * slopes[1:] < 0]
+            return [(f"{name} at its turn {index}", _item(turns, index - 1)) for index in self.turn]
+        along = self._series(results, self.where)
+        return [
+            (f"{name} at {self.where.replace('_', ' ')} = {at:g}", first_crossing(along, series, at)) for at in self.at
+        ]
+
+    def _series(self, results: Results, name: str) -> Floats:
+        series = results.load_factor if name == "load_factor" else results.monitors[name]
+        return series[results.stage == self.stage] if self.stage else np.array([0.0, *series])
+
+    def _extreme(self, results: Results, label: str) -> list[tuple[str, float]]:
+        places, values = results.field(self.field)
+        kept = places[:, results.model.dimensions - 1] < self.below
+        index = np.argmax(values[kept] if self.read.endswith("largest") else -values[kept])
+        if not self.read.startswith("place_of"):
+            return [(label, values[kept][index])]
+        return [(f"{label}, {axis}", places[kept][index, "xyz".index(axis)]) for axis in "xyz"[: len(self.reference)]]
+
+
+class Run(_Strict):
+    name: str = ""
+    change: dict[str, Any] = {}
+    """Values to put in the example, by dotted address."""
+    checks: list[Check]
+
+
+class References(_Strict):
+    source: str
+    runs: list[Run]
+
+
+def references_of(example: Example) -> References:
+    return References(**tomllib.loads((RESOURCES / "references" / example.path.name).read_text(encoding="utf-8")))
+
+
+def verify(example: Example) -> Iterator[Comparison]:
+    for run in references_of(example).runs:
+        start = time.perf_counter()
+        changes = {
+            tuple(int(key) if key.isdigit() else key for key in at.split(".")): to for at, to in run.change.items()
+        }
+        results = solve(with_values(parse(example.text), changes))
+        seconds, completed = time.perf_counter() - start, results.status == "completed"
+        for check in run.checks:
+            for (quantity, value), reference in zip(check.values(results), check.reference, strict=True):
+                error = abs(value - reference) / (1.0 if check.absolute else abs(check.of or reference))
+                tolerance, found = check.absolute or check.relative, math.isfinite(value)
+                yield Comparison(
+                    example.id, f"{run.name}: {quantity}" if run.name else quantity, float(value) if found else None,
+                    reference, float(error) if found else None, tolerance, bool(completed and error <= tolerance), seconds,
+                )  # fmt: skip
+
+
+def first_crossing(along: Floats, series: Floats, at: float) -> float:
+    """`series` where `along` first reaches `at`, on the straight line between two steps; NaN if it never does."""
+    offset = along - at
+    offset[np.abs(offset) <= 1e-6 * abs(at)] = 0.0
+    for index in np.flatnonzero((offset[:-1] * offset[1:] <= 0) & (offset[:-1] != offset[1:])):
+        share = offset[index] / (offset[index] - offset[index + 1])
+        return float(series[index] + share * (series[index + 1] - series[index]))
+    return math.nan
+
+
+def _item(values: Any, index: int) -> float:
+    return float(values[index]) if index < len(values) else math.nan

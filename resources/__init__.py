@@ -1,0 +1,1 @@
+"""Examples, their reference values, and icons."""

@@ -1,0 +1,1 @@
+"""Qt parts that each show one thing."""

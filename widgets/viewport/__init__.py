@@ -1,0 +1,1 @@
+"""The picture of the model and its results, and the tools that draw in it."""
