@@ -1,5 +1,7 @@
 """The `plastica` command. Each command imports what it needs, so that none pays for Qt, VTK or another's work."""
 
+import atexit
+import gc
 import json
 import os
 import sys
@@ -115,6 +117,9 @@ def verify(
 
 
 def main() -> None:
+    # The imports make much that lasts and little garbage. Searching it, then and at exit, took a third of a small run.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     arguments = sys.argv[1:]
     commands = {command.callback.__name__ for command in app.registered_commands if command.callback}
     if not arguments or (len(arguments) == 1 and arguments[0] not in commands and arguments[0][:1] != "-"):

@@ -26,7 +26,7 @@ def main() -> int:
         (ROOT, ["ruff", "check"]),
         (ROOT, ["ruff", "format", "--check", "--quiet"]),
         (staging, ["mypy", "--config-file", settings, "-p", "plastica"]),
-        (staging, ["lint-imports", "--config", settings, "--no-cache"]),
+        (staging, ["lint-imports", settings, "--no-cache"]),
         (ROOT, ["pytest", "-q", *sys.argv[1:]]),
     ]
     failed = []

@@ -3,7 +3,8 @@ import subprocess
 import sys
 
 LAW = "from plastica.core.base.kernel import kernel\n@kernel\ndef stress(strain):\n    return {} * strain\n"
-ELEMENT = "from plastica.core.base.kernel import kernel\nfrom law import stress\n@kernel\ndef force(u):\n    return stress(u)\n"
+ELEMENT = "from plastica.core.base.kernel import kernel\nfrom law import stress\n"
+ELEMENT += "@kernel\ndef force(u):\n    return stress(u)\n"
 
 
 def force_and_cache_hits(folder, cache):

@@ -1,4 +1,4 @@
-"""Names for the array types."""
+"""Names for the array types, and a sum by target."""
 
 from typing import Any
 
@@ -8,3 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+
+
+def add_up(targets: Ints, values: Floats, size: int = 0) -> Floats:
+    """The sum of the values that go to each target."""
+    return np.bincount(targets.ravel(), values.ravel(), size).astype(float, copy=False)

@@ -40,8 +40,8 @@ class FieldSpec:
     kind: Kind
     description: str
     required: bool
-    default: Any
-    example: Any
+    default: Any = None
+    example: Any = None
     """A value to start from, for a new entry."""
     hints: Mapping[str, Any] = field(default_factory=dict)
 

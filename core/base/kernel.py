@@ -5,6 +5,7 @@ import os
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, update_wrapper
 from pathlib import Path
 from types import FunctionType
@@ -45,6 +46,7 @@ class _Kernel:
                     self.dispatcher = numba.njit(function, nogil=True, cache=bool(folder), error_model="numpy")
                 finally:
                     numba.config.CACHE_DIR = usual
+                _load_without_the_compiler(self.dispatcher)
         return self.dispatcher
 
     def _with_compiled_callees(self) -> FunctionType:
@@ -60,6 +62,25 @@ class _Kernel:
                 digest.update(repr(used).encode())
         self.key = digest.hexdigest()[:16]
         return cast(FunctionType, update_wrapper(FunctionType(code, names), self.function))
+
+
+def _load_without_the_compiler(dispatcher: Any) -> None:
+    """Numba imports its whole compiler before it reads a cached kernel, which takes 0.4 s; its runtime is enough.
+
+    This reaches into Numba, so on a version that is laid out differently it does nothing.
+    """
+    with suppress(AttributeError, ImportError):
+        from numba.core.runtime import rtsys
+
+        stored = dispatcher._cache
+        read, guard, start_runtime = stored._load_overload, stored._guard_against_spurious_io_errors, rtsys.initialize
+
+        def load(signature: Any, context: Any) -> Any:
+            start_runtime(context)
+            with guard():
+                return read(signature, context)
+
+        stored.load_overload = load
 
 
 @cache

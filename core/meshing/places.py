@@ -41,7 +41,8 @@ class Places:
             )
         if not near.size:
             message = f"is at {spot_label(spot)}, which is not on the structure"
-            fix = f"Move it onto a joint, a beam or a region; the nearest node is at {self.coordinates(distances.argmin())}."
+            nearest = self.coordinates(distances.argmin())
+            fix = f"Move it onto a joint, a beam or a region; the nearest node is at {nearest}."
             raise ModelError(problem_at(where, message, fix))
         return int(near[0])
 

@@ -34,7 +34,7 @@ def with_values(model: Model, values: Mapping[Address, Any]) -> Model:
     """Write values at addresses. None removes what is there; the index after a list's last appends."""
     data = model.written
     for where, value in values.items():
-        data = _written_with(data, where, value)
+        data = written_with(data, where, value)
     return _remake(model, data)
 
 
@@ -91,17 +91,17 @@ def _remake(model: Model, data: Data) -> Model:
     return validate(data, replace(model.source, edited=True))
 
 
-def _written_with(data: Any, where: Address, value: Any) -> Any:
-    """A copy that shares everything off the address with the original."""
+def written_with(data: Any, where: Address, value: Any) -> Any:
+    """A copy with a value at an address, which shares all the rest with the original."""
     if not where:
         return value
     key = where[0]
-    inner = _written_with(value_at(data, (key,)), where[1:], value)
+    inner = written_with(value_at(data, (key,)), where[1:], value)
     if isinstance(key, int):
         entries = list(data or [])
         entries[key : key + 1] = [] if inner is None else [inner]
         return entries
-    if inner is None or (len(where) > 1 and not inner and value is None):
+    if inner is None:
         return {name: entry for name, entry in (data or {}).items() if name != key}
     return {**(data or {}), key: inner}
 

@@ -14,7 +14,8 @@ from plastica.core.base.declaration import Choice, Data, Declaration, Measure, T
 from plastica.core.base.dofs import DIMENSIONS, Space
 from plastica.core.base.errors import Address, Problem
 from plastica.core.base.units import ANGLE, Dimension, symbol
-from plastica.core.materials import MATERIALS, Material
+from plastica.core.materials import MATERIALS
+from plastica.core.materials.material import Material
 from plastica.core.model.analysis import Analysis, AnyImperfection
 from plastica.core.model.lattices import Lattice, expand
 from plastica.core.model.lines import LineFinder
@@ -25,7 +26,8 @@ from plastica.core.model.places import Coordinates, Position
 from plastica.core.model.regions import Curve, Region
 from plastica.core.model.stages import AnyStage
 from plastica.core.model.supports import Support, Tie
-from plastica.core.sections import SECTIONS, Section
+from plastica.core.sections import SECTIONS
+from plastica.core.sections.section import Section
 
 FORMAT = 1
 

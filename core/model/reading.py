@@ -69,7 +69,8 @@ def plain(value: Any) -> Any:
         return {str(key): plain(inner) for key, inner in value.items() if inner is not None}
     if isinstance(value, bool):
         return value
-    for kind, convert in ((str, str), (numbers.Integral, int), (numbers.Real, float)):
-        if isinstance(value, kind):
-            return convert(value)
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, numbers.Real):
+        return int(value) if isinstance(value, numbers.Integral) else float(value)
     return [plain(inner) for inner in value] if isinstance(value, Iterable) else value

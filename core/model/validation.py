@@ -104,7 +104,7 @@ def _explain(error: ErrorDetails) -> Problem:
     if kind == "missing":
         if isinstance(where[-1], int):
             return _problem(where[:-1], "the list is too short", "Add the missing value.")
-        return _problem(where[:-1], f"`{where[-1]}` is missing", f"Add {where[-1]} = ... to it.")
+        return _problem(where, f'the key "{where[-1]}" is missing', f"Add {where[-1]} = ... to it.")
     if kind == "literal_error":
         return _problem(
             where, f'"{given}" is not a choice here', suggestion(given, re.findall("'(.*?)'", error["msg"]))

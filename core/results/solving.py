@@ -66,7 +66,8 @@ def _run(
                         raise ResultsError(
                             Problem("the mesh has changed since.", "Run without --resume.", file=str(out))
                         )
-                for observer in (writer, *observers):
+                writer(event)
+                for observer in observers:
                     observer(event)
         except MemoryError:
             raise ModelError("the model needs more memory than there is.", fix="Use fewer, larger elements.") from None

@@ -37,7 +37,8 @@ def warnings_on(model: Model, store: Store) -> Iterator[Problem]:
     geometry, moved = model.analysis.geometry, max(store.column("largest_displacement"), default=0)
     if moved and geometry in NO_LONGER_SMALL and moved > NO_LONGER_SMALL[geometry] * store.mesh.size:
         yield Problem(
-            f"the structure moved {moved / store.mesh.size:.0%} of its size, but {geometry} geometry assumes small motions.",
+            f"the structure moved {moved / store.mesh.size:.0%} of its size, "
+            f"but {geometry} geometry assumes small motions.",
             'Check the loads and units, or use geometry = "nonlinear".',
             ("analysis", "geometry"),
             severity="warning",

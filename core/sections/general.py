@@ -9,7 +9,7 @@ from pydantic import Field
 from plastica.core.base.declaration import Area, Inertia
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
-from plastica.core.materials import Material
+from plastica.core.materials.material import Material
 from plastica.core.sections.section import Fibres, Section
 
 

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Length
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials import Material
+from plastica.core.materials.material import Material
 from plastica.core.sections.section import Fibres, Section, strips
 
 # A fillet of unit radius is a square less a quarter circle.

@@ -8,7 +8,7 @@ from pydantic import Field
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Count, Length
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials import Material
+from plastica.core.materials.material import Material
 from plastica.core.sections.section import Fibres, Section, cells, strips
 
 CellCount = Annotated[Count, Field(ge=1, le=1000)]

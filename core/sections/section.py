@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, add_up
 from plastica.core.base.declaration import Declaration, MaterialName
-from plastica.core.materials import Material
+from plastica.core.materials.material import Material
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Fibres:
         """For bending in one plane: fibres with the same y and residual stress act as one."""
         keys = np.round([self.y / np.abs(self.y).max(), self.residual], 10) + 0.0
         _, first, layer = np.unique(keys, axis=1, return_index=True, return_inverse=True)
-        return Fibres(self.y[first], np.zeros(first.size), np.bincount(layer.ravel(), self.area), self.residual[first])
+        return Fibres(self.y[first], np.zeros(first.size), add_up(layer, self.area), self.residual[first])
 
 
 def strips(start: float, end: float, count: int) -> tuple[Floats, Floats]:

@@ -105,7 +105,7 @@ def _describe(system: System, motions: Floats) -> Problem:
 
 
 def _ways(moves: Flags) -> list[str]:
-    ways = [dof for dof, flag in zip(DOFS, moves, strict=True) if flag]
+    ways: list[str] = [dof for dof, flag in zip(DOFS, moves, strict=True) if flag]
     return [dof for dof in ways if dof[0] == "u"] or ways
 
 

@@ -54,7 +54,7 @@ def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
         return lambda snapshot: float(bar_quantity(snapshot.fields[number], quantity)[elements[0]])
     if quantity in BAR_QUANTITIES:
         raise ModelError(problem_at(where, f"reads {quantity}, which only a truss bar has", "Read N, Vy or Mz."))
-    element = elements[min(np.searchsorted(group.spans[elements, 1], monitor.position - 1e-12), len(elements) - 1)]
+    element = elements[np.searchsorted(group.spans[elements[:-1], 1], monitor.position - 1e-12)]
     start, end = group.spans[element]
     share, column = np.array([(monitor.position - start) / (end - start)]), ("N", "Vy", "Mz").index(quantity)
     lengths = element_lengths(places.mesh.nodes, group)[[element]]

@@ -1,7 +1,7 @@
 """Path-following controls: the load factor is an unknown, and each step is sized to the bends of the path."""
 
 import math
-from collections.abc import Generator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -164,7 +164,7 @@ class PathControl:
         change = math.copysign(size / self._measure(start), system.dot(start.tangent, memory.heading))
         increment, scale = change * start.tangent, memory.load_scale
         length = system.norm(increment)
-        constraint = {
+        makers: dict[str, Callable[[], constraints.Constraint]] = {
             "auto": lambda: constraints.sphere(metric, 0.0, length),
             "cylindrical": lambda: constraints.sphere(metric, 0.0, length),
             "spherical": lambda: constraints.sphere(metric, scale, math.hypot(length, scale * change)),
@@ -173,9 +173,9 @@ class PathControl:
             "generalized-displacement": lambda: constraints.plane(metric * memory.last_tangent),
             "work": lambda: constraints.constant_work,
             "orthogonal-residual": lambda: constraints.orthogonal_residual,
-        }[self.kind]()
+        }
         longest = length if self.kind == "orthogonal-residual" else math.inf  # Krenk's limit on a correction
-        return Guess(increment, start.factor + change, constraint, longest)
+        return Guess(increment, start.factor + change, makers[self.kind](), longest)
 
     def _flow_normal(self, start: State, increment: Floats) -> Floats:
         """The forces that yielding relieves along an increment. Steering by them makes the yielding go on."""
@@ -220,6 +220,7 @@ class PathControl:
             steering = level.steering
             if steering is None or (value := level.crossed(steering.value(start), steering.value(end))) is None:
                 continue
+            constraint: constraints.Constraint
             before, moved = steering.value(start), end.displacement - start.displacement
             if steering.weights is None:
                 share, factor, constraint = (value - before) / (end.factor - before), value, constraints.fixed_load

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, add_up
 from plastica.core.elements import BLOCKS
 from plastica.core.elements.block import Block
 from plastica.core.meshing.mesh import Mesh
@@ -72,7 +72,7 @@ class System:
             forces = np.concatenate([block.forces.ravel() for block in self.blocks])
             sizes = np.abs(forces)
             self.latest = Response(
-                np.bincount(self._dofs, forces, self.mesh.dof_count),
+                add_up(self._dofs, forces, self.mesh.dof_count),
                 self.pattern.assemble([block.stiffness for block in self.blocks]),
                 float(sizes.max(where=~self._is_moment, initial=0)),
                 float(sizes.max(where=self._is_moment, initial=0)),

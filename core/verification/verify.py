@@ -115,14 +115,16 @@ def verify(example: Example) -> Iterator[Comparison]:
             tuple(int(key) if key.isdigit() else key for key in at.split(".")): to for at, to in run.change.items()
         }
         results = solve(with_values(parse(example.text), changes))
+        prefix = f"{run.name}: " if run.name else ""
         seconds, completed = time.perf_counter() - start, results.status == "completed"
         for check in run.checks:
             for (quantity, value), reference in zip(check.values(results), check.reference, strict=True):
                 error = abs(value - reference) / (1.0 if check.absolute else abs(check.of or reference))
                 tolerance, found = check.absolute or check.relative, math.isfinite(value)
+                passed = bool(completed and error <= tolerance)
                 yield Comparison(
-                    example.id, f"{run.name}: {quantity}" if run.name else quantity, float(value) if found else None,
-                    reference, float(error) if found else None, tolerance, bool(completed and error <= tolerance), seconds,
+                    example.id, prefix + quantity, float(value) if found else None,
+                    reference, float(error) if found else None, tolerance, passed, seconds,
                 )  # fmt: skip
 
 

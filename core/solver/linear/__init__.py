@@ -5,14 +5,14 @@ from plastica.core.base.errors import ModelError
 from plastica.core.solver.linear.interface import LinearSolver
 from plastica.core.solver.linear.pardiso import Pardiso, find_mkl
 
-LIGHT_LIMIT = 4000
-"""Up to this many unknowns, loading MKL costs more than it saves."""
+LIGHT_LIMIT = 30_000
+"""Up to this many entries, loading MKL costs more than it saves."""
 
 
 def make_solver(name: str, indptr: Ints, indices: Ints) -> LinearSolver:
     """A solver for matrices with this symmetric CSR pattern, which has sorted columns and a full diagonal."""
     if name == "auto":
-        name = "qdldl" if len(indptr) <= LIGHT_LIMIT else "pardiso" if find_mkl() else "superlu"
+        name = "qdldl" if len(indices) <= LIGHT_LIMIT else "pardiso" if find_mkl() else "superlu"
     if name == "qdldl":
         from plastica.core.solver.linear.light import Qdldl
 

@@ -1,0 +1,92 @@
+"""Opening and saving from the window. Nothing unsaved is dropped without a question."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from plastica.app.document import Document
+from plastica.core.base.errors import ModelError
+from plastica.core.model.reading import build, load, parse
+from plastica.core.verification.examples import example
+from plastica.widgets.start_page import BLANK_MODELS
+
+MOST_RECENT = 10
+FILTER = "Plastica models (*.toml)"
+
+Button = QMessageBox.StandardButton
+
+
+class Files:
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        self.parent, self.document = parent, document
+        self.settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "plastica", "plastica")
+
+    def recent(self) -> list[str]:
+        return [path for path in map(str, self.settings.value("recent", [], list)) if Path(path).is_file()]  # type: ignore[call-overload]
+
+    def new(self, kind: str) -> None:
+        if self.may_discard():
+            self.document.open(build(**BLANK_MODELS[kind][1]), "Untitled")
+
+    def open_example(self, name: str) -> None:
+        if self.may_discard():
+            self.document.open(parse(example(name).text), name)
+
+    def choose_and_open(self) -> None:
+        if path := QFileDialog.getOpenFileName(self.parent, "Open a model", self._folder(), FILTER)[0]:
+            self.open(path)
+
+    def open(self, path: str | Path) -> None:
+        path = Path(path).absolute()
+        if not self.may_discard():
+            return
+        try:
+            model = load(path)
+        except ModelError as error:
+            self._tell(f"{path.name} cannot be opened.", error)
+            return
+        self._remember(path)
+        self.document.open(model, path.stem, path)
+
+    def save(self) -> bool:
+        return self._write(self.document.path) if self.document.path else self.save_as()
+
+    def save_as(self) -> bool:
+        dialog = QFileDialog(self.parent, "Save the model", self._folder(), FILTER)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix("toml")
+        dialog.selectFile(f"{self.document.name}.toml")
+        return bool(dialog.exec()) and self._write(Path(dialog.selectedFiles()[0]))
+
+    def may_discard(self) -> bool:
+        if not self.document.is_modified:
+            return True
+        box = self._box(QMessageBox.Icon.Question, f"Save the changes to {self.document.name}?")
+        box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
+        answer = box.exec()
+        return answer == Button.Discard or (answer == Button.Save and self.save())
+
+    def _write(self, path: Path) -> bool:
+        try:
+            self.document.save(path)
+        except ModelError as error:
+            self._tell("The model was not saved.", error)
+            return False
+        self._remember(path)
+        return True
+
+    def _folder(self) -> str:
+        return str(self.document.path.parent) if self.document.path else ""
+
+    def _remember(self, path: Path) -> None:
+        self.settings.setValue("recent", list(dict.fromkeys([str(path), *self.recent()]))[:MOST_RECENT])
+
+    def _box(self, kind: QMessageBox.Icon, text: str) -> QMessageBox:
+        box = QMessageBox(kind, "Plastica", text, parent=self.parent)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        return box
+
+    def _tell(self, headline: str, error: ModelError) -> None:
+        self._box(QMessageBox.Icon.Warning, "\n\n".join([headline, *map(str, error.problems[:6])])).open()

@@ -1,0 +1,112 @@
+"""Starts, steers and ends runs, and keeps what the window knows of the latest."""
+
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Signal
+
+from plastica.app.solver_thread import SolverThread
+from plastica.core.base.errors import PlasticaError, Problem
+from plastica.core.model.model import Model
+from plastica.core.solver.events import CriticalPoint, Event, Finished, ModesFound, Started, StepConverged
+from plastica.widgets.run_record import RunRecord
+
+
+class Runs(QObject):
+    state_changed = Signal()
+    progressed = Signal()
+    happened = Signal(Event)
+    ended = Signal()
+    """The thread is over: either `ending` or `failure` is set."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.thread_: SolverThread | None = None
+        self.model: Model | None = None
+        self.record: RunRecord | None = None
+        self.ending: Finished | None = None
+        self.failure: PlasticaError | None = None
+        self.early_warnings: tuple[Problem, ...] = ()
+        self._scratch: tempfile.TemporaryDirectory[str] | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self.thread_ is not None
+
+    @property
+    def is_paused(self) -> bool:
+        return bool(self.thread_ and self.thread_.is_paused)
+
+    def start(self, model: Model, file: Path | None, one_step: bool = False) -> None:
+        """Results go beside the model's file; those of a model without one last only as long as the window."""
+        if file is None:
+            self._scratch = tempfile.TemporaryDirectory(prefix="plastica-", ignore_cleanup_errors=True)
+            file = Path(self._scratch.name) / "untitled"
+        self.model = model
+        thread = self.thread_ = SolverThread(model, file.with_suffix(".results"))
+        thread.step_converged.connect(self._add_step)
+        thread.happened.connect(self._note)
+        thread.failed.connect(self._fail)
+        thread.finished.connect(self._finish)
+        if one_step:
+            thread.step()
+        thread.start()
+        self.state_changed.emit()
+
+    def pause(self, paused: bool) -> None:
+        if self.thread_:
+            self.thread_.pause(paused)
+        self.state_changed.emit()
+
+    def step(self) -> None:
+        if self.thread_:
+            self.thread_.step()
+        self.state_changed.emit()
+
+    def stop(self) -> None:
+        if self.thread_:
+            self.thread_.stop()
+
+    def forget(self) -> None:
+        """End any run, and drop all that is known of it."""
+        if self.thread_:
+            self.thread_.stop()
+            self.thread_.wait()
+            QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)
+        if self._scratch:
+            self._scratch.cleanup()
+        self.thread_ = self.model = self.record = self.ending = self.failure = self._scratch = None
+        self.early_warnings = ()
+        self.state_changed.emit()
+
+    def _add_step(self, step: StepConverged, errors: list[float]) -> None:
+        if self.record:
+            self.record.add(step, errors)
+            self.progressed.emit()
+
+    def _note(self, event: Event) -> None:
+        if isinstance(event, Started) and self.thread_:
+            self.record, self.early_warnings = (
+                RunRecord(self.thread_.model, event.mesh, self.thread_.out),
+                event.warnings,
+            )
+        elif isinstance(event, CriticalPoint) and self.record:
+            self.record.critical_points.append(event)
+        elif isinstance(event, ModesFound) and self.record:
+            self.record.modes.append(event)
+        elif isinstance(event, Finished):
+            self.ending = event
+        self.happened.emit(event)
+
+    def _fail(self, error: Exception) -> None:
+        unexpected = PlasticaError(
+            f"the solver met a fault of its own: {error!r}.", fix="Save the model and report it."
+        )
+        self.failure = error if isinstance(error, PlasticaError) else unexpected
+
+    def _finish(self) -> None:
+        if self.thread_:
+            self.thread_.wait()
+        self.thread_ = None
+        self.state_changed.emit()
+        self.ended.emit()

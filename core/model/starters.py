@@ -1,0 +1,108 @@
+"""New entries with sensible values, and ready-made stages. Each function is an edit or feeds one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from plastica.core.base.declaration import Choice, Data, Declaration, Reference
+from plastica.core.base.errors import Address, ModelError
+from plastica.core.base.expressions import Scope
+from plastica.core.base.fields import FieldSpec, Kind, fields_of
+from plastica.core.model.checks import size_of
+from plastica.core.model.edits import next_address, with_values
+from plastica.core.model.model import Model
+from plastica.core.model.places import Components, Spots
+from plastica.core.model.stages import LoadedStage, PathStage
+
+STEMS = {
+    "parameters": "p",
+    "materials": "material",
+    "sections": "section",
+    "points": "P",
+    "members": "M",
+    "lattices": "lattice",
+    "curves": "arc",
+    "regions": "region",
+    "monitors": "monitor",
+}
+
+
+def kind_of_entries(table: str) -> Kind:
+    return fields_of(Model)[table].kind.items[0]
+
+
+def starter(model: Model, kind: Kind, choice: str = "", keep: Data | None = None) -> dict[str, Any]:
+    """A table to start from, of the chosen sort. Whatever of `keep` still applies is carried over."""
+    chooser, written = kind.mark(Choice), {}
+    declaration: type[Declaration] = kind.base
+    if chooser:
+        choice = choice or next(iter(chooser.kinds))
+        declaration, written = chooser.kinds[choice], {chooser.tag: choice} if chooser.tag else {}
+    for key, spec in fields_of(declaration).items():
+        if key not in written and (value := (keep or {}).get(key, _example(model, spec))) is not None:
+            written[key] = value
+    return written
+
+
+def _example(model: Model, spec: FieldSpec) -> Any:
+    kind = spec.kind
+    if spec.required and (reference := kind.mark(Reference)):
+        return next(reversed(list(getattr(model, reference.table))), None)
+    if spec.key == "at" and kind.mark(Spots):
+        held = {spot for support in model.supports for spot in support.at or ()}
+        return next((name for name in model.points if name not in held), next(iter(model.points), None))
+    per_axis = kind.mark(Components) or spec.key == "cells"
+    example = spec.example[: model.dimensions] if per_axis and spec.example else spec.example
+    return example if model.units else _without_units(example)
+
+
+def _without_units(example: Any) -> Any:
+    """A model that names no units cannot read "210 GPa", so it gets the figure in N and mm."""
+    if isinstance(example, list):
+        return [_without_units(item) for item in example]
+    is_quantity = isinstance(example, str) and example[:1].isdigit()
+    return Scope(("N", "mm")).magnitude(example, None) if is_quantity else example
+
+
+def add_entry(model: Model, table: str) -> tuple[Model, Address]:
+    """Add a starter to a table, with the material or section that it needs. Whatever lacks one is given it."""
+    needs = {"sections": "materials", "lattices": "sections"}.get(table)
+    if needs and not getattr(model, needs):
+        model, _ = add_entry(model, needs)
+    if table in ("ties", "masses", "monitors") and len(model.points) < 2:
+        raise ModelError("there are not enough points for that yet.", fix="Draw the structure first.")
+    where = next_address(model, table, STEMS.get(table, ""))
+    entry: Any = 1 if table == "parameters" else starter(model, kind_of_entries(table))
+    if table == "ties":
+        entry["at"] = list(model.points)[-2:]
+    values = {where: entry}
+    if table == "sections":
+        values |= {("members", name, "section"): where[1] for name, each in model.members.items() if not each.section}
+    if table == "materials":
+        values |= {("regions", name, "material"): where[1] for name, each in model.regions.items() if not each.material}
+    return with_values(model, values), where
+
+
+def push_to_collapse(model: Model) -> Model:
+    """Make the last loaded stage follow the path until the load drops or the structure has clearly given way."""
+    stop: dict[str, Any] = {"drop": 0.2, "displacement": float(f"{size_of(model) / 20:.2g}")}
+    if model.regions:  # small-strain theory says nothing useful beyond this
+        stop["strain"] = 0.1
+    loaded = [i for i, each in enumerate(model.stages) if isinstance(each, LoadedStage) and each.control != "buckling"]
+    index = loaded[-1] if loaded else len(model.stages)
+    if loaded and model.stages[index].control == "auto":
+        return model
+    return _with_auto_stage(model, index, {"stop": stop})
+
+
+def follow_branch(model: Model, index: int, branch: int) -> Model:
+    """Make a stage leave its path at one of its bifurcations."""
+    if model.stages and isinstance(model.stages[index], PathStage):
+        return with_values(model, {("stages", index, "branch"): branch})
+    stop = {"drop": 0.5, "displacement": float(f"{size_of(model) / 4:.2g}")}
+    return _with_auto_stage(model, index, {"branch": branch, "stop": stop})
+
+
+def _with_auto_stage(model: Model, index: int, settings: Mapping[str, Any]) -> Model:
+    old = model.written["stages"][index] if index < len(model.stages) else {}
+    loads = {"loads": old["loads"]} if "loads" in old else {}
+    return with_values(model, {("stages", index): {**loads, "control": "auto", **settings}})
