@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QStackedWidget, QToolBar
 
@@ -186,6 +186,7 @@ class MainWindow(QMainWindow):
             self.commands["select"].trigger()
             self.runs.forget()
             self.presenter.clear()
+            QTimer.singleShot(30, self, self.workspace.viewport.prepare_to_move)
             self.runs.start(self.document.model, self.document.path, one_step)
 
     def closeEvent(self, event: QCloseEvent) -> None:

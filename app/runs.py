@@ -3,13 +3,16 @@
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEvent, QObject, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer, Signal
 
 from plastica.app.solver_thread import SolverThread
 from plastica.core.base.errors import PlasticaError, Problem
 from plastica.core.model.model import Model
 from plastica.core.solver.events import CriticalPoint, Event, Finished, ModesFound, Started, StepConverged
 from plastica.widgets.run_record import RunRecord
+
+LAUNCH_MILLISECONDS = 80
+"""The window redraws itself for a run before the solver starts to compete with it."""
 
 
 class Runs(QObject):
@@ -28,6 +31,8 @@ class Runs(QObject):
         self.failure: PlasticaError | None = None
         self.early_warnings: tuple[Problem, ...] = ()
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
+        self._launch = QTimer(self, singleShot=True, interval=LAUNCH_MILLISECONDS)
+        self._launch.timeout.connect(lambda: self.thread_ and self.thread_.start())
 
     @property
     def is_running(self) -> bool:
@@ -50,7 +55,7 @@ class Runs(QObject):
         thread.finished.connect(self._finish)
         if one_step:
             thread.step()
-        thread.start()
+        self._launch.start()
         self.state_changed.emit()
 
     def pause(self, paused: bool) -> None:
@@ -69,6 +74,7 @@ class Runs(QObject):
 
     def forget(self) -> None:
         """End any run, and drop all that is known of it."""
+        self._launch.stop()
         if self.thread_:
             self.thread_.stop()
             self.thread_.wait()

@@ -2,9 +2,10 @@
 
 import sys
 import threading
+import time
 from pathlib import Path
 
-from PySide6.QtCore import QThread, Signal
+from PySide6.QtCore import QThread, QTimer, Signal
 
 from plastica.core.base.errors import PlasticaError
 from plastica.core.model.model import Model
@@ -12,6 +13,8 @@ from plastica.core.solver.events import Event, IterationDone, StepConverged
 
 SWITCH_SECONDS = 0.00005
 """Qt gives up the GIL at every call, and at Python's usual 5 ms for getting it back, one repaint would take seconds."""
+WINDOW_LAG_SECONDS = 0.02
+"""A window that has not come round its event loop for this long gets the GIL to itself, for a moment."""
 
 
 class SolverThread(QThread):
@@ -27,6 +30,14 @@ class SolverThread(QThread):
         self._gate = threading.Condition()
         self._paused = self._stopping = self._one_step = False
         self._errors: list[float] = []
+        self._window_seen = time.monotonic()
+        self._heartbeat = QTimer(self, interval=8)  # this object, unlike `run`, lives on the window's thread
+        self._heartbeat.timeout.connect(self._note_window)
+        self.started.connect(self._heartbeat.start)
+        self.finished.connect(self._heartbeat.stop)
+
+    def _note_window(self) -> None:
+        self._window_seen = time.monotonic()
 
     @property
     def is_paused(self) -> bool:
@@ -73,5 +84,7 @@ class SolverThread(QThread):
         else:
             self.happened.emit(event)
         if isinstance(event, IterationDone):
+            while WINDOW_LAG_SECONDS < time.monotonic() - self._window_seen < 5 * WINDOW_LAG_SECONDS:
+                time.sleep(0.002)
             with self._gate:
                 self._gate.wait_for(lambda: self._stopping or self._one_step or not self._paused)

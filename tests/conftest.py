@@ -29,5 +29,5 @@ def user(qtbot, qapp, tmp_path):
     thread = window.runs.thread_
     window.files.may_discard = lambda: True
     assert window.close()
-    assert thread is None or thread.isFinished()
+    assert thread is None or not thread.isRunning()
     window.deleteLater()

@@ -69,11 +69,11 @@ class Renderer:
         for layer, cells in zip(self.layers, (figure.ghost, figure.faces, figure.edges, figure.members), strict=True):
             layer.show(cells, self._origin, figure.scale if layer in (self.faces, self.members) else None)
 
-    def warm_up(self, camera: Camera) -> None:
+    def warm_up(self, camera: Camera, pixel_ratio: float) -> None:
         """Compile the shaders of every layer now, so that the first step of a run does not stall the window."""
         line = Cells(np.eye(3), np.array([[0, 1]]), np.zeros(3))
         self.show(Figure(line, Cells(np.eye(3), np.array([[0, 1, 2]]), np.zeros(3)), line, line), 1)
-        self.image(Camera(camera.size, zoom=10), 1.0, smooth=False)
+        self.image(Camera(camera.size, zoom=10), pixel_ratio, smooth=False)
 
     def image(self, camera: Camera, pixel_ratio: float, smooth: bool) -> QImage:
         """Smoothing draws at twice the size and scales down, which is too slow for moving pictures."""

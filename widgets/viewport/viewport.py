@@ -124,6 +124,12 @@ class Viewport(QWidget):
         self._fitted = True
         self._redraw()
 
+    def prepare_to_move(self) -> None:
+        """Do now what makes the first of a run's pictures slow, while no solver competes for the processor."""
+        if self._renderer:
+            self._renderer.warm_up(self.camera, self.devicePixelRatioF())
+            self._figure = None
+
     def close_renderer(self) -> None:
         self._settle.stop()
         self._render_soon.stop()
@@ -154,7 +160,7 @@ class Viewport(QWidget):
     def _picture(self) -> QImage:
         if self._renderer is None:
             self._renderer = Renderer()
-            self._renderer.warm_up(self.camera)
+            self._renderer.warm_up(self.camera, self.devicePixelRatioF())
         if self._figure is None:
             self._figure = self.scene.figure if self.scene else model_figure(self.sketch.model)
             self._renderer.show(self._figure, len(self.sketch.model.all_members))
