@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from plastica.core.base.errors import ModelError, PlasticaError, Problem, ResultsError
     from plastica.core.model.model import Model
     from plastica.core.model.reading import build, load
+    from plastica.core.model.sections import analyse_section
     from plastica.core.model.writing import save
     from plastica.core.results.results import Results, open_results
     from plastica.core.results.solving import solve
@@ -39,6 +40,7 @@ __all__ = [
     "Started",
     "StepConverged",
     "StepCut",
+    "analyse_section",
     "build",
     "check",
     "load",
@@ -53,6 +55,7 @@ _MODULES = (
     "model.model",
     "model.reading",
     "model.writing",
+    "model.sections",
     "solver.events",
     "solver.preparation",
     "results.results",

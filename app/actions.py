@@ -46,6 +46,7 @@ MENUS: dict[str, tuple[Command, ...]] = {
         Command("monitors", "M&onitor", "gauge", "O", "Monitor"),
     ),
     "&View": (Command("fit", "&Fit and face the model", "fit-to-screen-outline", "F", "Fit"),),
+    "&Section": (Command("designer", "Section &designer…", "pencil-ruler", "D", "Sections"),),
     "&Analysis": (
         Command("run", "&Run", "play", "F5", "Run", SUPPORT),
         Command("collapse", "Push to &collapse", "chart-bell-curve", "Ctrl+F5", "Push to collapse"),

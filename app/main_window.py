@@ -15,6 +15,7 @@ from plastica.app.workspace import Workspace
 from plastica.core.base.errors import ModelError
 from plastica.core.model import edits, starters
 from plastica.widgets.editor import Edit
+from plastica.widgets.section_designer import SectionDesigner
 from plastica.widgets.start_page import StartPage, application_icon
 from plastica.widgets.theme import MUTED, having, plain_label
 from plastica.widgets.viewport.tools import TOOLS
@@ -28,6 +29,7 @@ class MainWindow(QMainWindow):
         self.files = Files(self, self.document)
         self.start_page, self.workspace, self.pages = StartPage(), Workspace(self.document), QStackedWidget()
         self.presenter = Presenter(self.document, self.runs, self.workspace)
+        self.designer: SectionDesigner | None = None
         self.pages.addWidget(self.start_page)
         self.pages.addWidget(self.workspace)
         self.setCentralWidget(self.pages)
@@ -63,6 +65,7 @@ class MainWindow(QMainWindow):
             "redo": self.document.redo,
             "delete": self._delete,
             "fit": self.workspace.viewport.reset_view,
+            "designer": self._design_section,
             "run": self._run,
             "collapse": lambda: self._run(edit=("Push to collapse", starters.push_to_collapse)),
             "pause": lambda: self.runs.pause(not self.runs.is_paused),
@@ -93,6 +96,7 @@ class MainWindow(QMainWindow):
             signal.connect(self._update_commands)
         self.presenter.progress.connect(self._show_progress)
         workspace.tree.add_requested.connect(self._add)
+        workspace.tree.itemDoubleClicked.connect(lambda: self._design_section() if self._selected_section() else None)
         workspace.banner.offer.clicked.connect(self._follow_branch)
         workspace.viewport.hint_changed.connect(self.hint.setText)
         workspace.viewport.pointer_moved.connect(self.pointer.setText)
@@ -166,6 +170,22 @@ class MainWindow(QMainWindow):
             self.commands[table].trigger()
         else:
             self._apply(f"Add to {table}", partial(starters.add_entry, table=table))
+
+    def _selected_section(self) -> str | None:
+        return next((str(where[1]) for where in self.document.selection if where[0] == "sections"), None)
+
+    def _design_section(self) -> None:
+        """Open the designer on the selected section, or the last, or a new one."""
+        if not self.document.model.sections:
+            self._add("sections")
+        self.document.select([("sections", self._selected_section() or list(self.document.model.sections)[-1])])
+        if self.designer is None:
+            self.designer = SectionDesigner(self.document, self)
+            self.designer.addActions([self.commands["undo"], self.commands["redo"]])
+            self.document.changed.connect(self.designer.refresh)
+            self.document.selection_changed.connect(self.designer.refresh)
+        self.designer.show()
+        self.designer.refresh()
 
     def _delete(self) -> None:
         doomed = [where for where in self.document.selection if len(where) == 2]

@@ -12,7 +12,7 @@ from plastica.core.base.errors import Problem, ResultsError
 from plastica.core.meshing.outlines import check_outlines
 from plastica.core.model.checks import check_model
 from plastica.core.results.results import Results
-from plastica.core.results.summary import event_line, quality_line
+from plastica.core.results.summary import event_line, limit_lines, quality_line
 from plastica.core.results.verdict import passed_bifurcations
 from plastica.core.solver.events import Event, ModesFound, Preparing, StageStarted, StepCut
 from plastica.core.solver.mechanism import MechanismError
@@ -160,6 +160,7 @@ class Presenter(QObject):
         if record and record.steps:
             results = Results(record.store)
             self._run_problems += results.warnings[len(self.runs.early_warnings) :]
+            self.workspace.log.appendPlainText("\n".join(limit_lines(results)))
             text += f" {quality_line(results)}"
             for point, number in passed_bifurcations(record.model, record.store):
                 self.other_branch = self.other_branch or (point.stage - 1, number)

@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from contextlib import ExitStack
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from plastica.core.model.monitors import REACTIONS
 from plastica.core.model.reading import load
 from plastica.core.results.results import Results
 from plastica.core.results.solving import solve
-from plastica.core.results.summary import event_line, path_table, quality_line
+from plastica.core.results.summary import event_line, limit_lines, path_table, quality_line
 from plastica.core.solver.events import Event, Finished, Observer
 
 
@@ -71,6 +72,8 @@ def run_model(
         print(f"{results.status.capitalize()}: {quality_line(results)}")
         if completed and results.reason:
             print(results.reason.message.capitalize())
+        for line in limit_lines(results):
+            print(line)
         if results.stage.size:
             print(f"Peak load factor {results.peak_load_factor:.6g}. Results are in {out}.")
     return 0 if completed else STOPPED_EARLY
@@ -94,6 +97,7 @@ def _summary(results: Results, ending: Finished, seconds: dict[str, float]) -> d
             {"kind": point.kind, "stage": point.stage, "load_factor": point.load_factor}
             for point in results.critical_points
         ],
+        "first_limits": [asdict(each) for each in results.first_limits],
         "modes": [{"kind": each.kind, "stage": each.stage, "values": each.values} for each in results.mode_sets],
     }
 

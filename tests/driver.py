@@ -98,7 +98,7 @@ class User:
         self.click(self.field(name))
         self.key(Key.Key_A, Modifier.ControlModifier)
         self.key(Key.Key_Backspace)
-        self.qtbot.keyClicks(QApplication.focusWidget(), text)
+        self.qtbot.keyClicks(self.field(name), text)
         self.key(then)
 
     def tick(self, name):

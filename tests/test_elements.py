@@ -13,11 +13,25 @@ def tripod(**member):
     return truss(points, ["AD", "BD", "CD"], HARDENING, **member)
 
 
-def skew_beam():
-    return beam(material=HARDENING, divisions=2, releases={"end": ["rz"]}) | {"points": {"A": [0, 0], "B": [1, 2]}}
+def skew_beam(**member):
+    return beam(material=HARDENING, divisions=2, releases={"end": ["rz"]}, **member) | {
+        "points": {"A": [0, 0], "B": [1, 2]}
+    }
+
+
+def space_beam(**member):
+    tables = skew_beam(**member) | {"space": "space", "points": {"A": [0, 0, 0], "B": [1, 2, 0.7]}}
+    tables["sections"]["s"]["GJ"] = 2000
+    return tables
 
 
 LINES = {"truss": bar(HARDENING), "tripod": tripod(), "engineering": tripod(strain="engineering"), "beam": skew_beam()}
+JOINTED = {"offsets": [0.2, 0.1], "springs": {"start": {"rz": 500}}}
+LINES |= {
+    f"{make.__name__} {element}": make(element=element, **JOINTED)
+    for make in (skew_beam, space_beam)
+    for element in ("euler", "force", "timoshenko")
+}
 CASES = [(tables, geometry) for tables in LINES.values() for geometry in ("linear", "p-delta", "nonlinear")]
 CASES += [(plate(HARDENING, behaviour, size=2), "linear") for behaviour in ("plane-stress", "plane-strain")]
 
@@ -48,7 +62,13 @@ def test_rigid_motion_gives_no_force(tables, geometry):
     for angle in np.linspace(0, 15, 12):  # more than two turns
         c, s = (np.cos(angle), np.sin(angle)) if geometry == "nonlinear" else (1, angle)
         moved = mesh.nodes @ np.array([[c, s, 0], [-s, c, 0], [0, 0, 1]]) + [0.3, -2, 1] - mesh.nodes
-        displacement = np.full(mesh.dof_count, angle)
+        displacement = np.zeros(mesh.dof_count)
+        turning = mesh.dofs[:, 5][mesh.dofs[:, 5] >= 0]
+        displacement[turning] = angle
+        for group in (each for each in mesh.groups if "end:rz" in each.extras and mesh.dofs[1, 5] < 0):
+            displacement[group.dofs[-1, group.extras.index("end:rz") - len(group.extras)]] = (
+                angle  # the hinge is B's only turn
+            )
         displacement[mesh.dofs[:, :dimensions]] = moved[:, :dimensions]
         assert np.abs(system.respond(displacement).internal).max() < 1e-12 * 200e6
         system.commit()

@@ -3,7 +3,7 @@ import sqlite3
 
 import numpy as np
 import pytest
-from models import arch, bar, beam, shipped, solved
+from models import STEEL, arch, bar, beam, shipped, solved
 
 import plastica
 
@@ -174,3 +174,10 @@ def test_a_query_that_cannot_be_answered_says_why(query, message):
 
 def test_large_motion_under_linear_geometry_is_warned_of():
     assert "assumes small motions" in solved(beam(60)).warnings[0].message
+
+
+def test_a_hinge_in_a_coarse_member_is_warned_of():
+    stages = [{"control": "auto", "stop": {"displacement": 0.3}}]
+    coarse, chosen = (solved(beam(material=STEEL, divisions=count), stages=stages) for count in (4, None))
+    assert "overrate a hinge" in coarse.warnings[0].message
+    assert not chosen.warnings

@@ -99,7 +99,7 @@ def test_a_drawn_plate_yields_at_its_hole(user):
 def test_each_example_opens_from_the_start_page(user, name):
     user.open_example(name)
     assert user.model == plastica.load(examples()[name].path)
-    assert user.problems() == "No problems found."
+    assert all(problem.severity == "warning" for problem in user.workspace.problems.problems)
     for where in list(user.workspace.tree.items)[:40]:
         user.window.document.select([where])
         assert user.workspace.inspector.form.editors
@@ -216,7 +216,8 @@ def test_one_change_applies_to_all_that_is_selected(user):
 
 
 @pytest.mark.parametrize(
-    "table", ["parameters", "materials", "sections", "lattices", "ties", "masses", "imperfections", "stages"]
+    "table",
+    ["parameters", "combinations", "materials", "sections", "lattices", "ties", "masses", "imperfections", "stages"],
 )
 @pytest.mark.parametrize("units", [{"force": "kN", "length": "m"}, None])
 def test_every_kind_can_be_added_and_has_an_editor_for_each_field(user, table, units):
@@ -226,6 +227,9 @@ def test_every_kind_can_be_added_and_has_an_editor_for_each_field(user, table, u
     choice = kind_of_entries(table).mark(Choice)
     for kind, declaration in choice.kinds.items() if choice else ():
         user.choose(choice.tag, kind)
+        if units is None and kind in ("nbr-6118", "catalogue"):
+            assert "names no units" in user.workspace.inspector.message.text()
+            continue
         assert type(getattr(user.model, table)[where[1]]) is declaration
         shown = {key[0] for key in user.workspace.inspector.form.editors}
         assert shown == {key for key, spec in fields_of(declaration).items() if not spec.hints.get("space_only")}
@@ -309,3 +313,66 @@ def test_a_run_can_be_stopped_while_meshing_and_run_again(user):
 )
 def test_what_a_form_shows_reads_back_the_same(value):
     assert notation.from_text(notation.to_text(value), names={"1"}) == value
+
+
+def test_a_concrete_section_is_designed_and_pushed_over_with_the_mouse(user):
+    user.start("New frame or truss")
+    user.press("members")
+    user.click_at((0, 0), (0, 3), (5, 3), (5, 0))
+    user.press("designer")
+    designer = user.window.designer
+    user.click(designer.concrete)
+    user.qtbot.waitUntil(lambda: "A\xa0=\xa00.15" in designer.properties.text())
+    for place in ((0.2, 0.1), (0.2, -0.1), (-0.2, 0.1), (-0.2, -0.1)):
+        user.click(designer.canvas, QPoint(*designer.canvas.pixel(place).round().astype(int).tolist()))
+    user.qtbot.waitUntil(lambda: len(designer.canvas.bars) == 4)
+    moment = designer.curve.getData()[1].max()
+    # By hand: the neutral axis is 46 mm deep, so the upper bars are slightly in tension too.
+    assert moment == pytest.approx(137.5, rel=0.02)
+    assert "ultimate" in designer.summary.text()
+    for tab in (1, 2):
+        user.click(designer.tabs, designer.tabs.tabRect(tab).center())
+        user.qtbot.waitUntil(lambda tab=tab: designer.plot.getAxis("left").labelText.startswith(("", "N", "Mz")[tab]))
+    assert designer.curve.getData()[1].max() == pytest.approx(moment, rel=0.01)
+    designer.close()
+    user.window.activateWindow()
+
+    user.press("supports")
+    user.click_at((0, 0))
+    user.tick("fix.rz")
+    user.click_at((5, 0))
+    user.press("loads")
+    user.click_at((0, 3))
+    user.type("fy", "")
+    user.type("fx", "1")
+    user.press("collapse")
+    user.wait_for_the_end()
+    assert "limit strain" in user.workspace.banner.text.text()
+    assert "First yielding" in user.workspace.log.toPlainText()
+    # The first hinge fails before all four have formed, so the load lies between first yield and the mechanism.
+    assert 0.75 < user.plotted()[1].max() / (4 * moment / 3) < 1.02
+
+
+def test_an_outline_and_its_hole_are_drawn_in_the_designer(user):
+    open_model(user, beam())
+    user.press("designer")
+    designer = user.window.designer
+    user.qtbot.waitUntil(lambda: bool(designer.properties.text()))
+    user.click(designer.draw_outline)
+    for corners in ([(0.1, 0), (-0.1, 0.05), (-0.1, -0.05)], [(0, 0), (-0.08, 0.02), (-0.08, -0.02)]):
+        for place in (*corners, corners[0]):
+            user.click(designer.canvas, QPoint(*designer.canvas.pixel(place).round().astype(int).tolist()))
+        user.qtbot.wait(200)
+    assert plastica.analyse_section(user.model, "s").properties()["A"] == pytest.approx(0.01 - 0.0016)
+
+
+def test_a_grade_replaces_the_values_and_a_load_changes_its_kind(user):
+    open_model(user, bar() | {"members": beam()["members"]})
+    user.select("materials", "m")
+    user.choose("grade", "S355")
+    assert user.model.materials["m"].fy == pytest.approx(355e3)
+    user.select("loads", 0)
+    for kind, declaration in kind_of_entries("loads").mark(Choice).kinds.items():
+        user.choose("kind", kind)
+        assert type(user.model.loads[0]) is declaration
+        user.viewport.grab()

@@ -50,8 +50,8 @@ class Form(QWidget):
     def add_table(self, kind: Kind, where: Address = (), only: tuple[str, ...] = ()) -> None:
         written = value_at(self.written, where) or {}
         choice, declaration = kind.mark(Choice), kind.declaration(written)
-        if choice and choice.tag and not where:
-            self._add_chooser(choice.tag, kind, where, optional=False)
+        if choice and not where:
+            self._add_chooser(choice.tag or "kind", kind, where, optional=False)
         for key, spec in fields_of(declaration).items() if declaration else ():
             hidden = spec.hints.get("space_only") and self.model.space == "plane" and key not in written
             if not (hidden or (choice and key == choice.tag) or (only and key not in only)):
@@ -71,7 +71,7 @@ class Form(QWidget):
         elif kind.options or reference:
             options = list(getattr(self.model, reference.table)) if reference else self._in_this_space(kind.options)
             self._add_combo(spec, where, options)
-        elif kind.items and kind.items[0].options:
+        elif len(kind.items) == 1 and kind.items[0].options:
             self._add_ticks(spec, where)
         elif kind.base is bool:
             box = having(QCheckBox(), checked=spec.default if value is None else value)
@@ -106,7 +106,7 @@ class Form(QWidget):
         self.rows.addRow(label, line)
 
     def _in_this_space(self, options: tuple[str, ...]) -> list[str]:
-        return [each for each in options if each not in DOFS or each in DOFS_OF[self.model.space]]
+        return [each for each in options if each not in DOFS or each in DOFS_OF["plane"] or self.model.space != "plane"]
 
     def _combo(self, options: list[str], current: str, chosen: Callable[[str], None]) -> QComboBox:
         combo = having(QComboBox(), minimumContentsLength=6, focusPolicy=Qt.FocusPolicy.StrongFocus)
@@ -161,14 +161,15 @@ class Form(QWidget):
 
     def _add_factors(self, spec: FieldSpec, where: Address) -> None:
         """A line for each load case."""
-        factors = dict(self.model.factors(value_at(self.written, where)))
+        written = value_at(self.written, where)
+        factors = dict(self.model.factors(None) if written is None else written)
 
         def change(case: str, value: Any) -> None:
             factors[case] = value
             self.changed.emit(where, {key: each for key, each in factors.items() if each is not None}, False)
 
         self.rows.addRow(plain_label("factor on each load case", MUTED))
-        for case in dict.fromkeys((*self.model.cases, *factors)):
+        for case in dict.fromkeys((*self.model.cases, *(self.model.combinations if where else ()), *factors)):
             line = _Line(notation.to_text(factors.get(case)), "0")
             line.entered.connect(partial(lambda case, text: change(case, notation.scalar_from_text(text)), case))
             self._add_row(case, (*where, case), line, spec.description)
@@ -205,7 +206,7 @@ class Form(QWidget):
                 return text or None
             if not (kind.items or kind.mark(Extents)):
                 return notation.scalar_from_text(text)
-            names = {*model.points, *model.members, *model.curves, *model.regions}
+            names = {*model.points, *model.sections, *model.members, *model.curves, *model.regions}
             is_list = not (kind.mark(OneOrMore) or kind.mark(Spots) or kind.mark(Extents))
             return notation.from_text(text, names, is_list)
 

@@ -11,6 +11,7 @@ from plastica.core.base.dofs import AXES
 from plastica.core.base.errors import Address, ModelError, describe
 from plastica.core.base.fields import FieldSpec, Kind, fields_of
 from plastica.core.base.units import LENGTH
+from plastica.core.materials.grades import GRADES
 from plastica.core.model import edits
 from plastica.core.model.model import Model
 from plastica.core.model.starters import kind_of_entries
@@ -23,7 +24,7 @@ from plastica.widgets.theme import ERROR, MUTED, having, plain_label, sentence
 class Inspector(QScrollArea):
     """Changes collect in a draft until the model accepts it, so fields that need each other can be typed."""
 
-    def __init__(self, editor: Editor) -> None:
+    def __init__(self, editor: Editor, with_preview: bool = True) -> None:
         super().__init__()
         having(self, widgetResizable=True, minimumWidth=280)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -32,7 +33,11 @@ class Inspector(QScrollArea):
         self.targets: tuple[Address, ...] = ()
         self._draft: dict[Address, Any] = {}
         self._applying = False
-        self.heading, self.message, self.preview = plain_label(wrap=True), plain_label("", ERROR, wrap=True), Preview()
+        self.heading, self.message, self.preview = (
+            plain_label(wrap=True),
+            plain_label("", ERROR, wrap=True),
+            Preview(with_preview),
+        )
         self.heading.setStyleSheet("font-weight: bold; font-size: 11pt;")
         self.note = plain_label("", MUTED, wrap=True)
         self.name = having(QLineEdit(), objectName="name", toolTip="Name", accessibleName="Name")
@@ -89,6 +94,8 @@ class Inspector(QScrollArea):
                 form.add_field(FieldSpec(axis, Kind(float, (Measure(LENGTH),)), f"Coordinate {axis}", True), (index,))
         elif where[0] == "parameters":
             form.add_field(FieldSpec("value", kind, "A number or an expression", True), ())
+        elif where[0] == "combinations":
+            form.add_field(FieldSpec("factors", kind, "Factor on the load case", True), ())
         else:
             form.add_table(kind)
         form.changed.connect(self._change)
@@ -110,6 +117,8 @@ class Inspector(QScrollArea):
 
     def _change(self, where: Address, value: Any, reshapes: bool) -> None:
         self._draft = {key: each for key, each in self._draft.items() if key[: len(where)] != where} | {where: value}
+        if where == ("grade",) and value:  # or the old values would override the grade's
+            self._draft |= {(key,): None for key in GRADES[value] if key != "type"}
         values = {target: self._written(target) for target in self.targets}
         problem = None
         self._applying = True

@@ -18,7 +18,7 @@ from plastica.widgets.theme import ACCENT, ERROR, INK, MUTED, PAPER, SELECTED, S
 _SYMBOLS = {"limit": "t1", "bifurcation": "d"}
 
 
-def _plot_widget() -> pyqtgraph.PlotWidget:
+def plot_widget() -> pyqtgraph.PlotWidget:
     plot = pyqtgraph.PlotWidget(background=PAPER, enableMenu=False)
     plot.showGrid(x=True, y=True, alpha=0.12)
     plot.getPlotItem().setContentsMargins(4, 8, 12, 2)
@@ -37,7 +37,7 @@ class PathPlot(QWidget):
         self.record: RunRecord | None = None
         self.series: list[Series] = []
         self.step = 0
-        self.plot, self.peak = _plot_widget(), plain_label()
+        self.plot, self.peak = plot_widget(), plain_label()
         self.legend = self.plot.addLegend(offset=(-8, -8), labelTextColor=INK, brush="#ffffffd0", verSpacing=-6)
         self.vertical, self.horizontal = (
             having(QComboBox(), accessibleName="Vertical axis"),
@@ -134,7 +134,7 @@ class PathPlot(QWidget):
 class ConvergencePlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.plot = _plot_widget()
+        self.plot = plot_widget()
         self.plot.setLogMode(y=True)
         self.plot.setLabel("left", "error")
         self.plot.setLabel("bottom", "iteration of the step shown")

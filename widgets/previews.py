@@ -1,21 +1,23 @@
 """A small picture of the selected material or section."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address
-from plastica.core.base.expressions import InvalidError
 from plastica.core.model.model import Model
+from plastica.core.sections.section import Shape
 from plastica.widgets.theme import ACCENT, LINE, MUTED, PAPER, with_unit
+from plastica.widgets.viewport.glyphs import polygon, use
 
 
 class Preview(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, is_wanted: bool) -> None:
         super().__init__()
+        self.is_wanted, self.rings = is_wanted, list[Floats]()
         self.setFixedHeight(190)
         self.shape: Floats = np.empty((0, 2))
         self.is_curve, self.captions = False, ["", ""]
@@ -25,21 +27,19 @@ class Preview(QWidget):
         self.is_curve = where[:1] == ("materials",)
         if self.is_curve:
             self.shape = model.materials[str(where[1])].curve().T
-            strain, stress = self.shape.max(axis=0)
+            strain, stress = np.abs(self.shape).max(axis=0)
+            self.rings = [self.shape]
             self.captions = [
                 f"stress, up to {with_unit(stress, model.unit_of(units.STRESS))}",
                 f"strain, up to {strain:.3g}",
             ]
         elif where[:1] == ("sections",):
             section = model.sections[str(where[1])]
-            self.shape = section.outline()
-            self.captions = [f"A = {with_unit(section.area, model.unit_of(units.AREA))}", ""]
-            try:
-                inertia = section.fibres_of(model.materials[section.material]).inertia
-                self.captions[1] = f"Iz = {with_unit(inertia, model.unit_of(units.INERTIA))}"
-            except InvalidError:
-                pass
-        self.setVisible(bool(self.shape.size))
+            patches = section.outline() if isinstance(section, Shape) else section.patches()
+            self.rings = [ring[:, ::-1] for patch in patches for ring in patch.rings]
+            self.shape = np.vstack([self.shape, *self.rings])
+            self.captions = ["", "Double-click it in the tree to design it"]
+        self.setVisible(self.is_wanted and bool(self.shape.size))
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -51,18 +51,19 @@ class Preview(QWidget):
             painter.setBrush(QColor(PAPER))
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 4, 4)
             area = QRectF(self.rect()).adjusted(14, 30, -14, -28)
-            scale = np.array([area.width(), area.height()]) / np.ptp(self.shape, axis=0)
+            scale = np.array([area.width(), area.height()]) / np.maximum(np.ptp(self.shape, axis=0), 1e-300)
             middle = (self.shape.max(axis=0) + self.shape.min(axis=0)) / 2
-            points = (self.shape - middle) * (scale if self.is_curve else scale.min()) * [1, -1]
-            polygon = QPolygonF([area.center() + QPointF(*point) for point in points.tolist()])
+            factor = (scale if self.is_curve else scale.min()) * np.array([1, -1])
+            path, centre = QPainterPath(), np.array([area.center().x(), area.center().y()])
+            for ring in self.rings:
+                path.addPolygon(polygon(centre + (ring - middle) * factor))
+                if not self.is_curve:
+                    path.closeSubpath()
             if self.is_curve:
-                painter.drawPolyline([area.topLeft(), area.bottomLeft(), area.bottomRight()])
-                painter.setPen(QPen(QColor(ACCENT), 2))
-                painter.drawPolyline(polygon)
-            else:
-                painter.setPen(QColor(ACCENT))
-                painter.setBrush(QColor("#cfe0f3"))
-                painter.drawPolygon(polygon)
+                x, y = centre - middle * factor
+                painter.drawLines([QLineF(x, area.top(), x, area.bottom()), QLineF(area.left(), y, area.right(), y)])
+            use(painter, ACCENT, 2 if self.is_curve else 1, None if self.is_curve else "#cfe0f3")
+            painter.drawPath(path)
             painter.setPen(QColor(MUTED))
             margin, align = self.rect().adjusted(8, 6, -8, -6), Qt.AlignmentFlag
             painter.drawText(margin, align.AlignTop | align.AlignLeft, self.captions[0])

@@ -25,7 +25,8 @@ from plastica.widgets.theme import ACCENT, LINE, MUTED, having, icon, plain_labe
 BLANK_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     "New frame or truss": ("vector-polyline", {"units": {"force": "kN", "length": "m"}}),
     "New plate": ("vector-square", {"units": {"force": "N", "length": "mm"}}),
-    "New space truss": ("cube-outline", {"space": "space", "units": {"force": "kN", "length": "m"}}),
+    "New space frame": ("cube-outline", {"space": "space", "units": {"force": "kN", "length": "m"}}),
+    "New grillage": ("grid", {"space": "grillage", "units": {"force": "kN", "length": "m"}}),
 }
 _LESSON = Qt.ItemDataRole.UserRole + 1
 

@@ -70,3 +70,11 @@ def describe(where: Address) -> str:
     table, key = str(where[0]), where[1]
     noun = "mass" if table == "masses" else table.removesuffix("s")
     return f"{noun} {key + 1}" if isinstance(key, int) else f'{noun} "{key}"'
+
+
+def problem_at(where: Address, message: str, fix: str, *culprits: Address) -> Problem:
+    return Problem(f"{describe(where)} {message}.", fix, where, culprits)
+
+
+def warning_at(where: Address, message: str, fix: str, *culprits: Address) -> Problem:
+    return Problem(f"{describe(where)} {message}.", fix, where, culprits, severity="warning")

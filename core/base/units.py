@@ -34,6 +34,8 @@ MOMENT = Dimension(1, 1)
 FORCE_PER_LENGTH = Dimension(1, -1)
 STRESS = Dimension(1, -2)
 UNIT_WEIGHT = Dimension(1, -3)
+RIGIDITY = Dimension(1, 2)
+PER_LENGTH = Dimension(length=-1)
 MOMENT_PER_ANGLE = Dimension(1, 1, -1)
 
 _NAMES = {

@@ -12,5 +12,7 @@ from plastica.core.model.model import Model
 BLOCKS: dict[str, Callable[[Model, Mesh, Group], ElementBlock]] = {
     "truss": TrussBlock,
     "euler": FrameBlock,
+    "force": FrameBlock,
+    "timoshenko": FrameBlock,
     "quad8": ContinuumBlock,
 }

@@ -8,6 +8,19 @@ from plastica.core.materials.material import Material, Points
 LINEAR, P_DELTA, NONLINEAR = 0, 1, 2
 GEOMETRY_CODES = {"linear": LINEAR, "p-delta": P_DELTA, "nonlinear": NONLINEAR}
 
+Loads = dict[str, Floats]
+"""What acts along a block's elements; a key that is left out is zero.
+
+`ends`: equivalent nodal forces. `intensity`: (elements, 2, 6) in global axes, at each end of a beam.
+`heat` and `offset`: for each section, its temperature laid out like its strains, and forces added to its own.
+"""
+INSIDE = ("heat", "offset")
+"""The loads that the elements' forces depend on."""
+
+
+def combine(first: Loads, factor: float, second: Loads) -> Loads:
+    return {key: first.get(key, 0.0) + factor * second.get(key, 0.0) for key in first.keys() | second.keys()}  # type: ignore[misc]
+
 
 class Block:
     """Anything with forces and stiffness. Matrices are (elements, dofs, dofs) and vectors (elements, dofs)."""
@@ -30,29 +43,48 @@ class Block:
 
 
 class ElementBlock(Block):
-    """Elements of one kind and material."""
+    """Elements of one kind."""
 
-    material: Material
-    points: Points
+    batches: list[tuple[Material, Points]]
+    rotates_finitely = False
+    """Its rotation unknowns count from the last commit, so its forces must be formed again after one."""
+
+    def __init__(self, dofs: Ints) -> None:
+        super().__init__(dofs)
+        self.loads: Loads = {}
+        """The `heat` and `offset` that the next update works under."""
 
     def commit(self) -> None:
-        self.points.commit()
+        for _, points in self.batches:
+            points.commit()
 
     def largest_strain(self) -> float:
-        return float(np.abs(self.points.strain).max())
+        return max(float(np.abs(points.strain).max()) for _, points in self.batches)
 
-    def fields(self, loads: Floats) -> dict[str, Floats]:
-        """What is stored of the committed state. `loads` are the nodal equivalents of the loads on the elements."""
+    def failure_ratio(self) -> float:
+        """In the trial state, the worst strain over that at which its material crushes or breaks."""
+        limited = ((each.limits, points.strain) for each, points in self.batches)
+        return max(float(max(-strain.min() / each.crushing, strain.max() / each.rupture)) for each, strain in limited)
+
+    def fields(self, loads: Loads) -> dict[str, Floats]:
+        """What is stored of the committed state."""
         raise NotImplementedError
 
-    def stress_stiffness(self, increment: Floats | None = None) -> Floats:
-        """The geometric stiffness of the present stresses, or of those that a small displacement would add."""
+    def force_rate(self, loads: Loads) -> Floats:
+        """How `forces` change, at fixed displacement, as this `heat` and `offset` are added."""
+        raise NotImplementedError
+
+    def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
+        """The geometric stiffness of the present stresses, or of those that a displacement and loads would add."""
         raise NotImplementedError
 
     def weights(self) -> Floats:
         """The consistent mass matrices, times gravity."""
         raise NotImplementedError
 
-    def own_weight(self, down: Floats) -> Floats:
-        """The nodal equivalents of self-weight along the direction `down`."""
-        return self.weights() @ np.tile(down, self.dofs.shape[1] // down.size)
+    def own_weight(self, down: Floats) -> Loads:
+        return {"ends": self.weights() @ np.tile(down, self.dofs.shape[1] // down.size)}
+
+    def equivalents(self, loads: Loads) -> Loads:
+        """The `ends` and `offset` that stand for an `intensity`."""
+        return {}

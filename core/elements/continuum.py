@@ -3,14 +3,13 @@
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import ModelError
+from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.elements import quad8
-from plastica.core.elements.block import ElementBlock
+from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.integration import integrate, strains
-from plastica.core.materials.material import ACCUMULATED, Points
+from plastica.core.materials.material import ACCUMULATED, Points, Solid
 from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
 from plastica.core.meshing.mesh import Group, Mesh
-from plastica.core.model.checks import problem_at
 from plastica.core.model.model import Model
 
 
@@ -18,7 +17,9 @@ class ContinuumBlock(ElementBlock):
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
         region = model.regions[group.owners[0]]
-        self.material, self.thickness = model.materials[region.material or ""], region.thickness
+        material = model.materials[region.material or ""]
+        assert isinstance(material, Solid)
+        self.material, self.thickness = material, region.thickness
         self.plane_stress = region.behaviour == "plane-stress"
         self.coordinates = mesh.nodes[group.nodes, :2]
         folded = np.flatnonzero((self._volumes(3) <= 0).any(axis=1) | (self._volumes(2) <= 0).any(axis=1))
@@ -34,6 +35,7 @@ class ContinuumBlock(ElementBlock):
         self.B[:, :, 0, 0::2] = self.B[:, :, 3, 1::2] = self.gradients[:, :, 0]
         self.B[:, :, 1, 1::2] = self.B[:, :, 3, 0::2] = self.gradients[:, :, 1]
         self.points = Points.continuum(self.material, self.weight.size, 4)
+        self.batches = [(material, self.points)]
         self._thinning = np.zeros(self.weight.size)
 
     def _volumes(self, order: int) -> Floats:
@@ -61,14 +63,14 @@ class ContinuumBlock(ElementBlock):
         xx, yy, zz, xy = self.points.strain.T
         return float(np.maximum(np.abs(xx + yy) / 2 + np.hypot(xx - yy, xy) / 2, np.abs(zz)).max())
 
-    def fields(self, loads: Floats) -> dict[str, Floats]:
+    def fields(self, loads: Loads) -> dict[str, Floats]:
         shape = self.weight.shape
         return {
             "stress": self.points.stress.reshape(*shape, -1).copy(),
             "equivalent-plastic-strain": self.points.committed[ACCUMULATED].reshape(shape).copy(),
         }
 
-    def stress_stiffness(self, increment: Floats | None = None) -> Floats:
+    def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
         stress = self.points.stress
         if increment is not None:
             strain = np.empty_like(stress)

@@ -1,116 +1,201 @@
-"""The plane Euler-Bernoulli fibre beam: linear axial and cubic transverse displacement (Fonseca 2006, chapter 3).
+"""Fibre beams (Fonseca 2006): a chord, a formulation and sections, in the plane or in space.
 
-Beyond first order, the axial strain includes the mean of w'² / 2 over the element. Taking the mean avoids membrane
-locking, and makes buckling loads converge with the fourth power of the element's length.
+A hinge is one more unknown that adds to a deformation, and so is each displacement of a Timoshenko beam's inner
+nodes. Beyond first order, an Euler-Bernoulli beam's extension includes the mean of w'² / 2 along it: that avoids
+membrane locking, and makes buckling loads converge with the fourth power of the element's length.
 """
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats, Ints
-from plastica.core.elements.block import GEOMETRY_CODES, LINEAR, ElementBlock
-from plastica.core.elements.fibre_sections import FibreSections
-from plastica.core.elements.integration import integrate, strains
+from plastica.core.base.arrays import Floats
+from plastica.core.elements import beam_loads
+from plastica.core.elements.beam_sections import BeamSections
+from plastica.core.elements.beam_shapes import euler_shapes, integration_rule, timoshenko_shapes
+from plastica.core.elements.block import ElementBlock, Loads
+from plastica.core.elements.chords import Chord
+from plastica.core.elements.formulations import DisplacementBased, ForceBased, Formulation
+from plastica.core.elements.integration import integrate
 from plastica.core.elements.plane_chord import PlaneChord
-from plastica.core.materials.material import ACCUMULATED
+from plastica.core.elements.space_chord import SpaceChord
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
+from plastica.core.sections.fibre_sections import FibreSections
 
-DEFAULT_GAUSS = 3
-
-_BOWING = np.array([[0, 0, 0], [0, 4, -1], [0, -1, 4]]) / 30  # the mean of w'² is v . _BOWING v
-_TRANSVERSE_MASS = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
+# The deformation that each extra unknown adds to, and with which sign.
+RELEASES = {
+    "start:rz": (1, 1),
+    "end:rz": (2, 1),
+    "start:ry": (3, 1),
+    "end:ry": (4, 1),
+    "start:rx": (5, -1),
+    "end:rx": (5, 1),
+}
 
 
 class FrameBlock(ElementBlock):
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
-        member = model.all_members[group.owners[0]]
-        section = model.sections[member.section or ""]
-        self.material, self.area = model.materials[section.material], section.area
-        chords = np.diff(mesh.nodes[group.nodes, :2], axis=1)[:, 0].copy()
-        self.chord = PlaneChord(chords, GEOMETRY_CODES[model.analysis.geometry])
-        count, length = len(chords), self.chord.length
+        members = [model.all_members[name] for name in group.owners]
+        in_plane, geometry, count = model.space == "plane", model.analysis.geometry, len(members)
+        span = np.diff(mesh.nodes[group.nodes], axis=1)[:, 0].copy()
+        offsets = np.array([each.offsets or (0.0, 0.0) for each in members]) * (group.spans == [0, 1])
+        if geometry != "nonlinear":
+            self.chord = Chord(span, group.ups, offsets, in_plane, second_order=geometry == "p-delta")
+        elif in_plane and not offsets.any():
+            self.chord = PlaneChord(span, group.ups)
+        else:
+            self.chord = SpaceChord(span, group.ups, offsets, in_plane)
+        self.rotates_finitely, length = isinstance(self.chord, SpaceChord), self.chord.length
 
-        abscissae, weights = np.polynomial.legendre.leggauss(member.gauss or DEFAULT_GAUSS)
-        self.weight = np.outer(length, weights / 2)
-        self.first_order = np.zeros((count, weights.size, 2, 3))
-        self.first_order[:, :, 0, 0] = 1 / length[:, None]
-        self.first_order[:, :, 1, 1] = np.outer(1 / length, 3 * abscissae - 1)
-        self.first_order[:, :, 1, 2] = np.outer(1 / length, 3 * abscissae + 1)
-        self.B = self.first_order.copy()
-        self.sections = FibreSections(section.fibres_of(self.material).layers(), self.material, self.weight.size)
-        self.points = self.sections.points
-        self.basic_forces, self.basic_stiffness = np.zeros((count, 3)), np.zeros((count, 3, 3))
-        self._ones = np.ones((count, 1))
+        self.kind, (self.shares, weights) = group.kind, integration_rule(group.kind, members[0].point_count)
+        self.weight = np.outer(length, weights)
+        names = [
+            name
+            for each, middle in zip(members, group.spans.mean(axis=1), strict=True)
+            for name in each.sections_at(middle)
+        ]
+        # Softening gathers in one section of a force-based beam, but in the whole of any other element.
+        bands = self.weight.ravel() if self.kind == "force" else np.repeat(length, weights.size)
+        self.sections = BeamSections(model, names, bands, with_shear=self.kind == "timoshenko")
+        self.batches = [(each.material, each.points) for _, sections in self.sections.sets for each in sections.batches]
+        self.shapes = (
+            timoshenko_shapes(in_plane, members[0].node_count) if self.kind == "timoshenko" else euler_shapes(in_plane)
+        )
+        self.core: Formulation = (
+            ForceBased(self.sections, self.weight, self.shares)
+            if self.kind == "force"
+            else DisplacementBased(self.sections, self.weight, self.shapes, self.shares)
+        )
+
+        unknowns, self.nodal = self.shapes.shape[2], len(self.chord.columns)
+        self.used = group.used.astype(float)
+        self.B, self.springs = np.zeros((count, 1, unknowns, self.dofs.shape[1])), np.zeros(self.dofs.shape)
+        inner = iter(range(self.chord.rows, unknowns))
+        for column, extra in enumerate(group.extras, self.nodal):
+            row, sign = RELEASES.get(extra) or (0 if extra == "axial" else next(inner), 1)
+            self.B[:, 0, row, column] = (length if extra == "axial" else sign) * self.used[:, column]
+            if extra in RELEASES:
+                self.springs[:, column] = self.used[:, column] * [each.spring(extra) for each in members]
+        self.bowing = np.zeros((unknowns, unknowns))
+        for at in range(1, min(self.chord.rows, 5), 2) if self.kind == "euler" else ():
+            self.bowing[at : at + 2, at : at + 2] = np.array([[4, -1], [-1, 4]]) / 30
+        self.deformation, self._ones = np.zeros((count, unknowns)), np.ones((count, 1))
+        self.linear_B = self._linearise().copy()
+        self._gradient, self._is_padded = self.B, not self.used[:, : self.nodal].all()
+
+    def _linearise(self) -> Floats:
+        self.B[:, 0, : self.chord.rows, : self.nodal] = self.chord.B * self.used[:, None, : self.nodal]
+        return self.B[:, 0]
 
     def update(self, displacement: Floats) -> None:
-        chord, sections, second_order = self.chord, self.sections, self.chord.geometry != LINEAR
-        chord.update(displacement[self.dofs])
-        strains(self.first_order, chord.deformation, sections.strain)
-        if second_order:
-            slope = chord.deformation @ _BOWING
-            sections.strain[:, 0] += np.repeat((slope * chord.deformation).sum(axis=1) / 2, self.weight.shape[1])
-            self.B[:, :, 0, 1:] = slope[:, None, 1:]
-        sections.respond()
-        integrate(self.B, self.weight, sections.forces, sections.tangent, self.basic_forces, self.basic_stiffness)
-        basic = (
-            self.basic_stiffness + self._bowing_stiffness(self.basic_forces) if second_order else self.basic_stiffness
-        )
-        integrate(chord.B, self._ones, self.basic_forces, basic, self.forces, self.stiffness)
-        if second_order:
-            chord.add_stress_stiffness(self.basic_forces, self.stiffness)
+        chord, values = self.chord, displacement[self.dofs] * self.used
+        chord.update(np.ascontiguousarray(values[:, : self.nodal]))
+        self.deformation = (self.B[:, 0, :, self.nodal :] @ values[:, self.nodal :, None])[:, :, 0]
+        self.deformation[:, : chord.rows] += chord.deformation
+        deformation, self._gradient = self.deformation, self.B
+        if chord.second_order:
+            self._linearise()
+            slope = chord.length[:, None] * (deformation @ self.bowing)
+            deformation, self._gradient = deformation.copy(), self.B.copy()
+            deformation[:, 0] += (slope * self.deformation).sum(axis=1) / 2
+            self._gradient[:, :, 0] += slope[:, None] @ self.B[:, 0]
+        self.core.update(deformation, self.loads.get("heat"), self.loads.get("offset"))
+        integrate(self._gradient, self._ones, self.core.forces, self.core.stiffness, self.forces, self.stiffness)
+        if chord.second_order:
+            self.stiffness += self._stress_stiffness(self.core.forces)
+        if self.springs.any():
+            self.forces += self.springs * values
+            self.stiffness += self.springs[:, :, None] * np.eye(values.shape[1])
 
-    def _bowing_stiffness(self, basic_forces: Floats) -> Floats:
-        return (basic_forces[:, 0] * self.chord.length)[:, None, None] * _BOWING
+    def _stress_stiffness(self, basic_forces: Floats) -> Floats:
+        matrices, used = np.zeros_like(self.stiffness), self.used[:, : self.nodal]
+        if self.kind == "euler":
+            bowing = (basic_forces[:, 0] * self.chord.length)[:, None, None] * self.bowing
+            integrate(self.B, self._ones, basic_forces, bowing, np.empty_like(self.forces), matrices)
+        on_chord = basic_forces
+        if self.kind == "euler" and self.chord.second_order:  # the moments on the chord include N times the bow
+            on_chord = basic_forces + (bowing @ self.deformation[:, :, None])[:, :, 0]
+        of_chord = self.chord.stress_stiffness(on_chord)
+        matrices[:, : self.nodal, : self.nodal] += (
+            of_chord * used[:, None] * used[:, :, None] if self._is_padded else of_chord
+        )
+        return matrices
 
     def commit(self) -> None:
         super().commit()
         self.chord.commit()
+        self.core.commit()
 
-    def largest_strain(self) -> float:
-        return float(np.abs(self.sections.strain @ self.sections.lever).max())
+    def _basic_rate(self, loads: Loads) -> Floats:
+        return self.core.rate(self.sections.rate(loads.get("heat"), loads.get("offset")))
 
-    def fields(self, loads: Floats) -> dict[str, Floats]:
-        on_ends = (self.chord.rotations() @ (self.forces - loads)[:, :, None]).reshape(-1, 2, 3)
-        sections, shape = self.sections, self.weight.shape
-        return {
-            "section-forces": on_ends * [[-1], [1]],  # N, Vy and Mz at each end, on the face that looks along +x
-            "section-strains": sections.strain.reshape(*shape, 2).copy(),
-            "fibre-stress": sections.largest(self.points.stress).reshape(shape),
-            "equivalent-plastic-strain": sections.largest(self.points.committed[ACCUMULATED]).reshape(shape),
+    def force_rate(self, loads: Loads) -> Floats:
+        return (self._basic_rate(loads)[:, None] @ self._gradient[:, 0])[:, 0]
+
+    def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
+        if increment is None:
+            return self._stress_stiffness(self.core.forces)
+        forces = (self.core.stiffness @ self._gradient[:, 0] @ increment[self.dofs][:, :, None])[:, :, 0]
+        return self._stress_stiffness(forces + self._basic_rate(loads or {}))
+
+    def fields(self, loads: Loads) -> dict[str, Floats]:
+        chord, shape, sections = self.chord, self.weight.shape, self.sections
+        strains = np.zeros((*shape, 6))
+        strains[:, :, sections.components] = self.core.strain.reshape(*shape, -1)
+        ratios = sections.each(FibreSections.limit_ratios)
+        fields = {
+            "section-forces": chord.to_local((self.forces - loads.get("ends", 0.0))[:, : self.nodal]) * [[-1], [1]],
+            "section-strains": strains,
+            "deformations": self.deformation[:, : chord.rows].copy(),
+            "fibre-stress": sections.each(FibreSections.largest_stress).reshape(shape),
+            "equivalent-plastic-strain": sections.each(FibreSections.largest_plastic_strain).reshape(shape),
+            "limits": np.column_stack([ratios.max(axis=0), ratios.argmax(axis=0)]),
         }
-
-    def uniform_load(self, elements: Ints, load: Floats) -> Floats:
-        """The nodal equivalents of a force per length, in global axes, on some of the elements."""
-        chord, length = self.chord.initial[elements], self.chord.length[elements]
-        force = np.outer(length / 2, load)
-        moment = (chord[:, 0] * load[1] - chord[:, 1] * load[0]) * length / 12
-        return np.column_stack([force, moment, force, -moment])
-
-    def own_weight(self, down: Floats) -> Floats:
-        return self.uniform_load(np.arange(len(self.dofs)), self.material.unit_weight * self.area * down)
-
-    def stress_stiffness(self, increment: Floats | None = None) -> Floats:
-        forces = self.basic_forces
-        if increment is not None:
-            forces = (self.basic_stiffness @ self.chord.B[:, 0] @ increment[self.dofs][:, :, None])[:, :, 0].copy()
-        matrices = np.empty_like(self.stiffness)
-        integrate(
-            self.chord.B, self._ones, forces, self._bowing_stiffness(forces), np.empty_like(self.forces), matrices
-        )
-        self.chord.add_stress_stiffness(forces, matrices)
-        return matrices
+        if "intensity" in loads:
+            fields["intensity"] = self._in_local_axes(loads["intensity"])
+        if "heat" in loads:
+            fields["heat"] = loads["heat"].reshape(*shape, -1)
+        if type(chord) is not Chord:
+            fields["axes"] = chord.axes.copy()
+        return fields
 
     def weights(self) -> Floats:
-        length, local = self.chord.length, np.zeros((6, 6))
-        local[np.ix_([0, 3], [0, 3])] = np.array([[2, 1], [1, 2]]) / 6
-        local[np.ix_([1, 2, 4, 5], [1, 2, 4, 5])] = _TRANSVERSE_MASS
-        to_local = self.chord.rotations()
-        to_local[:, [2, 5]] *= length[:, None, None]
-        total = self.material.unit_weight * self.area * length
-        return total[:, None, None] * (to_local.transpose(0, 2, 1) @ local @ to_local)
+        return beam_loads.weight_matrices(self._samples(), self._weight_per_length())
+
+    def _samples(self) -> beam_loads.Samples:
+        samples = beam_loads.sample(self.chord, self.shapes, self.B[:, 0])
+        samples.rigid[:] *= self.used[:, None, None]
+        return samples
+
+    def _weight_per_length(self) -> Floats:
+        along = self.sections.weights.reshape(*self.weight.shape, 2)
+        return np.einsum("ep,epc->ec", self.weight, along) / self.chord.length[:, None]
+
+    def own_weight(self, down: Floats) -> Loads:
+        intensity = np.zeros((len(self.dofs), 2, 6))
+        intensity[:, :, : down.size] = self._weight_per_length()[:, :1, None] * down
+        return {"intensity": intensity}
+
+    def _in_local_axes(self, intensity: Floats) -> Floats:
+        return (intensity.reshape(-1, 4, 3) @ self.chord.axes.transpose(0, 2, 1)).reshape(-1, 2, 6)
+
+    def equivalents(self, loads: Loads) -> Loads:
+        if "intensity" not in loads:
+            return {}
+        intensity = self._in_local_axes(loads["intensity"])
+        ends = beam_loads.nodal_equivalents(self._samples(), intensity, consistent=self.kind != "force")
+        if self.kind != "force":
+            return {"ends": ends}
+        carried = beam_loads.simple_span_forces(self.chord, intensity, self.shares)[:, :, self.sections.components]
+        return {"ends": ends, "offset": -carried.reshape(self.sections.forces.shape)}
 
     def compatibility(self, length: float) -> Floats:
-        rows = self.chord.B[:, 0].copy()
-        rows[:, 0] /= length
-        return rows
+        scale = np.ones(self.B.shape[2])
+        scale[0] = 1 / length
+        rows = self.linear_B * scale[:, None]
+        if isinstance(self.core, DisplacementBased):  # too few integration points leave motions of their own
+            to_strain = np.where(np.array(self.sections.components) < 3, 1.0, self.chord.length[:, None])
+            rows = (self.core.B * to_strain[:, None, :, None]).reshape(len(rows), -1, rows.shape[1]) @ self.linear_B
+        return np.concatenate(
+            [rows, (self.springs > 0)[:, self.nodal :, None] * np.eye(rows.shape[2])[self.nodal :]], axis=1
+        )

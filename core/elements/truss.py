@@ -9,11 +9,14 @@ import math
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.errors import ModelError
+from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import kernel
-from plastica.core.elements.block import GEOMETRY_CODES, LINEAR, NONLINEAR, P_DELTA, ElementBlock
+from plastica.core.elements.block import GEOMETRY_CODES, LINEAR, NONLINEAR, P_DELTA, ElementBlock, Loads
 from plastica.core.materials.material import ACCUMULATED, Points
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
+from plastica.core.model.validation import problem_from
 
 
 class TrussBlock(ElementBlock):
@@ -23,9 +26,15 @@ class TrussBlock(ElementBlock):
         sections = [model.sections[member.section or ""] for member in members]
         self.material = model.materials[sections[0].material]
         self.points = Points.uniaxial(self.material, len(members))
-        self.area = np.array([section.area for section in sections])
+        self.batches = [(self.material, self.points)]
+        areas = {name: model.sections[name or ""].area(model.materials) for name in {each.section for each in members}}
+        self.area = np.array([areas[member.section] for member in members])
         self.chord = np.diff(mesh.nodes[group.nodes, : model.dimensions], axis=1)[:, 0].copy()
         self.length = np.linalg.norm(self.chord, axis=1)
+        try:
+            self.material.regularise(self.points, self.length)
+        except InvalidError as error:
+            raise ModelError(problem_from(error, ("materials", sections[0].material))) from None
         self.geometry = GEOMETRY_CODES[model.analysis.geometry]
         self.logarithmic = self.geometry == NONLINEAR and members[0].strain != "engineering"
         self.direction, self.stretch = np.zeros_like(self.chord), np.ones_like(self.length)
@@ -37,7 +46,11 @@ class TrussBlock(ElementBlock):
         np.add(points.strain, 1, out=self.stretch)
         if self.logarithmic:
             np.log1p(points.strain, out=points.strain)
+        if "heat" in self.loads:
+            points.strain -= self.material.expansion * self.loads["heat"][:, 0]
         self.material.respond_uniaxial(points)
+        if "offset" in self.loads:
+            points.stress += self.loads["offset"][:, 0] / self.area
         if self.logarithmic:
             self.axial_force = points.stress * self.area / self.stretch
             self.axial_stiffness = (points.tangent - points.stress) * self.area / (self.length * self.stretch**2)
@@ -55,9 +68,19 @@ class TrussBlock(ElementBlock):
     def _string_stiffness(self, force: Floats) -> Floats:
         return force / (self.length * self.stretch if self.geometry == NONLINEAR else self.length)
 
-    def fields(self, loads: Floats) -> dict[str, Floats]:
+    def _axial_rate(self, loads: Loads) -> Floats:
+        heat, offset = (loads[key][:, 0] if key in loads else 0.0 for key in ("heat", "offset"))
+        rate = offset - self.area * self.points.tangent * self.material.expansion * heat
+        return rate / self.stretch if self.logarithmic else rate
+
+    def force_rate(self, loads: Loads) -> Floats:
+        return self._axial_rate(loads)[:, None] * np.hstack([-self.direction, self.direction])
+
+    def fields(self, loads: Loads) -> dict[str, Floats]:
         points = self.points
-        elastic = points.stress / self.material.E
+        elastic = (
+            points.stress - (loads["offset"][:, 0] / self.area if "offset" in loads else 0)
+        ) / self.material.modulus
         # Plastic flow keeps the volume, so only the elastic stretch changes it.
         volume = np.exp((1 - 2 * self.material.nu) * elastic) if self.logarithmic else self.stretch
         area = self.area * volume / self.stretch
@@ -71,11 +94,11 @@ class TrussBlock(ElementBlock):
             "equivalent-plastic-strain": points.committed[ACCUMULATED].copy(),
         }
 
-    def stress_stiffness(self, increment: Floats | None = None) -> Floats:
+    def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
         force = self.axial_force
         if increment is not None:
             start, end = np.hsplit(increment[self.dofs], 2)
-            force = self.axial_stiffness * ((end - start) * self.direction).sum(axis=1)
+            force = self.axial_stiffness * ((end - start) * self.direction).sum(axis=1) + self._axial_rate(loads or {})
         matrices, nothing = np.empty_like(self.stiffness), np.zeros_like(force)
         string = self._string_stiffness(force)
         _bar_matrices(self.direction, self._axis(), nothing, nothing, string, np.empty_like(self.forces), matrices)

@@ -1,10 +1,36 @@
 """Material laws. A new one is a module here and a line in `MATERIALS`."""
 
+from plastica.core.base.declaration import Data
+from plastica.core.base.errors import suggestion
+from plastica.core.base.expressions import InvalidError
+from plastica.core.materials.bilinear_steel import BilinearSteel
+from plastica.core.materials.concrete_laws import CarreiraChu, Eurocode2, KentPark, Mander, Nbr6118, ParabolaRectangle
 from plastica.core.materials.elastic import Elastic
+from plastica.core.materials.grades import GRADES
 from plastica.core.materials.material import Material
+from plastica.core.materials.menegotto_pinto import MenegottoPinto
+from plastica.core.materials.tabulated import Tabulated
 from plastica.core.materials.von_mises import VonMises
 
 MATERIALS: dict[str, type[Material]] = {
     "von-mises": VonMises,
     "elastic": Elastic,
+    "bilinear-steel": BilinearSteel,
+    "menegotto-pinto": MenegottoPinto,
+    "parabola-rectangle": ParabolaRectangle,
+    "nbr-6118": Nbr6118,
+    "carreira-chu": CarreiraChu,
+    "eurocode-2": Eurocode2,
+    "kent-park": KentPark,
+    "mander": Mander,
+    "table": Tabulated,
 }
+
+
+def type_of(written: Data) -> str:
+    """A grade implies its law."""
+    if "type" in written or "grade" not in written:
+        return written.get("type", "")
+    if (grade := str(written["grade"])) not in GRADES:
+        raise InvalidError(f'there is no grade "{grade}"', suggestion(grade, GRADES), "grade")
+    return GRADES[grade]["type"]

@@ -4,10 +4,10 @@ from typing import Literal
 
 import numpy as np
 
-from plastica.core.materials.material import Material, Points
+from plastica.core.materials.material import Points, Solid
 
 
-class Elastic(Material):
+class Elastic(Solid):
     """Linear and isotropic, with no limit."""
 
     type: Literal["elastic"] = "elastic"

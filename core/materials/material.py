@@ -1,17 +1,31 @@
 """What every material law offers to the elements."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar, Self
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Declaration, Number, Stress, UnitWeight
+from plastica.core.materials.grades import GRADES
 
 ACCUMULATED = 0
 """The row of every law's state that holds the accumulated (equivalent) plastic strain."""
+
+LEAST_SLOPE = 1e-8
+"""A flat curve's slope in the tangent alone, as a share of the elastic one, so that a plateau can be factorised."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The sizes of strain at which something happens to a fibre."""
+
+    cracking: float = math.inf
+    yielding: float = math.inf
+    crushing: float = math.inf
+    rupture: float = math.inf
 
 
 @dataclass
@@ -30,6 +44,8 @@ class Points:
     trial: Floats
     secant: bool = False
     """Give the secant stiffness, from the committed stress-free state, in place of the tangent."""
+    stretch: Floats = field(default_factory=lambda: np.empty((2, 0)))
+    """(2, points): factors on the softening strains in compression and in tension, where a law is regularised."""
 
     @classmethod
     def uniaxial(cls, material: "Material", count: int) -> Self:
@@ -37,7 +53,7 @@ class Points:
         return cls(np.zeros(count), np.zeros(count), np.zeros(count), state, state.copy())
 
     @classmethod
-    def continuum(cls, material: "Material", count: int, components: int) -> Self:
+    def continuum(cls, material: "Solid", count: int, components: int) -> Self:
         state = np.zeros((material.continuum_variables(components), count))
         strain = np.zeros((count, components))
         return cls(strain, strain.copy(), np.zeros((count, components, components)), state, state.copy())
@@ -51,22 +67,33 @@ class Points:
 
 
 class Material(Declaration):
-    """An isotropic law that serves bars, fibres and continua."""
+    """A law for bars and fibres."""
 
     uniaxial_variables: ClassVar[int] = 1
 
     type: str
-    E: Stress = Field(gt=0, description="Young's modulus", examples=["210 GPa"])
-    nu: Number = Field(0.3, gt=-1, lt=0.5, description="Poisson's ratio", examples=[0.3])
+    nu: Number = Field(0.3, gt=-1, lt=0.5, description="Poisson's ratio")
     unit_weight: UnitWeight = Field(0.0, ge=0, description="Weight per volume, for self-weight and frequencies")
+    expansion: Number = Field(0.0, ge=0, description="Thermal strain per degree")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_grade(cls, data: Any) -> Any:
+        grade = GRADES.get(str(data.get("grade"))) if isinstance(data, dict) else None
+        return {**grade, **data} if grade and grade["type"] == cls.model_fields["type"].default else data
+
+    @property
+    def modulus(self) -> float:
+        """The initial slope."""
+        raise NotImplementedError
 
     @property
     def shear_modulus(self) -> float:
-        return self.E / (2 * (1 + self.nu))
+        return self.modulus / (2 * (1 + self.nu))
 
     @property
-    def bulk_modulus(self) -> float:
-        return self.E / (3 * (1 - 2 * self.nu))
+    def limits(self) -> Limits:
+        return Limits(yielding=self.yield_stress / self.modulus)
 
     @property
     def yield_stress(self) -> float:
@@ -83,13 +110,35 @@ class Material(Declaration):
 
     def curve(self) -> Floats:
         """(2, points): strain and stress at the corners of the curve in monotonic tension, for a preview."""
-        return np.array([[0.0, 0.002], [0.0, 0.002 * self.E]])
+        return np.array([[0.0, 0.002], [0.0, 0.002 * self.modulus]])
 
-    def continuum_variables(self, components: int) -> int:
-        return 1
+    @property
+    def is_regularised(self) -> bool:
+        """Whether its softening dissipates the same energy on any mesh."""
+        return False
+
+    def regularise(self, points: Points, bands: Floats) -> None:
+        """Fit softening to the length that each point stands for. Raises InvalidError where one is too long."""
 
     def respond_uniaxial(self, points: Points) -> None:
         raise NotImplementedError
+
+
+class Solid(Material):
+    """An isotropic law that serves continua too."""
+
+    E: Stress = Field(gt=0, description="Young's modulus", examples=["210 GPa"])
+
+    @property
+    def modulus(self) -> float:
+        return self.E
+
+    @property
+    def bulk_modulus(self) -> float:
+        return self.E / (3 * (1 - 2 * self.nu))
+
+    def continuum_variables(self, components: int) -> int:
+        return 1
 
     def respond_continuum(self, points: Points) -> None:
         raise NotImplementedError

@@ -3,14 +3,14 @@
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.materials.material import Material, Points
+from plastica.core.materials.material import Points, Solid
 
 ZZ = 2
 TOLERANCE = 1e-12
 MAX_ITERATIONS = 60
 
 
-def respond_in_plane_stress(material: Material, points: Points, guess: Floats) -> None:
+def respond_in_plane_stress(material: Solid, points: Points, guess: Floats) -> None:
     """Respond to the in-plane strains, starting from `guess` for the third, and condense the tangent.
 
     A point that finds no solution gets a stress of NaN, which the solver reports as a failed material point.

@@ -19,21 +19,21 @@ from plastica.core.materials.hardening import (
     plastic_flow,
     rise_at,
 )
-from plastica.core.materials.material import Material, Points
+from plastica.core.materials.material import LEAST_SLOPE, Points, Solid
 
 ON_SURFACE = 1e-10
 """Overstress, as a share of fy, that still counts as elastic: a committed state then gives the unloading tangent."""
 
-LEAST_SLOPE = 1e-8
-"""A flat curve's slope in the tangent alone, as a share of the elastic one, so that a plateau can be factorised."""
 
-
-class VonMises(Material):
+class VonMises(Solid):
     """Metal plasticity with isotropic, kinematic or mixed hardening."""
 
     uniaxial_variables: ClassVar[int] = 3  # accumulated plastic strain, plastic strain, back stress
 
     type: Literal["von-mises"] = "von-mises"
+    grade: Literal["S235", "S275", "S355", "S460", "A36", "A992"] | None = Field(
+        None, description="Supplies the nominal values that are not given"
+    )
     fy: Stress = Field(gt=0, description="Yield stress", examples=["355 MPa"])
     hardening: Annotated[Hardening, Choice(HARDENING_LAWS, "law", "linear")] | None = Field(
         None, description="Left out, the material is perfectly plastic"

@@ -8,12 +8,14 @@ from itertools import pairwise
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.base.errors import Problem
+from plastica.core.base.errors import Problem, warning_at
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh
 from plastica.core.meshing.regions import mesh_regions
 from plastica.core.meshing.stations import stations_of
 from plastica.core.model.analysis import Sway
-from plastica.core.model.checks import COINCIDENT, size_of, warning_at
+from plastica.core.model.beam_checks import local_axes
+from plastica.core.model.checks import COINCIDENT, size_of
+from plastica.core.model.loads import MemberPointLoad, OnMembers
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
 from plastica.core.model.places import Position, Spot
@@ -26,7 +28,10 @@ class _Element:
     owner: str
     nodes: tuple[int, int]
     span: tuple[float, float]
-    hinged: tuple[bool, bool] = (False, False)
+    up: Floats | None = None
+    extras: tuple[str, ...] = ()
+    resists: tuple[int, ...] = ()
+    """The nodes whose rotation it resists, about some axis at least."""
 
 
 def build_mesh(model: Model, cancelled: Callable[[], bool] = lambda: False) -> Mesh:
@@ -46,9 +51,30 @@ def coincident_points(model: Model, mesh: Mesh) -> Iterator[Problem]:
 
 
 def _spots(model: Model) -> Iterator[Spot]:
-    for entry in (*model.supports, *model.ties, *model.loads, *model.masses, *model.stages, *model.monitors.values()):
+    for entry in (
+        *model.supports,
+        *model.ties,
+        *model.diaphragms,
+        *model.loads,
+        *model.masses,
+        *model.stages,
+        *model.monitors.values(),
+    ):
         for key in ("at", "relative_to"):
             yield from getattr(entry, key, None) or ()
+
+
+def _line_group(kind: str, elements: list[_Element], dofs: Ints, first_free: int) -> Group:
+    nodes, extras = (
+        np.array([each.nodes for each in elements]),
+        sorted({name for each in elements for name in each.extras}),
+    )
+    has = np.array([[name in each.extras for name in extras] for each in elements], dtype=bool)
+    own = np.where(has, first_free + np.cumsum(has).reshape(has.shape) - 1, ABSENT)
+    numbers = np.hstack([dofs[nodes].reshape(len(nodes), -1), own])
+    owners, spans = tuple(each.owner for each in elements), np.array([each.span for each in elements])
+    ups = np.reshape([each.up for each in elements if each.up is not None], (-1, 3))
+    return Group(kind, nodes, np.where(numbers == ABSENT, numbers[:, :1], numbers), owners, spans, ups, tuple(extras))
 
 
 class _Builder:
@@ -70,6 +96,11 @@ class _Builder:
                     self.node_of[spot] = int(distances.argmin())
         for end in ends:
             self._node_at(end)
+        self.load_edges: dict[str, list[float]] = defaultdict(list)  # so that within an element a load is linear
+        for load in model.loads:
+            edges = (load.distance,) if isinstance(load, MemberPointLoad) else getattr(load, "part", None)
+            for name in model.members_on(load.on, self.tolerance) if edges and isinstance(load, OnMembers) else ():
+                self.load_edges[name] += edges or ()
 
     def _position(self, spot: Spot) -> Position:
         return self.model.all_points[spot] if isinstance(spot, str) else spot
@@ -92,23 +123,21 @@ class _Builder:
                 ends = (self.node_of[member.start], self.node_of[member.end])
                 alike["truss", material, member.strain].append(_Element(name, ends, (0.0, 1.0)))
             else:
-                alike[member.element, member.section, member.gauss] += self._divide(name, member)
+                alike[member.element, member.node_count, member.point_count] += self._divide(name, member)
 
         drawn = np.zeros((len(self.drawn), 3))
         drawn[:, : model.dimensions] = self.drawn
+        rotations = [RZ] if model.space == "plane" else [3, 4, 5]
         present = np.zeros((len(drawn), 6), dtype=bool)
-        present[:, : model.dimensions] = True
-        for key, elements in alike.items():
-            if key[0] != "truss":  # a rotation that no member resists is no unknown
-                held = [
-                    node for each in elements for node, hinge in zip(each.nodes, each.hinged, strict=True) if not hinge
-                ]
-                present[held, RZ] = True
+        present[:, : model.translations] = True
+        held = [node for elements in alike.values() for each in elements for node in each.resists]
+        present[np.ix_(held, rotations)] = True  # a rotation that no member resists is no unknown
         dofs = np.where(present, np.cumsum(present).reshape(present.shape) - 1, ABSENT)
 
         groups, count = [], int(present.sum())
         for key, elements in alike.items():
-            groups.append(self._line_group(str(key[0]), elements, dofs, count))
+            columns = [*range(model.translations), *(() if key[0] == "truss" else rotations)]
+            groups.append(_line_group(str(key[0]), elements, dofs[:, columns], count))
             count = max(count, int(groups[-1].dofs.max()) + 1)
         for name, cells in self.regions.cells.items():
             numbers = dofs[cells, :2].reshape(len(cells), -1)
@@ -116,50 +145,57 @@ class _Builder:
         points = {spot: node for spot, node in self.node_of.items() if isinstance(spot, str)}
         return Mesh(self._imperfect(drawn), drawn, dofs, tuple(groups), points, self.regions.sides)
 
-    def _line_group(self, kind: str, elements: list[_Element], dofs: Ints, first_free: int) -> Group:
-        nodes = np.array([each.nodes for each in elements])
-        numbers = dofs[nodes][:, :, list(range(self.model.dimensions)) if kind == "truss" else [0, 1, RZ]]
-        hinged = np.array([each.hinged for each in elements])
-        numbers[hinged, -1] = first_free + np.arange(hinged.sum())
-        owners, spans = tuple(each.owner for each in elements), np.array([each.span for each in elements])
-        return Group(kind, nodes, numbers.reshape(len(nodes), -1), owners, spans)
-
     def _divide(self, name: str, member: Member) -> list[_Element]:
-        start = np.array(self._position(member.start))
+        model, start = self.model, np.array(self._position(member.start))
         axis = self._position(member.end) - start
-        length = float(np.linalg.norm(axis))
-        joints = self._joints_on(start, axis / length, length)
-        stations = stations_of(self.model, member, np.array(list(joints)))
+        length, axes = float(np.linalg.norm(axis)), local_axes(model, member)
+        breaks = self._breaks_on(name, member, start, axis / length, length)
+        stations = stations_of(model, member, length, np.array(list(breaks)))
         nodes = [self.node_of[member.start]]
         for station in stations[1:-1]:
-            here = next((spots for share, spots in joints.items() if abs(share - station) < 1e-12), None)
-            if here:
+            if here := next((spots for share, spots in breaks.items() if abs(share - station) < 1e-12), None):
                 nodes.append(self._node_at(next((spot for spot in here if spot in self.node_of), here[0])))
                 self.node_of.update({spot: nodes[-1] for spot in here if spot not in self.node_of})
             else:
                 nodes.append(self._add_node(start + station * axis))
             if member.bow:
-                self.bows[nodes[-1]] = member.bow[0] * np.sin(np.pi * station) * np.array([-axis[1], axis[0]]) / length
+                self.bows[nodes[-1]] = np.sin(np.pi * station) * (member.bow @ axes[1:])
         nodes.append(self.node_of[member.end])
-        first, last = (bool(member.releases.start), bool(member.releases.end)) if member.releases else (False, False)
-        return [
-            _Element(name, ends, span, (first and index == 0, last and index == len(nodes) - 2))
-            for index, (ends, span) in enumerate(zip(pairwise(nodes), pairwise(stations), strict=True))
-        ]
 
-    def _joints_on(self, start: Floats, direction: Floats, length: float) -> dict[float, list[Spot]]:
-        """The joints strictly between a member's ends, by their share of its length, in order."""
+        # A grillage's beams are free to lengthen, as cracked concrete does.
+        own = ["axial"] * (model.space == "grillage")
+        own += [f"inner{index:02}" for index in range((member.node_count - 2) * (3 if model.space == "plane" else 6))]
+        elements, all_hinges = [], member.hinges()
+        for ends, span in zip(pairwise(nodes), pairwise(stations.tolist()), strict=True):
+            hinges = [each for each in all_hinges if (span[0] == 0 if each[0] == "s" else span[1] == 1)]
+            resists = [
+                node
+                for node, end, offset in zip(ends, ("start", "end"), member.offsets or (0, 0), strict=True)
+                if offset
+                or sum(each.startswith(end) and not member.spring(each) for each in hinges) < 2 * model.translations - 3
+            ]
+            elements.append(_Element(name, ends, span, axes[1], (*hinges, *own), tuple(resists)))
+        return elements
+
+    def _breaks_on(
+        self, name: str, member: Member, start: Floats, direction: Floats, length: float
+    ) -> dict[float, list[Spot]]:
+        """Where a member needs a node, by share of its length and in order, with the joints that lie there."""
         offsets = self.joint_places - start
         along = offsets @ direction
-        between = np.flatnonzero((along > self.tolerance) & (along < length - self.tolerance))
-        on = between[np.linalg.norm(offsets[between] - along[between, None] * direction, axis=1) <= self.tolerance]
-        joints: dict[float, list[Spot]] = {}
+        on = np.flatnonzero(np.linalg.norm(offsets - along[:, None] * direction, axis=1) <= self.tolerance)
+        wanted: list[tuple[float, list[Spot]]] = [(along[index], [self.joints[index]]) for index in on]
+        wanted += [(distance, []) for distance in self.load_edges[name]]
+        wanted += [(share * length, []) for each in member.stretches for share in (each.start, each.end)]
+        first, last = member.offsets or (0, 0)
+        breaks: dict[float, list[Spot]] = {}
         share = -1.0
-        for index in on[np.argsort(along[on], kind="stable")]:
-            if along[index] - share * length > self.tolerance:
-                share = float(along[index] / length)
-            joints.setdefault(share, []).append(self.joints[index])
-        return joints
+        for distance, spots in sorted(wanted, key=lambda each: each[0]):
+            if first + self.tolerance < distance < length - last - self.tolerance:
+                if distance - share * length > self.tolerance:
+                    share = float(distance / length)
+                breaks.setdefault(share, []).extend(spots)
+        return breaks
 
     def _imperfect(self, drawn: Floats) -> Floats:
         nodes = drawn.copy()

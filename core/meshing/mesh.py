@@ -1,7 +1,7 @@
 """Nodes, groups of like elements, and the numbering of their degrees of freedom."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.dofs import DOFS
 
 ABSENT = -1
+BEAMS = ("euler", "force", "timoshenko")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +21,24 @@ class Group:
     nodes: Ints
     """(elements, nodes of each)"""
     dofs: Ints
-    """(elements, degrees of freedom of each). A released end has a rotation of its own."""
+    """(elements, degrees of freedom of each). Those of the nodes, then any `extras`; one that an element
+    lacks repeats its first."""
     owners: tuple[str, ...]
     """The member or region that each element is part of."""
     spans: Floats
     """(elements, 2): where along its member each element starts and ends, from 0 to 1."""
+    ups: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """(elements, 3): a beam's local y."""
+    extras: tuple[str, ...] = ()
+    """A beam's own unknowns, all angles or ratios: hinges such as `start:rz`, `axial` slip, and `inner` nodes."""
+
+    @property
+    def is_beam(self) -> bool:
+        return self.kind in BEAMS
+
+    @property
+    def used(self) -> Flags:
+        return (self.dofs != self.dofs[:, :1]) | (np.arange(self.dofs.shape[1]) == 0)
 
     @property
     def is_line(self) -> bool:
@@ -95,4 +109,5 @@ class Mesh:
             return int(node), DOFS[direction]
         group = next(group for group in self.groups if (group.dofs == dof).any())
         element, column = np.argwhere(group.dofs == dof)[0]
-        return int(group.nodes[element, column // 3]), "rz"
+        end, _, direction = group.extras[column - group.dofs.shape[1]].partition(":")
+        return int(group.nodes[element, int(end == "end")]), direction or "rz"

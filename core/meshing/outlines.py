@@ -8,8 +8,8 @@ from itertools import combinations
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import ModelError, Problem
-from plastica.core.model.checks import COINCIDENT, problem_at, size_of, warning_at
+from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
+from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.model import Model
 from plastica.core.model.places import Position
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
-from plastica.core.base.errors import Address, ModelError, listing, suggestion
+from plastica.core.base.errors import Address, ModelError, listing, problem_at, suggestion
 from plastica.core.meshing.mesh import ABSENT, Mesh, Side
-from plastica.core.model.checks import COINCIDENT, problem_at
+from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.model import Model
 from plastica.core.model.places import Extent, Placed, Spot, spot_label
 
@@ -68,7 +68,9 @@ class Places:
 
     def find(self, extent: Extent, where: Address) -> Found:
         if extent.plane:
-            return self._in_plane(set(self.nodes_on(extent, where).tolist()))
+            nodes = set(self.nodes_on(extent, where).tolist())
+            sides = [side for side in self.mesh.sides if set(side.edges.ravel().tolist()) <= nodes]
+            return Found(self.model.members_on(extent, self.tolerance), sides)
         if extent.side:
             return self._between(extent.side, where)
         found, model = Found(), self.model
@@ -85,7 +87,7 @@ class Places:
         return found
 
     def _between(self, ends: tuple[str, str], where: Address) -> Found:
-        members = [name for name, each in self.model.all_members.items() if {each.start, each.end} == set(ends)]
+        members = self.model.members_on(Extent(side=ends), self.tolerance)
         sides = [side for side in self.mesh.sides if set(side.ends or ()) == set(ends)]
         if not (members or sides):
             message = f'is on "{ends[0]}" to "{ends[1]}", but no member or side runs between them'
@@ -94,20 +96,15 @@ class Places:
             )
         return Found(members, sides)
 
-    def _in_plane(self, nodes: set[int]) -> Found:
-        points = self.mesh.points
-        members = [
-            name for name, each in self.model.all_members.items() if {points[each.start], points[each.end]} <= nodes
-        ]
-        return Found(members, [side for side in self.mesh.sides if set(side.edges.ravel().tolist()) <= nodes])
-
     def dof(self, node: int, dof: str, where: Address) -> int:
         number = int(self.mesh.dofs[node, DOFS.index(dof)])
-        if number == ABSENT:
-            available = DOFS_OF[self.model.space]
+        available = DOFS_OF[self.model.space]
+        if number == ABSENT or dof not in available:
             if dof not in available:
                 raise ModelError(
-                    problem_at(where, f"uses {dof}, which is out of the plane", f"Use {listing(available)}.")
+                    problem_at(
+                        where, f"uses {dof}, which a {self.model.space} model lacks", f"Use {listing(available)}."
+                    )
                 )
             message = f"uses {dof} at {self.label(node)}, but no member there resists that rotation"
             raise ModelError(problem_at(where, message, "Join a beam to it rigidly, or use a translation."))

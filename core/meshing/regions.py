@@ -15,10 +15,10 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.base.errors import ModelError, Problem
+from plastica.core.base.errors import ModelError, Problem, problem_at
 from plastica.core.meshing.mesh import Side
 from plastica.core.meshing.outlines import Loop, Piece, loops_of, ring
-from plastica.core.model.checks import COINCIDENT, problem_at, size_of
+from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.model import Model
 from plastica.core.model.places import Position
 

@@ -14,30 +14,31 @@ BENDING_DIVISIONS = 12
 LINEAR_DIVISIONS = 4
 
 
-def stations_of(model: Model, member: Member, required: Floats) -> Floats:
-    """Positions from 0 to 1 along a member, which include the `required` ones."""
-    breaks = np.array([0.0, *required, 1.0])
+def stations_of(model: Model, member: Member, length: float, required: Floats) -> Floats:
+    """Positions from 0 to 1 along a member, which include the `required` ones. Rigid offsets join the end elements."""
+    first, last = np.array([0, 1]) + np.array(member.offsets or (0, 0)) * [1, -1] / length
+    breaks = np.array([first, *required, last])
     if member.divisions:
-        equal = np.linspace(0, 1, member.divisions + 1)
+        equal = np.linspace(first, last, member.divisions + 1)
         apart = np.abs(equal[:, None] - breaks).min(axis=1) > 0.1 / member.divisions  # leave no slivers
-        return np.sort([*equal[apart], *breaks])
-    section = model.sections[member.section or ""]
-    yields = not model.materials[section.material].is_elastic
-    divisions = (
-        YIELDING_DIVISIONS if yields else BENDING_DIVISIONS if _shape_matters(model, member) else LINEAR_DIVISIONS
-    )
-    stations = [np.zeros(1)]
-    for start, length in zip(breaks, np.diff(breaks), strict=False):
-        count = int(np.ceil(divisions * (np.sqrt(length) if yields else length) - 1e-9))
+        return np.array([0.0, *np.sort([*equal[apart], *required]), 1.0])
+    materials = [
+        model.materials[name] for each in member.section_names() for name in model.sections[each].material_names()
+    ]
+    divisions = BENDING_DIVISIONS if _shape_matters(model, member) else LINEAR_DIVISIONS
+    is_graded = member.element != "force" and not all(material.is_elastic for material in materials)
+    # A hinge would crush a still shorter end element, where lengths change or strains have a limit.
+    is_refined = is_graded and model.analysis.geometry != "nonlinear" and not any(each.softens for each in materials)
+    stations = []
+    for start, size in zip(breaks, np.diff(breaks), strict=False):
+        count = int(np.ceil((YIELDING_DIVISIONS * np.sqrt(size) if is_graded else divisions * size) - 1e-9))
         shares = np.linspace(0, 1, count + 1)[1:]
-        if yields:  # hinges form at ends and under point loads, and an element longer than a hinge overrates it
+        if is_graded:  # hinges form at ends and under point loads, and an element longer than a hinge overrates it
             shares = (1 - np.cos(np.pi * shares)) / 2
-        if (
-            yields and model.analysis.geometry != "nonlinear"
-        ):  # where lengths change, a hinge would crush so short a one
+        if is_refined:
             shares = np.sort([*shares, END_SHARE * shares[0], 1 - END_SHARE * shares[0]])
-        stations.append(start + length * shares)
-    return np.concatenate(stations)
+        stations.append(start + size * shares)
+    return np.array([0.0, *np.concatenate(stations)[:-1], 1.0])
 
 
 def _shape_matters(model: Model, member: Member) -> bool:

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from plastica.core.base.declaration import Declaration
 from plastica.core.base.dofs import DOFS_OF
-from plastica.core.base.errors import Address, Problem, describe, listing, suggestion
-from plastica.core.base.expressions import InvalidError
+from plastica.core.base.errors import Address, Problem, listing, problem_at, suggestion, warning_at
 from plastica.core.base.fields import fields_of
+from plastica.core.materials.material import Solid
 from plastica.core.model.analysis import ModeShape, Sway
-from plastica.core.model.loads import SelfWeight
+from plastica.core.model.beam_checks import check_members
+from plastica.core.model.loads import InitialForces, PointLoad, SelfWeight
 from plastica.core.model.model import Model
 from plastica.core.model.stages import FrequencyStage, LoadedStage
-from plastica.core.model.validation import problem_from
 
 COINCIDENT = 1e-7
 """Two places are one when they are closer than this share of the model's size."""
@@ -24,16 +26,8 @@ def size_of(model: Model) -> float:
 
 
 def check_model(model: Model) -> list[Problem]:
-    checks = (_structure, _sections, _members, _regions, _plane, _loads, _stages)
+    checks = (_structure, _members, _regions, _plane, _loads, _stages)
     return [problem for check in checks for problem in check(model)]
-
-
-def problem_at(where: Address, message: str, fix: str, *culprits: Address) -> Problem:
-    return Problem(f"{describe(where)} {message}.", fix, where, culprits)
-
-
-def warning_at(where: Address, message: str, fix: str, *culprits: Address) -> Problem:
-    return Problem(f"{describe(where)} {message}.", fix, where, culprits, severity="warning")
 
 
 def _structure(model: Model) -> Iterator[Problem]:
@@ -44,40 +38,8 @@ def _structure(model: Model) -> Iterator[Problem]:
         yield Problem("the model has no supports, so it is a mechanism.", fix, ("supports",))
 
 
-def _sections(model: Model) -> Iterator[Problem]:
-    for name, section in model.sections.items():
-        try:
-            section.check_material(model.materials[section.material])
-        except InvalidError as error:
-            yield problem_from(error, ("sections", name))
-
-
 def _members(model: Model) -> Iterator[Problem]:
-    tiny, points = COINCIDENT * size_of(model), model.points
-    bending: dict[str, str] = {}
-    between: dict[frozenset[str], str] = {}
-    for name, member in model.members.items():
-        where = ("members", name)
-        if math.dist(points[member.start], points[member.end]) <= tiny:
-            message = f'has no length: "{member.start}" and "{member.end}" are at the same place'
-            yield problem_at(where, message, "Move one of the points, or remove the member.")
-        if (twin := between.setdefault(frozenset((member.start, member.end)), name)) != name:
-            yield warning_at(where, f'joins the same points as "{twin}"', "Remove one, unless both are meant.")
-        if member.section is None:
-            yield problem_at(where, "has no section", "Give it one.")
-        elif member.element != "truss":
-            bending.setdefault(member.section, name)
-        if member.element != "truss" and model.space != "plane":
-            yield problem_at(where, "is a beam, and space models take truss bars only", 'Set element = "truss".')
-        if member.bow and member.bow[1] and model.space == "plane":
-            yield problem_at((*where, "bow"), "bows out of the plane", "Write bow = [y, 0].")
-    for name, user in bending.items():
-        section = model.sections[name]
-        try:
-            section.fibres_of(model.materials[section.material])
-        except InvalidError as error:
-            message = f'cannot bend in member "{user}": {error.message}'
-            yield problem_at(("sections", name), message, error.fix, ("members", user))
+    return check_members(model, COINCIDENT * size_of(model))
 
 
 def _regions(model: Model) -> Iterator[Problem]:
@@ -85,6 +47,10 @@ def _regions(model: Model) -> Iterator[Problem]:
         where = ("regions", name)
         if region.material is None:
             yield problem_at(where, "has no material", "Give it one.")
+        elif not isinstance(model.materials[region.material], Solid):
+            yield problem_at(
+                where, f'is of "{region.material}", whose law is for bars and fibres only', "Choose another."
+            )
         if model.space != "plane":
             yield problem_at(where, "needs a plane model", 'Set space = "plane".')
         if model.analysis.geometry != "linear":
@@ -96,14 +62,18 @@ def _regions(model: Model) -> Iterator[Problem]:
 
 def _plane(model: Model) -> Iterator[Problem]:
     """Refuse whatever acts out of the plane. Holding such a direction is harmless, so supports may."""
+    if model.space == "grillage":
+        yield from _grillage(model)
     if model.space != "plane":
         return
+    for index in range(len(model.diaphragms)):
+        yield problem_at(("diaphragms", index), "needs a space model", "In the plane, use a tie.")
     entries: list[tuple[Address, Declaration]] = [(("loads", i), load) for i, load in enumerate(model.loads)]
     entries += [(("supports", i, "springs"), each.springs) for i, each in enumerate(model.supports) if each.springs]
     fix = f'A plane model has {listing(DOFS_OF["plane"])}, with y up; for more, set space = "space".'
     for where, entry in entries:
         for key, spec in fields_of(type(entry)).items():
-            if spec.hints.get("space_only") and getattr(entry, key):
+            if spec.hints.get("space_only") and np.any(getattr(entry, key)):
                 yield problem_at((*where, key), f"gives {key}, which is out of the plane", fix)
     for name, monitor in model.monitors.items():
         if monitor.quantity in ("Vz", "T", "My"):
@@ -115,8 +85,23 @@ def _plane(model: Model) -> Iterator[Problem]:
             yield problem_at(("imperfections", index), "leans along y, which is up", 'Use direction = "x".')
 
 
+def _grillage(model: Model) -> Iterator[Problem]:
+    if (
+        model.analysis.geometry != "linear"
+        or model.imperfections
+        or any(each.control == "buckling" for each in model.stages)
+    ):
+        fix = 'Use space = "space".'
+        yield Problem("a grillage has no axial forces, so it is first-order only.", fix, ("analysis", "geometry"))
+    for index, load in enumerate(model.loads):
+        used = {*load.imposed(), *(load.forces() if isinstance(load, PointLoad) else ())}
+        if used - set(DOFS_OF["grillage"]) or (isinstance(load, InitialForces) and load.N):
+            yield problem_at(("loads", index), "acts in the plane of the grillage", "Use fz, mx and my; z is up.")
+
+
 def _loads(model: Model) -> Iterator[Problem]:
-    used = {model.sections[each.section].material for each in model.all_members.values() if each.section}
+    sections = {name for each in model.all_members.values() for name in each.section_names()}
+    used = {name for each in sections for name in model.sections[each].material_names()}
     used |= {region.material for region in model.regions.values() if region.material}
     weightless = sorted(name for name in used if not model.materials[name].unit_weight)
     for index, load in enumerate(model.loads):
@@ -125,9 +110,11 @@ def _loads(model: Model) -> Iterator[Problem]:
             message = f"is self-weight, but there is no unit_weight in {listing(weightless)}"
             yield report(("loads", index), message, 'Give the material one, such as unit_weight = "78.5 kN/m3".')
     for name in sorted(used):
-        if model.materials[name].softens:
+        if model.materials[name].softens and not model.materials[name].is_regularised:
             message = "softens, so the path after the peak depends on the size of the elements"
-            yield warning_at(("materials", name), message, "Compare two meshes before relying on it.")
+            yield warning_at(
+                ("materials", name), message, "Compare two meshes, or give concrete its fracture energies."
+            )
     for index, stage in enumerate(model.stages):
         if isinstance(stage, FrequencyStage):
             if model.units is None:
@@ -148,10 +135,17 @@ def _stages(model: Model) -> Iterator[Problem]:
         if not any(model.factors(loads).values()):
             yield problem_at(where, "applies no load", "Give a load case a factor.")
         for case in loads or ():
-            if case not in model.cases:
+            if case not in (*model.cases, *model.combinations):
                 yield problem_at(
                     (*where, "loads"), f'uses case "{case}", which no load is in', suggestion(case, model.cases)
                 )
+    for name, combination in model.combinations.items():
+        for case in combination.keys() - set(model.cases):
+            yield problem_at(
+                ("combinations", name), f'uses case "{case}", which no load is in', suggestion(case, model.cases)
+            )
+        if name in model.cases:
+            yield problem_at(("combinations", name), "has the name of a load case", "Rename one.")
     for case in model.cases:
         if model.stages and case not in applied:
             index = next(index for index, load in enumerate(model.loads) if load.case == case)

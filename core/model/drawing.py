@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from plastica.core.base.dofs import DOFS_OF
 from plastica.core.base.errors import Address, ModelError
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.edits import next_address, with_values
@@ -32,7 +33,7 @@ def add_member(model: Model, start: Position, end: Position) -> Drawn:
     last: dict[str, Any] = next(reversed(model.written.get("members", {}).values()), {})
     alike = {
         "section": last.get("section", next(iter(model.sections), None)),
-        "element": last.get("element", "truss" if model.space == "space" else None),
+        "element": last.get("element"),
     }
     return _add(model, "members", {"from": first, "to": second, **{key: each for key, each in alike.items() if each}})
 
@@ -59,7 +60,7 @@ def add_support(model: Model, place: dict[str, Any]) -> Drawn:
     for index, support in enumerate(model.written.get("supports", [])):
         if all(support.get(key) == value for key, value in place.items()):
             return model, ("supports", index)
-    pin = ["ux", "uy", "uz"][: model.dimensions]
+    pin = [dof for dof in DOFS_OF[model.space] if dof[0] == "u"]
     return _add(model, "supports", {**place, "fix": list(model.supports[-1].fix if model.supports else ()) or pin})
 
 
@@ -67,14 +68,20 @@ def add_load(model: Model, place: dict[str, Any]) -> Drawn:
     """A unit load in the case used last: downward on points and members, and a pressure on sides."""
     down = "y" if model.space == "plane" else "z"
     key, value = (
-        (f"f{down}", -1) if "at" in place else ("qy", -1) if place["on"] in list(model.members) else ("pressure", 1)
+        (f"f{down}", -1)
+        if "at" in place
+        else (f"q{down}", -1)
+        if place["on"] in list(model.members)
+        else ("pressure", 1)
     )
     case = {"case": model.loads[-1].case} if model.loads and model.loads[-1].case != DEFAULT_CASE else {}
     return _add(model, "loads", {**case, **place, key: value})
 
 
 def add_monitor(model: Model, place: dict[str, Any]) -> Drawn:
-    quantity = "ux" if "at" in place else "N" if place["on"] in list(model.members) else "reaction.fy"
+    quantity = (
+        DOFS_OF[model.space][0] if "at" in place else "N" if place["on"] in list(model.members) else "reaction.fy"
+    )
     return _add(model, "monitors", {**place, "quantity": quantity})
 
 

@@ -57,6 +57,12 @@ def rename(model: Model, table: str, old: str, new: str) -> Model:
         if new in getattr(model, other):
             raise ModelError(f"there is already a {describe((other, new))}.", fix="Choose another name.")
     data = _follow(model.written, lambda of, name: new if (of, name) == (table, old) else name)
+    for users in ("stages", "imperfections") if table == "combinations" else ():
+        for index, entry in enumerate(data.get(users, [])):
+            if old in entry.get("loads", {}):
+                data = written_with(
+                    data, (users, index, "loads"), {(new if k == old else k): v for k, v in entry["loads"].items()}
+                )
     return _remake(model, {**data, table: {(new if key == old else key): value for key, value in data[table].items()}})
 
 
@@ -74,6 +80,10 @@ def delete(model: Model, addresses: Iterable[Address]) -> Model:
     cases = {load.get("case", DEFAULT_CASE) for load in data.get("loads", [])}
     for table in ("stages", "imperfections"):
         data[table] = [_without_cases(entry, set(model.cases) - cases) for entry in data.get(table, [])]
+    gone = set(model.cases) - cases
+    data["combinations"] = {
+        name: _without_cases({"loads": each}, gone)["loads"] for name, each in data.get("combinations", {}).items()
+    }
     return _remake(model, {key: value for key, value in data.items() if value not in ([], {})})
 
 

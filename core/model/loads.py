@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
+from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import (
     Angle,
     Choice,
@@ -12,15 +14,23 @@ from plastica.core.base.declaration import (
     Force,
     ForcePerLength,
     Length,
+    Measure,
     Moment,
     Number,
+    OneOrMore,
     Stress,
 )
 from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.base.units import PER_LENGTH
 from plastica.core.model.places import At, On
 
 DEFAULT_CASE = "main"
+
+Axes = Literal["global", "local"]
+Spread = Annotated[tuple[ForcePerLength, ...], OneOrMore(), Field(min_length=1, max_length=2)]
+SpreadMoment = Annotated[tuple[Force, ...], OneOrMore(), Field(min_length=1, max_length=2)]
+Gradient = Annotated[float, Measure(PER_LENGTH)]
 
 
 class Load(Declaration):
@@ -28,9 +38,13 @@ class Load(Declaration):
 
     @classmethod
     def advice_on(cls, key: str) -> str:
-        for kind, needs in ((PointLoad, "`at`"), (SpreadLoad, "`on`"), (SelfWeight, "an entry of its own")):
+        for kind, needs in (
+            (PointLoad, "`at`, or with `on` and `distance`"),
+            (SpreadLoad, "`on`"),
+            (SelfWeight, "an entry of its own"),
+        ):
             if key in kind.file_keys():
-                return f"`{key}` goes with {needs}; an entry has one of `at`, `on` and `self_weight`."
+                return f"`{key}` goes with {needs}; an entry holds one kind of load."
         return super().advice_on(key)
 
     def imposed(self) -> dict[str, float]:
@@ -38,16 +52,26 @@ class Load(Declaration):
         return {dof: value for dof in DOFS if (value := getattr(self, dof, None)) is not None}
 
 
-class PointLoad(Load):
-    """Forces, moments or prescribed displacements, in full at each of some points."""
-
-    at: At = Field(description="A point's name, a list of names, or coordinates")
+class Actions(Load):
     fx: Force = Field(0.0, description="Force along x")
     fy: Force = Field(0.0, description="Force along y")
     fz: Force = Field(0.0, description="Force along z", json_schema_extra=SPACE_ONLY)
     mx: Moment = Field(0.0, description="Moment about x", json_schema_extra=SPACE_ONLY)
     my: Moment = Field(0.0, description="Moment about y", json_schema_extra=SPACE_ONLY)
     mz: Moment = Field(0.0, description="Moment about z")
+
+    def forces(self) -> dict[str, float]:
+        """The forces and moments that are not zero, by the degree of freedom that each works on."""
+        return {dof: value for dof, force in zip(DOFS, FORCES, strict=True) if (value := getattr(self, force))}
+
+
+class AtPoints(Load):
+    at: At = Field(description="A point's name, a list of names, or coordinates")
+
+
+class PointLoad(Actions, AtPoints):
+    """Forces, moments or prescribed displacements, in full at each of some points."""
+
     ux: Length | None = Field(None, description="Prescribed displacement along x")
     uy: Length | None = Field(None, description="Prescribed displacement along y")
     uz: Length | None = Field(None, description="Prescribed displacement along z", json_schema_extra=SPACE_ONLY)
@@ -55,22 +79,54 @@ class PointLoad(Load):
     ry: Angle | None = Field(None, description="Prescribed rotation about y", json_schema_extra=SPACE_ONLY)
     rz: Angle | None = Field(None, description="Prescribed rotation about z")
 
-    def forces(self) -> dict[str, float]:
-        """The forces and moments that are not zero, by the degree of freedom that each works on."""
-        return {dof: value for dof, force in zip(DOFS, FORCES, strict=True) if (value := getattr(self, force))}
 
-
-class SpreadLoad(Load):
-    """A uniform load or a prescribed displacement along members or the sides of regions."""
-
+class OnMembers(Load):
     on: On = Field(description="A member or curve, a list of them, a side by its two points, or a plane")
-    qx: ForcePerLength = Field(0.0, description="Force per length along x")
-    qy: ForcePerLength = Field(0.0, description="Force per length along y")
-    axes: Literal["global", "local"] = Field("global", description="Axes of a member's qx and qy")
+
+
+class SpreadLoad(OnMembers):
+    """A load or a prescribed displacement along members or the sides of regions. On members a pair is a trapezoid."""
+
+    qx: Spread = Field((0.0,), description="Force per length along x")
+    qy: Spread = Field((0.0,), description="Force per length along y")
+    qz: Spread = Field((0.0,), description="Force per length along z", json_schema_extra=SPACE_ONLY)
+    mx: SpreadMoment = Field((0.0,), description="Moment per length about x", json_schema_extra=SPACE_ONLY)
+    my: SpreadMoment = Field((0.0,), description="Moment per length about y", json_schema_extra=SPACE_ONLY)
+    mz: SpreadMoment = Field((0.0,), description="Moment per length about z")
+    axes: Axes = Field("global", description="Axes of a load on a member")
+    part: tuple[Length, Length] | None = Field(None, description="Where it starts and ends, from the member's start")
     pressure: Stress = Field(0.0, description="On a region's side; positive pushes on the surface")
     ux: Length | None = Field(None, description="Prescribed displacement along x")
     uy: Length | None = Field(None, description="Prescribed displacement along y")
     uz: Length | None = Field(None, description="Prescribed displacement along z", json_schema_extra=SPACE_ONLY)
+
+    def intensities(self) -> Floats:
+        """(2, 6): at its start and at its end."""
+        return np.array([(each[0], each[-1]) for each in (self.qx, self.qy, self.qz, self.mx, self.my, self.mz)]).T
+
+
+class MemberPointLoad(Actions, OnMembers):
+    """Forces and moments at a distance along a member."""
+
+    distance: Length = Field(ge=0, description="From the member's start", examples=["1 m"])
+    axes: Axes = Field("global", description="Axes of the load")
+
+
+class Temperature(OnMembers):
+    """A change of temperature in members, in the degrees that their materials' `expansion` uses."""
+
+    temperature: Number = Field(0.0, description="At the member's axis", examples=[20])
+    gradient_y: Gradient = Field(0.0, description="Rise per length along local y")
+    gradient_z: Gradient = Field(0.0, description="Rise per length along local z", json_schema_extra=SPACE_ONLY)
+
+
+class InitialForces(OnMembers):
+    """Section forces that members would carry if their ends were held, as from prestress or a lack of fit."""
+
+    N: Force = Field(0.0, description="Axial force", examples=["10 kN"])
+    T: Moment = Field(0.0, description="Torque", json_schema_extra=SPACE_ONLY)
+    My: Moment = Field(0.0, description="Moment about local y", json_schema_extra=SPACE_ONLY)
+    Mz: Moment = Field(0.0, description="Moment about local z")
 
 
 class SelfWeight(Load):
@@ -79,11 +135,27 @@ class SelfWeight(Load):
     self_weight: Number = Field(description="Factor on the weight", examples=[1])
 
 
+LOADS: dict[str, type[Load]] = {
+    "point": PointLoad,
+    "spread": SpreadLoad,
+    "point on a member": MemberPointLoad,
+    "temperature": Temperature,
+    "initial forces": InitialForces,
+    "self-weight": SelfWeight,
+}
+_TELLTALES = {
+    "self-weight": {"self_weight"},
+    "point on a member": {"distance"},
+    "temperature": {"temperature", "gradient_y", "gradient_z"},
+    "initial forces": {"N", "T", "My", "Mz"},
+    "spread": {"on"},
+}
+
+
 def _kind_of_load(written: Data) -> str:
-    return "self-weight" if "self_weight" in written else "spread" if "on" in written else "point"
+    return next((kind for kind, keys in _TELLTALES.items() if keys & written.keys()), "point")
 
 
-LOADS: dict[str, type[Load]] = {"point": PointLoad, "spread": SpreadLoad, "self-weight": SelfWeight}
 AnyLoad = Annotated[Load, Choice(LOADS, infer=_kind_of_load)]
 
 

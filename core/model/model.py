@@ -14,7 +14,7 @@ from plastica.core.base.declaration import Choice, Data, Declaration, Measure, T
 from plastica.core.base.dofs import DIMENSIONS, Space
 from plastica.core.base.errors import Address, Problem
 from plastica.core.base.units import ANGLE, Dimension, symbol
-from plastica.core.materials import MATERIALS
+from plastica.core.materials import MATERIALS, type_of
 from plastica.core.materials.material import Material
 from plastica.core.model.analysis import Analysis, AnyImperfection
 from plastica.core.model.lattices import Lattice, expand
@@ -22,10 +22,10 @@ from plastica.core.model.lines import LineFinder
 from plastica.core.model.loads import AnyLoad, Mass
 from plastica.core.model.members import Member
 from plastica.core.model.monitors import Monitor
-from plastica.core.model.places import Coordinates, Position
+from plastica.core.model.places import Coordinates, Extent, Position
 from plastica.core.model.regions import Curve, Region
-from plastica.core.model.stages import AnyStage
-from plastica.core.model.supports import Support, Tie
+from plastica.core.model.stages import AnyStage, CaseFactors
+from plastica.core.model.supports import Diaphragm, Support, Tie
 from plastica.core.sections import SECTIONS
 from plastica.core.sections.section import Section
 
@@ -63,10 +63,10 @@ class Model(Declaration):
 
     format: Literal[1] = Field(description="Version of the file format")
     title: str = Field("", description="Shown above the results")
-    space: Space = Field("plane", description="plane has x and y (up); space has x, y and z (up)")
+    space: Space = Field("plane", description="plane has x and y (up); space and grillage have z up")
     units: Units | None = Field(None, description="Left out, numbers are in any consistent units and may name none")
     parameters: Table[Annotated[float, Measure(None)]] = Field(default_factory=_empty)
-    materials: Table[Annotated[Material, Choice(MATERIALS, "type")]] = Field(default_factory=_empty)
+    materials: Table[Annotated[Material, Choice(MATERIALS, "type", infer=type_of)]] = Field(default_factory=_empty)
     sections: Table[Annotated[Section, Choice(SECTIONS, "type")]] = Field(default_factory=_empty)
     points: Table[Coordinates] = Field(default_factory=_empty)
     members: Table[Member] = Field(default_factory=_empty)
@@ -75,7 +75,9 @@ class Model(Declaration):
     regions: Table[Region] = Field(default_factory=_empty)
     supports: tuple[Support, ...] = ()
     ties: tuple[Tie, ...] = ()
+    diaphragms: tuple[Diaphragm, ...] = ()
     loads: tuple[AnyLoad, ...] = ()
+    combinations: Table[CaseFactors] = Field(default_factory=_empty)
     masses: tuple[Mass, ...] = ()
     imperfections: tuple[AnyImperfection, ...] = ()
     analysis: Analysis = Field(default_factory=Analysis)
@@ -110,6 +112,11 @@ class Model(Declaration):
     def dimensions(self) -> int:
         return DIMENSIONS[self.space]
 
+    @property
+    def translations(self) -> int:
+        """A grillage is drawn in two dimensions, but solved in three."""
+        return 2 if self.space == "plane" else 3
+
     @cached_property
     def _lattice_parts(self) -> tuple[dict[str, Position], dict[str, Member]]:
         return expand(self.lattices, self.points)
@@ -136,7 +143,23 @@ class Model(Declaration):
 
     def factors(self, loads: Mapping[str, float] | None) -> Mapping[str, float]:
         """The factor on each load case of a stage, which by default has every case once."""
-        return dict.fromkeys(self.cases, 1.0) if loads is None else loads
+        if loads is None:
+            return dict.fromkeys(self.cases, 1.0)
+        factors: dict[str, float] = {}
+        for name, factor in loads.items():
+            for case, share in self.combinations.get(name, {name: 1.0}).items():
+                factors[case] = factors.get(case, 0.0) + factor * share
+        return factors
+
+    def members_on(self, extent: Extent, tolerance: float) -> list[str]:
+        members, points = self.all_members, self.all_points
+        if extent.plane:
+            axis, level = extent.plane
+            near = {name for name, position in points.items() if abs(position[axis] - level) <= tolerance}
+            return [name for name, each in members.items() if each.start in near and each.end in near]
+        if extent.side:
+            return [name for name, each in members.items() if {each.start, each.end} == set(extent.side)]
+        return [name for name in extent.names if name in members]
 
     def unit_of(self, dimension: Dimension | None) -> str:
         """The symbol of the model's unit for a dimension; empty where it has none."""

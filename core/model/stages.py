@@ -80,12 +80,13 @@ class Stop(Declaration):
     drop: Number | None = Field(None, gt=0, description="End when the load has lost this share of its peak")
     strain: Number | None = Field(None, gt=0, description="End when the strain anywhere reaches this size")
     displacement: Length | None = Field(None, gt=0, description="End when any node has moved this far")
+    failure: bool = Field(False, description="End when any fibre is about to crush or break")
 
     @model_validator(mode="after")
     def _check_rules(self) -> Self:
         if bool(self.monitor) != bool(self.beyond):
             raise InvalidError("`monitor` and `beyond` go together", 'Write { monitor = "sway", beyond = 0.2 }.')
-        if not (self.monitor or self.load_factor or self.drop or self.strain or self.displacement):
+        if not (self.monitor or self.load_factor or self.drop or self.strain or self.displacement or self.failure):
             raise InvalidError("it gives no rule", suggestion("", self.file_keys()))
         if len(self.beyond) > 1 and len(self.load_factor) > 1:
             raise InvalidError("it has two cyclic protocols", "Give a list to `beyond` or to `load_factor`.")

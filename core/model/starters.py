@@ -1,5 +1,6 @@
 """New entries with sensible values, and ready-made stages. Each function is an edit or feeds one."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -22,6 +23,7 @@ STEMS = {
     "lattices": "lattice",
     "curves": "arc",
     "regions": "region",
+    "combinations": "combination",
     "monitors": "monitor",
 }
 
@@ -37,8 +39,10 @@ def starter(model: Model, kind: Kind, choice: str = "", keep: Data | None = None
     if chooser:
         choice = choice or next(iter(chooser.kinds))
         declaration, written = chooser.kinds[choice], {chooser.tag: choice} if chooser.tag else {}
+    old = fields_of(kind.declaration(keep) or declaration) if keep else {}
     for key, spec in fields_of(declaration).items():
-        if key not in written and (value := (keep or {}).get(key, _example(model, spec))) is not None:
+        carries = keep and key in keep and key in old and old[key].kind == spec.kind
+        if key not in written and (value := keep[key] if keep and carries else _example(model, spec)) is not None:
             written[key] = value
     return written
 
@@ -50,6 +54,8 @@ def _example(model: Model, spec: FieldSpec) -> Any:
     if spec.key == "at" and kind.mark(Spots):
         held = {spot for support in model.supports for spot in support.at or ()}
         return next((name for name in model.points if name not in held), next(iter(model.points), None))
+    if spec.key == "on" and spec.required:
+        return next(iter(model.members), None)
     per_axis = kind.mark(Components) or spec.key == "cells"
     example = spec.example[: model.dimensions] if per_axis and spec.example else spec.example
     return example if model.units else _without_units(example)
@@ -57,9 +63,11 @@ def _example(model: Model, spec: FieldSpec) -> Any:
 
 def _without_units(example: Any) -> Any:
     """A model that names no units cannot read "210 GPa", so it gets the figure in N and mm."""
+    if isinstance(example, dict):
+        return {key: _without_units(item) for key, item in example.items()}
     if isinstance(example, list):
         return [_without_units(item) for item in example]
-    is_quantity = isinstance(example, str) and example[:1].isdigit()
+    is_quantity = isinstance(example, str) and example.lstrip("-")[:1].isdigit()
     return Scope(("N", "mm")).magnitude(example, None) if is_quantity else example
 
 
@@ -68,12 +76,15 @@ def add_entry(model: Model, table: str) -> tuple[Model, Address]:
     needs = {"sections": "materials", "lattices": "sections"}.get(table)
     if needs and not getattr(model, needs):
         model, _ = add_entry(model, needs)
-    if table in ("ties", "masses", "monitors") and len(model.points) < 2:
+    if table in ("ties", "diaphragms", "masses", "monitors") and len(model.points) < 2:
         raise ModelError("there are not enough points for that yet.", fix="Draw the structure first.")
     where = next_address(model, table, STEMS.get(table, ""))
-    entry: Any = 1 if table == "parameters" else starter(model, kind_of_entries(table))
+    plain: dict[str, Any] = {"parameters": 1, "combinations": dict(model.factors(None))}
+    entry = plain[table] if table in plain else starter(model, kind_of_entries(table))
     if table == "ties":
         entry["at"] = list(model.points)[-2:]
+    if table == "diaphragms":
+        entry = {"on": {"xyz"[model.dimensions - 1]: max(each[-1] for each in model.points.values())}}
     values = {where: entry}
     if table == "sections":
         values |= {("members", name, "section"): where[1] for name, each in model.members.items() if not each.section}
@@ -85,6 +96,8 @@ def add_entry(model: Model, table: str) -> tuple[Model, Address]:
 def push_to_collapse(model: Model) -> Model:
     """Make the last loaded stage follow the path until the load drops or the structure has clearly given way."""
     stop: dict[str, Any] = {"drop": 0.2, "displacement": float(f"{size_of(model) / 20:.2g}")}
+    if any(math.isfinite(min(each.limits.crushing, each.limits.rupture)) for each in model.materials.values()):
+        stop["failure"] = True
     if model.regions:  # small-strain theory says nothing useful beyond this
         stop["strain"] = 0.1
     loaded = [i for i, each in enumerate(model.stages) if isinstance(each, LoadedStage) and each.control != "buckling"]

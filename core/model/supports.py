@@ -52,3 +52,7 @@ class Tie(Placed):
     """Makes points, or every node of a side, move by the same amount."""
 
     dofs: Dofs = Field(min_length=1, description="Degrees of freedom that are equal", examples=[["ux"]])
+
+
+class Diaphragm(Placed):
+    """A floor that is rigid in its own horizontal plane. It holds named points, and takes its turn about z as small."""

@@ -14,7 +14,7 @@ from plastica.core.base.declaration import Data
 from plastica.core.base.files import write_atomically
 from plastica.core.model.model import Model
 
-_ONE_LINE_EACH = ("parameters", "points", "members", "curves", "monitors", "analysis")
+_ONE_LINE_EACH = ("parameters", "points", "members", "curves", "monitors", "combinations", "analysis")
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
@@ -121,7 +121,10 @@ def _block(data: Data) -> Any:
 
 
 def _inline(value: Any) -> Any:
-    return tomlkit.value(inline_text(value))
+    text = inline_text(value)
+    if len(text) > 100 and _is_table_list(value):
+        text = "[\n" + "".join(f"    {inline_text(each)},\n" for each in value) + "]"
+    return tomlkit.value(text)
 
 
 def inline_text(value: Any) -> str:

@@ -9,7 +9,9 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.elements import quad8
-from plastica.core.meshing.mesh import Mesh
+from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.solver.events import Snapshot
 from plastica.core.solver.monitors import bar_quantity, element_lengths, section_forces
 
@@ -41,24 +43,28 @@ def _component(name: str, index: int) -> Callable[[Stored], Floats]:
 
 FIELDS: dict[str, Field] = {
     "equivalent-plastic-strain": Field(
-        "Plastic strain", units.NUMBER, dict.fromkeys(("truss", "euler", "quad8"), _plastic), signed=False
+        "Plastic strain", units.NUMBER, dict.fromkeys(("truss", "beam", "quad8"), _plastic), signed=False
     ),
     "von-mises": Field(
         "Von Mises stress",
         units.STRESS,
         {
             "truss": lambda stored: np.abs(bar_quantity(stored, "cauchy-stress"))[:, None],
-            "euler": lambda stored: stored["fibre-stress"],
+            "beam": lambda stored: stored["fibre-stress"],
             "quad8": _von_mises,
         },
         signed=False,
     ),
     "N": Field(
-        "Axial force N", units.FORCE, {"truss": lambda s: s["N"][:, None], "euler": _component("section-forces", 0)}
+        "Axial force N", units.FORCE, {"truss": lambda s: s["N"][:, None], "beam": _component("section-forces", 0)}
     ),
     "strain": Field("Bar strain", units.NUMBER, {"truss": lambda stored: stored["strain"][:, None]}),
-    "Vy": Field("Shear force Vy", units.FORCE, {"euler": _component("section-forces", 1)}),
-    "Mz": Field("Bending moment Mz", units.MOMENT, {"euler": _component("section-forces", 2)}),
+    **{
+        name: Field(f"{label} {name}", QUANTITY_DIMENSIONS[name], {"beam": _component("section-forces", index)})
+        for index, (name, label) in enumerate(
+            zip(SECTION_FORCES[1:], ("Shear force",) * 2 + ("Torque",) + ("Moment",) * 2, strict=True), 1
+        )
+    },
     **{
         f"s{axes}": Field(f"Stress {axes}", units.STRESS, {"quad8": _component("stress", index)})
         for index, axes in enumerate(("xx", "yy", "zz", "xy"))
@@ -71,9 +77,10 @@ NODAL_FIELDS: dict[str, Field] = {
 
 
 def available_fields(mesh: Mesh) -> dict[str, Field]:
-    kinds = {group.kind for group in mesh.groups}
-    nodal = {name: field for name, field in NODAL_FIELDS.items() if name != "uz" or (mesh.dofs[:, 2] >= 0).any()}
-    return {name: field for name, field in FIELDS.items() if kinds & field.readers.keys()} | nodal
+    kinds = {_family(group) for group in mesh.groups}
+    absent = () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My")
+    offered = {name: field for name, field in FIELDS.items() if kinds & field.readers.keys()} | NODAL_FIELDS
+    return {name: field for name, field in offered.items() if name not in absent}
 
 
 def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
@@ -82,10 +89,10 @@ def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
         return mesh.nodes, nodal_values(mesh.at_nodes(snapshot.displacement)[:, :3], name)
     places, values = [], []
     for group, stored in zip(mesh.groups, snapshot.fields, strict=True):
-        if reader := FIELDS[name].readers.get(group.kind):
+        if reader := FIELDS[name].readers.get(_family(group)):
             values.append(reader(stored))
             if group.is_line:
-                shares = _shares(name, values[-1].shape[1])
+                shares = _shares(group, name, values[-1].shape[1])
                 shapes = np.column_stack([1 - shares, shares])
             else:
                 shapes = quad8.shapes(quad8.gauss_rule(2)[0])
@@ -100,27 +107,29 @@ def nodal_values(translations: Floats, name: str) -> Floats:
 def along_elements(mesh: Mesh, number: int, snapshot: Snapshot, name: str, shares: Floats) -> Floats | None:
     """(elements, shares): a field along a group of bars or beams, or None where they do not have it."""
     group, stored = mesh.groups[number], snapshot.fields[number]
-    if (reader := FIELDS[name].readers.get(group.kind)) is None:
+    if (reader := FIELDS[name].readers.get(_family(group))) is None:
         return None
-    if name in ("N", "Vy", "Mz") and group.kind == "euler":
-        forces = section_forces(stored["section-forces"], element_lengths(mesh.nodes, group), shares)
-        return forces[:, :, ("N", "Vy", "Mz").index(name)]
+    if name in SECTION_FORCES and group.is_beam:
+        forces = section_forces(stored, element_lengths(mesh.nodes, group), shares)
+        return forces[:, :, SECTION_FORCES.index(name)]
     values = reader(stored)
-    known = _shares(name, values.shape[1])
+    known = _shares(group, name, values.shape[1])
     return values @ np.array([np.interp(shares, known, unit) for unit in np.eye(known.size)])
 
 
 def at_region_nodes(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats | None:
     """(nodes,): a field extrapolated to one region's nodes and averaged there, within its range at the Gauss points."""
     group = mesh.groups[number]
-    if (reader := FIELDS[name].readers.get(group.kind)) is None:
+    if (reader := FIELDS[name].readers.get(_family(group))) is None:
         return None
     values, nodes, size = reader(snapshot.fields[number]), group.nodes.ravel(), len(mesh.nodes)
     totals = np.bincount(nodes, (values @ quad8.extrapolation().T).ravel(), size)
     return np.clip(totals / np.maximum(np.bincount(nodes, minlength=size), 1), values.min(), values.max())
 
 
-def _shares(name: str, count: int) -> Floats:
-    if name in ("N", "Vy", "Mz") and count == 2:
-        return np.array([0.0, 1.0])
-    return (np.polynomial.legendre.leggauss(count)[0] + 1) / 2
+def _family(group: Group) -> str:
+    return "beam" if group.is_beam else group.kind
+
+
+def _shares(group: Group, name: str, count: int) -> Floats:
+    return np.array([0.0, 1.0]) if name in SECTION_FORCES and group.is_beam else integration_rule(group.kind, count)[0]

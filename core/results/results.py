@@ -19,6 +19,7 @@ from plastica.core.model.model import Model
 from plastica.core.model.reading import parse, plain
 from plastica.core.results import fields
 from plastica.core.results.schema import problem_from_data
+from plastica.core.results.sections import FirstLimit, SectionState, first_limits, section_state
 from plastica.core.results.store import Store
 from plastica.core.results.verdict import warnings_on
 from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot
@@ -150,8 +151,20 @@ class Results:
             raise ResultsError("there are no modes here.", fix='Add a stage with control = "buckling" or "frequency".')
         return np.array(found[-1].values), np.array([self._store.mesh.at_nodes(shape) for shape in found[-1].shapes])
 
+    @property
+    def first_limits(self) -> tuple[FirstLimit, ...]:
+        """Where and when a beam's fibre first cracked, yielded, crushed and broke."""
+        return tuple(first_limits(self.model, self._store))
+
+    def section(self, on: str, position: float = 0.5, step: int = -1) -> SectionState:
+        """The strains, forces and fibres at the integration point of a beam that is nearest to a position."""
+        return section_state(self.model, self._store, on, position, self._number_of(step))
+
     def _snapshot(self, step: int) -> Snapshot:
+        return self._store.snapshot(self._number_of(step))
+
+    def _number_of(self, step: int) -> int:
         steps = self._store.column("step")
         if not -len(steps) <= step < len(steps):
             raise ResultsError(f"there is no step at index {step}: the run has {len(steps)}.", fix="Count from 0.")
-        return self._store.snapshot(steps[step])
+        return steps[step]

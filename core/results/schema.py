@@ -66,10 +66,11 @@ def write_mesh(connection: sqlite3.Connection, mesh: Mesh) -> None:
     arrays: dict[str, NDArray[Any]] = {"nodes": mesh.nodes, "drawn": mesh.drawn, "dofs": mesh.dofs}
     for index, group in enumerate(mesh.groups):
         arrays |= {f"{index}/nodes": group.nodes, f"{index}/dofs": group.dofs, f"{index}/spans": group.spans}
+        arrays[f"{index}/ups"] = group.ups
     arrays |= {f"side/{index}": side.edges for index, side in enumerate(mesh.sides)}
     write_arrays(connection, WHOLE_RUN, {f"mesh/{name}": array for name, array in arrays.items()})
     names = {
-        "groups": [(group.kind, group.owners) for group in mesh.groups],
+        "groups": [(group.kind, group.owners, group.extras) for group in mesh.groups],
         "sides": [(side.region, side.ends) for side in mesh.sides],
         "points": dict(mesh.points),
     }
@@ -79,8 +80,16 @@ def write_mesh(connection: sqlite3.Connection, mesh: Mesh) -> None:
 def read_mesh(connection: sqlite3.Connection) -> Mesh:
     arrays, names = read_arrays(connection, WHOLE_RUN, "mesh/"), read_entry(connection, "mesh")
     groups = tuple(
-        Group(kind, arrays[f"{index}/nodes"], arrays[f"{index}/dofs"], tuple(owners), arrays[f"{index}/spans"])
-        for index, (kind, owners) in enumerate(names["groups"])
+        Group(
+            kind,
+            arrays[f"{index}/nodes"],
+            arrays[f"{index}/dofs"],
+            tuple(owners),
+            arrays[f"{index}/spans"],
+            arrays[f"{index}/ups"],
+            tuple(extras),
+        )
+        for index, (kind, owners, extras) in enumerate(names["groups"])
     )
     sides = tuple(
         Side(region, ends and tuple(ends), arrays[f"side/{i}"]) for i, (region, ends) in enumerate(names["sides"])

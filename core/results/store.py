@@ -67,6 +67,10 @@ class Store:
             )
             return Snapshot(arrays["displacement"], arrays["reactions"], fields)
 
+    def arrays(self, step: int, prefix: str) -> dict[str, Floats]:
+        with self._reading() as connection:
+            return schema.read_arrays(connection, step, prefix)
+
     def critical_points(self) -> tuple[CriticalPoint, ...]:
         with self._reading() as connection:
             rows = connection.execute("SELECT * FROM critical_points ORDER BY rowid").fetchall()
@@ -82,8 +86,7 @@ class Store:
             )
 
     def residual(self) -> Floats | None:
-        with self._reading() as connection:
-            return schema.read_arrays(connection, schema.WHOLE_RUN, "residual").get("")
+        return self.arrays(schema.WHOLE_RUN, "residual").get("")
 
     def past_steps(self) -> Iterator[PastStep]:
         for step, (stage, factor) in enumerate(zip(self.column("stage"), self.column("load_factor"), strict=True), 1):

@@ -20,6 +20,14 @@ def event_line(event: Event) -> str | None:
     return None
 
 
+def limit_lines(results: Results) -> list[str]:
+    return [
+        f'First {each.kind}: member "{each.member}" at {each.position:.2f} of its length, stage {each.stage}, '
+        f"load factor {each.load_factor:.5g}" + (f" (NBR 6118 domain {each.domain})." if each.domain else ".")
+        for each in results.first_limits
+    ]
+
+
 def quality_line(results: Results) -> str:
     return (
         f"{results.stage.size} steps, {results.iterations.sum()} iterations, {results.cuts.sum()} cut; "

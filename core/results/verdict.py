@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from plastica.core.base.errors import Problem
+from plastica.core.base.errors import Problem, listing
 from plastica.core.model.model import Model
 from plastica.core.results.store import Store
 from plastica.core.solver.events import CriticalPoint
@@ -10,6 +10,8 @@ from plastica.core.solver.events import CriticalPoint
 NO_LONGER_SMALL = {"linear": 0.1, "p-delta": 0.2}
 """The displacement, as a share of the structure's size, beyond which each theory is out of its range."""
 POOR_EQUILIBRIUM = 1e-3
+ENOUGH_DIVISIONS = 12
+HINGE_STRAIN = 0.002
 
 
 def passed_bifurcations(model: Model, store: Store) -> Iterator[tuple[CriticalPoint, int]]:
@@ -23,6 +25,16 @@ def passed_bifurcations(model: Model, store: Store) -> Iterator[tuple[CriticalPo
             taken = model.stages and getattr(model.stages[point.stage - 1], "branch", None) == number
             if before == 0 and not taken:
                 yield point, number
+
+
+def _coarse_yielded_members(model: Model, store: Store) -> list[str]:
+    assumed = {name: each for name, each in model.members.items() if each.element in ("euler", "timoshenko")}
+    coarse = [name for name, each in assumed.items() if (each.divisions or ENOUGH_DIVISIONS) < ENOUGH_DIVISIONS]
+    if not (coarse and (steps := len(store.column("step")))):
+        return []
+    fields, parts = store.snapshot(steps).fields, (store.mesh.parts[True, name] for name in coarse)
+    plastic = (fields[group]["equivalent-plastic-strain"][elements].max() for group, elements in parts)
+    return [name for name, strain in zip(coarse, plastic, strict=True) if strain > HINGE_STRAIN]
 
 
 def warnings_on(model: Model, store: Store) -> Iterator[Problem]:
@@ -41,6 +53,15 @@ def warnings_on(model: Model, store: Store) -> Iterator[Problem]:
             f"but {geometry} geometry assumes small motions.",
             'Check the loads and units, or use geometry = "nonlinear".',
             ("analysis", "geometry"),
+            severity="warning",
+        )
+    if coarse := _coarse_yielded_members(model, store):
+        yield Problem(
+            f"{listing(coarse)} yielded in fewer than {ENOUGH_DIVISIONS} displacement-based elements, "
+            "which overrate a hinge.",
+            'Leave `divisions` out, or use element = "force".',
+            ("members", coarse[0]),
+            tuple(("members", name) for name in coarse),
             severity="warning",
         )
     if (error := max(store.column("error"), default=0)) > POOR_EQUILIBRIUM:

@@ -1,16 +1,14 @@
-"""A section known by its properties alone."""
+"""Sections without a shape: given properties, or a list of fibres."""
 
-import math
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
-from plastica.core.base.declaration import Area, Inertia
-from plastica.core.base.expressions import InvalidError
+from plastica.core.base.declaration import Area, Declaration, Inertia, Length, MaterialName
 from plastica.core.base.fields import SPACE_ONLY
-from plastica.core.materials.material import Material
-from plastica.core.sections.section import Fibres, Section
+from plastica.core.sections.fibres import Fibres
+from plastica.core.sections.section import Materials, Parts, Section
 
 
 class General(Section):
@@ -24,17 +22,34 @@ class General(Section):
     )
     J: Inertia | None = Field(None, gt=0, description="Torsion constant", json_schema_extra=SPACE_ONLY)
 
-    @property
-    def area(self) -> float:
-        return self.A
+    def body(self, materials: Materials) -> Parts:
+        inertia = self.Iz or self.A**2  # one that is left out is never used, as the model's checks see to
+        return [(self.material, Fibres.equivalent(self.A, np.zeros(2), np.diag([inertia, self.Iy or inertia])))]
 
-    def fibres_of(self, material: Material) -> Fibres:
-        if self.Iz is None:
-            raise InvalidError("it has no Iz", 'Add Iz to the section, or give the member element = "truss".')
-        if not material.is_elastic:
-            raise InvalidError(
-                f'it has no shape, so it cannot tell how "{self.material}" yields in bending',
-                'Use a shape such as "I" or "rectangle", or an elastic material.',
-            )
-        radius = math.sqrt(self.Iz / self.A)  # two fibres here have the given area and inertia
-        return Fibres(np.array([-radius, radius]), np.zeros(2), np.full(2, self.A / 2), np.zeros(2))
+
+class Fibre(Declaration):
+    """One fibre, placed from the member's axis."""
+
+    y: Length = Field(0.0, description="Along the depth")
+    z: Length = Field(0.0, description="Along the width")
+    area: Area = Field(gt=0, description="Area", examples=["10 cm2"])
+    material: MaterialName | None = Field(None, description="Left out, the section's")
+
+
+class FibreList(Section):
+    """Every fibre given. In space it needs `GJ`, and in a Timoshenko member `shear_factor`."""
+
+    type: Literal["fibres"] = "fibres"
+    fibres: tuple[Fibre, ...] = Field(
+        min_length=1,
+        description="The fibres",
+        examples=[[{"y": "10 cm", "area": "10 cm2"}, {"y": "-10 cm", "area": "10 cm2"}]],
+    )
+
+    def material_names(self) -> set[str]:
+        return {fibre.material or self.material for fibre in self.fibres}
+
+    def body(self, materials: Materials) -> Parts:
+        return [
+            (each.material or self.material, Fibres.at(*np.array([each.y, each.z, each.area]))) for each in self.fibres
+        ]

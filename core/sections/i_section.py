@@ -7,11 +7,14 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Length
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.material import Material
-from plastica.core.sections.section import Fibres, Section, strips
+from plastica.core.sections.fibres import Fibres, strips
+from plastica.core.sections.patches import Patch
+from plastica.core.sections.section import Materials, Parts
+from plastica.core.sections.shapes import Plated
+
+Residual = Literal["eccs", "galambos-ketter"] | None
 
 # A fillet of unit radius is a square less a quarter circle.
 FILLET_AREA = 1 - math.pi / 4
@@ -19,48 +22,44 @@ FILLET_CENTROID = (5 / 6 - math.pi / 4) / FILLET_AREA  # from the web and from t
 FILLET_GYRATION = math.sqrt((1 - 5 * math.pi / 16) / FILLET_AREA - FILLET_CENTROID**2)
 
 
-class ISection(Section):
+class ISection(Plated):
     """A doubly symmetric I or H."""
 
     type: Literal["I"] = "I"
-    h: Length = Field(gt=0, description="Overall depth", examples=["300 mm"])
-    b: Length = Field(gt=0, description="Flange width", examples=["150 mm"])
-    tw: Length = Field(gt=0, description="Web thickness", examples=["7.1 mm"])
-    tf: Length = Field(gt=0, description="Flange thickness", examples=["10.7 mm"])
     r: Length = Field(0.0, ge=0, description="Fillet radius")
-    residual: Literal["eccs", "galambos-ketter"] | None = Field(None, description="Pattern of residual stress")
+    residual: Residual = Field(None, description="Pattern of residual stress")
 
     @model_validator(mode="after")
-    def _check_proportions(self) -> Self:
-        if 2 * self.tf >= self.h:
-            raise InvalidError("the flanges leave no room for a web", "Make tf less than h / 2.", "tf")
-        if self.tw > self.b:
-            raise InvalidError("the web is wider than the flanges", "Make tw no more than b.", "tw")
-        if 2 * self.r > min(self.b - self.tw, self._web_depth):
+    def _check_fillets(self) -> Self:
+        if 2 * self.r >= min(self.b - self.tw, self._web_depth):
             raise InvalidError("the fillets do not fit between web and flange", "Make r smaller.", "r")
+        if self.residual and self.fibres:
+            raise InvalidError("a residual pattern needs the section's own fibres", "Remove `fibres`.", "fibres")
         return self
 
     @property
     def _web_depth(self) -> float:
         return self.h - 2 * self.tf
 
-    @property
-    def area(self) -> float:
-        return 2 * self.b * self.tf + self._web_depth * self.tw + 4 * FILLET_AREA * self.r**2
+    def outline(self) -> list[Patch]:
+        inner, turn = self._web_depth / 2, np.linspace(0, math.pi / 2, 17 if self.r else 1)
+        fillet = np.array([inner - self.r * (1 - np.sin(turn)), self.tw / 2 + self.r * (1 - np.cos(turn))]).T
+        quarter = np.vstack([fillet, [(inner, self.b / 2), (self.h / 2, self.b / 2)]])
+        return [
+            Patch(self.material, (np.vstack([quarter, quarter[::-1] * [1, -1], -quarter, quarter[::-1] * [-1, 1]]),))
+        ]
 
-    def outline(self) -> Floats:
-        inner, turn = self._web_depth / 2, np.linspace(0, math.pi / 2, 7)
-        fillet = np.array([self.tw / 2 + self.r * (1 - np.cos(turn)), inner - self.r * (1 - np.sin(turn))]).T
-        quarter = np.vstack([fillet, [(self.b / 2, inner), (self.b / 2, self.h / 2)]])
-        return np.vstack([quarter, quarter[::-1] * [-1, 1], -quarter, quarter[::-1] * [1, -1]])
-
-    def check_material(self, material: Material) -> None:
-        if self.residual and material.is_elastic:
+    def check(self, materials: Materials) -> None:
+        material = materials[self.material]
+        if self.residual and math.isinf(material.limits.yielding):
             message = f'residual stress is a share of the yield stress, and "{self.material}" has none'
-            raise InvalidError(message, "Use a material that yields, or remove the pattern.", "residual")
+            raise InvalidError(message, "Use a steel that yields, or remove the pattern.", "residual")
+        super().check(materials)
 
-    def fibres_of(self, material: Material) -> Fibres:
-        inner, coarse = self._web_depth / 2, material.is_elastic
+    def body(self, materials: Materials) -> Parts:
+        if self.fibres:
+            return super().body(materials)
+        inner, coarse = self._web_depth / 2, materials[self.material].is_elastic
         across = strips(-self.b / 2, self.b / 2, 2 if coarse else 8)
         top = Fibres.grid(strips(inner, self.h / 2, 1), across)
         web = Fibres.grid(strips(-inner, inner, 2 if coarse else 12), strips(-self.tw / 2, self.tw / 2, 1))
@@ -73,7 +72,7 @@ class ISection(Section):
             from_corner = self.r * (FILLET_CENTROID + FILLET_GYRATION * np.array([-1, 1]))  # matches its own inertia
             sides = (self.tw / 2 + FILLET_CENTROID * self.r) * np.array([-1, 1])
             top += Fibres.grid((inner - from_corner, np.full(2, FILLET_AREA * self.r**2 / 2)), (sides, np.ones(2)))
-        return top + web + replace(top, y=-top.y)
+        return [(self.material, top + web + replace(top, y=-top.y))]
 
     def _residual_peaks(self) -> tuple[float, float]:
         """Compression at the flange tips and tension at their middle, as shares of the yield stress."""

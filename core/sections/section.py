@@ -1,72 +1,122 @@
 """What every cross-section offers to the elements. y lies along the depth and z along the width."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
-from plastica.core.base.arrays import Floats, add_up
-from plastica.core.base.declaration import Declaration, MaterialName
+from plastica.core.base.arrays import Floats
+from plastica.core.base.declaration import Count, Declaration, MaterialName, Measure, Number
+from plastica.core.base.expressions import InvalidError
+from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.base.units import RIGIDITY
 from plastica.core.materials.material import Material
+from plastica.core.sections.bars import Bar
+from plastica.core.sections.fibres import Fibres
+from plastica.core.sections.patches import Patch
 
+DEFAULT_CELLS = (32, 32)
 
-@dataclass(frozen=True)
-class Fibres:
-    """Each is (fibres,). `residual` is the stress before any load, as a share of the yield stress."""
-
-    y: Floats
-    z: Floats
-    area: Floats
-    residual: Floats
-
-    @staticmethod
-    def grid(along_y: tuple[Floats, Floats], along_z: tuple[Floats, Floats]) -> "Fibres":
-        """A rectangle of fibres, from the positions and widths along each side."""
-        y, z = np.meshgrid(along_y[0], along_z[0], indexing="ij")
-        return Fibres(y.ravel(), z.ravel(), np.outer(along_y[1], along_z[1]).ravel(), np.zeros(y.size))
-
-    def __add__(self, other: "Fibres") -> "Fibres":
-        return Fibres(*(np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True)))
-
-    @property
-    def inertia(self) -> float:
-        """The second moment of area about z."""
-        return float(self.area @ self.y**2)
-
-    def layers(self) -> "Fibres":
-        """For bending in one plane: fibres with the same y and residual stress act as one."""
-        keys = np.round([self.y / np.abs(self.y).max(), self.residual], 10) + 0.0
-        _, first, layer = np.unique(keys, axis=1, return_index=True, return_inverse=True)
-        return Fibres(self.y[first], np.zeros(first.size), add_up(layer, self.area), self.residual[first])
-
-
-def strips(start: float, end: float, count: int) -> tuple[Floats, Floats]:
-    """Positions and widths of two Gauss points in each of `count` strips: the elastic stiffness is then exact."""
-    width = (end - start) / count
-    centres = start + width * (np.arange(count) + 0.5)
-    return (centres[:, None] + width / np.sqrt(12) * np.array([-1, 1])).ravel(), np.full(2 * count, width / 2)
-
-
-def cells(size: float, count: int) -> tuple[Floats, Floats]:
-    """Positions and widths of `count` equal cells about the centre."""
-    return size * ((np.arange(count) + 0.5) / count - 0.5), np.full(count, size / count)
+Materials = Mapping[str, Material]
+CellCount = Annotated[Count, Field(ge=1, le=1000)]
+Parts = list[tuple[str, Fibres]]
+"""Fibres, with the name of their material."""
 
 
 class Section(Declaration):
     type: str
     material: MaterialName = Field(description="Material of the section")
+    GJ: Annotated[float, Measure(RIGIDITY), Field(gt=0)] | None = Field(
+        None, description="Torsional stiffness, in place of the section's own", json_schema_extra=SPACE_ONLY
+    )
+    shear_factor: Annotated[Number, Field(gt=0)] | None = Field(
+        None, description="Shear area over area, for Timoshenko members; left out, from the shape"
+    )
 
-    @property
-    def area(self) -> float:
+    def patches(self) -> list[Patch]:
+        """The shape, about the member's axis. Empty where the section has none."""
+        return []
+
+    def material_names(self) -> set[str]:
+        return {self.material}
+
+    def check(self, materials: Materials) -> None:
+        """Raise InvalidError where the parts of the section do not go together."""
+
+    def body(self, materials: Materials) -> Parts:
+        """The fibres without the bars."""
         raise NotImplementedError
 
-    def outline(self) -> Floats:
-        """(corners, 2): z and y around the shape, for drawing. Empty where the section has no shape."""
-        return np.empty((0, 2))
+    def parts(self, materials: Materials) -> Parts:
+        return self.body(materials)
 
-    def check_material(self, material: Material) -> None:
-        """Raise InvalidError where the section and its material do not go together."""
+    def area(self, materials: Materials) -> float:
+        return sum(float(fibres.area.sum()) for _, fibres in self.body(materials))
 
-    def fibres_of(self, material: Material) -> Fibres:
-        """The fibres for a member that bends. Raises InvalidError where the section cannot bend."""
+
+class Shape(Section):
+    """A section with an outline. The member's axis passes through the outline's centroid."""
+
+    fibres: tuple[CellCount, CellCount] | None = Field(
+        None, description="Equal cells along y and z, a fibre in each; of a circle or tube, rings and sectors"
+    )
+    bars: tuple[Bar, ...] = Field((), description="Reinforcement")
+    deduct_bars: bool = Field(False, description="Let the bars displace the material around them")
+    torsion: Literal["saint-venant", "polar"] = Field(
+        "saint-venant", description="The true torsion constant, or the polar moment, which suits circles only",
+        json_schema_extra=SPACE_ONLY,
+    )  # fmt: skip
+
+    def outline(self) -> list[Patch]:
+        """The shape in the coordinates that it is given in."""
         raise NotImplementedError
+
+    def centroid(self) -> Floats:
+        areas, centres, _ = zip(*(patch.moments() for patch in self.outline()), strict=True)
+        return np.average(centres, axis=0, weights=areas)
+
+    def patches(self) -> list[Patch]:
+        centroid = self.centroid()
+        return [patch.moved(-centroid) for patch in self.outline()]
+
+    def bar_origin(self) -> Floats:
+        """Where the bars' coordinates start, seen from the member's axis."""
+        return np.zeros(2)
+
+    def material_names(self) -> set[str]:
+        return {patch.material for patch in self.outline()} | {bar.material for bar in self.bars}
+
+    def check(self, materials: Materials) -> None:
+        for index, bar in enumerate(self.bars):
+            for place in bar.places():
+                if self._host(place + self.bar_origin()) is None:
+                    message = f"the bar at y = {place[0]:.4g}, z = {place[1]:.4g} lies outside the section"
+                    raise InvalidError(message, "Move it inside, and check its unit.", "bars", index)
+
+    def _host(self, place: Floats) -> str | None:
+        import shapely
+
+        return next((each.material for each in self.patches() if shapely.intersects_xy(each.polygon(), *place)), None)
+
+    def body(self, materials: Materials) -> Parts:
+        patches = self.patches()
+        corners = np.vstack([patch.rings[0] for patch in patches])
+        box = np.array([corners.min(axis=0), corners.max(axis=0)])
+        return [
+            (patch.material, Fibres.equivalent(*patch.moments()))
+            if materials[patch.material].is_elastic and not self.fibres
+            else (patch.material, patch.cut(box, self.fibres or DEFAULT_CELLS))
+            for patch in patches
+        ]
+
+    def parts(self, materials: Materials) -> Parts:
+        parts = self.body(materials)
+        for bar in self.bars:
+            for place in bar.places() + self.bar_origin():
+                parts.append((bar.material, Fibres.at(place[0], place[1], np.array(bar.each_area))))
+                if self.deduct_bars:
+                    parts.append(
+                        (self._host(place) or self.material, Fibres.at(place[0], place[1], np.array(-bar.each_area)))
+                    )
+        return parts

@@ -29,7 +29,7 @@ class Scales:
         force, moment, size = response.largest_force, response.largest_moment, system.mesh.size
         if imposed.any():  # a settlement may move the structure without straining it
             would_be = np.abs(system.unloaded.matrix[system.pattern.diagonal] * imposed)
-            force = max(force, 1e-7 * float((would_be / np.sqrt(system.metric)).max()))
+            force = max(force, 1e-5 * float((would_be / np.sqrt(system.metric)).max()))
         # A structure may carry forces and no moments, or the reverse: each lends the other a floor.
         return Scales(
             max(self.force, force, moment / size),
@@ -47,7 +47,8 @@ def is_round_off(
     system: System, scales: Scales, residual: Floats, matrix: Floats, displacement: Floats, tolerance: float
 ) -> bool:
     """Whether all that exceeds the tolerance is what rounding the displacements alone would leave."""
-    noise = ROUND_OFF * system.pattern.times(np.abs(matrix), np.abs(displacement))
+    triads = system.mesh.is_rotation * system.rotates_finitely  # their entries are of size one, however small the turn
+    noise = ROUND_OFF * system.pattern.times(np.abs(matrix), np.abs(displacement) + triads)
     scale = _per_dof(system, scales)
     return bool((np.abs(residual) <= tolerance * scale + np.minimum(noise, MOST_FORGIVEN * scale)).all())
 

@@ -71,7 +71,7 @@ class Checkpoint:
     """What `--resume` needs. A material's state is not stored: replaying the displacements gives it exactly."""
 
     trail: tuple[Floats, ...]
-    """The displacement at each increment that was committed between the previous step and this one."""
+    """The displacement, then the load factor, at each increment committed since the previous step, but the last."""
     memory: Mapping[str, Floats]
 
 

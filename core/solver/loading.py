@@ -6,29 +6,44 @@ from dataclasses import dataclass
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import Address, ModelError
-from plastica.core.elements.block import ElementBlock
-from plastica.core.elements.frame import FrameBlock
+from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.elements.block import ElementBlock, Loads, combine
 from plastica.core.elements.quad8 import edge_forces
 from plastica.core.meshing.mesh import Side
 from plastica.core.meshing.places import Places
-from plastica.core.model.checks import problem_at
-from plastica.core.model.loads import PointLoad, SelfWeight, SpreadLoad
+from plastica.core.model.loads import (
+    InitialForces,
+    MemberPointLoad,
+    OnMembers,
+    PointLoad,
+    SelfWeight,
+    SpreadLoad,
+    Temperature,
+)
 from plastica.core.model.stages import LoadedStage
+from plastica.core.solver.member_loads import MemberLoad
 
 
 @dataclass(frozen=True)
 class Loading:
     forces: Floats
     """At every degree of freedom, with the equivalents of loads on elements."""
+    at_nodes: Floats
+    """Without those equivalents."""
     imposed: Floats
     """Prescribed displacements."""
-    on_elements: tuple[Floats, ...]
-    """For each block, the part of `forces` that acts along its elements."""
+    on_elements: tuple[Loads, ...]
 
     def plus(self, factor: float, other: "Loading") -> "Loading":
-        elements = tuple(mine + factor * its for mine, its in zip(self.on_elements, other.on_elements, strict=True))
-        return Loading(self.forces + factor * other.forces, self.imposed + factor * other.imposed, elements)
+        elements = tuple(
+            combine(mine, factor, its) for mine, its in zip(self.on_elements, other.on_elements, strict=True)
+        )
+        return Loading(
+            self.forces + factor * other.forces,
+            self.at_nodes + factor * other.at_nodes,
+            self.imposed + factor * other.imposed,
+            elements,
+        )
 
 
 class LoadCases:
@@ -42,17 +57,21 @@ class LoadCases:
                 self._add_at_points(load, loading, where)
             elif isinstance(load, SpreadLoad):
                 self._add_spread(load, loading, where)
+            elif isinstance(load, OnMembers):
+                self._add_on_members(load, loading, where)
             elif isinstance(load, SelfWeight):
-                down = -load.self_weight * np.eye(self.model.dimensions)[-1]
+                down = -load.self_weight * np.eye(self.model.translations)[-1]
                 for block, loads in zip(blocks, loading.on_elements, strict=True):
-                    loads += block.own_weight(down)
+                    loads |= combine(loads, 1.0, block.own_weight(down))
         for loading in self.cases.values():
+            loading.at_nodes[:] = loading.forces
             for block, loads in zip(blocks, loading.on_elements, strict=True):
-                np.add.at(loading.forces, block.dofs, loads)
+                loads |= combine(loads, 1.0, block.equivalents(loads))
+                np.add.at(loading.forces, block.dofs, loads.get("ends", 0.0))
 
     def nothing(self) -> Loading:
         size = self.mesh.dof_count
-        return Loading(np.zeros(size), np.zeros(size), tuple(np.zeros(block.dofs.shape) for block in self.blocks))
+        return Loading(np.zeros(size), np.zeros(size), np.zeros(size), tuple({} for _ in self.blocks))
 
     def combined(self, factors: Mapping[str, float] | None) -> Loading:
         total = self.nothing()
@@ -81,11 +100,28 @@ class LoadCases:
                 raise ModelError(problem_at(where, message, "Give both the same value, or remove one."))
             self.cases[load.case].imposed[number] = value
 
+    def _on_member(self, name: str, loading: Loading, where: Address) -> MemberLoad:
+        group = self.mesh.parts[True, name][0]
+        return MemberLoad(self.places, name, self.blocks[group], loading.on_elements[group], where)
+
+    def _add_on_members(self, load: OnMembers, loading: Loading, where: Address) -> None:
+        found = self.places.find(load.on, where)
+        if found.regions or found.sides or not found.members:
+            raise ModelError(problem_at(where, f"is on {load.on}, but only members take this load", "Name members."))
+        for name in found.members:
+            member = self._on_member(name, loading, where)
+            if isinstance(load, MemberPointLoad):
+                member.point(load, loading.forces)
+            elif isinstance(load, Temperature):
+                member.heat(load)
+            elif isinstance(load, InitialForces):
+                member.initial(load)
+
     def _add_spread(self, load: SpreadLoad, loading: Loading, where: Address) -> None:
         if load.imposed():
             for node in self.places.nodes_on(load.on, where):
                 self._impose(load, node, where)
-        if not (load.qx or load.qy or load.pressure):
+        if not (load.intensities().any() or load.pressure):
             return
         found = self.places.find(load.on, where)
         if found.regions or not (found.members or found.sides):
@@ -100,25 +136,13 @@ class LoadCases:
             self._add_on_sides(load, found.sides, loading, where)
         else:
             for name in found.members:
-                self._add_on_member(load, name, loading, where)
-
-    def _add_on_member(self, load: SpreadLoad, name: str, loading: Loading, where: Address) -> None:
-        group, elements = self.mesh.parts[True, name]
-        block = self.blocks[group]
-        if not isinstance(block, FrameBlock):
-            message = f'is on truss bar "{name}", which carries loads only at its ends'
-            raise ModelError(problem_at(where, message, "Load its points, or make it a beam with released ends."))
-        per_length = complex(load.qx, load.qy)
-        if load.axes == "local":
-            chord = complex(*block.chord.initial[elements].sum(axis=0))
-            per_length *= chord / abs(chord)
-        loading.on_elements[group][elements] += block.uniform_load(
-            elements, np.array([per_length.real, per_length.imag])
-        )
+                self._on_member(name, loading, where).spread(load)
 
     def _add_on_sides(self, load: SpreadLoad, sides: list[Side], loading: Loading, where: Address) -> None:
-        if load.axes == "local" and (load.qx or load.qy):
-            raise ModelError(problem_at(where, "uses local axes on a region's side", "Use `pressure`, or global axes."))
+        start, end = load.intensities()
+        if load.part or (start != end).any() or start[2:].any() or (load.axes == "local" and start.any()):
+            message = "is more than a region's side takes: a uniform pressure, or uniform qx and qy in global axes"
+            raise ModelError(problem_at(where, message, "Split the side, and give each part its own load."))
         loaded: set[int] = set()
         for side in sides:
             edges = side.edges[[middle not in loaded for middle in side.edges[:, 2].tolist()]]
@@ -127,5 +151,6 @@ class LoadCases:
                 raise ModelError(problem_at(where, message, "Use qx and qy for a load along an inner line."))
             loaded.update(edges[:, 2].tolist())
             pressure = load.pressure * self.model.regions[side.region].thickness
-            forces = edge_forces(self.mesh.nodes[edges, :2], np.array([load.qx, load.qy]), pressure)
-            np.add.at(loading.forces, self.mesh.dofs[edges, :2], forces)
+            np.add.at(
+                loading.forces, self.mesh.dofs[edges, :2], edge_forces(self.mesh.nodes[edges, :2], start[:2], pressure)
+            )

@@ -4,7 +4,9 @@ A small pivot cannot tell a mechanism from a slender or very uneven structure. S
 compatibility matrix, which knows only geometry, and whose condition is the square root of a stiffness's.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -98,6 +100,7 @@ def _describe(system: System, motions: Floats) -> Problem:
     count = "" if len(motions) == 1 else f" in {len(motions)}{' or more' * (len(motions) == MOST_MOTIONS)} ways"
     message = f"the structure is a mechanism: it can move{count} without straining any member"
     message += f", by turning at the hinge at {listing(hinges)}" if hinges else ""
+    message += ", by spinning about a member's own axis" if not moves[:, :3].any() else ""
     message += f". What moves: {listing(ways, 4)}." if ways else "."
     fix = f"Hold {listing(_cure(system, motions))}" + (", or remove a release." if hinges else ", or add bracing.")
     culprits = tuple(dict.fromkeys(model.address_of("points", name) for name in shown))
@@ -111,15 +114,20 @@ def _ways(moves: Flags) -> list[str]:
 
 def _turning_hinges(system: System, motions: Floats) -> list[str]:
     """The places where member ends that meet turn by different amounts."""
-    mesh, turns = system.mesh, dict[int, list[Floats]]()
-    for group in mesh.groups:
-        if group.kind == "euler":
-            for node, dof in zip(group.nodes.ravel().tolist(), group.dofs[:, 2::3].ravel(), strict=True):
-                turns.setdefault(node, [motions[:, mesh.dofs[node, 5]]] * int(mesh.dofs[node, 5] != ABSENT)).append(
-                    motions[:, dof]
-                )
+    mesh, turns = system.mesh, defaultdict[tuple[int, str], list[Floats]](list)
+    for group in (each for each in mesh.groups if each.is_beam):
+        own = (motions[:, group.dofs] * group.used)[:, :, group.dofs.shape[1] - len(group.extras) :]
+        for (index, end), axis in product(enumerate(("start", "end")), ("rx", "ry", "rz")):
+            hinge = (
+                own[:, :, group.extras.index(name)]
+                if (name := f"{end}:{axis}") in group.extras
+                else own[:, :, :0].sum(axis=2)
+            )
+            for node, turn in zip(group.nodes[:, index].tolist(), hinge.T, strict=True):
+                turns[node, axis].append(turn)
     least = 1e-6 * np.abs(motions * np.sqrt(system.metric)).max() / mesh.size
-    return [system.places.label(node) for node, each in turns.items() if np.ptp(each, axis=0).max() > least]
+    nodes = {node for (node, _), each in turns.items() if np.ptp(each, axis=0).max() > least}
+    return [system.places.label(node) for node in sorted(nodes)]
 
 
 def _cure(system: System, motions: Floats) -> list[str]:

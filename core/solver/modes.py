@@ -20,9 +20,9 @@ def buckling_modes(system: System, displacement: Floats, loading: Loading, count
     """The lowest positive factors f, with their modes, for which K + f Kg(loading) is singular."""
     material = system.respond(displacement).matrix
     stiffness = _with_present_stress(system, material)
-    forces = loading.forces - system.pattern.times(material, loading.imposed)
+    forces = system.load_rate(loading) - system.pattern.times(material, loading.imposed)
     response = system.factorisation.solve(material, forces)[0] + loading.imposed
-    softening = -system.pattern.assemble([element.stress_stiffness(response) for element in system.elements])
+    softening = -system.stress_stiffness(response, loading)
     factors, shapes = _lowest(system, stiffness, softening, count)
     if not factors.size or factors[0] * system.largest_translation(response) > 1e6 * system.mesh.size:
         raise ModesError("its loads compress nothing that could buckle", "Check their signs.")
@@ -36,7 +36,7 @@ def vibration_modes(system: System, displacement: Floats, count: int) -> tuple[F
     weights = system.pattern.assemble([element.weights() for element in system.elements])
     for index, mass in enumerate(model.masses):
         for spot in mass.at:
-            dofs = system.mesh.dofs[system.places.node(spot, ("masses", index)), : model.dimensions]
+            dofs = system.mesh.dofs[system.places.node(spot, ("masses", index)), : model.translations]
             weights[system.pattern.diagonal[dofs]] += mass.weight
     gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
     squares, shapes = _lowest(system, _with_present_stress(system, stiffness), weights / gravity, count)

@@ -1,16 +1,17 @@
 """Reads a monitor from a snapshot. The solver and the results queries share this."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, DOFS_OF
-from plastica.core.base.errors import Address, ModelError
+from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.elements.beam_shapes import levered, load_beyond
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.meshing.places import Places
-from plastica.core.model.checks import problem_at
-from plastica.core.model.monitors import BAR_QUANTITIES, REACTIONS, Monitor
+from plastica.core.model.monitors import BAR_QUANTITIES, REACTIONS, SECTION_FORCES, Monitor
 from plastica.core.model.places import Spot
 from plastica.core.solver.events import Snapshot
 
@@ -56,11 +57,9 @@ def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
         raise ModelError(problem_at(where, f"reads {quantity}, which only a truss bar has", "Read N, Vy or Mz."))
     element = elements[np.searchsorted(group.spans[elements[:-1], 1], monitor.position - 1e-12)]
     start, end = group.spans[element]
-    share, column = np.array([(monitor.position - start) / (end - start)]), ("N", "Vy", "Mz").index(quantity)
-    lengths = element_lengths(places.mesh.nodes, group)[[element]]
-    return lambda snapshot: float(
-        section_forces(snapshot.fields[number]["section-forces"][[element]], lengths, share)[0, 0, column]
-    )
+    share, column = np.array([(monitor.position - start) / (end - start)]), SECTION_FORCES.index(quantity)
+    lengths = element_lengths(places.mesh.nodes, group)
+    return lambda snapshot: float(section_forces(snapshot.fields[number], lengths, share, [element])[0, 0, column])
 
 
 def element_lengths(nodes: Floats, group: Group) -> Floats:
@@ -75,9 +74,14 @@ def bar_quantity(fields: Mapping[str, Floats], quantity: str) -> Floats:
     return fields[quantity]
 
 
-def section_forces(at_ends: Floats, lengths: Floats, shares: Floats) -> Floats:
-    """(elements, shares, 3): N, Vy and Mz along elements, by statics. A change in shear is a uniform load."""
-    start, end = at_ends[:, :1], at_ends[:, 1:]
-    forces = start + shares[:, None] * (end - start)
-    forces[:, :, 2] += (end - start)[:, :, 1] * lengths[:, None] * shares * (1 - shares) / 2
-    return forces
+def section_forces(fields: Mapping[str, Floats], lengths: Floats, shares: Floats, which: Any = slice(None)) -> Floats:
+    """(elements, shares, 6): N, Vy, Vz, T, My and Mz along elements, by statics from the far end.
+
+    What that misses at the near end is second-order, and is spread linearly.
+    """
+    start, end, lengths = fields["section-forces"][which, :1], fields["section-forces"][which, 1:], lengths[which]
+    distance = np.outer(lengths, [0, *shares])
+    forces = end + levered(end) * (lengths[:, None] - distance)[..., None]
+    if "intensity" in fields:
+        forces += load_beyond(fields["intensity"][which], lengths, distance)
+    return forces[:, 1:] + (1 - shares)[:, None] * (start - forces[:, :1])

@@ -74,23 +74,28 @@ class Newton:
 
     def state_at(self, displacement: Floats, factor: float, scales: Scales) -> State:
         """The state at a displacement that is in equilibrium. At the committed one, its stiffness is elastic."""
-        return self._state(displacement, factor, self.system.respond(displacement), scales)
+        return self._state(displacement, factor, self.system.respond(displacement, factor), scales)
 
     def _state(self, displacement: Floats, factor: float, response: Response, scales: Scales) -> State:
         system, matrix = self.system, response.matrix
-        tangent = system.factorisation.solve(matrix, self.load_rate(matrix))[0] + self.reference.imposed
-        negative = system.factorisation.negative_pivots(matrix) if system.can_lose_stability else 0
+        tangent = (
+            system.factorisation.solve(matrix, self.load_rate(response), extra=response.load_stiffness)[0]
+            + self.reference.imposed
+        )
+        negative = (
+            system.factorisation.negative_pivots(matrix) if system.can_lose_stability and system.is_conservative else 0
+        )
         return State(displacement, factor, response, tangent, negative, scales, system.is_flowing())
 
-    def load_rate(self, matrix: Floats) -> Floats:
+    def load_rate(self, response: Response, matrix: Floats | None = None) -> Floats:
         """How the residual grows with the load factor; a prescribed displacement acts through the stiffness."""
-        forces = self.reference.forces
+        forces, matrix = response.load_rate, response.matrix if matrix is None else matrix
         return forces - self.system.pattern.times(matrix, self.reference.imposed) if self._imposes else forces
 
     def solve(self, start: State, guess: Guess, search: bool = False) -> Generator[Event, None, State | Failure]:
         try:
             return (yield from self._iterate(start, guess, search or self.settings.line_search))
-        except SingularError:
+        except (SingularError, np.linalg.LinAlgError):
             return Failure("the stiffness is singular")
 
     def _iterate(self, start: State, guess: Guess, search: bool) -> Generator[Event, None, State | Failure]:
@@ -114,7 +119,9 @@ class Newton:
                     system, scales, trial.residual, trial.response.matrix, trial.displacement, tolerance * by_force
                 )
             ):
-                response = system.respond(trial.displacement) if self.method == "secant" else trial.response
+                response = (
+                    system.respond(trial.displacement, trial.factor) if self.method == "secant" else trial.response
+                )
                 state = self._state(trial.displacement, trial.factor, response, scales)
                 return replace(state, error=unbalance, iterations=iteration)
             if unbalance < best_error:
@@ -129,7 +136,7 @@ class Newton:
         return Failure(f"no convergence in {self.limit} iterations", best)
 
     def _trial(self, displacement: Floats, factor: float) -> _Trial:
-        response = self.system.respond(displacement, secant=self.method == "secant")
+        response = self.system.respond(displacement, factor, secant=self.method == "secant")
         unbalanced = self.held.forces + factor * self.reference.forces - response.internal
         return _Trial(displacement, factor, response, self.system.restraints.unbalanced(unbalanced))
 
@@ -143,8 +150,8 @@ class Newton:
             matrix = start.response.matrix
         elif self.method == "initial-stiffness":
             factorisation, matrix = self._initial_factorisation, system.unloaded.matrix
-        load = self.load_rate(matrix)
-        correction, tangent = factorisation.solve(matrix, trial.residual, load)
+        load = self.load_rate(trial.response, matrix)
+        correction, tangent = factorisation.solve(matrix, trial.residual, load, extra=trial.response.load_stiffness)
         tangent += self.reference.imposed
         so_far = trial.displacement - start.displacement, trial.factor - start.factor
         change = guess.constraint(Iterate(*so_far, trial.residual, load, correction, tangent))
@@ -166,7 +173,9 @@ class Newton:
     def _not_finite(self, trial: _Trial, best: Floats | None) -> Failure:
         if np.isfinite(trial.displacement).all():
             for group, block in enumerate(self.system.elements):
-                if np.isfinite(block.points.strain).all() and not np.isfinite(block.points.stress).all():
+                if any(
+                    np.isfinite(each.strain).all() and not np.isfinite(each.stress).all() for _, each in block.batches
+                ):
                     element = int(np.flatnonzero(~np.isfinite(block.forces).all(axis=1))[0])
                     return Failure("a material point found no stress", best, (group, element))
         return Failure("the iteration diverged", best)

@@ -152,7 +152,7 @@ class PathControl:
         if self.stage.adaptive or self.kind in ("auto", "cylindrical", "orthogonal-residual"):
             return length
         if self.kind == "work":
-            return math.sqrt(abs(float(self.newton.load_rate(state.response.matrix) @ state.tangent))) or length
+            return math.sqrt(abs(float(self.newton.load_rate(state.response) @ state.tangent))) or length
         if self.kind == "generalized-displacement":
             return math.sqrt(abs(self.system.dot(self.memory.last_tangent, state.tangent))) or length
         return math.hypot(length, self.memory.load_scale)
@@ -192,6 +192,8 @@ class PathControl:
         end = yield from self.newton.solve(start, guess, search=failures > 0)
         if isinstance(end, Failure):
             return end
+        if self.rules.failure_ratio() > 1:
+            return Failure("a fibre passed its limit strain")
         moved, memory = end.displacement - start.displacement, self.memory
         if self._mode is None:
             along = system.dot(moved, guess.increment) / (system.norm(moved) * system.norm(guess.increment) or 1.0)
@@ -211,7 +213,7 @@ class PathControl:
     def _work_reverses(self, start: State, guess: Guess, end: State) -> bool:
         """Work control has no solution where the loads' points turn back, and must not hop over such a place."""
         onward = self.system.dot(end.tangent, guess.increment) * end.tangent
-        before, after = (self.newton.load_rate(state.response.matrix) for state in (start, end))
+        before, after = (self.newton.load_rate(state.response) for state in (start, end))
         return float(before @ guess.increment) * float(after @ onward) < 0
 
     def _land(self, start: State, end: State) -> Generator[Event, None, State]:

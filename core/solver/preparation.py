@@ -1,15 +1,15 @@
 """Everything before the first step: checks, the mesh, imperfections, and the search for mechanisms."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from plastica.core.base.errors import ModelError, Problem
+from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
 from plastica.core.meshing.builder import build_mesh, coincident_points
 from plastica.core.meshing.outlines import check_outlines
 from plastica.core.model.analysis import ModeShape
-from plastica.core.model.checks import check_model, problem_at
+from plastica.core.model.checks import check_model
 from plastica.core.model.model import Model
 from plastica.core.model.stages import DisplacementStage, LoadedStage, LoadStage, Stage
 from plastica.core.solver.events import Event, Preparing
@@ -63,6 +63,7 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         except ModelError as error:
             error.problems += tuple(problems)  # two points that look joined and are not often explain a mechanism
             raise
+        problems += _twisting_sections(system)
         system = _with_mode_imperfections(system)
         gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
         for index, mass in enumerate(model.masses):
@@ -70,14 +71,32 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
                 system.places.node(spot, ("masses", index))
         stages = model.stages or (_default_stage(system),)
         loadings = tuple(_loading_of(system, stage, index) for index, stage in enumerate(stages))
+        problems += _unchecked_stability(system, loadings)
     except ModelError as error:
         error.problems = model.source.locate(error.problems)
         raise
     return Prepared(system, stages, loadings, gauges, model.source.locate(tuple(problems)))
 
 
+def _twisting_sections(system: System) -> Iterator[Problem]:
+    model = system.model
+    names = {name for each in model.members.values() if each.element != "truss" for name in each.section_names()}
+    for name in sorted(names) if model.space != "plane" else ():
+        if model.sections[name].type in ("channel", "T", "angle"):
+            message = "has its shear centre off its centroid, but members take loads as acting through both"
+            yield warning_at(("sections", name), message, "Add the torque of any load that misses the shear centre.")
+
+
+def _unchecked_stability(system: System, loadings: tuple[Loading, ...]) -> Iterator[Problem]:
+    for index, loading in enumerate(loadings):
+        system.load_with(system.loads.nothing(), loading)
+        if not system.is_conservative:
+            message = "applies a moment that is not conservative in space, so critical points are not looked for"
+            yield warning_at(("stages", index), message, "To have them found, apply it as a pair of forces.")
+
+
 def _default_stage(system: System) -> Stage:
-    is_linear = system.model.analysis.geometry == "linear" and all(each.material.is_elastic for each in system.elements)
+    is_linear = system.model.analysis.geometry == "linear" and all(each.is_elastic for each in system.materials)
     return LoadStage(steps=1) if is_linear else LoadStage()
 
 
@@ -88,7 +107,9 @@ def _loading_of(system: System, stage: Stage, index: int) -> Loading:
     loading = system.loads.combined(stage.loads)
     loading = replace(loading, imposed=system.restraints.motion(loading.imposed, where))
     if not (
-        isinstance(stage, LoadStage) or loading.imposed.any() or system.restraints.unbalanced(loading.forces).any()
+        isinstance(stage, LoadStage)
+        or loading.imposed.any()
+        or system.restraints.unbalanced(system.load_rate(loading)).any()
     ):
         raise ModelError(
             problem_at(where, "has no load that moves the structure", "Load a point that is free to move.")

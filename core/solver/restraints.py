@@ -1,6 +1,6 @@
 """Supports, rollers, ties and prescribed displacements, as linear constraints: u = basis q + imposed."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -9,11 +9,13 @@ from scipy import sparse
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
-from plastica.core.base.errors import Address, ModelError
+from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.springs import SpringBlock
 from plastica.core.meshing.mesh import ABSENT
 from plastica.core.meshing.places import Places
-from plastica.core.model.checks import problem_at
+from plastica.core.model.beam_checks import local_axes
+from plastica.core.model.supports import Diaphragm
+from plastica.core.solver.loading import Loading
 
 
 @dataclass(frozen=True)
@@ -27,11 +29,12 @@ class _Row:
 class Restraints:
     """`basis` has orthonormal columns, so `basis basis^T` takes from a force the part that no restraint carries."""
 
-    def __init__(self, places: Places, prescribed: set[int]) -> None:
+    def __init__(self, places: Places, prescribed: set[int], cases: Mapping[str, Loading]) -> None:
         self.places, self.size = places, places.mesh.dof_count
         self.fixed = set(prescribed)
         self.springs: SpringBlock | None = None
-        self._groups = _connected(self._collect())
+        rows = self._collect()
+        self._groups = _connected(rows + self._idle_rotations(rows, cases))
         coupled = {dof for dofs, _ in self._groups for dof in dofs}
         free = np.setdiff1d(np.arange(self.size), [*self.fixed, *coupled])
         held = np.array(sorted(self.fixed - coupled), dtype=int)
@@ -73,10 +76,68 @@ class Restraints:
             for dof in tie.dofs:
                 leader = places.dof(first, dof, where)
                 rows += [_Row({leader: 1.0, places.dof(other, dof, where): -1.0}, False) for other in others]
+        for index, diaphragm in enumerate(places.model.diaphragms):
+            rows += self._floor(diaphragm, ("diaphragms", index))
+        if places.model.space == "grillage":
+            self.fixed |= set(mesh.dofs[:, [0, 1, 5]].ravel().tolist()) - {ABSENT}
         if springs:
             dofs = np.array(list(springs))
             self.springs = SpringBlock(dofs, np.array(list(springs.values())), mesh.is_rotation[dofs])
         return rows
+
+    def _floor(self, diaphragm: Diaphragm, where: Address) -> list[_Row]:
+        places, mesh = self.places, self.places.mesh
+        nodes = places.nodes(diaphragm, where)
+        nodes = nodes if diaphragm.at else np.intersect1d(nodes, list(mesh.points.values()))
+        if len(nodes) < 2 or np.ptp(mesh.drawn[nodes, 2]) > places.tolerance:
+            raise ModelError(
+                problem_at(where, "needs two or more points at one height", "Put it on a plane, such as { z = 3 }.")
+            )
+        leader = max(nodes, key=lambda node: mesh.dofs[node, 5] != ABSENT)
+        ux, uy, rz = (places.dof(leader, dof, where) for dof in ("ux", "uy", "rz"))
+        rows = []
+        for node in nodes[nodes != leader]:
+            (x, y, _), own = mesh.nodes[node] - mesh.nodes[leader], mesh.dofs[node].tolist()
+            rows += [_Row({own[0]: 1, ux: -1, rz: y}, False), _Row({own[1]: 1, uy: -1, rz: -x}, False)]
+            rows += [_Row({own[5]: 1, rz: -1}, False)] * (own[5] != ABSENT)
+        return rows
+
+    def _idle_rotations(self, rows: list[_Row], cases: Mapping[str, Loading]) -> list[_Row]:
+        """In space, hinges may leave a point free to turn about some axis. Nothing feels that turn, so it is held."""
+        model, mesh, idle = self.places.model, self.places.mesh, []
+        restrained = (
+            self.fixed
+            | {dof for row in rows for dof in row.terms}
+            | set(self.springs.dofs.ravel() if self.springs else ())
+        )
+        axes: dict[int, list[Floats]] = defaultdict(list)
+        ends: Counter[int] = Counter(
+            node for each in mesh.groups if each.is_beam for node in each.nodes.ravel().tolist()
+        )
+        for member in model.members.values() if model.space != "plane" else ():
+            for end, offset in zip(("start", "end"), member.offsets or (0, 0), strict=True):
+                free = [f"{end}:r{axis}" in member.hinges() and not member.spring(f"{end}:r{axis}") for axis in "xyz"]
+                if any(free):
+                    node = mesh.points[getattr(member, end)]
+                    axes[node].append(local_axes(model, member)[~np.array(free) | [False, offset > 0, offset > 0]])
+        for node, resisted in axes.items():
+            dofs = mesh.dofs[node, 3:].tolist()
+            if len(resisted) == ends[node] and ABSENT not in dofs:
+                known = np.vstack([*resisted, np.diag([float(dof in restrained) for dof in dofs])])
+                _, sizes, directions = np.linalg.svd(known)
+                for direction in directions[sizes < 1e-6]:
+                    if any(
+                        abs(each.at_nodes[dofs] @ direction) > 1e-6 * np.abs(each.at_nodes[dofs]).max()
+                        for each in cases.values()
+                    ):
+                        message = (
+                            f"a moment at {self.places.label(node)} turns it about an axis that no member resists."
+                        )
+                        raise ModelError(
+                            message, fix="Remove a release there, or the moment.", where=self.places.owner(node)
+                        )
+                    idle.append(_Row(dict(zip(dofs, direction, strict=True)), False))
+        return idle
 
     def _matrix(self, dofs: list[int], rows: list[_Row]) -> tuple[Floats, list[bool]]:
         """A group's constraints, with those of its fixed degrees of freedom last."""

@@ -96,6 +96,8 @@ class _Run:
             steps = stage.steps * len(stage.target) if isinstance(stage, LoadStage | DisplacementStage) else None
             yield StageStarted(number, stage.control, steps or getattr(stage, "steps", None))
             self.ending = ""
+            if state is None:
+                self.system.load_with(self.held, loading)
             try:
                 if isinstance(stage, BucklingStage | FrequencyStage):
                     yield self._modes(stage, number, loading)
@@ -148,15 +150,17 @@ class _Run:
 
     def _replay(self, past: Iterable[PastStep]) -> tuple[int, State | None, Mapping[str, Floats]]:
         """Rebuild the materials' state from an earlier run. Returns the stage to carry on in, and where."""
-        system, last = self.system, None
+        system, loadings, last = self.system, self.prepared.loadings, None
         for step in past:
             if last:
-                system.respond(last.displacement)
+                system.respond(last.displacement, last.load_factor)
                 system.commit()
                 if step.stage != last.stage:
-                    self.held = self.held.plus(last.load_factor, self.prepared.loadings[last.stage - 1])
-            for displacement in step.checkpoint.trail:
-                system.respond(displacement)
+                    self.held = self.held.plus(last.load_factor, loadings[last.stage - 1])
+            if last is None or step.stage != last.stage:
+                system.load_with(self.held, loadings[step.stage - 1])
+            for increment in step.checkpoint.trail:
+                system.respond(increment[:-1], increment[-1])
                 system.commit()
             last = step
             self.progress.steps += 1

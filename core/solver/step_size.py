@@ -22,14 +22,16 @@ def first_increment(newton: Newton, state: State) -> float:
     increment = longest_increment(system, state) / 2
     nudge = 1e-6 * increment
     system.respond(state.displacement)
-    before = [element.points.strain.copy() for element in system.elements]
-    system.respond(state.displacement + nudge * state.tangent)
-    for element, strain in zip(system.elements, before, strict=True):
-        if rate := float(np.abs(element.points.strain - strain).max()) / nudge:
-            increment = min(increment, 0.25 * element.material.yield_stress / element.material.E / rate)
+    before = [(material, points, points.strain.copy()) for each in system.elements for material, points in each.batches]
+    system.respond(state.displacement + nudge * state.tangent, state.factor + nudge)
+    for material, points, strain in before:
+        if rate := float(np.abs(points.strain - strain).max()) / nudge:
+            increment = min(
+                increment, 0.25 * min(material.yield_stress / material.modulus, material.limits.cracking) / rate
+            )
     if system.model.analysis.geometry != "linear":
         system.respond(state.displacement)
-        softening = system.pattern.assemble([element.stress_stiffness(state.tangent) for element in system.elements])
+        softening = system.stress_stiffness(state.tangent, newton.reference)
         for _ in range(40):
             try:
                 if (

@@ -11,6 +11,7 @@ from plastica.core.solver.convergence import Scales
 from plastica.core.solver.events import Checkpoint, CriticalPoint, Event, Snapshot, StepConverged, StepCut
 from plastica.core.solver.monitors import Gauge
 from plastica.core.solver.newton import Failure, Newton, State
+from plastica.core.solver.system import Response
 
 ELASTIC_RESOLUTION = 2.0**-14
 PLASTIC_RESOLUTION = 2.0**-6
@@ -98,17 +99,18 @@ class Stepper:
                 return Advance(covered, worked)
             size = ahead / 2 if ahead > 1.5 * resolution else ahead
 
-    def _restore(self, state: State) -> None:
+    def _restore(self, state: State) -> Response:
         """Make the elements' trial state that of `state`, if a later attempt has overwritten it."""
         if self.system.latest is not state.response:
-            self.system.respond(state.displacement)
+            return self.system.respond(state.displacement, state.factor)
+        return state.response
 
     def _commit(self, state: State) -> None:
         self._restore(state)
         self.system.commit()
         self.before, self.state = self.state, state
         self.progress.displacement, self.progress.scales = state.displacement, state.scales
-        self.progress.trail.append(state.displacement)
+        self.progress.trail.append(np.append(state.displacement, state.factor))
 
     def _critical_point(self) -> CriticalPoint:
         # At a limit point the tangent passes through infinity and comes back reversed.
@@ -123,12 +125,10 @@ class Stepper:
     def snapshot(self) -> Snapshot:
         """Of the committed state."""
         state, system = self.state, self.system
-        self._restore(state)
+        internal = self._restore(state).internal
         loading = self.newton.held.plus(state.factor, self.newton.reference)
         fields = tuple(block.fields(loads) for block, loads in zip(system.elements, loading.on_elements, strict=True))
-        return Snapshot(
-            state.displacement, system.restraints.reactions(state.response.internal - loading.forces), fields
-        )
+        return Snapshot(state.displacement, system.restraints.reactions(internal - loading.forces), fields)
 
     def _monitors(self, snapshot: Snapshot) -> dict[str, float]:
         return {name: gauge(snapshot) for name, gauge in self.gauges.items()}

@@ -13,6 +13,8 @@ from plastica.core.solver.targets import Steering
 
 STEPS_TO_A_RULE = 40
 STEPS_TO_A_LOAD = 20
+AT_THE_LIMIT = 0.999
+"""The share of a limit strain that counts as reaching it."""
 
 
 @dataclass(frozen=True)
@@ -83,11 +85,17 @@ class StopRules:
             limits.append(self.stop.displacement / STEPS_TO_A_RULE / rate)
         return min(limit for limit in limits if limit > 0)
 
+    def failure_ratio(self) -> float:
+        """Zero unless the stage stops at failure."""
+        return max(each.failure_ratio() for each in self.system.elements) if self.stop and self.stop.failure else 0.0
+
     def reached(self, peak: float) -> str | None:
         """Which of the rules without a level is met, if any. `peak` is the load factor farthest from zero."""
         stop, state = self.stop, self.stepper.state
         if stop and stop.drop and peak and state.factor / peak <= 1 - stop.drop:
             return f"the load dropped {stop.drop:.0%} from its peak"
+        if self.failure_ratio() >= AT_THE_LIMIT:
+            return "a fibre reached its limit strain"
         if stop and stop.strain and self.system.largest_strain() >= stop.strain:
             return f"the strain reached {stop.strain:g}"
         if stop and stop.displacement and self.system.largest_translation(state.displacement) >= stop.displacement:

@@ -3,19 +3,20 @@
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, add_up
 from plastica.core.elements import BLOCKS
-from plastica.core.elements.block import Block
+from plastica.core.elements.block import INSIDE, Block, combine
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
+from plastica.core.solver.fixed_moments import LoadStiffness, conjugate, load_stiffness
 from plastica.core.solver.linear import make_solver
 from plastica.core.solver.linear.interface import SingularError
-from plastica.core.solver.loading import LoadCases
+from plastica.core.solver.loading import LoadCases, Loading
 from plastica.core.solver.pattern import Pattern
 from plastica.core.solver.restraints import Restraints
 
@@ -28,6 +29,9 @@ class Response:
     matrix: Floats
     largest_force: float
     largest_moment: float
+    load_rate: Floats
+    """The growth of the residual with the load factor, apart from prescribed displacements."""
+    load_stiffness: LoadStiffness | None = None
 
 
 class System:
@@ -36,7 +40,7 @@ class System:
         self.seconds = {"assembly": 0.0, "linear": 0.0}
         self.elements = [BLOCKS[group.kind](model, mesh, group) for group in mesh.groups]
         self.loads = LoadCases(self.places, self.elements)
-        self.restraints = Restraints(self.places, self.loads.prescribed())
+        self.restraints = Restraints(self.places, self.loads.prescribed(), self.loads.cases)
         self.blocks: list[Block] = [*self.elements, *filter(None, [self.restraints.springs])]
         self.pattern = Pattern(self.blocks, self.restraints.basis)
         self.unknowns = self.pattern.unknowns
@@ -44,6 +48,12 @@ class System:
         self._is_moment = mesh.is_rotation[self._dofs]
         self.metric = np.where(mesh.is_rotation, mesh.element_size**2, 1.0)
         """Weights that make a rotation comparable with a translation, whatever the units."""
+        self.materials = [material for element in self.elements for material, _ in element.batches]
+        self.rotates_finitely = any(element.rotates_finitely for element in self.elements)
+        self.latest: Response | None = None
+        """The response that the elements' trial state belongs to."""
+        self._committed = self._trial = np.zeros(mesh.dof_count)
+        self.load_with(self.loads.nothing(), self.loads.nothing())
         self.unloaded = self.respond(np.zeros(mesh.dof_count))
         diagonal = self.unloaded.matrix[self.pattern.diagonal]
         self.typical_stiffness = float(np.median(mesh.at_nodes(diagonal)[:, :3].max(axis=1)))
@@ -52,7 +62,7 @@ class System:
 
     @property
     def can_lose_stability(self) -> bool:
-        return self.model.analysis.geometry != "linear" or any(block.material.softens for block in self.elements)
+        return self.model.analysis.geometry != "linear" or any(material.softens for material in self.materials)
 
     @contextmanager
     def timing(self, activity: str) -> Iterator[None]:
@@ -62,29 +72,79 @@ class System:
         finally:
             self.seconds[activity] += time.perf_counter() - start
 
-    def respond(self, displacement: Floats, secant: bool = False) -> Response:
-        """Sets the trial state. Nothing is kept until `commit`."""
+    def load_with(self, held: Loading, reference: Loading) -> None:
+        """Begin a stage, under `held + factor * reference`."""
+        self.reference, self.factor, self._trial_factor = reference, 0.0, 0.0
+        self._inside = [
+            [{key: loads[key] for key in INSIDE if key in loads} for loads in pair]
+            for pair in zip(held.on_elements, reference.on_elements, strict=True)
+        ]
+        self._moments, self.is_conservative = None, True
+        if self.rotates_finitely and self.model.space == "space":
+            dofs = self.mesh.dofs[self.mesh.dofs[:, 3] >= 0, 3:]
+            moments = np.array([each.at_nodes[dofs] for each in (held, reference)])
+            if (loaded := moments.any(axis=(0, 2))).any():
+                self._moments = dofs[loaded], moments[:, loaded]
+                free = np.diff(self.restraints.basis.indptr)[dofs] > 0
+                self.is_conservative = not (moments * free[:, [1, 2, 0]] * free[:, [2, 0, 1]]).any()
+
+    def _with_fixed_moments(self, response: Response, factor: float) -> Response:
+        if self._moments is None:
+            return response
+        dofs, (held, reference) = self._moments
+        turn, moment, rate = (self._trial - self._committed)[dofs], held + factor * reference, response.load_rate.copy()
+        response.internal[dofs] -= conjugate(turn, moment) - moment
+        rate[dofs] += conjugate(turn, reference) - reference
+        return replace(response, load_rate=rate, load_stiffness=load_stiffness(dofs, turn, moment))
+
+    def respond(self, displacement: Floats, factor: float | None = None, secant: bool = False) -> Response:
+        """Sets the trial state, by default at the committed load factor. Nothing is kept until `commit`."""
         with self.timing("assembly"):
-            for element in self.elements:
-                element.points.secant = secant
+            self._trial_factor = factor = self.factor if factor is None else factor
+            for element, (held, reference) in zip(self.elements, self._inside, strict=True):
+                element.loads = combine(held, factor, reference)
+                for _, points in element.batches:
+                    points.secant = secant
             for block in self.blocks:
                 block.update(displacement)
             forces = np.concatenate([block.forces.ravel() for block in self.blocks])
-            sizes = np.abs(forces)
-            self.latest = Response(
+            sizes, rate = np.abs(forces), self.load_rate(self.reference)
+            # A structure that is free to expand has no forces, but has the round-off of those that would hold it.
+            floor = (
+                0.0 if rate is self.reference.forces else 1e-3 * abs(factor) * np.abs(rate / np.sqrt(self.metric)).max()
+            )
+            self._trial = displacement
+            response = Response(
                 add_up(self._dofs, forces, self.mesh.dof_count),
                 self.pattern.assemble([block.stiffness for block in self.blocks]),
-                float(sizes.max(where=~self._is_moment, initial=0)),
+                float(sizes.max(where=~self._is_moment, initial=floor)),
                 float(sizes.max(where=self._is_moment, initial=0)),
+                rate,
             )
+            self.latest = self._with_fixed_moments(response, factor)
         return self.latest
 
+    def load_rate(self, loading: Loading) -> Floats:
+        """A loading's nodal forces, less what it adds to the elements' own in the trial state."""
+        rate = loading.forces
+        for element, loads in zip(self.elements, loading.on_elements, strict=True):
+            if any(key in loads for key in INSIDE):
+                rate = rate - add_up(element.dofs, element.force_rate(loads), rate.size)
+        return rate
+
+    def stress_stiffness(self, increment: Floats, loading: Loading) -> Floats:
+        pairs = zip(self.elements, loading.on_elements, strict=True)
+        return self.pattern.assemble([element.stress_stiffness(increment, loads) for element, loads in pairs])
+
     def commit(self) -> None:
+        self.factor, self._committed = self._trial_factor, self._trial
         for element in self.elements:
             element.commit()
+        if self.rotates_finitely:
+            self.latest = None
 
     def is_flowing(self) -> bool:
-        return any(element.points.is_flowing() for element in self.elements)
+        return any(points.is_flowing() for element in self.elements for _, points in element.batches)
 
     def largest_strain(self) -> float:
         return max(element.largest_strain() for element in self.elements)
@@ -96,7 +156,7 @@ class System:
         return self.dot(displacement, displacement) ** 0.5
 
     def largest_translation(self, displacement: Floats) -> float:
-        return float(np.linalg.norm(displacement[self.mesh.dofs[:, : self.model.dimensions]], axis=1).max())
+        return float(np.linalg.norm(displacement[self.mesh.dofs[:, : self.model.translations]], axis=1).max())
 
 
 class Factorisation:
@@ -126,10 +186,16 @@ class Factorisation:
             raise SingularError
         return solution
 
-    def solve(self, matrix: Floats, *forces: Floats) -> list[Floats]:
+    def solve(self, matrix: Floats, *forces: Floats, extra: LoadStiffness | None = None) -> list[Floats]:
         restraints = self.system.restraints
         right = np.array([restraints.basis_transposed @ force for force in forces])
-        return [restraints.basis @ row for row in self.solve_reduced(matrix, right)]
+        solution = self.solve_reduced(matrix, right)
+        if extra:
+            select = restraints.basis[extra.dofs].toarray()
+            unit = self.solve_reduced(matrix, select)
+            coupling = np.eye(len(select)) + extra.matrix @ select @ unit.T
+            solution = solution - np.linalg.solve(coupling, extra.matrix @ select @ solution.T).T @ unit
+        return [restraints.basis @ row for row in solution]
 
     def negative_pivots(self, matrix: Floats) -> int:
         if self.solver is None:

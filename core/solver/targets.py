@@ -5,8 +5,7 @@ from collections.abc import Generator, Iterator, Mapping
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import ModelError
-from plastica.core.model.checks import problem_at
+from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.model.stages import DisplacementStage, LoadStage
 from plastica.core.solver.constraints import fixed_load, plane
 from plastica.core.solver.events import Event

@@ -5,7 +5,7 @@ import time
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict
 from plastica.core.base.arrays import Floats
 from plastica.core.model.edits import with_values
 from plastica.core.model.reading import parse
+from plastica.core.model.sections import analyse_section
 from plastica.core.results.results import Results
 from plastica.core.results.solving import solve
 from plastica.core.verification.examples import RESOURCES, Example
@@ -40,7 +41,8 @@ class Check(_Strict):
     """Reads a monitor or `load_factor` where another is `at` given values, or at its `turn`ing points.
 
     It may instead read `modes`, `critical_load_factor`, or the `largest` or `least` of a `field` at the last step,
-    or the `place_of_` either, among the points `below` a height.
+    or the `place_of_` either, among the points `below` a height. It may `take` one value of a series, or read a
+    `section`'s largest moment. Given a `stage`, `where` counts from that stage's start.
     """
 
     read: str
@@ -49,6 +51,8 @@ class Check(_Strict):
     at: list[float] = []
     turn: list[int] = []
     stage: int | None = None
+    take: Literal["", "last", "largest", "least"] = ""
+    section: str = ""
     field: str = ""
     below: float = math.inf
     absolute: float = 0.0
@@ -58,6 +62,9 @@ class Check(_Strict):
 
     def values(self, results: Results) -> list[tuple[str, float]]:
         name = self.read.replace("_", " ")
+        if self.section:
+            curve = analyse_section(results.model, self.section).moment_curvature()
+            return [(f"largest moment of {self.section}", curve.moment.max())]
         if self.field:
             return self._extreme(results, f"{name} {self.field}")
         if self.read in ("modes", "critical_load_factor"):
@@ -70,6 +77,10 @@ class Check(_Strict):
             label = f"stage {self.stage} {label}" if self.stage else label
             return [(f"{label} {index + 1}", _item(found, index)) for index in range(len(self.reference))]
         series = self._series(results, self.read)
+        if self.take:
+            return [
+                (f"{self.take} {name}", {"last": series[-1], "largest": series.max(), "least": series.min()}[self.take])
+            ]
         if self.turn:
             slopes = np.diff(series)
             turns = series[1:-1][slopes[:-1] * slopes[1:] < 0]
@@ -81,7 +92,12 @@ class Check(_Strict):
 
     def _series(self, results: Results, name: str) -> Floats:
         series = results.load_factor if name == "load_factor" else results.monitors[name]
-        return series[results.stage == self.stage] if self.stage else np.array([0.0, *series])
+        series, stages = np.array([0.0, *series]), np.array([0, *results.stage])
+        if not self.stage:
+            return series
+        start = series[stages < self.stage][-1]
+        own = np.array([0.0 if name == "load_factor" else start, *series[stages == self.stage]])
+        return own - own[0] * (name == self.where)
 
     def _extreme(self, results: Results, label: str) -> list[tuple[str, float]]:
         places, values = results.field(self.field)

@@ -1,10 +1,14 @@
 """What there is to draw of a model or of a deformed mesh, as plain arrays."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.elements.beam_shapes import euler_shapes, values_at
+from plastica.core.elements.chords import Chord
+from plastica.core.elements.frame import RELEASES
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
 from plastica.core.results import fields
@@ -63,7 +67,6 @@ def deformed_figure(
     """The mesh moved by `scale` times a displacement: a state coloured by a field, or with no snapshot a mode."""
     moved = mesh.at_nodes(displacement)[:, :3]
     nodes = mesh.nodes + scale * moved
-    is_finite = snapshot is not None and model.analysis.geometry == "nonlinear"
     members, faces, edges = [], [], []
     for number, group in enumerate(mesh.groups):
         if group.is_line:
@@ -71,7 +74,7 @@ def deformed_figure(
             along = np.column_stack([1 - shares, shares])
             motion = along @ moved[group.nodes]
             if group.kind != "truss":
-                motion += _bending(mesh, group, displacement, shares, is_finite)
+                motion += _bending(mesh, group, displacement, shares, snapshot.fields[number] if snapshot else {})
             values = None
             if snapshot:
                 is_nodal = name in fields.NODAL_FIELDS
@@ -101,7 +104,7 @@ def deformed_figure(
     if snapshot:
         drawn = np.concatenate([part.values for part in members + faces])
         # The legend's end is the true extreme, which smoothing and sampling would round off.
-        known = np.concatenate([drawn[np.isfinite(drawn)], fields.sampled(mesh, snapshot, name)[1]])
+        known = np.nan_to_num(np.concatenate([drawn, fields.sampled(mesh, snapshot, name)[1]]))
         about = fields.available_fields(mesh)[name]
         palette = "yield" if name == "equivalent-plastic-strain" else "signed" if about.signed else "size"
         colours = ColourScale.over(known, about.label, model.unit_of(about.dimension), palette)
@@ -110,15 +113,20 @@ def deformed_figure(
     )
 
 
-def _bending(mesh: Mesh, group: Group, displacement: Floats, shares: Floats, is_finite: bool) -> Floats:
-    """(elements, shares, 3): how far a beam's cubic lies off its chord."""
-    ends = displacement[group.dofs]
-    chord = np.diff(mesh.nodes[group.nodes, :2] @ [1, 1j], axis=1)[:, 0]
-    change = (ends[:, 3:5] - ends[:, :2]) @ [1, 1j]
-    if is_finite:
-        turns = np.angle(np.exp(1j * ends[:, [2, 5]]) * (chord / (chord + change))[:, None])
-        chord = chord + change
+def _bending(mesh: Mesh, group: Group, displacement: Floats, shares: Floats, stored: Mapping[str, Floats]) -> Floats:
+    """(elements, shares, 3): how far a cubic through a beam's end rotations lies off its chord."""
+    span = np.diff(mesh.nodes[group.nodes], axis=1)[:, 0]
+    nodal = group.dofs.shape[1] - len(group.extras)
+    chord = Chord(span, group.ups, np.zeros((len(span), 2)), in_plane=nodal == 6, second_order=False)
+    turns = np.zeros((len(span), 6))
+    if stored:
+        turns[:, : chord.rows] = stored["deformations"]
     else:
-        turns = ends[:, [2, 5]] - (change / chord).imag[:, None]
-    offset = 1j * chord[:, None] * (turns @ np.array([shares * (1 - shares) ** 2, shares**2 * (shares - 1)]))
-    return np.stack([offset.real, offset.imag, np.zeros(offset.shape)], axis=-1)
+        values = displacement[group.dofs] * group.used
+        chord.update(values[:, :nodal])
+        turns[:, : chord.rows] = chord.deformation
+        for column, extra in enumerate(group.extras, nodal):
+            if extra in RELEASES:
+                turns[:, RELEASES[extra][0]] += values[:, column]
+    offsets = values_at(euler_shapes(in_plane=False), shares)[:, 1:3] @ turns[:, None, :, None]
+    return chord.length[:, None, None] * offsets[..., 0] @ stored.get("axes", chord.axes)[:, 1:]

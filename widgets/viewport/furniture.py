@@ -23,6 +23,7 @@ def grid(painter: QPainter, camera: Camera, unit: str) -> None:
     count = math.ceil(camera.size.max() * 0.75 / camera.zoom / step)
     first = np.round(middle[:2] / step).astype(int) - count
     is_square_on = not (camera.azimuth or camera.elevation or camera.z_is_up)
+    labels = []
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not is_square_on)
     for axis in (0, 1):
@@ -33,13 +34,15 @@ def grid(painter: QPainter, camera: Camera, unit: str) -> None:
         for colour, chosen in (("#f1f3f6", numbers % 5 != 0), ("#e0e4ea", numbers % 5 == 0), ("#c5ccd5", numbers == 0)):
             painter.setPen(QColor(colour))
             painter.drawLines([QLineF(*line) for line in pixels[chosen].tolist()])
-        painter.setPen(QColor("#8c97a3"))
         for number, line in (
             zip(numbers[numbers % 5 == 0], pixels[numbers % 5 == 0], strict=True) if is_square_on else ()
         ):
             at = QPointF(line[0] + 3, camera.size[1] - 5) if axis == 0 else QPointF(4, line[1] - 3)
             if at.x() > 90 or at.y() < camera.size[1] - 80:  # the corner belongs to the axes
-                painter.drawText(at, with_unit(number * step, unit, 6))
+                labels.append((at, with_unit(number * step, unit, 6)))
+    painter.setPen(QColor("#8c97a3"))
+    for at, text in labels:
+        painter.drawText(at, text)
     painter.restore()
 
 

@@ -1,6 +1,7 @@
 """Draws a model's supports, loads, hinges and names over the picture."""
 
 from collections.abc import Callable, Container
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -10,7 +11,8 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address
-from plastica.core.model.loads import PointLoad, SpreadLoad
+from plastica.core.model.beam_checks import local_axes
+from plastica.core.model.loads import MemberPointLoad, OnMembers, PointLoad, SpreadLoad, Temperature
 from plastica.core.model.supports import Support
 from plastica.widgets.theme import INK, LOAD, MUTED, PAPER, SELECTED, SUPPORT, with_unit
 from plastica.widgets.viewport import glyphs
@@ -83,9 +85,9 @@ class Symbols:
         return np.sign(away) * (np.abs(away) == np.abs(away).max())
 
     def _support(self, support: Support, where: Address, pixel: Floats, away: Floats, size: float) -> None:
-        painter, axes = self.painter, np.eye(3)[: self.model.dimensions]
-        held = [axis for axis, dof in zip(axes, DOFS, strict=False) if dof in support.fix]
-        clamped = "rz" in support.fix
+        painter, axes = self.painter, np.eye(3)[2 * (self.model.space == "grillage") : self.model.translations]
+        held = [axis for axis in axes if DOFS[axis.argmax()] in support.fix]
+        clamped = bool({"rz", "ry"} & set(support.fix))
         directions = (
             [away]
             if len(held) == len(axes) or (clamped and not held)
@@ -113,65 +115,89 @@ class Symbols:
             if load.case in cases:
                 self._use(where, LOAD, 1.8 if isinstance(load, PointLoad) else 1.2)
                 if isinstance(load, PointLoad):
-                    self._point_load(load, where, with_values)
-                elif isinstance(load, SpreadLoad):
-                    self._spread_load(load, where, with_values)
+                    self._point_load(load, where, with_values and (len(load.at) <= 4 or where in self.selection))
+                elif isinstance(load, OnMembers):
+                    for stroke in self.sketch.strokes_on(load.on):
+                        self._load_on(stroke, load, where, with_values)
 
     def _text(self, value: float, dimension: units.Dimension, shown: bool, prefix: str = "") -> str:
         return prefix + with_unit(abs(value), self.model.unit_of(dimension)) if shown else ""
 
     def _point_load(self, load: PointLoad, where: Address, with_values: bool) -> None:
-        actions = [(dof, value, False) for dof, value in load.forces().items()]
-        actions += [(dof, value, True) for dof, value in load.imposed().items() if value]
         for pixel in self._pixels(self.sketch.positions(load.at)):
-            for dof, value, is_imposed in actions:
-                turns = dof[0] == "r"
-                dimension = ((units.FORCE, units.MOMENT), (units.LENGTH, units.ANGLE))[is_imposed][turns]
-                text = self._text(value, dimension, with_values, f"{dof} " * is_imposed)
-                if turns:
-                    glyphs.turning_arrow(self.painter, pixel, value > 0)
-                    self._label(pixel + np.array([14, -14]), text, np.array([1.0, -1.0]), where)
-                else:
-                    direction = self._seen(np.sign(value) * np.eye(3)[DOFS.index(dof)])
-                    glyphs.arrow(self.painter, pixel - ARROW * direction, pixel - 5 * direction)
-                    self._label(pixel - ARROW * direction, text, -direction, where)
-                    self.handles.append((pixel - 0.6 * ARROW * direction, where))
+            self._actions(pixel, load.forces(), np.eye(3), False, where, with_values)
+            self._actions(pixel, load.imposed(), np.eye(3), True, where, with_values)
 
-    def _spread_load(self, load: SpreadLoad, where: Address, with_values: bool) -> None:
-        for stroke in self.sketch.strokes_on(load.on):
-            pixels, lefts = self._along(stroke)
-            if not lefts.any():
+    def _actions(
+        self, pixel: Floats, values: dict[str, float], axes: Floats, imposed: bool, where: Address, shown: bool
+    ) -> None:
+        for dof, value in ((dof, value) for dof, value in values.items() if value):
+            turns = dof[0] == "r"
+            dimension = ((units.FORCE, units.MOMENT), (units.LENGTH, units.ANGLE))[imposed][turns]
+            text = self._text(value, dimension, shown, f"{dof} " * imposed)
+            if turns and self.model.space == "plane":
+                glyphs.turning_arrow(self.painter, pixel, value > 0)
+                self._label(pixel + np.array([14, -14]), text, np.array([1.0, -1.0]), where)
                 continue
-            per_length: complex = complex(load.qx, load.qy) * (
-                complex(lefts[0, 1], -lefts[0, 0]) / float(np.linalg.norm(lefts[0])) if load.axes == "local" else 1
-            )
-            actions = [
-                (
-                    np.array([per_length.real, per_length.imag, 0]),
-                    self._text(abs(per_length), units.FORCE_PER_LENGTH, with_values),
-                )
-            ]
-            actions.append((lefts * load.pressure, self._text(load.pressure, units.STRESS, with_values)))
-            for dof, value in load.imposed().items():
-                actions.append(
-                    (value * np.eye(3)[DOFS.index(dof)], self._text(value, units.LENGTH, with_values, f"{dof} "))
-                )
-            for vectors, text in actions:
-                if np.any(vectors):
-                    directions = np.array([self._seen(each) for each in np.broadcast_to(vectors, lefts.shape)])
-                    pulls = (
-                        stroke.is_side and directions[0] @ self._seen(lefts[0]) < -0.3
-                    )  # keep arrows off the material
-                    self._arrow_row(pixels, directions, pulls, text, where)
+            direction = self._seen(np.sign(value) * axes[DOFS.index(dof) % 3])
+            for gap in (5, 13)[: 1 + turns]:  # a moment in space has two heads
+                glyphs.arrow(self.painter, pixel - ARROW * direction, pixel - gap * direction)
+            self._label(pixel - ARROW * direction, text, -direction, where)
+            self.handles.append((pixel - 0.6 * ARROW * direction, where))
 
-    def _arrow_row(self, pixels: Floats, directions: Floats, pulls: bool, text: str, where: Address) -> None:
-        outward = directions if pulls else -directions
-        far, middle = pixels + SPREAD_ARROW * outward, len(pixels) // 2
-        for near, end in zip(pixels + 3 * outward, far, strict=True):
-            glyphs.arrow(self.painter, *((near, end) if pulls else (end, near)), head=6)
-        self.painter.drawPolyline(glyphs.polygon(far))
-        self.handles += [(each, where) for each in far]
-        self._label(far[middle], text, outward[middle], where)
+    def _load_on(self, stroke: Stroke, load: OnMembers, where: Address, with_values: bool) -> None:
+        if not (length := float(np.linalg.norm(stroke.points[-1] - stroke.points[0]))):
+            return
+        member, axes = self.model.members.get(stroke.name or ""), np.eye(3)
+        if member and getattr(load, "axes", "") == "local":
+            with np.errstate(invalid="ignore"):  # `up` may lie along the member, which the problems list reports
+                axes = np.nan_to_num(local_axes(self.model, member))
+        middle = self._pixels(stroke.at(np.array([0.5])))[0]
+        if isinstance(load, MemberPointLoad):
+            self._actions(
+                self._pixels(stroke.at(np.array([load.distance / length])))[0],
+                load.forces(),
+                axes,
+                False,
+                where,
+                with_values,
+            )
+        elif isinstance(load, SpreadLoad):
+            part = replace(stroke, points=stroke.at(np.array(load.part) / length)) if load.part else stroke
+            self._spread_load(part, load, axes, where, with_values)
+            if load.intensities()[:, 3:].any():
+                self._label(middle, "spread moment" * with_values, DOWN, where)
+        else:
+            self._label(
+                middle,
+                ("temperature" if isinstance(load, Temperature) else "initial forces") * with_values,
+                DOWN,
+                where,
+            )
+
+    def _spread_load(self, stroke: Stroke, load: SpreadLoad, axes: Floats, where: Address, with_values: bool) -> None:
+        pixels, lefts = self._along(stroke)
+        start, end = load.intensities()[:, :3] @ axes
+        sizes = dict.fromkeys(
+            self._text(float(np.linalg.norm(each)), units.FORCE_PER_LENGTH, with_values) for each in (start, end)
+        )
+        actions = [(np.linspace(start, end, len(pixels)), " to ".join(sizes))]
+        actions.append((lefts * load.pressure, self._text(load.pressure, units.STRESS, with_values)))
+        for dof, value in load.imposed().items():
+            text = self._text(value, units.LENGTH, with_values, f"{dof} ")
+            actions.append((np.tile(value * np.eye(3)[DOFS.index(dof)], (len(pixels), 1)), text))
+        for vectors, text in actions:
+            if vectors.any():
+                seen = vectors @ self.camera.axes[:2].T * [1, -1] / np.linalg.norm(vectors, axis=1).max()
+                pulls = stroke.is_side and seen[0] @ self._seen(lefts[0]) < -0.3  # keep arrows off the material
+                outward = seen if pulls else -seen
+                far, middle = pixels + SPREAD_ARROW * outward, len(pixels) // 2
+                for near, tail, size in zip(pixels + 3 * outward, far, np.linalg.norm(seen, axis=1), strict=True):
+                    if size > 0.25:
+                        glyphs.arrow(self.painter, *((near, tail) if pulls else (tail, near)), head=6)
+                self.painter.drawPolyline(glyphs.polygon(far))
+                self.handles += [(each, where) for each in far]
+                self._label(far[middle], text, outward[middle], where)
 
     def _label(self, at: Floats, text: str, away: Floats, where: Address) -> None:
         self.handles.append((at + 8 * away, where))

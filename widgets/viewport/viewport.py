@@ -86,7 +86,7 @@ class Viewport(QWidget):
         if model is not self.sketch.model:
             self.sketch = Sketch(model)
         was_drawing, self.scene, self._figure = self.scene is None, scene, None
-        if self.camera.z_is_up != (model.space == "space"):
+        if self.camera.z_is_up != (model.space != "plane"):
             self.reset_view()
         elif scene and (self._fitted or was_drawing):
             self._keep_in_view(scene.figure, was_drawing)
@@ -108,7 +108,7 @@ class Viewport(QWidget):
         self.update()
 
     def reset_view(self) -> None:
-        self.camera.z_is_up = self.sketch.model.space == "space"
+        self.camera.z_is_up = self.sketch.model.space != "plane"
         self.camera.reset_direction()
         self.fit()
 
@@ -186,7 +186,7 @@ class Viewport(QWidget):
                 if self._pointer is not None:
                     self.tool.paint(painter, self.picker, self._pointer, self._pressed_at)
             self._handles = symbols.handles
-            furniture.axes(painter, self.camera, model.dimensions)
+            furniture.axes(painter, self.camera, model.translations)
 
     def _follower(self) -> Callable[[Floats], Floats]:
         if not self.scene or self.scene.figure.nodes is None:

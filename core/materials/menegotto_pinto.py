@@ -1,0 +1,62 @@
+"""Cyclic steel with the Bauschinger effect (Menegotto and Pinto 1973; Filippou, Popov and Bertero 1983)."""
+
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.declaration import Number
+from plastica.core.base.kernel import kernel
+from plastica.core.materials.bilinear_steel import TwoSlopeSteel
+from plastica.core.materials.material import LEAST_SLOPE, Points
+
+ACCUMULATED, STRAIN, STRESS, DIRECTION, TURN_STRAIN, TURN_STRESS, MOST, LEAST = 0, 1, 2, 3, 4, 5, 6, 7
+
+
+class MenegottoPinto(TwoSlopeSteel):
+    """Each branch bends smoothly from an elastic line to a hardening one, more gently after larger excursions."""
+
+    uniaxial_variables: ClassVar[int] = 8
+
+    type: Literal["menegotto-pinto"] = "menegotto-pinto"
+    R0: Number = Field(20.0, ge=1, le=50, description="Sharpness of the first bend")
+    cR1: Number = Field(0.925, ge=0, lt=1, description="Share of R0 that large excursions remove")
+    cR2: Number = Field(0.15, gt=0, description="Excursion, in yield strains, that removes half of that")
+
+    def respond_uniaxial(self, points: Points) -> None:
+        _respond(
+            self.E, self.fy, self.Ep / self.E, self.R0, self.cR1, self.cR2, points.secant,
+            points.strain, points.committed, points.trial, points.stress, points.tangent,
+        )  # fmt: skip
+
+
+@kernel
+def _respond(
+    E: float, fy: float, b: float, R0: float, cR1: float, cR2: float, secant: bool,
+    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
+) -> None:  # fmt: skip
+    ey = fy / E
+    for i in range(strain.size):
+        for row in range(8):
+            trial[row, i] = committed[row, i]
+        change = strain[i] - committed[STRAIN, i]
+        if change == 0:
+            stress[i], tangent[i] = committed[STRESS, i], E
+            continue
+        sign = 1.0 if change > 0 else -1.0
+        if sign != committed[DIRECTION, i]:
+            trial[TURN_STRAIN, i], trial[TURN_STRESS, i] = committed[STRAIN, i], committed[STRESS, i]
+        start, base = trial[TURN_STRAIN, i], trial[TURN_STRESS, i]
+        if sign != committed[DIRECTION, i]:
+            trial[MOST, i], trial[LEAST, i] = max(committed[MOST, i], start), min(committed[LEAST, i], start)
+        corner = (sign * fy * (1 - b) - base + E * start) / (E * (1 - b))  # where the two asymptotes cross
+        farthest = max(trial[MOST, i], ey) if sign > 0 else min(trial[LEAST, i], -ey)
+        excursion = abs(farthest - corner) / ey
+        R = R0 * (1 - cR1 * excursion / (cR2 + excursion))
+        x = min(abs((strain[i] - start) / (corner - start)), 1e5)
+        bend = (1 + x**R) ** (-1 / R)
+        stress[i] = base + E * (strain[i] - start) * (b + (1 - b) * bend)
+        tangent[i] = E * max(b + (1 - b) * (bend if secant else bend ** (R + 1)), LEAST_SLOPE)
+        if x > 0.9:  # the curve is never quite straight, so count as yielding only what is near the corner or past it
+            trial[ACCUMULATED, i] += abs(change - (stress[i] - committed[STRESS, i]) / E)
+        trial[STRAIN, i], trial[STRESS, i], trial[DIRECTION, i] = strain[i], stress[i], sign

@@ -1,0 +1,108 @@
+"""What members and their sections need before they can be meshed."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import Problem, problem_at, warning_at
+from plastica.core.base.expressions import InvalidError
+from plastica.core.model.members import Member
+from plastica.core.model.model import Model
+from plastica.core.model.validation import problem_from
+from plastica.core.sections.fibre_sections import FibreSections
+from plastica.core.sections.general import General
+from plastica.core.sections.section import Shape
+
+NEARLY_VERTICAL = math.cos(math.radians(5))
+
+
+def axis_of(model: Model, member: Member) -> Floats:
+    """From its start to its end, in three dimensions."""
+    axis = np.zeros(3)
+    axis[: model.dimensions] = np.subtract(model.all_points[member.end], model.all_points[member.start])
+    return axis
+
+
+def local_axes(model: Model, member: Member) -> Floats:
+    """Local x, y and z as rows."""
+    x = axis_of(model, member)
+    x /= math.hypot(*x)
+    up = np.array(member.up or ((1.0, 0, 0) if abs(x[2]) > NEARLY_VERTICAL else (0, 0, 1.0)))
+    y = np.array([-x[1], x[0], 0]) if model.space == "plane" else up - (up @ x) * x
+    y /= math.hypot(*y)
+    return np.array([x, y, x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]])
+
+
+def check_members(model: Model, tiny: float) -> Iterator[Problem]:
+    sound = set(model.sections)
+    for name, section in model.sections.items():
+        try:
+            section.check(model.materials)
+        except InvalidError as error:
+            sound.remove(name)
+            yield problem_from(error, ("sections", name))
+    users: dict[tuple[str, bool], str] = {}
+    between: dict[frozenset[str], str] = {}
+    for name, member in model.members.items():
+        yield from _member(model, name, member, tiny)
+        if (twin := between.setdefault(frozenset((member.start, member.end)), name)) != name:
+            yield warning_at(
+                ("members", name), f'joins the same points as "{twin}"', "Remove one, unless both are meant."
+            )
+    for name, member in model.all_members.items():
+        for each in member.section_names():
+            users.setdefault((each, member.element == "truss"), name)
+    for (name, in_truss), user in users.items():
+        if name in sound and (trouble := (_in_a_bar if in_truss else _in_a_beam)(model, name)):
+            message = f'cannot serve member "{user}": {trouble[0]}'
+            yield problem_at(("sections", name), message, trouble[1], model.address_of("members", user))
+
+
+def _member(model: Model, name: str, member: Member, tiny: float) -> Iterator[Problem]:
+    where, length = ("members", name), math.dist(model.points[member.start], model.points[member.end])
+    if length <= tiny:
+        message = f'has no length: "{member.start}" and "{member.end}" are at the same place'
+        yield problem_at(where, message, "Move one of the points, or remove the member.")
+    elif sum(member.offsets or ()) >= 0.99 * length:
+        yield problem_at((*where, "offsets"), "is rigid from end to end", "Shorten its offsets.")
+    elif member.up and model.space == "plane":
+        yield problem_at((*where, "up"), "gives `up`, but in the plane local z is global z", "Remove it.")
+    elif member.up and np.linalg.norm(
+        np.cross(axis := axis_of(model, member), member.up)
+    ) <= 1e-3 * length * math.hypot(*member.up):
+        crossing = np.eye(3, dtype=int)[np.abs(axis).argmin()].tolist()
+        fix = f"Choose a direction that crosses the member, such as up = {crossing}."
+        yield problem_at((*where, "up"), "runs along its own `up` direction, so its section could face any way", fix)
+    if member.section is None:
+        yield problem_at(where, "has no section", "Give it one.")
+    if model.space == "grillage" and member.element == "truss":
+        yield problem_at(where, "is a truss bar, which carries nothing in a grillage", "Make it a beam.")
+    if model.space == "plane" and ((member.bow and member.bow[1]) or any(each[-1] != "z" for each in member.hinges())):
+        yield problem_at(where, "bows or hinges out of the plane", "Write bow = [y, 0], and release rz alone.")
+    if {"start:rx", "end:rx"} <= {each for each in member.hinges() if not member.spring(each)}:
+        yield problem_at((*where, "releases"), "is free to spin about its own axis", "Release rx at one end only.")
+
+
+def _in_a_bar(model: Model, name: str) -> tuple[str, str] | None:
+    section = model.sections[name]
+    if section.material_names() != {section.material} or (isinstance(section, Shape) and section.bars):
+        return "a truss bar is of one material", "Make the member a beam with released ends."
+    return None
+
+
+def _in_a_beam(model: Model, name: str) -> tuple[str, str] | None:
+    section, in_plane = model.sections[name], model.space == "plane"
+    if isinstance(section, General):
+        needed = {"plane": ["Iz"], "grillage": ["Iz", "J"], "space": ["Iz", "Iy", "J"]}[model.space]
+        if missing := [key for key in needed if not (getattr(section, key) or (key == "J" and section.GJ))]:
+            return f"it has no {missing[0]}", f'Add {missing[0]} to the section, or give the member element = "truss".'
+        if not model.materials[section.material].is_elastic:
+            message = f'it has no shape, so it cannot tell how "{section.material}" yields in bending'
+            return message, 'Use a shape such as "I" or "rectangle", or an elastic material.'
+    stiffness = FibreSections(section, model.materials, 2 if in_plane else 3).elastic
+    size = np.sqrt(np.maximum(stiffness.diagonal(), 1e-300))
+    if np.linalg.det(stiffness / np.outer(size, size)) < 1e-9 or size[1:].min() < 1e-9 * size[1:].max():
+        return "its fibres lie in one line, and resist no moment about it", "Give it two or more each way."
+    return None

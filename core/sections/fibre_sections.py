@@ -1,0 +1,150 @@
+"""Many copies of one fibre section: from axial strain and curvatures to force and moments."""
+
+from dataclasses import astuple
+from functools import cached_property, reduce
+from operator import add
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.expressions import InvalidError
+from plastica.core.materials.material import ACCUMULATED, Material, Points
+from plastica.core.sections.fibres import Fibres
+from plastica.core.sections.general import General
+from plastica.core.sections.patches import Patch
+from plastica.core.sections.section import Materials, Section
+from plastica.core.sections.warping import Warping, solve_warping
+
+
+class Batch:
+    """The fibres of one material. A fibre's strain is e - y kz + z ky, so that a sagging Mz is positive."""
+
+    def __init__(self, name: str, material: Material, fibres: Fibres, components: int, count: int) -> None:
+        self.name, self.material, self.fibres, self.shape = name, material, fibres, (count, fibres.y.size)
+        self.points = Points.uniaxial(material, count * fibres.y.size)
+        self.lever = np.array([np.ones_like(fibres.y), -fibres.y, fibres.z])[:components].copy()
+        self.locked_in = fibres.residual * material.limits.yielding if fibres.residual.any() else None
+        self.first_moments = (self.lever * fibres.area).T.copy()
+        self.second_moments = (self.lever[:, None] * self.lever * fibres.area).reshape(components**2, -1).T.copy()
+
+    def respond(self, strain: Floats, heat: Floats | None) -> tuple[Floats, Floats]:
+        points = self.points
+        self.mechanical = strain if heat is None else strain - self.material.expansion * heat
+        of_fibres = np.matmul(self.mechanical, self.lever, out=points.strain.reshape(self.shape))
+        if self.locked_in is not None:
+            of_fibres += self.locked_in
+        self.material.respond_uniaxial(points)
+        return points.stress.reshape(self.shape) @ self.first_moments, self.tangent()
+
+    def tangent(self) -> Floats:
+        size = len(self.lever)
+        return (self.points.tangent.reshape(self.shape) @ self.second_moments).reshape(-1, size, size)
+
+
+class FibreSections:
+    """Strains and forces are (sections, components): axial, about z, and with three components about y."""
+
+    def __init__(self, section: Section, materials: Materials, components: int, count: int = 1) -> None:
+        self.section, self.materials = section, materials
+        parts = section.parts(materials)
+        self.batches = []
+        for name in dict.fromkeys(name for name, _ in parts):
+            fibres = reduce(add, (each for of, each in parts if of == name))
+            self.batches.append(
+                Batch(name, materials[name], fibres.layers() if components == 2 else fibres, components, count)
+            )
+
+    def regularise(self, bands: Floats) -> None:
+        for batch in self.batches:
+            batch.material.regularise(batch.points, np.repeat(bands, batch.shape[1]))
+
+    def respond(self, strain: Floats, heat: Floats | None = None) -> tuple[Floats, Floats]:
+        """Forces and tangents. `heat` is the temperature, laid out like the strains."""
+        forces, tangents = zip(*(batch.respond(strain, heat) for batch in self.batches), strict=True)
+        return reduce(add, forces), reduce(add, tangents)
+
+    def commit(self) -> None:
+        for batch in self.batches:
+            batch.points.commit()
+
+    @property
+    def elastic(self) -> Floats:
+        """The initial stiffness matrix."""
+        size = len(self.batches[0].lever)
+        return reduce(add, (each.material.modulus * each.second_moments.sum(axis=0) for each in self.batches)).reshape(
+            size, size
+        )
+
+    @property
+    def weights(self) -> Floats:
+        """For a unit of length: the weight, and its polar moment."""
+        parts = ((each.material.unit_weight * each.fibres.area, each.fibres) for each in self.batches)
+        return np.sum([(weight.sum(), weight @ (at.y**2 + at.z**2)) for weight, at in parts], axis=0)
+
+    def largest_plastic_strain(self) -> Floats:
+        return np.max(
+            [each.points.committed[ACCUMULATED].reshape(each.shape).max(axis=1) for each in self.batches], axis=0
+        )
+
+    def largest_stress(self) -> Floats:
+        """An elastic part has a few fibres well inside it, so its corners are read. Without a shape, it is unknown."""
+        sizes = []
+        for batch in self.batches:
+            stress = batch.points.stress.reshape(batch.shape)
+            if batch.material.is_elastic and (corners := self._corners(batch)).size:
+                stress = np.hstack([stress, batch.material.modulus * batch.mechanical @ corners])
+            sizes.append(np.abs(stress).max(axis=1))
+        return np.max(sizes, axis=0) * (np.nan if isinstance(self.section, General) else 1)
+
+    def _corners(self, batch: Batch) -> Floats:
+        y, z = np.vstack(
+            [np.empty((0, 2)), *(each.rings[0] for each in self._patches if each.material == batch.name)]
+        ).T
+        return np.array([np.ones_like(y), -y, z])[: len(batch.lever)]
+
+    @cached_property
+    def _patches(self) -> list[Patch]:
+        return self.section.patches()
+
+    def limit_ratios(self) -> Floats:
+        """(sections, 4): the worst fibre's strain over that of cracking, yielding, crushing and rupture."""
+        ratios = []
+        for batch in self.batches:
+            strain = batch.points.strain.reshape(batch.shape)
+            most, least = strain.max(axis=1), -strain.min(axis=1)
+            ratios.append(
+                np.column_stack([most, np.maximum(most, least), least, most]) / astuple(batch.material.limits)
+            )
+        return np.max(ratios, axis=0)
+
+    @cached_property
+    def warping(self) -> Warping:
+        if not (patches := self._patches):
+            raise InvalidError(
+                "it has no shape to find its shear or torsion from", "Give `GJ` or `J`, and `shear_factor`."
+            )
+        return solve_warping(patches, self.materials)
+
+    @property
+    def GJ(self) -> float:
+        section, materials = self.section, self.materials
+        if section.GJ:
+            return section.GJ
+        if isinstance(section, General) and section.J:
+            return materials[section.material].shear_modulus * section.J
+        if getattr(section, "torsion", "") == "polar":
+            return sum(
+                materials[of].shear_modulus * float(each.area @ (each.y**2 + each.z**2))
+                for of, each in section.parts(materials)
+            )
+        return self.warping.GJ
+
+    @property
+    def GA(self) -> Floats:
+        """The shear stiffness along y and z. Bars add none."""
+        if self.section.shear_factor is None:
+            return self.warping.GA
+        whole = sum(
+            self.materials[of].shear_modulus * each.area.sum() for of, each in self.section.body(self.materials)
+        )
+        return np.full(2, self.section.shear_factor * whole)
