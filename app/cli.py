@@ -53,7 +53,8 @@ def run(
 ) -> None:
     """Solve a model without the window."""
     if threads:  # the libraries read these as they load
-        os.environ |= dict.fromkeys(("MKL_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
+        os.environ |= dict.fromkeys(("MKL_NUM_THREADS", "OMP_NUM_THREADS"), str(threads))
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a solve uses no more, and starting the others takes time
     from plastica.app.run_command import run_model
 
     raise typer.Exit(run_model(file, out, settings or [], monitor or [], csv, as_json, resume))

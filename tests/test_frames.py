@@ -302,3 +302,16 @@ def test_a_space_frame_with_member_loads_resumes_on_its_path(tmp_path):
     plastica.solve(model, out=tmp_path / "a.results", observers=watch, cancelled=lambda: len(seen) > 7)
     resumed = plastica.solve(model, out=tmp_path / "a.results", resume=True)
     assert resumed.displacements() == pytest.approx(plastica.solve(model).displacements(), rel=1e-7)
+
+
+def test_the_i_beam_in_timoshenko_elements_adds_only_its_shear_deflection():
+    """Fonseca's second mesh, under generalised displacement control, against OpenSees' curve without shear."""
+    tables = shipped("rc-i-beam")
+    tables["members"]["beam"] |= {"element": "timoshenko", "nodes": 2, "gauss": 1, "divisions": 12}
+    results = solved(
+        tables, stages=[{"control": "generalized-displacement", "stop": {"monitor": "w", "beyond": -0.02}}]
+    )
+    shear_stiffness = 29632e3 / 2.4 * plastica.analyse_section(results.model, "I").properties()["Ay"]
+    bending = -results.monitors["w"] - results.load_factor / shear_stiffness
+    loads = np.interp([0.0005, 0.002, 0.005, 0.01, 0.015], bending, results.load_factor)
+    assert loads == pytest.approx([4.709, 12.132, 21.429, 36.032, 48.924], rel=0.02)

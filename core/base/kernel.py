@@ -17,6 +17,11 @@ Result = TypeVar("Result")
 _building = threading.RLock()
 
 
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A kernel for a single point, which is compiled into each loop that calls it."""
+    return cast(Callable[Arguments, Result], _Kernel(cast(FunctionType, function), inline=True))
+
+
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Mark a function for compilation. It releases the GIL, and may call other kernels by their global names."""
     return cast(Callable[Arguments, Result], _Kernel(cast(FunctionType, function)))
@@ -25,8 +30,8 @@ def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 class _Kernel:
     """Puts off importing Numba, so that reading a model or opening the window does not pay for it."""
 
-    def __init__(self, function: FunctionType) -> None:
-        self.function = function
+    def __init__(self, function: FunctionType, inline: bool = False) -> None:
+        self.function, self.inline = function, inline
         self.dispatcher: Any = None
         self.key = ""
         update_wrapper(self, function)
@@ -43,7 +48,9 @@ class _Kernel:
                 folder = _cache_folder()
                 usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / self.key) if folder else ""
                 try:  # Numba reads the folder here, once
-                    self.dispatcher = numba.njit(function, nogil=True, cache=bool(folder), error_model="numpy")
+                    self.dispatcher = numba.njit(
+                        function, nogil=True, cache=bool(folder), error_model="numpy", forceinline=self.inline
+                    )
                 finally:
                     numba.config.CACHE_DIR = usual
                 _load_without_the_compiler(self.dispatcher)

@@ -13,7 +13,7 @@ from pydantic import Field
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import ForcePerLength, Number
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import inlined, kernel
 from plastica.core.materials.material import LEAST_SLOPE, Limits, Material, Points
 
 PARABOLA, POPOVICS, SARGIN, BILINEAR = 0, 1, 2, 3
@@ -135,7 +135,7 @@ class Concrete(Material):
         )  # fmt: skip
 
 
-@kernel
+@inlined
 def _envelope(curve: Numbers, strain: float, stretch: float) -> tuple[float, float]:
     """Stress and slope. Strains past the peak count for 1 / `stretch`."""
     shape, strength, peak, modulus, end, fall, residual = curve
@@ -166,7 +166,7 @@ def _envelope(curve: Numbers, strain: float, stretch: float) -> tuple[float, flo
     return 0.9 * strength + slope * (strain - knee), slope
 
 
-@kernel
+@inlined
 def _plastic_strain(rule: int, curve: Numbers, reach: float, stress: float) -> float:
     """Where unloading from the envelope meets zero stress; never more steeply than the initial modulus."""
     peak, modulus = curve[2], curve[3]
@@ -189,12 +189,14 @@ def _respond(
         shortening, inelastic, reach, opened = -strain[i], committed[0, i], committed[1, i], committed[2, i]
         crushing, cracking = (stretch[0, i], stretch[1, i]) if regularised else (1.0, 1.0)
         plastic = 0.0
-        if shortening > reach or (shortening >= 0 and (rule == RETRACE or reach == 0)):
+        if shortening < 0 and tension[1] == 0:  # cracked, as most fibres are
+            pressure = slope = 0.0
+        elif shortening > reach or (shortening >= 0 and (rule == RETRACE or reach == 0)):
             pressure, slope = _envelope(compression, shortening, crushing)
             reach, inelastic = max(reach, shortening), max(inelastic, shortening - pressure / modulus)
         else:
             pressure = slope = 0.0
-            if rule != RETRACE and reach > 0 and (shortening > 0 or tension[1] > 0):
+            if rule != RETRACE and reach > 0:
                 top = _envelope(compression, reach, crushing)[0]
                 plastic = _plastic_strain(rule, compression, reach, top)
                 if shortening >= plastic and reach > plastic:

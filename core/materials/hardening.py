@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Declaration, Number, Stress
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import inlined, kernel
 
 RESIDUAL_STRENGTH = 1e-6
 """The share of the yield stress that a softening law keeps, so that the flow direction stays defined."""
@@ -64,7 +64,7 @@ class TabulatedHardening(Hardening):
 HARDENING_LAWS: dict[str, type[Hardening]] = {"linear": LinearHardening, "table": TabulatedHardening}
 
 
-@kernel
+@inlined
 def rise_at(pieces: Floats, accumulated: float) -> tuple[float, int]:
     """The rise in strength at a plastic strain, and the piece that it lies on."""
     piece = 0

@@ -9,6 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from plastica.core.base.errors import ModelError, Problem, ResultsError
 from plastica.core.model.model import Model
@@ -37,7 +38,9 @@ def solve(
         raise ResultsError("there is no run to resume.", fix="Name its results file with `out`.")
     folder = Path(tempfile.mkdtemp(prefix="plastica-"))
     try:
-        store = _run(model, Path(out).absolute() if out else None, folder, list(observers), resume, cancelled)
+        # NumPy's idle threads spin while PARDISO works, which doubled the time of a large frame.
+        with ThreadpoolController().select(internal_api="openblas").limit(limits=1):
+            store = _run(model, Path(out).absolute() if out else None, folder, list(observers), resume, cancelled)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise

@@ -8,7 +8,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.material import ACCUMULATED, Material, Points
+from plastica.core.materials.material import ACCUMULATED, Limits, Material, Points
 from plastica.core.sections.fibres import Fibres
 from plastica.core.sections.general import General
 from plastica.core.sections.patches import Patch
@@ -108,8 +108,8 @@ class FibreSections:
 
     def limit_ratios(self) -> Floats:
         """(sections, 4): the worst fibre's strain over that of cracking, yielding, crushing and rupture."""
-        ratios = []
-        for batch in self.batches:
+        ratios = [np.zeros((self.batches[0].shape[0], 4))]
+        for batch in (each for each in self.batches if each.material.limits != Limits()):
             strain = batch.points.strain.reshape(batch.shape)
             most, least = strain.max(axis=1), -strain.min(axis=1)
             ratios.append(

@@ -104,10 +104,11 @@ def deformed_figure(
     if snapshot:
         drawn = np.concatenate([part.values for part in members + faces])
         # The legend's end is the true extreme, which smoothing and sampling would round off.
-        known = np.nan_to_num(np.concatenate([drawn, fields.sampled(mesh, snapshot, name)[1]]))
+        known = np.concatenate([drawn, fields.sampled(mesh, snapshot, name)[1]])
+        known = known[np.isfinite(known)]
         about = fields.available_fields(mesh)[name]
         palette = "yield" if name == "equivalent-plastic-strain" else "signed" if about.signed else "size"
-        colours = ColourScale.over(known, about.label, model.unit_of(about.dimension), palette)
+        colours = ColourScale.over(known, about.label, model.unit_of(about.dimension), palette) if known.size else None
     return Figure(
         Cells.joined(members, 2), Cells.joined(faces, 3), Cells.joined(edges, 2), Cells.joined(ghost, 2), colours, nodes
     )
