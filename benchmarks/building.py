@@ -125,27 +125,27 @@ def solve_in_opensees() -> None:
 
 
 def timed(command: list[str]) -> tuple[float, dict[str, Any]]:
-    times = []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        output = subprocess.check_output(command, stderr=subprocess.DEVNULL)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times), json.loads(output)
+    start = time.perf_counter()
+    output = subprocess.check_output(command, stderr=subprocess.DEVNULL)
+    return time.perf_counter() - start, json.loads(output)
 
 
 def main() -> None:
-    theirs, peer = timed([sys.executable, __file__, "opensees"])
+    in_opensees = [sys.executable, __file__, "opensees"]
+    peer = timed(in_opensees)[1]
     with tempfile.TemporaryDirectory() as folder:
         write_ours(path := Path(folder) / "building.toml", peer)
         command = [sys.executable, "-m", "plastica", "run", str(path), "--json"]
-        subprocess.check_output(command)  # fills the kernel cache
-        ours, result = timed(command)
+        result = timed(command)[1]  # also fills the kernel cache
+        pairs = [(timed(command)[0], timed(in_opensees)[0]) for _ in range(REPEATS)]  # in turn, as the machine drifts
+    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+    print("seconds, here and in OpenSees:", ", ".join(f"{here:.2f} / {there:.2f}" for here, there in pairs))
     for step in (10, 25, 50):
         here, there = TOTAL * result["load_factor"][4 + step], TOTAL * peer["load_factor"][step - 1]
         print(f"base shear after step {step}: {here:.2f} kN here, {there:.2f} kN in OpenSees")
         if abs(here / there - 1) > 0.01:
             sys.exit("The answers differ, so the times do not count.")
-    print(f"{result['unknowns']} unknowns, {result['iterations']} iterations, {result['seconds']}")
+    print(f"{result['unknowns']} unknowns, {result['iterations']} iterations")
     print(f"{ours:.2f} s here, {theirs:.2f} s in OpenSees: {theirs / ours:.1f} times as fast")
 
 

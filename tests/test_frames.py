@@ -315,3 +315,13 @@ def test_the_i_beam_in_timoshenko_elements_adds_only_its_shear_deflection():
     bending = -results.monitors["w"] - results.load_factor / shear_stiffness
     loads = np.interp([0.0005, 0.002, 0.005, 0.01, 0.015], bending, results.load_factor)
     assert loads == pytest.approx([4.709, 12.132, 21.429, 36.032, 48.924], rel=0.02)
+
+
+@pytest.mark.parametrize("stage", [{"control": "auto", "stop": {"failure": True}}, {"target": 45}])
+def test_abrupt_cracking_does_not_end_the_path(stage):
+    tables = shipped("rc-cantilever")
+    tables["materials"]["concrete"] = {"type": "nbr-6118", "fck": "20 MPa"}
+    results = solved(tables, stages=[stage])
+    assert results.status == "completed"
+    assert results.first_limits[0].kind == "cracking"
+    assert results.peak_load_factor == pytest.approx(stage.get("target", 51.561), rel=0.01)  # tension adds no strength

@@ -37,6 +37,8 @@ def integrate(B: Floats, weight: Floats, stress: Floats, tangent: Floats, forces
                     factor = 0.0
                     for a in range(components):
                         factor += B[e, g, a, i] * tangent[p, a, b]
+                    if factor == 0:  # much of B is empty
+                        continue
                     factor *= weight[e, g]
                     source = B[e, g, b]
                     for j in range(dofs):

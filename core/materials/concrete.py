@@ -107,6 +107,10 @@ class Concrete(Material):
         return any(self._softening())
 
     @property
+    def cracks_abruptly(self) -> bool:
+        return self.tension.shape == BILINEAR and self.tension.strength > 0
+
+    @property
     def is_regularised(self) -> bool:
         return all(energy or not soft for soft, energy in zip(self._softening(), self._energies(), strict=True))
 

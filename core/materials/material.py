@@ -113,6 +113,11 @@ class Material(Declaration):
         return np.array([[0.0, 0.002], [0.0, 0.002 * self.modulus]])
 
     @property
+    def cracks_abruptly(self) -> bool:
+        """Whether its stress drops at once as it cracks, which leaves gaps in the equilibrium path."""
+        return False
+
+    @property
     def is_regularised(self) -> bool:
         """Whether its softening dissipates the same energy on any mesh."""
         return False

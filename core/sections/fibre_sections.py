@@ -25,7 +25,11 @@ class Batch:
         self.lever = np.array([np.ones_like(fibres.y), -fibres.y, fibres.z])[:components].copy()
         self.locked_in = fibres.residual * material.limits.yielding if fibres.residual.any() else None
         self.first_moments = (self.lever * fibres.area).T.copy()
-        self.second_moments = (self.lever[:, None] * self.lever * fibres.area).reshape(components**2, -1).T.copy()
+        rows, columns = np.triu_indices(components)
+        self.second_moments = (self.lever[rows] * self.lever[columns] * fibres.area).T.copy()
+        self.symmetric = np.zeros((components, components), dtype=int)
+        """Which of the second moments each entry of the stiffness is."""
+        self.symmetric[rows, columns] = self.symmetric[columns, rows] = np.arange(rows.size)
 
     def respond(self, strain: Floats, heat: Floats | None) -> tuple[Floats, Floats]:
         points = self.points
@@ -37,8 +41,7 @@ class Batch:
         return points.stress.reshape(self.shape) @ self.first_moments, self.tangent()
 
     def tangent(self) -> Floats:
-        size = len(self.lever)
-        return (self.points.tangent.reshape(self.shape) @ self.second_moments).reshape(-1, size, size)
+        return (self.points.tangent.reshape(self.shape) @ self.second_moments)[:, self.symmetric]
 
 
 class FibreSections:
@@ -70,9 +73,8 @@ class FibreSections:
     @property
     def elastic(self) -> Floats:
         """The initial stiffness matrix."""
-        size = len(self.batches[0].lever)
-        return reduce(add, (each.material.modulus * each.second_moments.sum(axis=0) for each in self.batches)).reshape(
-            size, size
+        return reduce(
+            add, (each.material.modulus * each.second_moments.sum(axis=0)[each.symmetric] for each in self.batches)
         )
 
     @property

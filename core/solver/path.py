@@ -22,6 +22,7 @@ MAX_STEPS = 10_000
 FARTHEST = 10
 """A stage whose rule is not met when the structure has moved this many times its size never will be."""
 SMALLEST_SHARE = 1e-6
+LEAP = 0.03
 BRANCH_AMPLITUDE = 0.003
 
 
@@ -186,6 +187,13 @@ class PathControl:
         return system.pattern.times(elastic - yielding, increment) * system.is_flowing()
 
     def attempt(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
+        if (
+            self.system.has_gaps
+            and failures
+            and self._mode is None
+            and (leap := (yield from self._leap(start, size, failures)))
+        ):
+            return leap
         system, guess, normal = self.system, self._guess(start, size), None
         if self.kind == "auto" and failures % 3 == 2 and (flow := self._flow_normal(start, guess.increment)).any():
             normal, guess = flow, replace(guess, constraint=constraints.plane(flow))  # turns a corner of any sharpness
@@ -208,6 +216,21 @@ class PathControl:
             if self.stage.adaptive and self._bend > TOO_BENT and memory.steps and failures < 8:
                 return Failure("the path bends too sharply for this step")
         self._next_heading = moved if normal is None else math.copysign(1, normal @ end.tangent) * end.tangent
+        return (yield from self._land(start, end))
+
+    def _leap(self, start: State, size: float, failures: int) -> Generator[Event, None, State | None]:
+        """Cross a gap in the path as a stiff testing machine would: move on by a set amount, and let the load drop."""
+        system, memory = self.system, self.memory
+        onward = start.displacement - memory.origin
+        if not onward.any() or system.dot(onward, memory.heading) < 0:
+            onward = memory.heading
+        increment = onward / system.norm(onward) * max(size, LEAP * memory.travelled * (1 + failures % 4))
+        end = yield from self.newton.solve(
+            start, Guess(increment, start.factor, constraints.plane(system.metric * onward))
+        )
+        if isinstance(end, Failure) or self.rules.failure_ratio() > 1:
+            return None
+        self._bend, self._next_heading = 0.0, increment
         return (yield from self._land(start, end))
 
     def _work_reverses(self, start: State, guess: Guess, end: State) -> bool:

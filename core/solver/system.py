@@ -50,6 +50,7 @@ class System:
         """Weights that make a rotation comparable with a translation, whatever the units."""
         self.materials = [material for element in self.elements for material, _ in element.batches]
         self.rotates_finitely = any(element.rotates_finitely for element in self.elements)
+        self.has_gaps = any(material.cracks_abruptly for material in self.materials)
         self.latest: Response | None = None
         """The response that the elements' trial state belongs to."""
         self._committed = self._trial = np.zeros(mesh.dof_count)

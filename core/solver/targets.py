@@ -93,6 +93,8 @@ class TargetControl:
         end = yield from self.steering.reach(start, float(value), search=failures > 0)
         if isinstance(end, Failure) or not (size and self.system.can_lose_stability):
             return end
+        if self.system.has_gaps and self.system.model.analysis.geometry == "linear":  # every new crack is a small jump
+            return end
         if self._looks_like_a_jump(start, end) and not (yield from self._is_connected(start, end)):
             return Failure("the step jumped to another part of the path")
         return end

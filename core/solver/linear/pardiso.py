@@ -1,6 +1,7 @@
 """MKL's PARDISO, called directly so that the symbolic analysis is kept and the inertia can be read."""
 
 import ctypes
+import os
 import weakref
 from functools import cache
 from importlib import metadata
@@ -61,6 +62,7 @@ class _Handle:
     """PARDISO's private memory, with the arrays that it points into."""
 
     def __init__(self, pointers: Ints, columns: Ints) -> None:
+        os.environ.setdefault("KMP_BLOCKTIME", "1")  # or its idle threads spin through the whole assembly
         self.function = ctypes.CDLL(find_mkl()).pardiso
         self.function.restype = None
         self.pointers, self.columns, self.values = pointers, columns, np.ones(columns.size)
