@@ -171,3 +171,17 @@ def test_menegotto_pinto_rounds_its_corner_more_after_a_reversal():
     assert stresses == pytest.approx(
         [400 * (0.01 + 0.99 / 2**0.05), 436, 436 - 800 * (0.01 + 0.99 / 2 ** (1 / softened))]
     )
+
+
+@pytest.mark.parametrize("kind", ["parabola-rectangle", "kent-park"])
+def test_the_fast_concrete_kernel_agrees_with_the_general_one(kind):
+    material = MATERIALS[kind](**RETRACEABLE[kind])
+    fast, general = Points.uniaxial(material, 500), Points.uniaxial(material, 500)
+    general.stretch = np.ones((2, 500))
+    for strain in [np.zeros(500), *np.random.default_rng(6).normal(-0.001, 0.002, (6, 500))]:
+        for points in (fast, general):
+            points.strain[:] = strain
+            material.respond_uniaxial(points)
+            points.commit()
+        for name in ("stress", "tangent", "committed"):
+            assert getattr(fast, name) == pytest.approx(getattr(general, name), rel=1e-9, abs=1e-12)

@@ -26,9 +26,8 @@ def integrate(B: Floats, weight: Floats, stress: Floats, tangent: Floats, forces
     elements, points, components, dofs = B.shape
     for e in range(elements):
         for i in range(dofs):
-            row = stiffness[e, i]
             for j in range(dofs):
-                row[j] = 0.0
+                stiffness[e, i, j] = 0.0
             force = 0.0
             for g in range(points):
                 p = e * points + g
@@ -37,10 +36,8 @@ def integrate(B: Floats, weight: Floats, stress: Floats, tangent: Floats, forces
                     factor = 0.0
                     for a in range(components):
                         factor += B[e, g, a, i] * tangent[p, a, b]
-                    if factor == 0:  # much of B is empty
-                        continue
-                    factor *= weight[e, g]
-                    source = B[e, g, b]
-                    for j in range(dofs):
-                        row[j] += factor * source[j]
+                    if factor != 0:  # much of B is empty
+                        factor *= weight[e, g]
+                        for j in range(dofs):
+                            stiffness[e, i, j] += factor * B[e, g, b, j]
             forces[e, i] = force

@@ -133,6 +133,11 @@ class Concrete(Material):
 
     def respond_uniaxial(self, points: Points) -> None:
         rule = RETRACE if self.unloading == "retrace" else self.unloading_rule
+        is_plain = not (self.tension.strength or points.secant or points.stretch.size)
+        if is_plain and rule == KARSAN_JIRSA and self.compression.shape == PARABOLA:
+            states = (*points.committed[:2], *points.trial[:2])
+            _respond_plainly(self.compression.numbers, points.strain, *states, points.stress, points.tangent)
+            return
         _respond(
             self.compression.numbers, self.tension.numbers, rule, points.secant, points.stretch,
             points.strain, points.committed, points.trial, points.stress, points.tangent,
@@ -218,3 +223,28 @@ def _respond(
             slope = pressure / (shortening - plastic)
         stress[i], tangent[i] = -pressure, slope if slope != 0 else LEAST_SLOPE * modulus
         trial[0, i], trial[1, i], trial[2, i] = inelastic, reach, opened
+
+
+@kernel
+def _respond_plainly(
+    curve: Numbers, strain: Floats, inelastic: Floats, reach: Floats, new_inelastic: Floats, new_reach: Floats,
+    stress: Floats, tangent: Floats,
+) -> None:  # fmt: skip
+    """`_respond` for the commonest concrete, a parabola without tension, with no branch, so that it vectorises."""
+    _, strength, peak, modulus, end, fall, residual = curve
+    per_peak, per_modulus = 1 / peak, 1 / modulus
+    for i in range(strain.size):
+        shortening = -strain[i]
+        far = max(shortening, reach[i])
+        r = far * per_peak
+        top = strength * r * (2 - r) if r <= 1 else strength - fall * (far - peak)
+        loading = modulus * (1 - r) if r <= 1 else -fall
+        top, loading = (residual if far > end else top), (0.0 if far > end else loading)
+        plastic = min(peak * (0.145 * r * r + 0.13 * r if r < 2 else 0.707 * (r - 2) + 0.834), far - top * per_modulus)
+        unloading = top / max(far - plastic, 1e-300) if shortening >= plastic else 0.0
+        is_loading = (shortening > reach[i]) | ((far == 0) & (shortening == 0))
+        slope = loading if is_loading else unloading
+        stress[i] = -top if is_loading else unloading * (plastic - shortening)
+        tangent[i] = slope if slope != 0 else LEAST_SLOPE * modulus
+        new_inelastic[i] = max(inelastic[i], far - top * per_modulus) if is_loading else inelastic[i]
+        new_reach[i] = far
