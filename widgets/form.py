@@ -52,7 +52,8 @@ class Form(QWidget):
         choice, declaration = kind.mark(Choice), kind.declaration(written)
         if choice and not where:
             self._add_chooser(choice.tag or "kind", kind, where, optional=False)
-        for key, spec in fields_of(declaration).items() if declaration else ():
+        specs = fields_of(declaration).items() if declaration else ()
+        for key, spec in sorted(specs, key=lambda pair: not pair[1].required):
             hidden = spec.hints.get("space_only") and self.model.space == "plane" and key not in written
             if not (hidden or (choice and key == choice.tag) or (only and key not in only)):
                 self.add_field(spec, (*where, key))

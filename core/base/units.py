@@ -114,4 +114,4 @@ def symbol(dimension: Dimension, force: str, length: str) -> str:
 
 
 def _raised(name: str, power: float) -> str:
-    return name + {1.0: "", 2.0: "²", 3.0: "³", 4.0: "⁴"}.get(power, f"^{power:g}")
+    return name + {1.0: "", 2.0: "²", 3.0: "³", 4.0: "⁴", 6.0: "⁶"}.get(power, f"^{power:g}")

@@ -38,7 +38,7 @@ def grid(painter: QPainter, camera: Camera, unit: str) -> None:
             zip(numbers[numbers % 5 == 0], pixels[numbers % 5 == 0], strict=True) if is_square_on else ()
         ):
             at = QPointF(line[0] + 3, camera.size[1] - 5) if axis == 0 else QPointF(4, line[1] - 3)
-            if at.x() > 90 or at.y() < camera.size[1] - 80:  # the corner belongs to the axes
+            if at.x() > 90 or 55 < at.y() < camera.size[1] - 80:  # the corners belong to the caption and the axes
                 labels.append((at, with_unit(number * step, unit, 6)))
     painter.setPen(QColor("#8c97a3"))
     for at, text in labels:
