@@ -125,6 +125,8 @@ def test_a_grillage_shares_a_load_between_bending_and_torsion():
     assert results.history("uz", at="C") == pytest.approx([-(6**3 + 2**3) / (3 * EI) - 4 * 6 / GJ])
     assert along(results, "T", 0.5) + along(results, "Mz", 0) == pytest.approx([-2, -6])
     assert "in the plane of the grillage" in errors_of(tables, loads=[{"at": "C", "fx": 1}])
+    lattice = {"origin": [0, 0], "size": [1, 1], "cells": [1, 1], "section": "s"}
+    assert "carry nothing in a grillage" in errors_of(tables, loads=[{"at": "C", "fz": 1}], lattices={"l": lattice})
 
 
 def test_a_concrete_grillage_beam_is_free_to_lengthen():
@@ -325,3 +327,15 @@ def test_abrupt_cracking_does_not_end_the_path(stage):
     assert results.status == "completed"
     assert results.first_limits[0].kind == "cracking"
     assert results.peak_load_factor == pytest.approx(stage.get("target", 51.561), rel=0.01)  # tension adds no strength
+
+
+def test_a_general_section_reports_its_strains_and_no_fibres():
+    state = solved(beam(), sections={"s": {"type": "general", "material": "m", "A": 1, "Iz": 1}}).section("beam")
+    assert (state.strains[5], state.stress.size) == (pytest.approx(state.forces[5] / 200e6), 0)
+
+
+@pytest.mark.parametrize("element", ELEMENTS)
+def test_one_elastic_element_gives_the_exact_stress_at_midspan(element):
+    assert solved(beam(element=element, divisions=1)).field("von-mises")[1].max() == pytest.approx(
+        45 / (0.1 * 0.2**2 / 6)
+    )

@@ -30,7 +30,7 @@ class BeamSections:
         self.forces, self.tangent = np.zeros((count, size)), np.zeros((count, size, size))
         self.elastic, self.weights = np.zeros_like(self.tangent), np.zeros((count, 2))
         """The initial stiffness; and for a unit of length, the weight and its polar moment."""
-        self.sets = []
+        self.sets, self.is_elastic = [], np.zeros(count, dtype=bool)
         for name in dict.fromkeys(names):
             where = np.flatnonzero(np.array(names) == name)
             sections = FibreSections(model.sections[name], model.materials, self.bending, where.size)
@@ -44,6 +44,7 @@ class BeamSections:
             self.elastic[where] = np.diag([0.0] * self.bending + moduli)
             self.elastic[where, : self.bending, : self.bending] = sections.elastic
             self.weights[where] = sections.weights
+            self.is_elastic[where] = all(batch.material.is_elastic for batch in sections.batches)
             self.sets.append((where, sections))
         self.tangent[:] = self.elastic
         self._moduli = np.einsum("sii->si", self.elastic)[:, self.bending :]
@@ -57,6 +58,15 @@ class BeamSections:
         self.forces[:, size:] = self._moduli * strain[:, size:]
         if offset is not None:
             self.forces += offset
+
+    def elastic_strains(self, strain: Floats, forces: Floats, heat: Floats | None) -> Floats:
+        """`strain`, with that of each wholly elastic section changed to give `forces`. Its fibres are set to match."""
+        change = np.linalg.solve(self.elastic, (forces - self.forces)[:, :, None])[:, :, 0]
+        strain = strain + self.is_elastic[:, None] * change
+        for where, sections in self.sets:
+            if self.is_elastic[where[0]]:
+                sections.respond(strain[where, : self.bending], None if heat is None else heat[where])
+        return strain
 
     def rate(self, heat: Floats | None, offset: Floats | None) -> Floats:
         """How the forces change, at fixed strain, as this heat and offset are added."""

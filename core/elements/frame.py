@@ -11,6 +11,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.elements import beam_loads
 from plastica.core.elements.beam_sections import BeamSections
 from plastica.core.elements.beam_shapes import euler_shapes, integration_rule, timoshenko_shapes
+from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.chords import Chord
 from plastica.core.elements.formulations import DisplacementBased, ForceBased, Formulation
@@ -140,19 +141,24 @@ class FrameBlock(ElementBlock):
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
         chord, shape, sections = self.chord, self.weight.shape, self.sections
-        strains = np.zeros((*shape, 6))
-        strains[:, :, sections.components] = self.core.strain.reshape(*shape, -1)
-        ratios = sections.each(FibreSections.limit_ratios)
-        fields = {
-            "section-forces": chord.to_local((self.forces - loads.get("ends", 0.0))[:, : self.nodal]) * [[-1], [1]],
+        strain: Floats = self.core.strain
+        on_ends = chord.to_local((self.forces - loads.get("ends", 0.0))[:, : self.nodal])
+        fields: dict[str, Floats] = {"section-forces": on_ends * [[-1], [1]]}
+        fields["deformations"] = self.deformation[:, : chord.rows].copy()
+        if "intensity" in loads:
+            fields["intensity"] = self._in_local_axes(loads["intensity"])
+            if self.kind != "force" and sections.is_elastic.any():  # assumed displacements miss the load's own curve
+                shares = (chord.offsets[:, :1] + np.outer(chord.length, self.shares)) / chord.full_length[:, None]
+                exact = section_forces(fields, chord.full_length, shares).reshape(-1, 6)[:, sections.components]
+                strain = sections.elastic_strains(strain, exact, loads.get("heat"))
+        strains, ratios = np.zeros((*shape, 6)), sections.each(FibreSections.limit_ratios)
+        strains[:, :, sections.components] = strain.reshape(*shape, -1)
+        fields |= {
             "section-strains": strains,
-            "deformations": self.deformation[:, : chord.rows].copy(),
             "fibre-stress": sections.each(FibreSections.largest_stress).reshape(shape),
             "equivalent-plastic-strain": sections.each(FibreSections.largest_plastic_strain).reshape(shape),
             "limits": np.column_stack([ratios.max(axis=0), ratios.argmax(axis=0)]),
         }
-        if "intensity" in loads:
-            fields["intensity"] = self._in_local_axes(loads["intensity"])
         if "heat" in loads:
             fields["heat"] = loads["heat"].reshape(*shape, -1)
         if type(chord) is not Chord:

@@ -135,8 +135,8 @@ class Concrete(Material):
         rule = RETRACE if self.unloading == "retrace" else self.unloading_rule
         is_plain = not (self.tension.strength or points.secant or points.stretch.size)
         if is_plain and rule == KARSAN_JIRSA and self.compression.shape == PARABOLA:
-            states = (*points.committed[:2], *points.trial[:2])
-            _respond_plainly(self.compression.numbers, points.strain, *states, points.stress, points.tangent)
+            old, new, curve = points.committed, points.trial, self.compression.numbers
+            _respond_plainly(curve, points.strain, old[0], old[1], new[0], new[1], points.stress, points.tangent)
             return
         _respond(
             self.compression.numbers, self.tension.numbers, rule, points.secant, points.stretch,

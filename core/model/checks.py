@@ -86,6 +86,8 @@ def _plane(model: Model) -> Iterator[Problem]:
 
 
 def _grillage(model: Model) -> Iterator[Problem]:
+    for name in model.lattices:
+        yield problem_at(("lattices", name), "is of truss bars, which carry nothing in a grillage", "Use beams.")
     if (
         model.analysis.geometry != "linear"
         or model.imperfections

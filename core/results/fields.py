@@ -10,10 +10,11 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.elements import quad8
 from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.elements.beam_statics import section_forces
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.solver.events import Snapshot
-from plastica.core.solver.monitors import bar_quantity, element_lengths, section_forces
+from plastica.core.solver.monitors import bar_quantity, element_lengths
 
 Stored = Mapping[str, Floats]
 

@@ -10,12 +10,14 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError, suggestion
 from plastica.core.base.expressions import InvalidError
 from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.elements.beam_statics import section_forces
 from plastica.core.materials.concrete import Concrete
 from plastica.core.model.model import Model
 from plastica.core.results.store import Store
 from plastica.core.sections.analysis import LIMIT_NAMES
 from plastica.core.sections.fibre_sections import FibreSections
-from plastica.core.solver.monitors import element_lengths, section_forces
+from plastica.core.sections.general import General
+from plastica.core.solver.monitors import element_lengths
 from plastica.core.solver.stop_rules import AT_THE_LIMIT
 
 
@@ -99,6 +101,9 @@ def section_state(
     names = tuple(each.name for each in one.batches for _ in range(each.shape[1]))
     shear = _shear_stress(one, np.column_stack([y, z]), forces[1:4]) if with_shear else np.full((y.size, 2), np.nan)
     moduli = np.array([model.materials[each].shear_modulus for each in names])
+    if isinstance(one.section, General):  # its fibres only stand in for its properties
+        y, z, area, strain, stress, shear, moduli = (each[:0] for each in (y, z, area, strain, stress, shear, moduli))
+        names = ()
     return SectionState(here, strains, forces, y, z, area, names, strain, stress, shear / moduli[:, None], shear)
 
 

@@ -48,7 +48,7 @@ def vibration_modes(system: System, displacement: Floats, count: int) -> tuple[F
 def critical_mode(system: System, matrix: Floats) -> Floats:
     """The motion that a nearly singular stiffness does not resist, by inverse iteration."""
     diagonal = system.unloaded.matrix[system.pattern.diagonal]
-    mode = np.random.default_rng(0).standard_normal(diagonal.size) / np.sqrt(system.metric)
+    mode: Floats = np.random.default_rng(0).standard_normal(diagonal.size) / np.sqrt(system.metric)
     for _ in range(4):
         mode = normalised(system, system.factorisation.solve(matrix, diagonal * mode)[0])
     return mode

@@ -1,14 +1,13 @@
 """Reads a monitor from a snapshot. The solver and the results queries share this."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, problem_at
-from plastica.core.elements.beam_shapes import levered, load_beyond
+from plastica.core.elements.beam_statics import section_forces
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.meshing.places import Places
 from plastica.core.model.monitors import BAR_QUANTITIES, REACTIONS, SECTION_FORCES, Monitor
@@ -72,16 +71,3 @@ def bar_quantity(fields: Mapping[str, Floats], quantity: str) -> Floats:
     if quantity == "cauchy-stress":
         return fields["N"] / fields["area"]
     return fields[quantity]
-
-
-def section_forces(fields: Mapping[str, Floats], lengths: Floats, shares: Floats, which: Any = slice(None)) -> Floats:
-    """(elements, shares, 6): N, Vy, Vz, T, My and Mz along elements, by statics from the far end.
-
-    What that misses at the near end is second-order, and is spread linearly.
-    """
-    start, end, lengths = fields["section-forces"][which, :1], fields["section-forces"][which, 1:], lengths[which]
-    distance = np.outer(lengths, [0, *shares])
-    forces = end + levered(end) * (lengths[:, None] - distance)[..., None]
-    if "intensity" in fields:
-        forces += load_beyond(fields["intensity"][which], lengths, distance)
-    return forces[:, 1:] + (1 - shares)[:, None] * (start - forces[:, :1])

@@ -221,7 +221,7 @@ class PathControl:
     def _leap(self, start: State, size: float, failures: int) -> Generator[Event, None, State | None]:
         """Cross a gap in the path as a stiff testing machine would: move on by a set amount, and let the load drop."""
         system, memory = self.system, self.memory
-        onward = start.displacement - memory.origin
+        onward: Floats = start.displacement - memory.origin
         if not onward.any() or system.dot(onward, memory.heading) < 0:
             onward = memory.heading
         increment = onward / system.norm(onward) * max(size, LEAP * memory.travelled * (1 + failures % 4))

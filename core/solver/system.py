@@ -53,7 +53,8 @@ class System:
         self.has_gaps = any(material.cracks_abruptly for material in self.materials)
         self.latest: Response | None = None
         """The response that the elements' trial state belongs to."""
-        self._committed = self._trial = np.zeros(mesh.dof_count)
+        self._committed: Floats = np.zeros(mesh.dof_count)
+        self._trial: Floats = self._committed
         self.load_with(self.loads.nothing(), self.loads.nothing())
         self.unloaded = self.respond(np.zeros(mesh.dof_count))
         diagonal = self.unloaded.matrix[self.pattern.diagonal]
