@@ -24,6 +24,17 @@ def open_model(user, tables, path=None):
     user.settle()
 
 
+def fix_and_push_portal(user, span, height, force):
+    user.press("supports")
+    user.click_at((0, 0))
+    user.tick("fix.rz")
+    user.click_at((span, 0))
+    user.press("loads")
+    user.click_at((0, height))
+    user.type("fy", "")
+    user.type("fx", force)
+
+
 def test_a_drawn_portal_collapses_at_the_plastic_hinge_load(user):
     user.start("New frame or truss")
     user.press("members")
@@ -38,14 +49,7 @@ def test_a_drawn_portal_collapses_at_the_plastic_hinge_load(user):
     user.select("materials", "material1")
     user.type("fy", "250 MPa")
 
-    user.press("supports")
-    user.click_at((0, 0))
-    user.tick("fix.rz")
-    user.click_at((6, 0))
-    user.press("loads")
-    user.click_at((0, 4))
-    user.type("fy", "")
-    user.type("fx", "10")
+    fix_and_push_portal(user, span=6, height=4, force="10")
     user.press("points")
     user.click_at((3, 4))
     user.press("loads")
@@ -337,14 +341,7 @@ def test_a_concrete_section_is_designed_and_pushed_over_with_the_mouse(user):
     designer.close()
     user.window.activateWindow()
 
-    user.press("supports")
-    user.click_at((0, 0))
-    user.tick("fix.rz")
-    user.click_at((5, 0))
-    user.press("loads")
-    user.click_at((0, 3))
-    user.type("fy", "")
-    user.type("fx", "1")
+    fix_and_push_portal(user, span=5, height=3, force="1")
     user.press("collapse")
     user.wait_for_the_end()
     assert "limit strain" in user.workspace.banner.text.text()

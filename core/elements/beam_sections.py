@@ -31,8 +31,9 @@ class BeamSections:
         self.elastic, self.weights = np.zeros_like(self.tangent), np.zeros((count, 2))
         """The initial stiffness; and for a unit of length, the weight and its polar moment."""
         self.sets, self.is_elastic = [], np.zeros(count, dtype=bool)
+        name_at_point = np.array(names)
         for name in dict.fromkeys(names):
-            where = np.flatnonzero(np.array(names) == name)
+            where = np.flatnonzero(name_at_point == name)
             sections = FibreSections(model.sections[name], model.materials, self.bending, where.size)
             try:
                 sections.regularise(bands[where])

@@ -38,7 +38,7 @@ class FrameBlock(ElementBlock):
         super().__init__(group.dofs)
         members = [model.all_members[name] for name in group.owners]
         in_plane, geometry, count = model.space == "plane", model.analysis.geometry, len(members)
-        span = np.diff(mesh.nodes[group.nodes], axis=1)[:, 0].copy()
+        span = mesh.chords(group)
         offsets = np.array([each.offsets or (0.0, 0.0) for each in members]) * (group.spans == [0, 1])
         if geometry != "nonlinear":
             self.chord = Chord(span, group.ups, offsets, in_plane, second_order=geometry == "p-delta")
@@ -110,12 +110,12 @@ class FrameBlock(ElementBlock):
 
     def _stress_stiffness(self, basic_forces: Floats) -> Floats:
         matrices, used = np.zeros_like(self.stiffness), self.used[:, : self.nodal]
+        on_chord = basic_forces
         if self.kind == "euler":
             bowing = (basic_forces[:, 0] * self.chord.length)[:, None, None] * self.bowing
             integrate(self.B, self._ones, basic_forces, bowing, np.empty_like(self.forces), matrices)
-        on_chord = basic_forces
-        if self.kind == "euler" and self.chord.second_order:  # the moments on the chord include N times the bow
-            on_chord = basic_forces + (bowing @ self.deformation[:, :, None])[:, :, 0]
+            if self.chord.second_order:  # the moments on the chord include N times the bow
+                on_chord = basic_forces + (bowing @ self.deformation[:, :, None])[:, :, 0]
         of_chord = self.chord.stress_stiffness(on_chord)
         matrices[:, : self.nodal, : self.nodal] += (
             of_chord * used[:, None] * used[:, :, None] if self._is_padded else of_chord

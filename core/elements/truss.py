@@ -29,7 +29,7 @@ class TrussBlock(ElementBlock):
         self.batches = [(self.material, self.points)]
         areas = {name: model.sections[name or ""].area(model.materials) for name in {each.section for each in members}}
         self.area = np.array([areas[member.section] for member in members])
-        self.chord = np.diff(mesh.nodes[group.nodes, : model.dimensions], axis=1)[:, 0].copy()
+        self.chord = mesh.chords(group)[:, : model.dimensions].copy()
         self.length = np.linalg.norm(self.chord, axis=1)
         try:
             self.material.regularise(self.points, self.length)

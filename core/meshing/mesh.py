@@ -99,6 +99,13 @@ class Mesh:
                 found.setdefault((group.is_line, owner), (number, []))[1].append(element)
         return {key: (number, np.array(elements)) for key, (number, elements) in found.items()}
 
+    def chords(self, group: Group) -> Floats:
+        """(elements, 3): from the start to the end of each bar or beam."""
+        return self.nodes[group.nodes[:, 1]] - self.nodes[group.nodes[:, 0]]
+
+    def lengths(self, group: Group) -> Floats:
+        return np.linalg.norm(self.chords(group), axis=1)
+
     def at_nodes(self, vector: Floats) -> Floats:
         """(nodes, 6): a vector over the degrees of freedom, with zero where a node lacks one."""
         return np.where(self.dofs == ABSENT, 0.0, vector[self.dofs])

@@ -14,7 +14,7 @@ from plastica.core.elements.beam_statics import section_forces
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.solver.events import Snapshot
-from plastica.core.solver.monitors import bar_quantity, element_lengths
+from plastica.core.solver.monitors import bar_quantity
 
 Stored = Mapping[str, Floats]
 
@@ -111,7 +111,7 @@ def along_elements(mesh: Mesh, number: int, snapshot: Snapshot, name: str, share
     if (reader := FIELDS[name].readers.get(_family(group))) is None:
         return None
     if name in SECTION_FORCES and group.is_beam:
-        forces = section_forces(stored, element_lengths(mesh.nodes, group), shares)
+        forces = section_forces(stored, mesh.lengths(group), shares)
         return forces[:, :, SECTION_FORCES.index(name)]
     values = reader(stored)
     known = _shares(group, name, values.shape[1])

@@ -17,7 +17,6 @@ from plastica.core.results.store import Store
 from plastica.core.sections.analysis import LIMIT_NAMES
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General
-from plastica.core.solver.monitors import element_lengths
 from plastica.core.solver.stop_rules import AT_THE_LIMIT
 
 
@@ -81,7 +80,7 @@ def section_state(
     (number, elements), positions = mesh.parts[True, name], _positions(model, store, name)
     row, point = divmod(int(np.abs(positions - position).argmin()), positions.shape[1])
     group, element, here = mesh.groups[number], int(elements[row]), float(positions[row, point])
-    (start, end), length = group.spans[element], element_lengths(mesh.nodes, group)
+    (start, end), length = group.spans[element], mesh.lengths(group)
     one = FibreSections(model.sections[model.members[name].sections_at((start + end) / 2)[point]], model.materials, 3)
     offsets = (group.spans[element] == [0, 1]) @ np.array(model.members[name].offsets or (0, 0))
     share = integration_rule("force", positions.shape[1])[1][point] if group.kind == "force" else 1.0

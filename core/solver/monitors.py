@@ -8,7 +8,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.beam_statics import section_forces
-from plastica.core.meshing.mesh import ABSENT, Group
+from plastica.core.meshing.mesh import ABSENT
 from plastica.core.meshing.places import Places
 from plastica.core.model.monitors import BAR_QUANTITIES, REACTIONS, SECTION_FORCES, Monitor
 from plastica.core.model.places import Spot
@@ -57,12 +57,8 @@ def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     element = elements[np.searchsorted(group.spans[elements[:-1], 1], monitor.position - 1e-12)]
     start, end = group.spans[element]
     share, column = np.array([(monitor.position - start) / (end - start)]), SECTION_FORCES.index(quantity)
-    lengths = element_lengths(places.mesh.nodes, group)
+    lengths = places.mesh.lengths(group)
     return lambda snapshot: float(section_forces(snapshot.fields[number], lengths, share, [element])[0, 0, column])
-
-
-def element_lengths(nodes: Floats, group: Group) -> Floats:
-    return np.linalg.norm(nodes[group.nodes[:, 1]] - nodes[group.nodes[:, 0]], axis=1)
 
 
 def bar_quantity(fields: Mapping[str, Floats], quantity: str) -> Floats:

@@ -116,7 +116,7 @@ def deformed_figure(
 
 def _bending(mesh: Mesh, group: Group, displacement: Floats, shares: Floats, stored: Mapping[str, Floats]) -> Floats:
     """(elements, shares, 3): how far a cubic through a beam's end rotations lies off its chord."""
-    span = np.diff(mesh.nodes[group.nodes], axis=1)[:, 0]
+    span = mesh.chords(group)
     nodal = group.dofs.shape[1] - len(group.extras)
     chord = Chord(span, group.ups, np.zeros((len(span), 2)), in_plane=nodal == 6, second_order=False)
     turns = np.zeros((len(span), 6))
