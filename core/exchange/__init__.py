@@ -1,0 +1,1 @@
+"""Other programs' files: importers, exporters and the calculation report."""
