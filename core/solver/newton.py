@@ -82,9 +82,7 @@ class Newton:
             system.factorisation.solve(matrix, self.load_rate(response), extra=response.load_stiffness)[0]
             + self.reference.imposed
         )
-        negative = (
-            system.factorisation.negative_pivots(matrix) if system.can_lose_stability and system.is_conservative else 0
-        )
+        negative = system.factorisation.negative_pivots(matrix) if system.counts_pivots else 0
         return State(displacement, factor, response, tangent, negative, scales, system.is_flowing())
 
     def load_rate(self, response: Response, matrix: Floats | None = None) -> Floats:

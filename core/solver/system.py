@@ -4,6 +4,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
 from plastica.core.solver.fixed_moments import LoadStiffness, conjugate, load_stiffness
 from plastica.core.solver.linear import make_solver
-from plastica.core.solver.linear.interface import SingularError
+from plastica.core.solver.linear.interface import LinearSolver, SingularError
 from plastica.core.solver.loading import LoadCases, Loading
 from plastica.core.solver.pattern import Pattern
 from plastica.core.solver.restraints import Restraints
@@ -41,7 +43,11 @@ class System:
         self.elements = [BLOCKS[group.kind](model, mesh, group) for group in mesh.groups]
         self.loads = LoadCases(self.places, self.elements)
         self.restraints = Restraints(self.places, self.loads.prescribed(), self.loads.cases)
-        self.blocks: list[Block] = [*self.elements, *filter(None, [self.restraints.springs])]
+        self.followers: list[Any] = list(getattr(self.loads, "followers", ()))
+        """Loads that follow the surface. Their forces count as internal ones, with the sign reversed."""
+        links = [*getattr(self.loads, "links", ()), *filter(None, [self.restraints.springs])]
+        self.blocks: list[Block] = [*self.elements, *self.followers, *links]
+        self.is_symmetric = all(getattr(block, "is_symmetric", True) for block in self.blocks)
         self.pattern = Pattern(self.blocks, self.restraints.basis)
         self.unknowns = self.pattern.unknowns
         self._dofs = np.concatenate([block.dofs.ravel() for block in self.blocks])
@@ -66,6 +72,11 @@ class System:
     def can_lose_stability(self) -> bool:
         return self.model.analysis.geometry != "linear" or any(material.softens for material in self.materials)
 
+    @property
+    def counts_pivots(self) -> bool:
+        """Whether negative pivots are looked for. Those of an unsymmetric stiffness say nothing of its stability."""
+        return self.can_lose_stability and self.is_conservative and self.is_symmetric
+
     @contextmanager
     def timing(self, activity: str) -> Iterator[None]:
         start = time.perf_counter()
@@ -76,7 +87,7 @@ class System:
 
     def load_with(self, held: Loading, reference: Loading) -> None:
         """Begin a stage, under `held + factor * reference`."""
-        self.reference, self.factor, self._trial_factor = reference, 0.0, 0.0
+        self.held, self.reference, self.factor, self._trial_factor = held, reference, 0.0, 0.0
         self._inside = [
             [{key: loads[key] for key in INSIDE if key in loads} for loads in pair]
             for pair in zip(held.on_elements, reference.on_elements, strict=True)
@@ -107,6 +118,8 @@ class System:
                 element.loads = combine(held, factor, reference)
                 for _, points in element.batches:
                     points.secant = secant
+            for follower in self.followers:
+                follower.load(self.held, factor, self.reference)
             for block in self.blocks:
                 block.update(displacement)
             forces = np.concatenate([block.forces.ravel() for block in self.blocks])
@@ -132,11 +145,18 @@ class System:
         for element, loads in zip(self.elements, loading.on_elements, strict=True):
             if any(key in loads for key in INSIDE):
                 rate = rate - add_up(element.dofs, element.force_rate(loads), rate.size)
+        for follower in self.followers:
+            rate = rate - add_up(follower.dofs, follower.force_rate(loading), rate.size)
         return rate
 
     def stress_stiffness(self, increment: Floats, loading: Loading) -> Floats:
         pairs = zip(self.elements, loading.on_elements, strict=True)
-        return self.pattern.assemble([element.stress_stiffness(increment, loads) for element, loads in pairs])
+        matrices = [element.stress_stiffness(increment, loads) for element, loads in pairs]
+        for follower in self.followers:  # a pressure that turns with a ring buckles it at 3 EI / R³, not at 4
+            follower.load(self.loads.nothing(), 1.0, loading)
+            follower.update(self._trial)
+            matrices.append((follower.stiffness + follower.stiffness.transpose(0, 2, 1)) / 2)
+        return self.pattern.assemble(matrices)
 
     def commit(self) -> None:
         self.factor, self._committed = self._trial_factor, self._trial
@@ -174,8 +194,18 @@ class Factorisation:
         self.scale = 1 / np.sqrt(np.maximum(diagonal, 1e-6 * system.typical_stiffness * metric))
         if system.unknowns:
             with system.timing("linear"):
-                self.solver = make_solver(system.model.analysis.solver, pattern.reduced_indptr, pattern.reduced_indices)
+                self.solver = self._make_solver(system.is_symmetric)
             self._entry_scale = self.scale[self.solver.rows] * self.scale[self.solver.indices]
+
+    def _make_solver(self, symmetric: bool) -> LinearSolver:
+        pattern = self.system.pattern
+        return make_solver(
+            self.system.model.analysis.solver, pattern.reduced_indptr, pattern.reduced_indices, symmetric
+        )
+
+    @cached_property
+    def _symmetric_solver(self) -> LinearSolver:
+        return self._make_solver(symmetric=True)
 
     def solve_reduced(self, matrix: Floats, right: Floats) -> Floats:
         """Each row of `right` runs over the unknowns."""
@@ -200,11 +230,16 @@ class Factorisation:
         return [restraints.basis @ row for row in solution]
 
     def negative_pivots(self, matrix: Floats) -> int:
+        """Of the matrix or, where the system is unsymmetric, of its symmetric part."""
         if self.solver is None:
             return 0
         with self.system.timing("linear"):
-            self._factor(matrix)
-            return self.solver.negative_pivots()
+            if self.system.is_symmetric:
+                self._factor(matrix)
+                return self.solver.negative_pivots()
+            reduced = self.system.pattern.reduced_matrix(matrix)
+            self._symmetric_solver.factor((reduced.data + reduced.tocsc().data) / 2 * self._entry_scale)
+            return self._symmetric_solver.negative_pivots()
 
     def _factor(self, matrix: Floats) -> None:
         if self.solver and matrix is not self._factored:

@@ -9,19 +9,26 @@ LIGHT_LIMIT = 30_000
 """Up to this many entries, loading MKL costs more than it saves."""
 
 
-def make_solver(name: str, indptr: Ints, indices: Ints) -> LinearSolver:
+def make_solver(name: str, indptr: Ints, indices: Ints, symmetric: bool = True) -> LinearSolver:
     """A solver for matrices with this symmetric CSR pattern, which has sorted columns and a full diagonal."""
     if name == "auto":
-        name = "qdldl" if len(indices) <= LIGHT_LIMIT else "pardiso" if find_mkl() else "superlu"
+        light = "qdldl" if symmetric else "superlu"
+        name = light if len(indices) <= LIGHT_LIMIT else "pardiso" if find_mkl() else "superlu"
     if name == "qdldl":
+        if not symmetric:
+            message = (
+                'solver = "qdldl" takes only a symmetric stiffness, and non-associated flow, damage or a pressure '
+                "that follows the surface makes this one unsymmetric."
+            )
+            raise ModelError(message, fix='Use solver = "auto", "pardiso" or "superlu".', where=("analysis", "solver"))
         from plastica.core.solver.linear.light import Qdldl
 
         return Qdldl(indptr, indices)
     if name == "superlu":
         from plastica.core.solver.linear.portable import SuperLu
 
-        return SuperLu(indptr, indices)
+        return SuperLu(indptr, indices, symmetric)
     if not find_mkl():
         fix = 'Use solver = "auto", or install the mkl package (x86-64 only).'
         raise ModelError("PARDISO is not installed here.", fix=fix, where=("analysis", "solver"))
-    return Pardiso(indptr, indices)
+    return Pardiso(indptr, indices, symmetric)

@@ -14,8 +14,8 @@ class SingularError(Exception):
 class LinearSolver:
     name: ClassVar[str]
 
-    def __init__(self, indptr: Ints, indices: Ints) -> None:
-        self.size = len(indptr) - 1
+    def __init__(self, indptr: Ints, indices: Ints, symmetric: bool = True) -> None:
+        self.size, self.symmetric = len(indptr) - 1, symmetric
         self.indptr, self.indices = indptr, indices
         self.rows = np.repeat(np.arange(self.size), np.diff(indptr))
 
@@ -26,7 +26,7 @@ class LinearSolver:
         return kept, indptr.astype(np.int32), self.indices[kept].astype(np.int32)
 
     def factor(self, values: Floats) -> None:
-        """Factor the symmetric matrix with these entries in the pattern."""
+        """Factor the matrix with these entries in the pattern."""
         raise NotImplementedError
 
     def solve(self, right: Floats) -> Floats:
@@ -34,5 +34,5 @@ class LinearSolver:
         raise NotImplementedError
 
     def negative_pivots(self) -> int:
-        """The number of negative eigenvalues of the factored matrix."""
+        """The number of negative eigenvalues of the factored matrix, which must be symmetric."""
         raise NotImplementedError

@@ -12,7 +12,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.solver.linear.interface import LinearSolver, SingularError
 
-SYMMETRIC_INDEFINITE = -2
+SYMMETRIC_INDEFINITE, STRUCTURALLY_SYMMETRIC = -2, 1
 ANALYSE, FACTOR, SOLVE, RELEASE = 11, 22, 33, -1
 OUT_OF_MEMORY = (-2, -8, -9)
 
@@ -40,10 +40,13 @@ def find_mkl() -> str | None:
 class Pardiso(LinearSolver):
     name = "pardiso"
 
-    def __init__(self, indptr: Ints, indices: Ints) -> None:
-        super().__init__(indptr, indices)
-        self.kept, pointers, columns = self.triangle(upper=True)
-        self.handle = _Handle(pointers, columns)
+    def __init__(self, indptr: Ints, indices: Ints, symmetric: bool = True) -> None:
+        super().__init__(indptr, indices, symmetric)
+        if symmetric:
+            self.kept, pointers, columns = self.triangle(upper=True)
+        else:
+            self.kept, pointers, columns = np.arange(indices.size), indptr.astype(np.int32), indices.astype(np.int32)
+        self.handle = _Handle(pointers, columns, SYMMETRIC_INDEFINITE if symmetric else STRUCTURALLY_SYMMETRIC)
         weakref.finalize(self, self.handle.call, RELEASE)
         self.handle.call(ANALYSE)
 
@@ -61,7 +64,8 @@ class Pardiso(LinearSolver):
 class _Handle:
     """PARDISO's private memory, with the arrays that it points into."""
 
-    def __init__(self, pointers: Ints, columns: Ints) -> None:
+    def __init__(self, pointers: Ints, columns: Ints, kind: int) -> None:
+        self.kind = kind
         os.environ.setdefault("KMP_BLOCKTIME", "1")  # or its idle threads spin through the whole assembly
         self.function = ctypes.CDLL(find_mkl()).pardiso
         self.function.restype = None
@@ -77,7 +81,7 @@ class _Handle:
             return ctypes.byref(ctypes.c_int32(value))
 
         self.function(
-            self.memory.ctypes, number(1), number(1), number(SYMMETRIC_INDEFINITE), number(phase),
+            self.memory.ctypes, number(1), number(1), number(self.kind), number(phase),
             number(self.pointers.size - 1), self.values.ctypes, self.pointers.ctypes, self.columns.ctypes, number(0),
             number(len(right)), self.settings.ctypes, number(0), right.ctypes, solution.ctypes, ctypes.byref(error),
         )  # fmt: skip

@@ -12,13 +12,15 @@ class SuperLu(LinearSolver):
 
     def factor(self, values: Floats) -> None:
         matrix = csc_matrix((values, self.indices, self.indptr), shape=(self.size, self.size))
-        try:  # pivots stay on the diagonal, so that their signs are those of the eigenvalues
-            self.factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        # A symmetric matrix keeps its pivots on the diagonal, so that their signs are those of the eigenvalues.
+        threshold = 0.0 if self.symmetric else 1e-3
+        try:
+            self.factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=threshold, options={"SymmetricMode": True})
         except RuntimeError:
             raise SingularError from None
 
     def solve(self, right: Floats) -> Floats:
-        return self.factors.solve(right.T).T
+        return self.factors.solve(right.T, "T").T  # the rows were handed over as columns
 
     def negative_pivots(self) -> int:
         return int((self.factors.U.diagonal() < 0).sum())
