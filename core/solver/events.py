@@ -7,6 +7,7 @@ from typing import Literal
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem
 from plastica.core.meshing.mesh import Mesh
+from plastica.core.solver.constraints import Constraint
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +42,27 @@ class StageStarted(Event):
 
 
 @dataclass(frozen=True, eq=False)
+class Trial:
+    """Where an iteration stands, and how it got there. Vectors run over the degrees of freedom."""
+
+    origin: Floats
+    """The displacement that the step started from, at `origin_factor`."""
+    origin_factor: float
+    displacement: Floats
+    residual: Floats
+    tangent: Floats
+    """What a unit of load factor moves, under the stiffness that led here."""
+    constraint: Constraint
+
+
+@dataclass(frozen=True, eq=False)
 class IterationDone(Event):
     iteration: int
     """Counted from 1 in each attempt at a step."""
     load_factor: float
     error: float
     """The measure that the convergence criterion compares with the tolerance."""
+    trial: Trial | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
