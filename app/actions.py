@@ -1,10 +1,11 @@
 """Every command of the window, declared once. Menus, the toolbar and the shortcuts are made from this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QToolBar
+from PySide6.QtGui import QAction, QColor, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
+from plastica.widgets.language import tr
 from plastica.widgets.theme import ERROR, INK, SUPPORT, icon
 
 Key = QKeySequence.StandardKey
@@ -18,8 +19,10 @@ class Command:
     shortcut: str | QKeySequence.StandardKey = ""
     button: str = ""
     """The caption on the toolbar; without one, it is only in its menu."""
-    colour: str = INK
+    colour: QColor = field(default_factory=lambda: INK)
 
+
+MENU_TITLES = ("&File", "&Edit", "&Draw", "&View", "&Analysis", "&Results", "&Learn", "&Help")
 
 MENUS: dict[str, tuple[Command, ...]] = {
     "&File": (
@@ -44,9 +47,9 @@ MENUS: dict[str, tuple[Command, ...]] = {
         Command("supports", "S&upport", "triangle-outline", "S", "Support"),
         Command("loads", "&Load", "arrow-down-bold", "L", "Load"),
         Command("monitors", "M&onitor", "gauge", "O", "Monitor"),
+        Command("designer", "Section &designer…", "pencil-ruler", "D", "Sections"),
     ),
     "&View": (Command("fit", "&Fit and face the model", "fit-to-screen-outline", "F", "Fit"),),
-    "&Section": (Command("designer", "Section &designer…", "pencil-ruler", "D", "Sections"),),
     "&Analysis": (
         Command("run", "&Run", "play", "F5", "Run", SUPPORT),
         Command("collapse", "Push to &collapse", "chart-bell-curve", "Ctrl+F5", "Push to collapse"),
@@ -57,20 +60,39 @@ MENUS: dict[str, tuple[Command, ...]] = {
 }
 
 
-def make_actions(window: QMainWindow, toolbar: QToolBar) -> dict[str, QAction]:
-    actions: dict[str, QAction] = {}
-    for title, commands in MENUS.items():
-        menu = window.menuBar().addMenu(title)
-        if actions:
-            toolbar.addSeparator()
-        for command in commands:
-            action = actions[command.name] = QAction(icon(command.icon, command.colour), command.text, window)
-            keys = command.shortcut
-            action.setShortcuts([QKeySequence(keys)] if isinstance(keys, str) else QKeySequence.keyBindings(keys))
-            action.setIconText(command.button)
-            shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            action.setToolTip(f"{command.text.replace('&', '')} ({shortcut})")
+class Commands(dict[str, QAction]):
+    """The window's actions by name, with the menus that hold them."""
+
+    def __init__(self, window: QMainWindow, toolbar: QToolBar) -> None:
+        super().__init__()
+        self.window, self.toolbar = window, toolbar
+        self.menus = {title: window.menuBar().addMenu(tr(title)) for title in MENU_TITLES}
+
+    def menu(self, path: str) -> QMenu:
+        """By its English title; `&File/&Export` is a submenu, made when it is first asked for."""
+        if path not in self.menus:
+            parent, _, title = path.rpartition("/")
+            self.menus[path] = QMenu(tr(title), self.window)
+            self._insert(parent, self.menus[path].menuAction())
+        return self.menus[path]
+
+    def add(self, menu: str, command: Command) -> QAction:
+        action = self[command.name] = QAction(tr(command.text), self.window)
+        if command.icon:
+            action.setIcon(icon(command.icon, command.colour))
+        keys = command.shortcut
+        action.setShortcuts([QKeySequence(keys)] if isinstance(keys, str) else QKeySequence.keyBindings(keys))
+        action.setIconText(tr(command.button))
+        shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(action.text().replace("&", "") + f" ({shortcut})" * bool(shortcut))
+        self._insert(menu, action)
+        if command.button:
+            self.toolbar.addAction(action)
+        return action
+
+    def _insert(self, path: str, action: QAction) -> None:
+        menu = self.menu(path)
+        if path == "&File" and "quit" in self and action is not self["quit"]:
+            menu.insertAction(self["quit"], action)
+        else:
             menu.addAction(action)
-            if command.button:
-                toolbar.addAction(action)
-    return actions

@@ -21,6 +21,8 @@ class Document(QObject):
     changed = Signal()
     selection_changed = Signal()
     saved = Signal()
+    units_changed = Signal()
+    """Values are now shown in other units; the model is the same."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -1,14 +1,16 @@
 """Opening and saving from the window. Nothing unsaved is dropped without a question."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from plastica.app.document import Document
-from plastica.core.base.errors import ModelError
+from plastica.core.base.errors import ModelError, PlasticaError
 from plastica.core.model.reading import build, load, parse
 from plastica.core.verification.examples import example
+from plastica.widgets.language import tr
 from plastica.widgets.start_page import BLANK_MODELS
 
 MOST_RECENT = 10
@@ -20,6 +22,8 @@ Button = QMessageBox.StandardButton
 class Files:
     def __init__(self, parent: QWidget, document: Document) -> None:
         self.parent, self.document = parent, document
+        self.openers: dict[str, tuple[str, Callable[[Path], object]]] = {}
+        """For other kinds of file, by suffix in lower case: the kind's name, and what opens one."""
         self.settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "plastica", "plastica")
 
     def recent(self) -> list[str]:
@@ -34,7 +38,10 @@ class Files:
             self.document.open(parse(example(name).text), name)
 
     def choose_and_open(self) -> None:
-        if path := QFileDialog.getOpenFileName(self.parent, "Open a model", self._folder(), FILTER)[0]:
+        every = " ".join(f"*{suffix}" for suffix in (".toml", *self.openers))
+        kinds = [f"{tr('All that Plastica reads')} ({every})", FILTER]
+        kinds += [f"{kind} (*{suffix})" for suffix, (kind, _) in self.openers.items()]
+        if path := QFileDialog.getOpenFileName(self.parent, tr("Open a model"), self.folder(), ";;".join(kinds))[0]:
             self.open(path)
 
     def open(self, path: str | Path) -> None:
@@ -42,9 +49,13 @@ class Files:
         if not self.may_discard():
             return
         try:
+            if opener := self.openers.get(path.suffix.lower()):
+                opener[1](path)
+                self._remember(path)
+                return
             model = load(path)
-        except ModelError as error:
-            self._tell(f"{path.name} cannot be opened.", error)
+        except PlasticaError as error:
+            self.tell(f"{path.name} cannot be opened.", error)
             return
         self._remember(path)
         self.document.open(model, path.stem, path)
@@ -53,7 +64,7 @@ class Files:
         return self._write(self.document.path) if self.document.path else self.save_as()
 
     def save_as(self) -> bool:
-        dialog = QFileDialog(self.parent, "Save the model", self._folder(), FILTER)
+        dialog = QFileDialog(self.parent, "Save the model", self.folder(), FILTER)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix("toml")
         dialog.selectFile(f"{self.document.name}.toml")
@@ -71,12 +82,12 @@ class Files:
         try:
             self.document.save(path)
         except ModelError as error:
-            self._tell("The model was not saved.", error)
+            self.tell("The model was not saved.", error)
             return False
         self._remember(path)
         return True
 
-    def _folder(self) -> str:
+    def folder(self) -> str:
         return str(self.document.path.parent) if self.document.path else ""
 
     def _remember(self, path: Path) -> None:
@@ -88,5 +99,5 @@ class Files:
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         return box
 
-    def _tell(self, headline: str, error: ModelError) -> None:
+    def tell(self, headline: str, error: PlasticaError) -> None:
         self._box(QMessageBox.Icon.Warning, "\n\n".join([headline, *map(str, error.problems[:6])])).open()

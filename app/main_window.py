@@ -1,20 +1,23 @@
 """The main window: connects the commands to the document, the runs and the workspace."""
 
+from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QSize, Qt, QTimer
-from PySide6.QtGui import QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QStackedWidget, QToolBar
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QStackedWidget, QToolBar, QWidget
 
-from plastica.app.actions import make_actions
+from plastica.app.actions import MENUS, Command, Commands
 from plastica.app.document import Document
+from plastica.app.features import install_all
 from plastica.app.files import Files
 from plastica.app.presenter import Presenter
 from plastica.app.runs import Runs
-from plastica.app.workspace import Workspace
+from plastica.app.workspace import Area, Workspace
 from plastica.core.base.errors import ModelError
 from plastica.core.model import edits, starters
 from plastica.widgets.editor import Edit
+from plastica.widgets.language import tr
 from plastica.widgets.section_designer import SectionDesigner
 from plastica.widgets.start_page import StartPage, application_icon
 from plastica.widgets.theme import MUTED, having, plain_label
@@ -22,6 +25,9 @@ from plastica.widgets.viewport.tools import TOOLS
 
 
 class MainWindow(QMainWindow):
+    closing = Signal()
+    """The window is about to go: end threads and child processes."""
+
     def __init__(self) -> None:
         super().__init__()
         having(self, windowTitle="Plastica", windowIcon=application_icon())
@@ -37,12 +43,32 @@ class MainWindow(QMainWindow):
         self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         self.addToolBar(self.toolbar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.commands = make_actions(self, self.toolbar)
+        self.commands = Commands(self, self.toolbar)
+        self._conditions: dict[str, Callable[[], object]] = {}
+        for title, commands in MENUS.items():
+            for command in commands:
+                self.commands.add(title, command)
         self._build_status_bar()
         self._connect_commands()
         self._connect_parts()
         self.resize(QSize(1366, 860).boundedTo(self.screen().availableSize()))
+        self.features = install_all(self)
         self._show_page(self.start_page)
+
+    def add_command(
+        self, menu: str, command: Command, handler: Callable[[], object], enabled: Callable[[], object] | None = None
+    ) -> QAction:
+        """By default it is enabled while a model is open. `update_commands` asks `enabled` again."""
+        action = self.commands.add(menu, command)
+        action.triggered.connect(lambda _=False: handler())
+        if enabled:
+            self._conditions[command.name] = enabled
+        return action
+
+    def add_panel(self, name: str, title: str, panel: QWidget, area: Area, menu: str = "&View/&Panels") -> QAction:
+        """A tab that is closed until its command, or `workspace.show_panel`, opens it."""
+        self.workspace.add_panel(panel, tr(title), area)
+        return self.add_command(menu, Command(name, title, ""), partial(self.workspace.show_panel, panel))
 
     def _build_status_bar(self) -> None:
         self.hint, self.pointer, self.units, self.activity = (plain_label("", MUTED) for _ in range(4))
@@ -93,7 +119,7 @@ class MainWindow(QMainWindow):
             self.document.saved,
             self.runs.state_changed,
         ):
-            signal.connect(self._update_commands)
+            signal.connect(self.update_commands)
         self.presenter.progress.connect(self._show_progress)
         workspace.tree.add_requested.connect(self._add)
         workspace.tree.itemDoubleClicked.connect(lambda: self._design_section() if self._selected_section() else None)
@@ -107,7 +133,7 @@ class MainWindow(QMainWindow):
         self.pages.setCurrentWidget(page)
         self.toolbar.setVisible(bool(self.document.name))
         self.statusBar().setVisible(page is self.workspace)
-        self._update_commands()
+        self.update_commands()
 
     def _toggle_start_page(self) -> None:
         is_back = self.pages.currentWidget() is self.start_page and self.document.name
@@ -120,7 +146,7 @@ class MainWindow(QMainWindow):
         self.commands["select"].trigger()
         self.workspace.viewport.reset_view()
 
-    def _update_commands(self) -> None:
+    def update_commands(self) -> None:
         document, runs = self.document, self.runs
         is_open = self.pages.currentWidget() is self.workspace
         enabled = {
@@ -134,7 +160,8 @@ class MainWindow(QMainWindow):
             **dict.fromkeys(("regions", "hole", "curves"), document.model.space == "plane"),
         }
         for name, action in self.commands.items():
-            action.setEnabled(name in ("home", "open", "quit") or (is_open and enabled.get(name, True)))
+            usual = name in ("home", "open", "quit") or (is_open and enabled.get(name, True))
+            action.setEnabled(bool(self._conditions[name]()) if name in self._conditions else usual)
         self.commands["home"].setIconText("Start" if is_open else "Back")
         self.commands["pause"].setChecked(runs.is_paused)
         for name, history in (("undo", document.done), ("redo", document.undone)):
@@ -214,6 +241,7 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
+        self.closing.emit()
         self.runs.forget()
         self.presenter.clear()
         self.workspace.viewport.close_renderer()

@@ -2,12 +2,22 @@
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton
 
-from plastica.widgets.theme import ERROR, SUPPORT, WARNING, having, icon, plain_label
+from plastica.widgets.theme import (
+    ERROR,
+    ERROR_GROUND,
+    GOOD_GROUND,
+    SUPPORT,
+    WARNING,
+    WARNING_GROUND,
+    having,
+    icon,
+    plain_label,
+)
 
 _LOOKS = {
-    "good": ("check-circle", SUPPORT, "#e8f5ef"),
-    "warning": ("alert", WARNING, "#fdf4e1"),
-    "error": ("alert-circle", ERROR, "#fdf0ee"),
+    "good": ("check-circle", SUPPORT, GOOD_GROUND),
+    "warning": ("alert", WARNING, WARNING_GROUND),
+    "error": ("alert-circle", ERROR, ERROR_GROUND),
 }
 
 
@@ -24,7 +34,7 @@ class Banner(QFrame):
 
     def say(self, look: str, text: str, offer: str = "") -> None:
         name, colour, background = _LOOKS[look]
-        self.setStyleSheet(f"#banner {{ background: {background}; }}")
+        self.setStyleSheet(f"#banner {{ background: {background.name()}; }}")
         self.mark.setPixmap(icon(name, colour).pixmap(18))
         self.text.setText(text)
         self.offer.setText(offer)

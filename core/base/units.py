@@ -115,3 +115,54 @@ def symbol(dimension: Dimension, force: str, length: str) -> str:
 
 def _raised(name: str, power: float) -> str:
     return name + {1.0: "", 2.0: "²", 3.0: "³", 4.0: "⁴", 6.0: "⁶"}.get(power, f"^{power:g}")
+
+
+@dataclass(frozen=True)
+class UnitSystem:
+    """Units to show values in. Stress has its own, since few engineers read kN/m² or kip/ft²."""
+
+    force: str
+    length: str
+    stress: str
+
+
+UNIT_SYSTEMS = {
+    "kN-m": UnitSystem("kN", "m", "MPa"),
+    "N-mm": UnitSystem("N", "mm", "MPa"),
+    "kip-in": UnitSystem("kip", "in", "ksi"),
+    "kip-ft": UnitSystem("kip", "ft", "ksi"),
+}
+
+
+@dataclass(frozen=True)
+class Display:
+    """Turns values in a model's units into those shown. A model that names no units is shown as it is."""
+
+    model_units: tuple[str, str] | None
+    """Force and length."""
+    system: UnitSystem | None = None
+
+    def factor(self, dimension: Dimension | None) -> float:
+        """What to multiply a value or an array by."""
+        if not (dimension and self.model_units and self.system):
+            return 1.0
+        shown = self.system
+        size = _STRESS_UNITS[shown.stress] if dimension == STRESS else size_of(dimension, shown.force, shown.length)
+        return size_of(dimension, *self.model_units) / size
+
+    def unit(self, dimension: Dimension | None) -> str:
+        if dimension == ANGLE:
+            return "rad"
+        if not (dimension and self.model_units):
+            return ""
+        if self.system is None:
+            return symbol(dimension, *self.model_units)
+        return self.system.stress if dimension == STRESS else symbol(dimension, self.system.force, self.system.length)
+
+    def text(self, value: float, dimension: Dimension | None, digits: int = 4) -> str:
+        return with_unit(value * self.factor(dimension), self.unit(dimension), digits)
+
+
+def with_unit(value: float, unit: str, digits: int = 4) -> str:
+    text = f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value + 0.0:.{digits}g}"
+    return f"{text} {unit}".rstrip()

@@ -6,13 +6,9 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from plastica.widgets.theme import INK, LINE, MUTED, with_unit
+from plastica.widgets.theme import INK, MUTED, PAPER, faded, with_unit
 from plastica.widgets.viewport import glyphs
 from plastica.widgets.viewport.camera import Camera
-from plastica.widgets.viewport.colours import BANDS, UNYIELDED, ColourScale
-
-LEGEND_WIDTH = 150
-_GROUND = QColor(255, 255, 255, 225)
 
 
 def grid(painter: QPainter, camera: Camera, unit: str) -> None:
@@ -59,34 +55,6 @@ def caption(painter: QPainter, lines: list[str]) -> None:
     metrics = painter.fontMetrics()
     for index, line in enumerate(lines):
         box = QRectF(8, 6 + index * metrics.height(), metrics.horizontalAdvance(line) + 8, metrics.height())
-        painter.fillRect(box, _GROUND)
+        painter.fillRect(box, faded(PAPER, 225))
         painter.setPen(QColor(MUTED if index else INK))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, line)
-
-
-def legend(painter: QPainter, camera: Camera, scale: ColourScale) -> None:
-    line = painter.fontMetrics().height()
-    has_bands = scale.high > scale.low
-    height = min(BANDS * 17, camera.size[1] - 5 * line - 30) if has_bands else 0
-    titles = [scale.title, f"({scale.unit})"] if scale.unit else [scale.title]
-    swatch = "elastic" if scale.palette == "yield" else "" if has_bands else "zero"
-    box = QRectF(
-        camera.size[0] - LEGEND_WIDTH - 8, 8, LEGEND_WIDTH, (len(titles) + 1 + bool(swatch)) * line + height + 16
-    )
-    glyphs.use(painter, LINE, 1, _GROUND)
-    painter.drawRoundedRect(box, 4, 4)
-    painter.setPen(QColor(INK))
-    left, top = box.left() + 10, box.top() + len(titles) * line + (16 if has_bands else 0)
-    painter.drawText(box.adjusted(10, 5, 0, 0), "\n".join(titles))
-    for band, colour in enumerate(scale.bands[::-1].tolist() if has_bands else ()):
-        painter.fillRect(QRectF(left, top + band * height / BANDS, 18, height / BANDS + 0.5), QColor.fromRgbF(*colour))
-    for share in np.linspace(0, 1, 7 if height > 7 * line else 3) if has_bands else ():
-        value = scale.high * (1 - share) + scale.low * share
-        text = with_unit(0.0 if abs(value) < 1e-9 * scale.high else value, "", 3 + (share in (0, 1)))
-        painter.drawText(QPointF(left + 26, top + share * height + line / 3), text)
-    if swatch:
-        colour = (
-            UNYIELDED if scale.palette == "yield" else scale.bands[BANDS // 2 * (scale.palette == "signed")].tolist()
-        )
-        painter.fillRect(QRectF(left, top + height + line * 0.75, 18, line * 0.7), QColor.fromRgbF(*colour))
-        painter.drawText(QPointF(left + 26, top + height + line * 1.4), swatch)

@@ -11,13 +11,16 @@ from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 from plastica.core.base.arrays import Floats
 from plastica.widgets.theme import PAPER
 
+WEIGHT = 1.0
+"""A factor on the width of every line, raised for a projector."""
+
 
 def polygon(points: Floats | list[tuple[float, float]]) -> QPolygonF:
     return QPolygonF([QPointF(x, y) for x, y in np.asarray(points).tolist()])
 
 
 def use(painter: QPainter, colour: str | QColor, width: float = 1.4, fill: str | QColor | None = None) -> None:
-    pen = QPen(QColor(colour), width)
+    pen = QPen(QColor(colour), width * WEIGHT)
     pen.setCapStyle(Qt.PenCapStyle.RoundCap)
     pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
     painter.setPen(pen)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPointF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
@@ -49,7 +49,7 @@ class Symbols:
         vector = self.camera.axes[:2, : len(direction)] @ direction * [1, -1] / np.linalg.norm(direction)
         return vector / max(float(np.linalg.norm(vector)), 0.3)
 
-    def _use(self, where: Address, colour: str, width: float = 1.4, fill: str | None = None) -> None:
+    def _use(self, where: Address, colour: QColor, width: float = 1.4, fill: QColor | None = None) -> None:
         chosen = where in self.selection
         glyphs.use(self.painter, SELECTED if chosen else colour, width + 0.6 * chosen, fill)
 

@@ -1,7 +1,6 @@
 """The widget that shows the model or its results, and passes the mouse to the camera and the active tool."""
 
-from collections.abc import Callable, Container
-from dataclasses import dataclass, field
+from collections.abc import Callable
 
 import numpy as np
 from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
@@ -11,15 +10,16 @@ from PySide6.QtWidgets import QWidget
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.meshing.mesh import Mesh
-from plastica.core.model.model import Model
 from plastica.widgets.editor import Editor
-from plastica.widgets.theme import ACCENT, LOAD, PAPER, SELECTED, having, sentence, with_unit
+from plastica.widgets.theme import ACCENT, PAPER, SELECTED, having, sentence, with_unit
 from plastica.widgets.viewport import furniture, glyphs
 from plastica.widgets.viewport.camera import Camera
 from plastica.widgets.viewport.figures import Figure, model_figure
+from plastica.widgets.viewport.overlay import Overlay
 from plastica.widgets.viewport.picking import Picker
 from plastica.widgets.viewport.renderer import Renderer
+from plastica.widgets.viewport.scene_painting import LEGEND_WIDTH, follower, paint_scene
+from plastica.widgets.viewport.scene_painting import Scene as Scene
 from plastica.widgets.viewport.sketch import Sketch
 from plastica.widgets.viewport.symbols import Symbols
 from plastica.widgets.viewport.tools import TOOLS, SelectTool
@@ -29,20 +29,6 @@ STILL_MILLISECONDS = 250
 MARGINS = (110.0, 85.0, 110.0, 45.0)
 BLANK_HEIGHTS = {"mm": 240, "cm": 700, "in": 280, "inch": 280, "ft": 24}
 """How much of an empty drawing is in view, by unit of length; otherwise 7."""
-
-
-@dataclass(frozen=True)
-class Scene:
-    """A deformed state of a model, in place of the drawing."""
-
-    model: Model
-    mesh: Mesh
-    figure: Figure
-    caption: list[str]
-    cases: Container[str] = ()
-    """The load cases whose arrows are drawn."""
-    arrows: Floats | None = field(default=None)
-    """(nodes, 3): forces to draw at the nodes."""
 
 
 class Viewport(QWidget):
@@ -59,6 +45,8 @@ class Viewport(QWidget):
         self.tool = TOOLS["select"](editor)
         self.scene: Scene | None = None
         self.sketch = Sketch(editor.model)
+        self.overlays: list[Overlay] = []
+        self._grabber: Overlay | None = None
         self.is_busy = False
         """While set, pictures are not smoothed: the solver has better use for the time."""
         self._renderer: Renderer | None = None
@@ -119,7 +107,7 @@ class Viewport(QWidget):
             points = np.vstack([points, [(0, 0, 0), (1.3 * height, 0.75 * height, 0)]])
         left, top, right, bottom = MARGINS
         if self.scene:
-            points, right = np.vstack([points, self._extra]), furniture.LEGEND_WIDTH + 50
+            points, right = np.vstack([points, self._extra]), LEGEND_WIDTH + 50
         self.camera.fit(points, (left, top, right, bottom))
         self._fitted = True
         self._redraw()
@@ -176,35 +164,21 @@ class Viewport(QWidget):
                 furniture.grid(painter, self.camera, model.unit_of(units.LENGTH))
                 self._paint_outlines(painter)
             painter.drawImage(QRectF(self.rect()), self._picture())
-            symbols = Symbols(painter, self.camera, self.sketch, self.editor.selection, self._follower())
+            symbols = Symbols(painter, self.camera, self.sketch, self.editor.selection, follower(scene))
             symbols.supports()
             symbols.loads(scene.cases if scene else model.cases, with_values=not scene)
             if scene:
-                self._paint_results(painter, scene)
+                paint_scene(painter, self.camera, scene)
+                for overlay in self.overlays:
+                    painter.save()
+                    overlay.paint(painter)
+                    painter.restore()
             else:
                 symbols.joints()
                 if self._pointer is not None:
                     self.tool.paint(painter, self.picker, self._pointer, self._pressed_at)
             self._handles = symbols.handles
             furniture.axes(painter, self.camera, model.translations)
-
-    def _follower(self) -> Callable[[Floats], Floats]:
-        if not self.scene or self.scene.figure.nodes is None:
-            return lambda points: points
-        mesh, moved = self.scene.mesh, self.scene.figure.nodes
-        near = np.unique(
-            np.concatenate(
-                [side.edges.ravel() for side in mesh.sides]
-                + [g.nodes.ravel() for g in mesh.groups if g.is_line]
-                + [list(mesh.points.values())]
-            )
-        ).astype(int)
-
-        def follow(points: Floats) -> Floats:
-            nearest = near[np.argmin(((points[:, None] - mesh.drawn[near]) ** 2).sum(axis=2), axis=1)]
-            return points + moved[nearest] - mesh.drawn[nearest]
-
-        return follow
 
     def _paint_outlines(self, painter: QPainter) -> None:
         """Regions and arcs, and a glow behind the selected members."""
@@ -227,17 +201,6 @@ class Viewport(QWidget):
             if not stroke.is_side and stroke.owner in selection:
                 painter.drawPolyline(glyphs.polygon(self.camera.project(stroke.points)))
 
-    def _paint_results(self, painter: QPainter, scene: Scene) -> None:
-        if scene.arrows is not None and scene.figure.nodes is not None:
-            sizes = np.linalg.norm(scene.arrows, axis=1)
-            glyphs.use(painter, LOAD, 2)
-            for node in np.argsort(-sizes)[: min(200, (sizes > 0.1 * sizes.max()).sum())]:
-                at = self.camera.project(scene.figure.nodes[node])
-                glyphs.arrow(painter, at, at + 60 * (self.camera.axes[:2] @ scene.arrows[node]) * [1, -1] / sizes.max())
-        if scene.figure.scale:
-            furniture.legend(painter, self.camera, scene.figure.scale)
-        furniture.caption(painter, scene.caption)
-
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.camera.size = np.array([self.width(), self.height()], dtype=float)
         if self._fitted:
@@ -251,10 +214,21 @@ class Viewport(QWidget):
         self._redraw()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pointer = self._pressed_at = _pixel(event)
+        self._pointer = self._pressed_at = pixel = _pixel(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._grabber = next((overlay for overlay in self._listeners() if overlay.grab(pixel)), None)
+
+    def _listeners(self) -> list[Overlay]:
+        return self.overlays[::-1] if self.scene else []
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         before, self._pointer = self._pointer, _pixel(event)
+        if self._grabber and self._pressed_at is not None:
+            self._grabber.drag(self._pressed_at, self._pointer, False)
+            self.update()
+            return
+        for overlay in self._listeners():
+            overlay.hover(None if event.buttons() else self._pointer)
         buttons, shift = event.buttons(), event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         turns = buttons & Qt.MouseButton.RightButton or (buttons & Qt.MouseButton.LeftButton and self.scene)
         if (
@@ -275,7 +249,13 @@ class Viewport(QWidget):
         pixel, start = _pixel(event), self._pressed_at
         is_click, self._pressed_at = self._is_click(pixel), None
         extend = bool(event.modifiers() & (Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier))
-        if start is None or self.scene:
+        grabber, self._grabber = self._grabber, None
+        if grabber and start is not None:
+            grabber.drag(start, pixel, True)
+        elif is_click and event.button() == Qt.MouseButton.LeftButton:
+            any(overlay.click(pixel, extend) for overlay in self._listeners())
+        if start is None or self.scene or grabber:
+            self.update()
             return
         if event.button() == Qt.MouseButton.RightButton:
             self._use_tool(self.tool.finish)
@@ -290,7 +270,9 @@ class Viewport(QWidget):
             )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if any(overlay.key(event) for overlay in self._listeners()):
+            self.update()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._use_tool(self.tool.finish)
         elif event.key() != Qt.Key.Key_Escape:
             super().keyPressEvent(event)
@@ -303,6 +285,8 @@ class Viewport(QWidget):
 
     def leaveEvent(self, event: QEvent) -> None:
         self._pointer = None
+        for overlay in self._listeners():
+            overlay.hover(None)
         self.update()
 
     def _use_tool(self, action: Callable[[], None]) -> None:
