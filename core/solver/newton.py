@@ -10,7 +10,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.solver.constraints import Constraint, Iterate
 from plastica.core.solver.convergence import MOST_FORGIVEN, Scales, correction_error, force_error, is_round_off
-from plastica.core.solver.events import Event, IterationDone
+from plastica.core.solver.events import Event, IterationDone, Trial
 from plastica.core.solver.line_search import line_search
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loading import Loading
@@ -100,6 +100,7 @@ class Newton:
         system, tolerance = self.system, self.settings.tolerance
         by_force = self.settings.criterion == "force"
         best, best_error, best_iteration, last_move = None, math.inf, 0, None
+        self._last_tangent = start.tangent
         with np.errstate(all="ignore"):
             trial = self._trial(start.displacement + guess.increment, guess.factor)
         for iteration in range(1, self.limit + 1):
@@ -110,7 +111,8 @@ class Newton:
                 scales = start.scales.including(system, trial.displacement, trial.response, imposed)
                 unbalance = force_error(system, scales, trial.residual)
                 error = unbalance if by_force or not last_move else correction_error(system, scales, *last_move)
-            yield IterationDone(iteration, trial.factor, error)
+            here = trial.displacement, trial.residual, self._last_tangent, guess.constraint
+            yield IterationDone(iteration, trial.factor, error, Trial(start.displacement, start.factor, *here))
             if (error <= tolerance and (by_force or last_move)) or (
                 unbalance <= MOST_FORGIVEN
                 and is_round_off(
@@ -151,6 +153,7 @@ class Newton:
         load = self.load_rate(trial.response, matrix)
         correction, tangent = factorisation.solve(matrix, trial.residual, load, extra=trial.response.load_stiffness)
         tangent += self.reference.imposed
+        self._last_tangent = tangent
         so_far = trial.displacement - start.displacement, trial.factor - start.factor
         change = guess.constraint(Iterate(*so_far, trial.residual, load, correction, tangent))
         if not math.isfinite(change):
