@@ -1,0 +1,65 @@
+"""Solves one variant, from JSON to JSON. As a program, it does so for each line of its input."""
+
+import gc
+import json
+import os
+import signal
+import sys
+from typing import Any
+
+from plastica.core.base.errors import PlasticaError, Problem
+from plastica.core.model.validation import validate
+from plastica.core.results.solving import solve
+from plastica.core.studies.plan import version
+
+FAILED = "failed"
+
+
+def failure(reason: str, is_final: bool = True) -> str:
+    """One that is not final may be the machine's fault, so a resumed study tries that variant again."""
+    return json.dumps({"status": FAILED, "reason": reason, "is_final": is_final})
+
+
+def solve_variant(task: str) -> str:
+    given = json.loads(task)
+    if given["version"] != version():
+        return failure(f"its worker has Plastica {version()}, not {given['version']}. Install the same there.", False)
+    try:
+        return json.dumps(_outcome(given["model"]))
+    except PlasticaError as error:
+        errors = [each for each in error.problems if each.severity == "error"]
+        return failure(" ".join(map(_sentence, errors)), is_final=any(each.where for each in errors))
+    except Exception as error:  # one variant must not end the study
+        return failure(f"the solver failed with {type(error).__name__}: {error}", is_final=False)
+
+
+def _outcome(data: dict[str, Any]) -> dict[str, Any]:
+    results = solve(validate(data))
+    return {
+        "status": results.status,
+        "reason": _sentence(results.reason) if results.reason and results.status != "completed" else "",
+        "warnings": [each.message for each in results.warnings],
+        "unknowns": results.unknowns,
+        "stage": results.stage.tolist(),
+        "load_factor": results.load_factor.tolist(),
+        "monitors": {name: values.tolist() for name, values in results.monitors.items()},
+        "modes": {each.kind: each.values for each in results.mode_sets},
+    }
+
+
+def _sentence(problem: Problem) -> str:
+    return f"{problem.message} {problem.fix}".strip()
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the study decides what an interruption ends
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary results are removed
+    gc.set_threshold(200_000)
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # whatever a library prints stays out of the answers
+    for task in sys.stdin:
+        print(solve_variant(task), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    main()
