@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from plastica.core.base.declaration import Declaration, ForcePerLength, MomentPerAngle, OneOrMore
+from plastica.core.base.declaration import Count, Declaration, ForcePerLength, MomentPerAngle, OneOrMore
 from plastica.core.base.dofs import Dof
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
@@ -33,6 +33,10 @@ class Support(Placed):
     fix: Dofs = Field((), description="Degrees of freedom that are held")
     normal: Direction | None = Field(None, description="An inclined roller: the one direction that it holds")
     springs: Springs | None = Field(None, description="Elastic restraint, at points only")
+    stages: Annotated[tuple[Annotated[Count, Field(ge=1)], ...], OneOrMore()] = Field(
+        (), description="The stages in which it holds the points, where they then stand; left out, all"
+    )
+    pull_back: bool = Field(False, description="Over its first stage, return the points to their unloaded place")
 
     @model_validator(mode="after")
     def _check_restraint(self) -> Self:
@@ -43,6 +47,8 @@ class Support(Placed):
             raise InvalidError("the roller's normal has no length", "Give a direction, such as [1, 1].", "normal")
         if springs and self.on:
             raise InvalidError("springs on a side would depend on the mesh", "Put them `at` points.", "springs")
+        if (self.stages or self.pull_back) and (self.normal or springs or not self.stages):
+            raise InvalidError("only `fix` can change between stages", "Give `fix` and `stages` together.", "stages")
         if both := [dof for dof in self.fix if dof in springs]:
             raise InvalidError(f"{both[0]} is both fixed and sprung", "Remove it from `fix` or from `springs`.", "fix")
         return self

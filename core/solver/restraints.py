@@ -15,6 +15,7 @@ from plastica.core.meshing.mesh import ABSENT
 from plastica.core.meshing.places import Places
 from plastica.core.model.beam_checks import local_axes
 from plastica.core.model.supports import Diaphragm
+from plastica.core.solver.equations import equation_terms
 from plastica.core.solver.loading import Loading
 
 
@@ -29,8 +30,8 @@ class _Row:
 class Restraints:
     """`basis` has orthonormal columns, so `basis basis^T` takes from a force the part that no restraint carries."""
 
-    def __init__(self, places: Places, prescribed: set[int], cases: Mapping[str, Loading]) -> None:
-        self.places, self.size = places, places.mesh.dof_count
+    def __init__(self, places: Places, prescribed: set[int], cases: Mapping[str, Loading], stage: int = 1) -> None:
+        self.places, self.size, self.stage = places, places.mesh.dof_count, stage
         self.fixed = set(prescribed)
         self.springs: SpringBlock | None = None
         rows = self._collect()
@@ -59,15 +60,19 @@ class Restraints:
     def _collect(self) -> list[_Row]:
         places, mesh = self.places, self.places.mesh
         rows, springs = [], defaultdict[int, float](float)
+        held, let_go = set[int](), set[int]()
         for index, support in enumerate(places.model.supports):
+            acting = held if not support.stages or self.stage in support.stages else let_go
             for node in places.nodes(support, ("supports", index)):
                 numbers = dict(zip(DOFS, mesh.dofs[node].tolist(), strict=True))
-                self.fixed |= {numbers[dof] for dof in support.fix} - {ABSENT}
+                acting |= {numbers[dof] for dof in support.fix} - {ABSENT}
                 if support.normal:
                     normal = np.array(support.normal) / np.linalg.norm(support.normal)
                     rows.append(_Row(dict(zip(numbers.values(), normal, strict=False))))
                 for dof, stiffness in (support.springs.given() if support.springs else {}).items():
                     springs[places.dof(node, dof, ("supports", index, "springs"))] += stiffness
+        self.fixed = (self.fixed - let_go) | held
+        rows += [_Row(terms, False) for terms in equation_terms(places)]
         for index, tie in enumerate(places.model.ties):
             where = ("ties", index)
             first, *others = places.nodes(tie, where)
