@@ -1,9 +1,12 @@
 """Where a frame member is divided into elements."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.model.analysis import ModeShape
+from plastica.core.model.centrelines import Centreline, centreline_of
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
 from plastica.core.model.stages import BucklingStage, FrequencyStage
@@ -12,11 +15,18 @@ YIELDING_DIVISIONS = 16
 END_SHARE = 0.3
 BENDING_DIVISIONS = 12
 LINEAR_DIVISIONS = 4
+POSITIONAL_DIVISIONS = 6
+POSITIONAL_GRADING = np.array([0.0, 0.04, 0.2, 0.5, 0.8, 0.96, 1.0])
+"""Short at the ends, where hinges form, but not so short that a hinge's strains stop being small."""
+LARGEST_ARC = np.pi / 8
 
 
 def stations_of(model: Model, member: Member, length: float, required: Floats) -> Floats:
     """Positions from 0 to 1 along a member, which include the `required` ones. Rigid offsets join the end elements."""
     first, last = np.array([0, 1]) + np.array(member.offsets or (0, 0)) * [1, -1] / length
+    line = centreline_of(model, member) if member.is_curved else None
+    for join in line.joins if line else ():
+        required = required if np.isclose(required, join, rtol=0, atol=1e-6).any() else np.sort([*required, join])
     breaks = np.array([first, *required, last])
     if member.divisions:
         equal = np.linspace(first, last, member.divisions + 1)
@@ -25,6 +35,10 @@ def stations_of(model: Model, member: Member, length: float, required: Floats) -
     materials = [
         model.materials[name] for each in member.section_names() for name in model.sections[each].material_names()
     ]
+    if member.element == "positional":
+        yields = not all(material.is_elastic for material in materials)
+        parts = [_positional_part(line, start, end, yields) for start, end in pairwise(breaks)]
+        return np.array([0.0, *np.concatenate(parts)[:-1], 1.0])
     divisions = BENDING_DIVISIONS if _shape_matters(model, member) else LINEAR_DIVISIONS
     is_graded = member.element != "force" and not all(material.is_elastic for material in materials)
     # A hinge would crush a still shorter end element, where lengths change or strains have a limit.
@@ -39,6 +53,16 @@ def stations_of(model: Model, member: Member, length: float, required: Floats) -
             shares = np.sort([*shares, END_SHARE * shares[0], 1 - END_SHARE * shares[0]])
         stations.append(start + size * shares)
     return np.array([0.0, *np.concatenate(stations)[:-1], 1.0])
+
+
+def _positional_part(line: Centreline | None, start: float, end: float, yields: bool) -> Floats:
+    """The stations after `start`, up to `end`."""
+    turn = float(np.hypot(*line.curvature((start + end) / 2))) * line.length * (end - start) if line else 0.0
+    count = max(POSITIONAL_DIVISIONS * (np.sqrt(end - start) if yields else end - start), turn / LARGEST_ARC)
+    shares = np.linspace(0, 1, int(np.ceil(count - 1e-9)) + 1)[1:]
+    if yields:
+        shares = np.interp(shares, np.linspace(0, 1, POSITIONAL_GRADING.size), POSITIONAL_GRADING)
+    return start + (end - start) * shares
 
 
 def _shape_matters(model: Model, member: Member) -> bool:

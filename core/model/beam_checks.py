@@ -5,34 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, problem_at, warning_at
 from plastica.core.base.expressions import InvalidError
+from plastica.core.model.centrelines import axis_of, local_axes
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
+from plastica.core.model.positional_checks import check_positional
 from plastica.core.model.validation import problem_from
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General
 from plastica.core.sections.section import Shape
 
-NEARLY_VERTICAL = math.cos(math.radians(5))
-
-
-def axis_of(model: Model, member: Member) -> Floats:
-    """From its start to its end, in three dimensions."""
-    axis = np.zeros(3)
-    axis[: model.dimensions] = np.subtract(model.all_points[member.end], model.all_points[member.start])
-    return axis
-
-
-def local_axes(model: Model, member: Member) -> Floats:
-    """Local x, y and z as rows."""
-    x = axis_of(model, member)
-    x /= math.hypot(*x)
-    up = np.array(member.up or ((1.0, 0, 0) if abs(x[2]) > NEARLY_VERTICAL else (0, 0, 1.0)))
-    y = np.array([-x[1], x[0], 0]) if model.space == "plane" else up - (up @ x) * x
-    y /= math.hypot(*y)
-    return np.array([x, y, x[[1, 2, 0]] * y[[2, 0, 1]] - x[[2, 0, 1]] * y[[1, 2, 0]]])
+__all__ = ["axis_of", "check_members", "local_axes"]
 
 
 def check_members(model: Model, tiny: float) -> Iterator[Problem]:
@@ -43,14 +27,19 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
         except InvalidError as error:
             sound.remove(name)
             yield problem_from(error, ("sections", name))
+    solids: list[str] = []
     users: dict[tuple[str, bool], str] = {}
     between: dict[frozenset[str], str] = {}
     for name, member in model.members.items():
-        yield from _member(model, name, member, tiny)
-        if (twin := between.setdefault(frozenset((member.start, member.end)), name)) != name:
+        yield from (problems := list(_member(model, name, member, tiny)))
+        if member.element == "positional" and not problems and sound >= set(member.section_names()):
+            solids.append(name)
+        if not member.rise and (twin := between.setdefault(frozenset((member.start, member.end)), name)) != name:
             yield warning_at(
                 ("members", name), f'joins the same points as "{twin}"', "Remove one, unless both are meant."
             )
+    for name in solids:
+        yield from check_positional(model, name, model.members[name])
     for name, member in model.all_members.items():
         for each in member.section_names():
             users.setdefault((each, member.element == "truss"), name)

@@ -19,7 +19,10 @@ from plastica.core.base.fields import SPACE_ONLY
 
 Released = Annotated[tuple[Literal["rx", "ry", "rz"], ...], OneOrMore()]
 StrainMeasure = Literal["logarithmic", "engineering"]
+WarpingEnd = Literal["free", "fixed", "continuous"]
 Offset = Annotated[Length, Field(ge=0)]
+
+WITH_INNER_NODES = ("timoshenko", "positional")
 
 
 class Releases(Declaration):
@@ -44,6 +47,13 @@ class Joints(Declaration):
     end: Joint | None = Field(None, description="At the `to` end")
 
 
+class Warping(Declaration):
+    """How a positional member's ends warp. Left out: continuous where its section runs straight on, else free."""
+
+    start: WarpingEnd | None = Field(None, description="At the `from` end")
+    end: WarpingEnd | None = Field(None, description="At the `to` end")
+
+
 class Stretch(Declaration):
     """A part of a member with another section."""
 
@@ -53,16 +63,17 @@ class Stretch(Declaration):
 
 
 class Member(Declaration):
-    """A straight bar or beam. Its local x runs from `from` to `to`."""
+    """A bar or beam. Its local x runs from `from` to `to`."""
 
     start: PointName = Field(alias="from", description="First point")
     end: PointName = Field(alias="to", description="Second point")
     section: SectionName | None = Field(None, description="Cross-section; needed before a run")
-    element: Literal["euler", "force", "timoshenko", "truss"] = Field(
-        "euler", description="A displacement-based, force-based or shear-flexible beam, or a pin-ended bar"
+    element: Literal["euler", "force", "timoshenko", "positional", "truss"] = Field(
+        "euler",
+        description="A displacement-based, force-based or shear-flexible beam, a slender solid, or a pin-ended bar",
     )
     divisions: Count | None = Field(None, ge=1, le=10_000, description="Equal elements; left out, enough are chosen")
-    nodes: Count | None = Field(None, ge=2, le=4, description="Of a Timoshenko element; 4 if left out")
+    nodes: Count | None = Field(None, ge=2, le=8, description="Of a Timoshenko or positional element; 4 if left out")
     gauss: Count | None = Field(
         None, ge=1, le=10, description="Integration points; left out, 3, 5 (force) or nodes - 1"
     )
@@ -80,6 +91,33 @@ class Member(Declaration):
     strain: StrainMeasure | None = Field(
         None, description="A truss bar's strain under nonlinear geometry; logarithmic if left out"
     )
+    warping: Warping | None = Field(None, description="Of a positional member's ends", json_schema_extra=SPACE_ONLY)
+    rise: tuple[Length, Length] | None = Field(
+        None, description="Makes a positional member a circular arc: its middle, from the chord, along local y and z"
+    )
+    corner_radii: tuple[Offset, Offset] | None = Field(
+        None, description="Curved connections to the next positional member, at the start and at the end"
+    )
+    transverse: Literal["free", "kinematic"] = Field(
+        "free", description="A positional section's strain across it: each point's own, or that of its vectors"
+    )
+    plastic_nu: Annotated[Number, Field(ge=0, le=0.5)] | None = Field(
+        None, description="Plastic Poisson ratio of a positional member; left out, 0.5: associated flow"
+    )
+
+    @model_validator(mode="after")
+    def _check_positional(self) -> Self:
+        if self.element != "positional":
+            own = ("warping", "rise", "corner_radii", "transverse", "plastic_nu")
+            for key in (key for key in own if getattr(self, key) not in (None, "free")):
+                raise InvalidError(f"only a positional member takes `{key}`", 'Set element = "positional".', key)
+            if (self.nodes or 0) > 4:
+                raise InvalidError("only a positional element has more than 4 nodes", "Use 4 or fewer.", "nodes")
+        elif self.rise and self.corner_radii:
+            raise InvalidError("an arc has no corners to round", "Remove `rise` or `corner_radii`.", "corner_radii")
+        elif self.is_curved and any(self.offsets or ()):
+            raise InvalidError("a curved member takes no rigid offsets", "Draw them as stiff members.", "offsets")
+        return self
 
     @model_validator(mode="after")
     def _check_element(self) -> Self:
@@ -99,8 +137,8 @@ class Member(Declaration):
             return self
         if self.strain:
             raise InvalidError("only a truss bar has a choice of strain", "Remove `strain`.", "strain")
-        if self.nodes not in (None, 2) and self.element != "timoshenko":
-            raise InvalidError("only a Timoshenko element has inner nodes", "Remove `nodes`.", "nodes")
+        if self.nodes not in (None, 2) and self.element not in WITH_INNER_NODES:
+            raise InvalidError("only a Timoshenko or a positional element has inner nodes", "Remove `nodes`.", "nodes")
         if self.point_count < (least := {"euler": 2, "force": 3}.get(self.element, self.node_count - 1)):
             raise InvalidError(
                 "so few points leave the element a way to deform unseen", f"Use {least} or more.", "gauss"
@@ -118,11 +156,19 @@ class Member(Declaration):
 
     @property
     def node_count(self) -> int:
-        return self.nodes or (4 if self.element == "timoshenko" else 2)
+        return self.nodes or (4 if self.element in WITH_INNER_NODES else 2)
 
     @property
     def point_count(self) -> int:
         return self.gauss or {"euler": 3, "force": 5}.get(self.element, self.node_count - 1)
+
+    @property
+    def is_curved(self) -> bool:
+        return any(self.rise or self.corner_radii or ())
+
+    def warping_at(self, end: int) -> WarpingEnd | None:
+        """At its start (0) or its end (1)."""
+        return (self.warping.start, self.warping.end)[end] if self.warping else None
 
     def section_names(self) -> list[str]:
         return [*filter(None, [self.section]), *(each.section for each in self.stretches), *self.point_sections]

@@ -1,7 +1,7 @@
 """Supports, rollers, ties and prescribed displacements, as linear constraints: u = basis q + imposed."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from scipy import sparse
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.elements.block import Block
 from plastica.core.elements.springs import SpringBlock
 from plastica.core.meshing.mesh import ABSENT
 from plastica.core.meshing.places import Places
@@ -34,6 +35,8 @@ class Restraints:
         self.places, self.size, self.stage = places, places.mesh.dof_count, stage
         self.fixed = set(prescribed)
         self.springs: SpringBlock | None = None
+        self.blocks: Sequence[Block] = ()
+        """The elements, some of which carry braces at a height on their sections."""
         rows = self._collect()
         self._groups = _connected(rows + self._idle_rotations(rows, cases))
         coupled = {dof for dofs, _ in self._groups for dof in dofs}
