@@ -2,105 +2,224 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.declaration import Data
 from plastica.core.base.dofs import DOFS_OF
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.model.checks import COINCIDENT, size_of
-from plastica.core.model.edits import next_address, with_values
+from plastica.core.model.draft import Draft
+from plastica.core.model.edits import with_values
 from plastica.core.model.loads import DEFAULT_CASE
 from plastica.core.model.model import Model
 from plastica.core.model.places import Position
-from plastica.core.model.starters import STEMS
+from plastica.core.model.restating import tidy
+from plastica.core.model.splitting import can_split, split
 
 Drawn = tuple[Model, Address]
 
 
 def add_point(model: Model, position: Position) -> Drawn:
     """The point at a position: one that is there already, or a new one."""
-    for name, known in model.points.items():
-        if math.dist(known, position) <= COINCIDENT * size_of(model):
-            return model, ("points", name)
-    return _add(model, "points", [_tidy(each) for each in position])
+    draft = Draft(model)
+    name = draft.point(position)
+    return draft.finish(), ("points", name)
 
 
-def add_member(model: Model, start: Position, end: Position) -> Drawn:
-    """A member like the one drawn last."""
-    model, (first, second) = _with_points(model, [start, end])
-    for name, member in model.members.items():
-        if {member.start, member.end} == {first, second}:
-            return model, ("members", name)
-    last: dict[str, Any] = next(reversed(model.written.get("members", {}).values()), {})
-    alike = {
-        "section": last.get("section", next(iter(model.sections), None)),
-        "element": last.get("element"),
-    }
-    return _add(model, "members", {"from": first, "to": second, **{key: each for key, each in alike.items() if each}})
+def like_last_member(model: Model) -> dict[str, Any]:
+    last: Data = next(reversed(model.written.get("members", {}).values()), {})
+    alike = {"section": last.get("section", next(iter(model.sections), None)), "element": last.get("element")}
+    return {key: each for key, each in alike.items() if each}
+
+
+def add_member(model: Model, start: Position, end: Position, joins: bool = True, element: str = "") -> Drawn:
+    """A member like the one drawn last. With `joins`, it and the others are cut where they meet; truss bars cross."""
+    draft = Draft(model)
+    first, last = _points(draft, [start, end])
+    like = like_last_member(model) | ({"element": element} if element else {})
+    stops = {0.0: first, 1.0: last}
+    if joins and model.members:
+        stops |= _meet(draft, first, last, like.get("element") == "truss")
+    chain = dict.fromkeys(name for _, name in sorted(stops.items()))
+    names = [draft.member(*ends, like) for ends in pairwise(chain)]
+    return draft.finish(), ("members", names[-1])
+
+
+def closest_approach(start: Floats, span: Floats, starts: Floats, spans: Floats) -> tuple[Floats, Floats, Floats]:
+    """The shares along one line and along each of some others where they are nearest, and the gap. NaN if parallel."""
+    apart = starts - start
+    a, b, c = span @ span, spans @ span, (spans**2).sum(axis=1)
+    d, e = apart @ span, (apart * spans).sum(axis=1)
+    determinant = np.where(a * c - b**2 > 1e-12 * a * c, a * c - b**2, np.nan)
+    own, other = (c * d - b * e) / determinant, (b * d - a * e) / determinant
+    return own, other, np.linalg.norm(apart + other[:, None] * spans - own[:, None] * span, axis=1)
+
+
+def _meet(draft: Draft, first: str, last: str, is_truss: bool) -> dict[float, str]:
+    """Cut the members that a new one meets. Gives the points along the new one, by their share of its length."""
+    model, tolerance = draft.model, 10 * draft.tolerance
+    start, end = np.array(draft.positions[first]), np.array(draft.positions[last])
+    span, names, members = end - start, list(model.members), model.members.values()
+    number, places = {name: index for index, name in enumerate(model.points)}, np.array(list(model.points.values()))
+    ends = np.array([[number[each.start] for each in members], [number[each.end] for each in members]])
+    starts, spans = places[ends[0]], places[ends[1]] - places[ends[0]]
+    lengths = np.maximum(np.linalg.norm(spans, axis=1), tolerance)
+    cuts: dict[str, dict[str, float]] = {}
+    stops: dict[float, str] = {}
+
+    def is_inside(shares: Floats, length: Floats | float) -> Any:
+        return (shares * length > tolerance) & ((1 - shares) * length > tolerance)
+
+    lengths[[bool(each.rise) for each in members]] = tolerance  # an arc's chord meets nothing
+    for name, point in ((first, start), (last, end)):
+        shares = ((point - starts) * spans).sum(axis=1) / lengths**2
+        gaps = np.linalg.norm(starts + shares[:, None] * spans - point, axis=1)
+        for index in np.flatnonzero(is_inside(shares, lengths) & (gaps <= tolerance)):
+            cuts.setdefault(names[index], {})[name] = float(shares[index])
+    length = float(np.linalg.norm(span))
+    shares = (places - start) @ span / length**2
+    passed = is_inside(shares, length) & (np.linalg.norm(start + shares[:, None] * span - places, axis=1) <= tolerance)
+    point_names = list(number)
+    stops |= {float(shares[index]): point_names[index] for index in np.intersect1d(np.flatnonzero(passed), ends)}
+    own, other, gaps = closest_approach(start, span, starts, spans)
+    for index in np.flatnonzero(is_inside(own, length) & is_inside(other, lengths) & (gaps <= tolerance)):
+        if not is_truss and model.members[names[index]].element != "truss":
+            stops[float(own[index])] = name = draft.point(starts[index] + other[index] * spans[index])
+            cuts.setdefault(names[index], {})[name] = float(other[index])
+    # A member that cannot be cut stays whole: the mesher gives a beam a node at every joint that lies on it.
+    split(draft, {name: list(at.values()) for name, at in cuts.items() if can_split(model, name, list(at.values()))})
+    return stops
+
+
+def toggle_hinge(model: Model, name: str, end: str) -> Drawn:
+    """Release the bending at one end of a member, or join it again."""
+    releases = dict(model.written["members"][name].get("releases", {}))
+    if not releases.pop(end, None):
+        releases[end] = ["ry", "rz"] if model.space == "space" else ["rz"]
+    return with_values(model, {("members", name, "releases"): releases or None}), ("members", name)
 
 
 def add_region(model: Model, corners: Sequence[Position]) -> Drawn:
-    model, names = _with_points(model, corners)
-    material = {"material": next(iter(model.materials))} if model.materials else {}
-    return _add(model, "regions", {"boundary": names, **material, "behaviour": "plane-stress"})
+    draft = Draft(model)
+    where = draft.add("regions", {"boundary": _points(draft, corners), **like_last_region(model)})
+    return draft.finish(), where
+
+
+def like_last_region(model: Model) -> dict[str, Any]:
+    first: dict[str, Any] = {"material": next(iter(model.materials))} if model.materials else {}
+    first |= {"behaviour": "plane-stress"} if model.space == "plane" else {}
+    last: Data = next(reversed(model.written.get("regions", {}).values()), first)
+    return {key: last[key] for key in ("material", "behaviour", "thickness", "element", "size") if key in last}
+
+
+def add_disc(model: Model, centre: Position, radius: float) -> Drawn:
+    """A round region, of four arcs."""
+    draft, (x, y, *rest) = Draft(model), centre
+    rim = [(x + radius, y, *rest), (x, y + radius, *rest), (x - radius, y, *rest), (x, y - radius, *rest)]
+    middle, *corners = _points(draft, [centre, *rim])
+    for start, end in pairwise([*corners, corners[0]]):
+        draft.add("curves", {"from": start, "to": end, "centre": middle})
+    where = draft.add("regions", {"boundary": corners, **like_last_region(model)})
+    return draft.finish(), where
 
 
 def add_hole(model: Model, region: str, centre: Position, radius: float) -> Drawn:
-    model, (name,) = _with_points(model, [centre])
-    where = ("regions", region, "holes", len(model.regions[region].holes))
-    return with_values(model, {where: {"centre": name, "radius": _tidy(radius)}}), where[:2]
+    draft = Draft(model)
+    return _with_hole(draft, region, {"centre": draft.point(centre), "radius": tidy(radius)})
+
+
+def add_opening(model: Model, region: str, corners: Sequence[Position]) -> Drawn:
+    draft = Draft(model)
+    return _with_hole(draft, region, {"boundary": _points(draft, corners)})
+
+
+def _with_hole(draft: Draft, region: str, hole: Data) -> Drawn:
+    written = draft.table("regions")[region]
+    draft.table("regions")[region] = {**written, "holes": [*written.get("holes", []), hole]}
+    return draft.finish(), ("regions", region)
 
 
 def add_arc(model: Model, start: Position, end: Position, centre: Position) -> Drawn:
-    model, names = _with_points(model, [start, end, centre])
-    return _add(model, "curves", dict(zip(("from", "to", "centre"), names, strict=True)))
+    """The centre is moved, if need be, to the nearest place that is as far from both ends."""
+    draft = Draft(model)
+    ends = _points(draft, [start, end])
+    chord = np.subtract(end, start) / math.dist(start, end)
+    centred = centre - chord * ((centre - np.add(start, end) / 2) @ chord)
+    is_centred = math.dist(centred, centre) < 1e-5 * math.dist(start, end)
+    where = draft.add(
+        "curves", {"from": ends[0], "to": ends[1], "centre": draft.point(centre if is_centred else centred)}
+    )
+    return draft.finish(), where
 
 
-def add_support(model: Model, place: dict[str, Any]) -> Drawn:
-    """A support like the one drawn last, or a pin. Where there is one already, that one is meant."""
+def add_corner(model: Model, side: tuple[str, str], position: Position) -> Drawn:
+    """A new corner on a straight side of regions. What acts on the side acts on both its halves."""
+    draft = Draft(model)
+    if (name := draft.point(position)) in side:
+        return model, ("points", name)
+    for region, entry in model.written["regions"].items():
+        corners = entry["boundary"]
+        for index, ends in enumerate(pairwise([*corners, corners[0]])):
+            if set(ends) == set(side):
+                draft.table("regions")[region] = {
+                    **entry,
+                    "boundary": [*corners[: index + 1], name, *corners[index + 1 :]],
+                }
+    for table in ("supports", "loads", "ties", "monitors"):
+        entries = getattr(model, table)
+        for key, entry in entries.items() if table == "monitors" else enumerate(entries):
+            if set(getattr(getattr(entry, "on", None), "side", None) or ()) != set(side):
+                continue
+            if table in ("ties", "monitors") or (hasattr(entry, "qx") and np.ptp(entry.intensities(), axis=0).any()):
+                raise ModelError("something on that side needs it whole.", fix="Remove it first.", where=(table, key))
+            written = model.written[table][key]
+            draft.table(table)[key] = {**written, "on": [side[0], name]}
+            draft.add(table, {**written, "on": [name, side[1]]})
+    return draft.finish(), ("points", name)
+
+
+def add_support(model: Model, place: Data, fix: Sequence[str] = ()) -> Drawn:
+    """Without `fix`, a support like the one drawn last, or a pin. Where there is one already, that one is meant."""
     for index, support in enumerate(model.written.get("supports", [])):
         if all(support.get(key) == value for key, value in place.items()):
-            return model, ("supports", index)
+            return with_values(model, {("supports", index, "fix"): list(fix)} if fix else {}), ("supports", index)
     pin = [dof for dof in DOFS_OF[model.space] if dof[0] == "u"]
-    return _add(model, "supports", {**place, "fix": list(model.supports[-1].fix if model.supports else ()) or pin})
+    return add(
+        model, "supports", {**place, "fix": list(fix or (model.supports[-1].fix if model.supports else pin) or pin)}
+    )
 
 
-def add_load(model: Model, place: dict[str, Any]) -> Drawn:
+def add_load(model: Model, place: Data, case: str = "") -> Drawn:
     """A unit load in the case used last: downward on points and members, and a pressure on sides."""
-    down = "y" if model.space == "plane" else "z"
+    down = "xyz"[model.translations - 1]
     key, value = (
-        (f"f{down}", -1)
-        if "at" in place
-        else (f"q{down}", -1)
-        if place["on"] in list(model.members)
-        else ("pressure", 1)
+        (f"f{down}", -1) if "at" in place else (f"q{down}", -1) if _is_member(model, place) else ("pressure", 1)
     )
-    case = {"case": model.loads[-1].case} if model.loads and model.loads[-1].case != DEFAULT_CASE else {}
-    return _add(model, "loads", {**case, **place, key: value})
+    case = case or (model.loads[-1].case if model.loads else DEFAULT_CASE)
+    return add(model, "loads", {**({"case": case} if case != DEFAULT_CASE else {}), **place, key: value})
 
 
-def add_monitor(model: Model, place: dict[str, Any]) -> Drawn:
-    quantity = (
-        DOFS_OF[model.space][0] if "at" in place else "N" if place["on"] in list(model.members) else "reaction.fy"
-    )
-    return _add(model, "monitors", {**place, "quantity": quantity})
+def add_monitor(model: Model, place: Data) -> Drawn:
+    quantity = DOFS_OF[model.space][0] if "at" in place else "N" if _is_member(model, place) else "reaction.fy"
+    return add(model, "monitors", {**place, "quantity": quantity})
 
 
-def _with_points(model: Model, positions: Sequence[Position]) -> tuple[Model, list[str]]:
-    names = []
-    for position in positions:
-        model, (_, name) = add_point(model, position)
-        names.append(str(name))
+def _is_member(model: Model, place: Data) -> bool:
+    name = place["on"][0] if isinstance(place["on"], list) else place["on"]
+    return isinstance(name, str) and name in model.all_members and name not in model.points
+
+
+def _points(draft: Draft, positions: Sequence[Position]) -> list[str]:
+    names = [draft.point(position) for position in positions]
     if len(set(names)) < len(names):
         raise ModelError("the same point was picked twice.", fix="Pick different points.")
-    return model, names
+    return names
 
 
-def _add(model: Model, table: str, entry: Any) -> Drawn:
-    where = next_address(model, table, STEMS.get(table, ""))
-    return with_values(model, {where: entry}), where
-
-
-def _tidy(value: float) -> float:
-    """Without the last digits that arithmetic on a grid leaves."""
-    value = float(f"{value:.12g}")
-    return int(value) if value.is_integer() else value
+def add(model: Model, table: str, entry: Any) -> Drawn:
+    draft = Draft(model)
+    where = draft.add(table, entry)
+    return draft.finish(), where

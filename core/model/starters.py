@@ -9,27 +9,12 @@ from plastica.core.base.errors import Address, ModelError
 from plastica.core.base.expressions import Scope
 from plastica.core.base.fields import FieldSpec, Kind, fields_of
 from plastica.core.model.checks import size_of
+from plastica.core.model.draft import stem_of
 from plastica.core.model.edits import next_address, with_values
 from plastica.core.model.model import Model
 from plastica.core.model.places import Components, Spots
+from plastica.core.model.references import kind_of_entries as kind_of_entries
 from plastica.core.model.stages import LoadedStage, PathStage
-
-STEMS = {
-    "parameters": "p",
-    "materials": "material",
-    "sections": "section",
-    "points": "P",
-    "members": "M",
-    "lattices": "lattice",
-    "curves": "arc",
-    "regions": "region",
-    "combinations": "combination",
-    "monitors": "monitor",
-}
-
-
-def kind_of_entries(table: str) -> Kind:
-    return fields_of(Model)[table].kind.items[0]
 
 
 def starter(model: Model, kind: Kind, choice: str = "", keep: Data | None = None) -> dict[str, Any]:
@@ -78,7 +63,7 @@ def add_entry(model: Model, table: str) -> tuple[Model, Address]:
         model, _ = add_entry(model, needs)
     if table in ("ties", "diaphragms", "masses", "monitors") and len(model.points) < 2:
         raise ModelError("there are not enough points for that yet.", fix="Draw the structure first.")
-    where = next_address(model, table, STEMS.get(table, ""))
+    where = next_address(model, table, stem_of(table))
     plain: dict[str, Any] = {"parameters": 1, "combinations": dict(model.factors(None))}
     entry = plain[table] if table in plain else starter(model, kind_of_entries(table))
     if table == "ties":

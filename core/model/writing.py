@@ -1,6 +1,8 @@
 """Saving a model. Only what has changed is rewritten, so a user's comments, order and spelling survive."""
 
+import json
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from difflib import SequenceMatcher
@@ -14,7 +16,9 @@ from plastica.core.base.declaration import Data
 from plastica.core.base.files import write_atomically
 from plastica.core.model.model import Model
 
-_ONE_LINE_EACH = ("parameters", "points", "members", "curves", "monitors", "combinations", "analysis")
+_ONE_LINE_EACH = ("parameters", "points", "members", "curves", "monitors", "combinations", "analysis", "guides")
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+LONG_TEXT = 100_000
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
@@ -25,9 +29,13 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
 def to_text(model: Model) -> str:
     """The model as TOML, laid out like the file that it came from."""
     original, data = model.source.text, model.written
+    if len(original) > LONG_TEXT and "#" not in original and model.source.edited:
+        return plain_text(data)
     before = tomllib.loads(original)
     if before == data:
         return original
+    if not before:
+        return original + plain_text(data)
     try:
         text = _rewrite(original, before, data)
         if tomllib.loads(text) == data:
@@ -36,7 +44,34 @@ def to_text(model: Model) -> str:
         pass
     # A layout that cannot be edited in place must still save the right data, and keep the user's words.
     comments = [line for line in original.splitlines() if line.lstrip().startswith("#")]
-    return "".join(f"{line}\n" for line in comments) + _rewrite("", {}, data)
+    return "".join(f"{line}\n" for line in comments) + plain_text(data)
+
+
+def plain_text(data: Data) -> str:
+    """Laid out afresh, with no comments. It takes a hundredth of the time that editing a text does."""
+    top, tables = [], []
+    for key in sorted(data, key=list(Model.model_fields).index):
+        value = data[key]
+        if _is_table_list(value):
+            tables += [_table_text(f"[[{key}]]", entry) for entry in value]
+        elif not isinstance(value, Mapping) or key == "units":
+            top.append(f"{key} = {inline_text(value)}\n")
+        elif key == "mesh":
+            tables.append(_table_text("[mesh]", {name: each for name, each in value.items() if name != "parts"}))
+            tables += [_table_text(f"[mesh.parts.{_key(name)}]", each) for name, each in value.get("parts", {}).items()]
+        elif key in _ONE_LINE_EACH or not value:
+            tables.append(_table_text(f"[{key}]", value))
+        else:
+            tables += [_table_text(f"[{key}.{_key(name)}]", entry) for name, entry in value.items()]
+    return "\n".join(["".join(top), *tables])
+
+
+def _table_text(header: str, table: Data) -> str:
+    return "".join([f"{header}\n", *(f"{_key(key)} = {_value_text(value)}\n" for key, value in table.items())])
+
+
+def _key(key: str) -> str:
+    return key if _BARE_KEY.fullmatch(key) else inline_text(key)
 
 
 def _rewrite(text: str, before: Data, after: Data) -> str:
@@ -121,20 +156,26 @@ def _block(data: Data) -> Any:
 
 
 def _inline(value: Any) -> Any:
+    return tomlkit.value(_value_text(value))
+
+
+def _value_text(value: Any) -> str:
     text = inline_text(value)
-    if len(text) > 100 and _is_table_list(value):
-        text = "[\n" + "".join(f"    {inline_text(each)},\n" for each in value) + "]"
-    return tomlkit.value(text)
+    if len(text) > 100 and isinstance(value, list) and isinstance(value[0], list | Mapping):
+        return "[\n" + "".join(f"    {inline_text(each)},\n" for each in value) + "]"
+    return text
 
 
 def inline_text(value: Any) -> str:
     """A value as it is written on one line."""
     if isinstance(value, Mapping):
-        pairs = ", ".join(f"{tomlkit.key([key]).as_string()} = {inline_text(inner)}" for key, inner in value.items())
+        pairs = ", ".join(f"{_key(key)} = {inline_text(inner)}" for key, inner in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
         return f"[{', '.join(map(inline_text, value))}]"
-    return tomlkit.item(value).as_string()
+    if isinstance(value, str):  # JSON's escapes are TOML's, except that it leaves DEL bare
+        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    return repr(value) if type(value) in (int, float) else tomlkit.item(value).as_string()
 
 
 def _is_table_list(value: Any) -> bool:
