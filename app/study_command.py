@@ -16,7 +16,7 @@ from plastica.core.base.errors import PlasticaError
 
 if TYPE_CHECKING:
     from plastica.core.studies.plan import Plan
-    from plastica.core.studies.table import Row, StudyResults
+    from plastica.core.studies.table import StudyResults
 
 LISTED_FAILURES = 5
 _VARY = "A parameter's values: 1,2,3, range(first,last,count), or a distribution such as normal(mean,deviation)."
@@ -91,25 +91,18 @@ def _run(plan: "Plan", workers: int | None, scheduler: str | None, journal: Path
 
 
 def _as_text(plan: "Plan", results: "StudyResults", with_rows: bool) -> str:
-    from plastica.core.studies import summary
+    from plastica.core.studies.summary import Summary
 
-    names, tables = results.outputs, []
+    summary, names, tables = Summary(results), results.outputs, []
     if with_rows or plan.is_mesh_study:
         shown = [name for name in names if not name.endswith(("_at_peak", "_extreme", "final_load_factor"))]
-        headings = ["variant", *(summary.labelled(results, name) for name in (*results.inputs, *shown)), "status"]
-        tables.append([headings, *(_cells(row, shown) for row in results.rows)])
+        tables.append([summary.headings(shown), *(summary.cells(row, shown) for row in results.rows)])
     if plan.is_mesh_study:
-        tables.append(summary.extrapolation_table(results, names))
+        tables.append(summary.extrapolations(names))
     else:
-        tables += [summary.statistics_table(results, names), summary.sensitivity_table(results, names)]
+        tables += [summary.statistics(names), summary.sensitivities(names)]
     texts = [_aligned(table) for table in tables if len(table) > 1]
-    return "\n\n".join([*texts, f"{len(results.rows)} variants: {summary.tally(results)}."])
-
-
-def _cells(row: "Row", outputs: list[str]) -> list[str]:
-    from plastica.core.studies.summary import number
-
-    return [str(row.number), *map(number, (*row.inputs.values(), *map(row.outputs.get, outputs))), row.status]
+    return "\n\n".join([*texts, f"{len(results.rows)} variants: {', '.join(summary.tally())}."])
 
 
 def _aligned(table: list[list[str]]) -> str:

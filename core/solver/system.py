@@ -43,6 +43,7 @@ class System:
         self.elements = [BLOCKS[group.kind](model, mesh, group) for group in mesh.groups]
         self.loads = LoadCases(self.places, self.elements)
         self.restraints = Restraints(self.places, self.loads.prescribed(), self.loads.cases)
+        self.restraints.blocks = self.elements
         self.followers: list[Any] = list(getattr(self.loads, "followers", ()))
         """Loads that follow the surface. Their forces count as internal ones, with the sign reversed."""
         links = [*getattr(self.loads, "links", ()), *filter(None, [self.restraints.springs])]

@@ -12,6 +12,7 @@ from numbers import Integral
 from typing import Any
 
 from plastica.core.base.errors import Address, PlasticaError, listing
+from plastica.core.base.units import Dimension
 from plastica.core.model.edits import written_with
 from plastica.core.model.model import Model
 from plastica.core.studies.refinement import refined
@@ -39,7 +40,7 @@ class Variant:
 class Plan:
     model: Model
     variants: tuple[Variant, ...]
-    units: Mapping[str, str]
+    dimensions: Mapping[str, Dimension | None]
     """Of each input."""
     is_mesh_study: bool = False
 
@@ -83,7 +84,7 @@ def plan_study(
             ("parameters", each.name): each.written(values[each.name]) for each in variations
         }
         variants.append(Variant(number, {name: values[name] for name in vary}, changes))
-    return Plan(model, tuple(variants), {each.name: each.unit for each in variations})
+    return Plan(model, tuple(variants), {each.name: each.dimension for each in variations})
 
 
 def _check_sampling(random: list[Variation], samples: int | None, seed: int) -> None:
@@ -105,7 +106,7 @@ def _mesh_plan(model: Model, factors: Sequence[int]) -> Plan:
         Variant(number, {REFINEMENT: factor}, refined(model, factor))
         for number, factor in enumerate(sorted(map(int, factors)), 1)
     )
-    return Plan(model, tuple(variants), {REFINEMENT: ""}, is_mesh_study=True)
+    return Plan(model, tuple(variants), {REFINEMENT: None}, is_mesh_study=True)
 
 
 def read_refinements(text: str) -> list[int]:

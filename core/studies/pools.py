@@ -91,9 +91,7 @@ class _LocalWorker(threading.Thread):
 
     def _end_process(self) -> None:
         if self.process:
-            with suppress(OSError), self.process:  # closes the pipes, and waits
-                self.process.terminate()
-            self.process.wait()
+            self.process.communicate()  # it ends with its input
             self.process = None
 
     def stop(self) -> None:

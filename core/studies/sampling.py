@@ -66,9 +66,10 @@ class Variation:
 
     name: str
     numbers: tuple[float, ...]
+    dimension: Dimension | None
+    """That of the values as they were given, or else of the parameter."""
     unit: str
-    """That of the values as they were given, or else of the parameter. Empty for a bare number."""
-    is_bare: bool
+    """Empty where the values were given as bare numbers."""
     distribution: str | None = None
 
     def sample(self, count: int, seed: int) -> list[float]:
@@ -79,7 +80,7 @@ class Variation:
 
     def written(self, value: float) -> float | str:
         """With its unit, which says that an angle is in radians, and keeps the model's dimensions checked."""
-        return value if self.is_bare else f"{value!r} {self.unit}".strip()
+        return f"{value!r} {self.unit}" if self.unit else value
 
 
 def variation(model: Model, name: str, spread: Spread) -> Variation:
@@ -108,7 +109,7 @@ def _read(model: Model, scope: Scope, name: str, spread: Spread) -> Variation:
     own, given = scope.parameter(name), _dimension(values)
     if given and not own.bare and own.dimension not in (None, given):
         raise InvalidError(f"the values are {given}, but the parameter is {own.dimension}", "Correct their unit.")
-    return Variation(name, tuple(numbers), model.unit_of(given or own.dimension), given is None, kind)
+    return Variation(name, tuple(numbers), given or own.dimension, model.unit_of(given), kind)
 
 
 def _split(scope: Scope, text: str) -> tuple[str | None, list[str]]:

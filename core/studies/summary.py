@@ -3,59 +3,74 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from plastica.core.studies.table import StudyResults
+from plastica.core.base.units import Display
+from plastica.core.studies.table import Row, StudyResults
 
 Table = list[list[str]]
 """The first row holds the headings."""
 
-STATISTICS = ("count", "mean", "deviation", "min", "5%", "50%", "95%", "max")
+STATISTICS = ("mean", "deviation", "min", "5%", "50%", "95%", "max")
 POOR_FIT = 0.7
 
 
-def number(value: float | None) -> str:
-    return "" if value is None else f"{value:.6g}"
+class Summary:
+    """In the units of `display`, or else in the model's."""
 
+    def __init__(self, results: StudyResults, display: Display | None = None) -> None:
+        self.results, self.display = results, display
 
-def labelled(results: StudyResults, name: str) -> str:
-    return f"{name} ({unit})" if (unit := results.unit_of(name)) else name
+    def factor(self, name: str) -> float:
+        return self.display.factor(self.results.dimension_of(name)) if self.display else 1.0
 
+    def label(self, name: str) -> str:
+        unit = (self.display and self.display.unit(self.results.dimension_of(name))) or self.results.unit_of(name)
+        return f"{name} ({unit})" if unit else name
 
-def statistics_table(results: StudyResults, names: Iterable[str]) -> Table:
-    found = ((name, results.statistics(name)) for name in names)
-    return [
-        ["result", *STATISTICS],
-        *([labelled(results, name), *(number(each.get(key)) for key in STATISTICS)] for name, each in found),
-    ]
+    def _text(self, name: str, value: float | None, digits: int = 6) -> str:
+        return "" if value is None else f"{value * self.factor(name):.{digits}g}"
 
+    def headings(self, outputs: Iterable[str]) -> list[str]:
+        return ["variant", *map(self.label, self.results.inputs), "status", *map(self.label, outputs)]
 
-def sensitivity_table(results: StudyResults, names: Iterable[str]) -> Table:
-    table = [["result", "input", "slope", "standardised", "rank correlation", "fit"]]
-    for name in names:
-        for source, each in results.sensitivities(name).items():
-            fit = f"{each.fit:.2f}" + (" (poor)" if each.fit < POOR_FIT else "")
-            shares = f"{each.standardised:+.2f}", f"{each.rank_correlation:+.2f}"
-            table.append([labelled(results, name), labelled(results, source), f"{each.slope:.4g}", *shares, fit])
-    return table
+    def cells(self, row: Row, outputs: Iterable[str]) -> list[str]:
+        inputs = (self._text(name, value) for name, value in row.inputs.items())
+        return [str(row.number), *inputs, row.status, *(self._text(name, row.outputs.get(name)) for name in outputs)]
 
+    def statistics(self, names: Iterable[str]) -> Table:
+        table = [["result", "count", *STATISTICS]]
+        for name in names:
+            found = self.results.statistics(name)
+            table.append(
+                [self.label(name), str(found["count"]), *(self._text(name, found.get(key), 5) for key in STATISTICS)]
+            )
+        return table
 
-def extrapolation_table(results: StudyResults, names: Iterable[str]) -> Table:
-    table = [["result", "extrapolated", "order", "error of the finest", "remark"]]
-    for name in names:
-        each = results.extrapolation(name)
-        order, error = f"{each.order:.2f}" if each.order else "", f"{each.error:.2g}" if each.error else ""
-        table.append([labelled(results, name), number(each.value), order, error, each.remark])
-    return table
+    def sensitivities(self, names: Iterable[str]) -> Table:
+        table = [["result", "input", "slope", "standardised", "rank correlation", "fit"]]
+        for name in names:
+            for source, each in self.results.sensitivities(name).items():
+                slope = self._text(name, each.slope / self.factor(source), 4)
+                shares = f"{each.standardised:+.2f}", f"{each.rank_correlation:+.2f}"
+                fit = f"{each.fit:.2f}" + (" (poor)" if each.fit < POOR_FIT else "")
+                table.append([self.label(name), self.label(source), slope, *shares, fit])
+        return table
 
+    def extrapolations(self, names: Iterable[str]) -> Table:
+        table = [["result", "extrapolated", "order", "error of the finest", "remark"]]
+        for name in names:
+            each = self.results.extrapolation(name)
+            value, order = self._text(name, each.value), f"{each.order:.2f}" if each.order else ""
+            table.append([self.label(name), value, order, self._text(name, each.error, 2), each.remark])
+        return table
 
-def tally(results: StudyResults) -> str:
-    """Says what the statistics leave out, since the variants that fail are seldom a fair sample."""
-    counts = Counter(row.status for row in results.rows)
-    words = {
-        "completed": "completed",
-        "stopped": "stopped early (counted, with the steps reached)",
-        "failed": "failed (not counted)",
-    }
-    parts = [f"{counts[status]} {text}" for status, text in words.items() if counts[status]]
-    if warned := sum(bool(row.warnings) for row in results.rows):
-        parts.append(f"{warned} with warnings")
-    return ", ".join(parts) or "none solved"
+    def tally(self) -> list[str]:
+        """Says what the statistics leave out, since the variants that fail are seldom a fair sample."""
+        counts = Counter(row.status for row in self.results.rows)
+        counts["warned"] = sum(bool(row.warnings) for row in self.results.rows)
+        words = {
+            "completed": "completed",
+            "stopped": "stopped early (counted, with the steps reached)",
+            "failed": "failed (not counted)",
+            "warned": "with warnings",
+        }
+        return [f"{counts[status]} {text}" for status, text in words.items() if counts[status]]

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from plastica.core.base import units
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ResultsError, suggestion
+from plastica.core.base.units import Dimension
 from plastica.core.studies.plan import REFINEMENT, Plan, Variant
 from plastica.core.studies.refinement import Extrapolation, extrapolate
 
 PEAK, FINAL = "peak_load_factor", "final_load_factor"
+READINGS = ("_at_peak", "_final", "_extreme")
 PERCENTILES = (5, 50, 95)
 
 
@@ -53,8 +55,8 @@ class Row:
             peak = last[factors.argmax() if factors.max() > 0 else factors.argmin()]
             outputs = {PEAK: self.load_factor[peak], FINAL: self.load_factor[-1]}
             for name, values in self.monitors.items():
-                extreme = values[np.abs(values).argmax()]
-                outputs |= {f"{name}_at_peak": values[peak], f"{name}_final": values[-1], f"{name}_extreme": extreme}
+                steps = peak, -1, np.abs(values).argmax()
+                outputs |= {name + reading: values[step] for reading, step in zip(READINGS, steps, strict=True)}
         for kind, found in self.modes.items():
             outputs |= {f"{kind}_{number}": value for number, value in enumerate(found, 1)}
         return {name: float(value) for name, value in outputs.items()}
@@ -80,7 +82,7 @@ class StudyResults:
     def __init__(self, plan: Plan, rows: Iterable[Row]) -> None:
         self._plan = plan
         self.rows = tuple(sorted(rows, key=lambda row: row.number))
-        self.inputs = tuple(plan.units)
+        self.inputs = tuple(plan.dimensions)
         self.outputs = tuple(dict.fromkeys(name for row in self.rows for name in row.outputs))
 
     @property
@@ -96,14 +98,15 @@ class StudyResults:
             raise ResultsError(f'the study has no column "{name}".', fix=fix)
         return np.array([row.outputs.get(name, np.nan) for row in self.rows])
 
-    def unit_of(self, name: str) -> str:
-        model, (stem, _, ending) = self._plan.model, name.replace("_at_peak", "_peak").rpartition("_")
+    def dimension_of(self, name: str) -> Dimension | None:
         if name not in self.outputs:
-            return self._plan.units.get(name, "")
-        if stem == "frequency" and ending.isdecimal():
-            return "Hz"
-        is_monitor = stem in model.monitors and not ending.isdecimal()
-        return model.unit_of(model.monitors[stem].dimension if is_monitor else units.NUMBER)
+            return self._plan.dimensions.get(name)
+        monitors = self._plan.model.monitors.items()
+        return next((each.dimension for key, each in monitors if name in [key + end for end in READINGS]), None)
+
+    def unit_of(self, name: str) -> str:
+        is_frequency = name in self.outputs and re.fullmatch(r"frequency_\d+", name)
+        return "Hz" if is_frequency else self._plan.model.unit_of(self.dimension_of(name))
 
     def statistics(self, name: str = PEAK) -> Mapping[str, float]:
         """Over the rows that have a value. Those that stopped early count: they are often the weak ones."""

@@ -5,7 +5,8 @@ import json
 import os
 import signal
 import sys
-from typing import Any
+from contextlib import suppress
+from typing import Any, TextIO
 
 from plastica.core.base.errors import PlasticaError, Problem
 from plastica.core.model.validation import validate
@@ -53,12 +54,19 @@ def _sentence(problem: Problem) -> str:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the study decides what an interruption ends
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary results are removed
     gc.set_threshold(200_000)
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a library prints stays out of the answers
+    with suppress(BrokenPipeError), answers:  # the study may have been killed
+        _serve(answers)
+
+
+def _serve(answers: TextIO) -> None:
     for task in sys.stdin:
-        print(solve_variant(task), file=answers, flush=True)
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary results are removed
+        answer = solve_variant(task)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        print(answer, file=answers, flush=True)
 
 
 if __name__ == "__main__":
