@@ -7,6 +7,6 @@ DOFS: tuple[Dof, ...] = get_args(Dof)
 FORCES = ("fx", "fy", "fz", "mx", "my", "mz")
 AXES = ("x", "y", "z")
 
-Space = Literal["plane", "space", "grillage"]
-DIMENSIONS: dict[str, int] = {"plane": 2, "space": 3, "grillage": 2}
-DOFS_OF: dict[str, tuple[Dof, ...]] = {"plane": ("ux", "uy", "rz"), "space": DOFS, "grillage": ("uz", "rx", "ry")}
+Space = Literal["plane", "space", "grillage", "axisymmetric"]
+DIMENSIONS: dict[str, int] = {"plane": 2, "space": 3, "grillage": 2, "axisymmetric": 2}
+DOFS_OF: dict[str, tuple[Dof, ...]] = {"plane": ("ux", "uy", "rz"), "space": DOFS, "grillage": ("uz", "rx", "ry"), "axisymmetric": ("ux", "uy")}

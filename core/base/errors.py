@@ -65,7 +65,9 @@ def listing(words: Iterable[str], most: int = 6) -> str:
 
 def describe(where: Address) -> str:
     """The thing that an address lies in: `member "beam"`, or `load 2` for the second entry of a list."""
-    if len(where) < 2 or where[0] in ("analysis", "units"):
+    if where[:2] == ("mesh", "parts") and len(where) > 2:
+        return f'part "{where[2]}"'
+    if len(where) < 2 or where[0] in ("analysis", "units", "mesh"):
         return str(where[0]) if where else "the model"
     table, key = str(where[0]), where[1]
     noun = "mass" if table == "masses" else table.removesuffix("s")

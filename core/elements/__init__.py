@@ -7,6 +7,8 @@ from plastica.core.elements.continuum import ContinuumBlock
 from plastica.core.elements.frame import FrameBlock
 from plastica.core.elements.truss import TrussBlock
 from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.elements.positional.block import PositionalBlock
+from plastica.core.model.continua import INTEGRATIONS
 from plastica.core.model.model import Model
 
 BLOCKS: dict[str, Callable[[Model, Mesh, Group], ElementBlock]] = {
@@ -14,5 +16,6 @@ BLOCKS: dict[str, Callable[[Model, Mesh, Group], ElementBlock]] = {
     "euler": FrameBlock,
     "force": FrameBlock,
     "timoshenko": FrameBlock,
-    "quad8": ContinuumBlock,
+    "positional": PositionalBlock,
+    **dict.fromkeys(INTEGRATIONS, ContinuumBlock),
 }

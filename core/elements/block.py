@@ -13,8 +13,10 @@ Loads = dict[str, Floats]
 
 `ends`: equivalent nodal forces. `intensity`: (elements, 2, 6) in global axes, at each end of a beam.
 `heat` and `offset`: for each section, its temperature laid out like its strains, and forces added to its own.
+`arms`: the forces on a positional element's section vectors, from loads at a height.
+`weakening`: what the strength of a soil is divided by.
 """
-INSIDE = ("heat", "offset")
+INSIDE = ("heat", "offset", "arms", "weakening")
 """The loads that the elements' forces depend on."""
 
 
@@ -24,6 +26,8 @@ def combine(first: Loads, factor: float, second: Loads) -> Loads:
 
 class Block:
     """Anything with forces and stiffness. Matrices are (elements, dofs, dofs) and vectors (elements, dofs)."""
+
+    is_symmetric = True
 
     def __init__(self, dofs: Ints) -> None:
         self.dofs = np.ascontiguousarray(dofs, dtype=np.int64)
@@ -46,6 +50,8 @@ class ElementBlock(Block):
     """Elements of one kind."""
 
     batches: list[tuple[Material, Points]]
+    trouble: tuple[str, str] | None = None
+    """Why the last update gave no forces, and the fix, where the block knows better than "no stress"."""
     rotates_finitely = False
     """Its rotation unknowns count from the last commit, so its forces must be formed again after one."""
 

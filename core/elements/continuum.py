@@ -1,58 +1,106 @@
-"""Small-strain plane continua. The 2 x 2 rule keeps the quad8 from locking under plastic flow."""
+"""Plane, axisymmetric and solid continua, at small or large strain."""
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, problem_at
-from plastica.core.elements import quad8
+from plastica.core.base.expressions import InvalidError
+from plastica.core.base.threads import in_parallel
+from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.elements.block import ElementBlock, Loads
-from plastica.core.elements.integration import integrate, strains
-from plastica.core.materials.material import ACCUMULATED, Points, Solid
+from plastica.core.elements.continuum_operators import Operators, volumes
+from plastica.core.elements.log_strain import LogStrain
+from plastica.core.materials.material import ACCUMULATED, Points
 from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
+from plastica.core.materials.tensors import as_matrix
+from plastica.core.meshing.cells import jacobians
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
+
+CHUNK = 50_000
+"""Entries of B that are multiplied at a time, so that they stay in the processor's cache."""
+WEAKENING_STEP = 1e-7
 
 
 class ContinuumBlock(ElementBlock):
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
-        region = model.regions[group.owners[0]]
-        material = model.materials[region.material or ""]
-        assert isinstance(material, Solid)
-        self.material, self.thickness = material, region.thickness
-        self.plane_stress = region.behaviour == "plane-stress"
-        self.coordinates = mesh.nodes[group.nodes, :2]
-        folded = np.flatnonzero((self._volumes(3) <= 0).any(axis=1) | (self._volumes(2) <= 0).any(axis=1))
-        if folded.size:
-            x, y = self.coordinates[folded[0]].mean(axis=0)
-            message = f"has an element that folds over itself near ({x:.4g}, {y:.4g})"
-            raise ModelError(problem_at(("regions", group.owners[0]), message, "Use a smaller element size."))
-
-        self.weight = self._volumes(2)
-        natural = quad8.gradients(quad8.gauss_rule(2)[0])
-        self.gradients = np.linalg.solve(natural @ self.coordinates[:, None], natural[None])
-        self.B = np.zeros((*self.weight.shape, 4, self.dofs.shape[1]))
-        self.B[:, :, 0, 0::2] = self.B[:, :, 3, 1::2] = self.gradients[:, :, 0]
-        self.B[:, :, 1, 1::2] = self.B[:, :, 3, 0::2] = self.gradients[:, :, 1]
-        self.points = Points.continuum(self.material, self.weight.size, 4)
-        self.batches = [(material, self.points)]
+        name, self.cell = group.owners[0], group.cell
+        body, self.material = model.continua[name], model.solid_of(name)
+        self.plane_stress, self.is_symmetric = body.is_plane_stress, self.material.is_symmetric
+        self.is_large = model.analysis.geometry != "linear"
+        self.coordinates = mesh.nodes[group.nodes, : self.cell.dimension]
+        self._shape = body.depth, model.space == "axisymmetric"
+        self._gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
+        self.operators = operators = Operators(self.cell, self.coordinates, model.integration_of(name), *self._shape)
+        if self.plane_stress:  # the thickness is free, so nothing locks
+            operators.projection = None
+        self.weight, self.B = operators.weight, operators.with_smooth_volume(operators.strain_operator())
+        self.points = Points.continuum(self.material, self.weight.size, operators.components)
+        self.batches = [(self.material, self.points)]
         self._thinning = np.zeros(self.weight.size)
+        self._large: LogStrain | None = None
+        self._hourglass = None
+        if operators.hourglass is not None:
+            self._hourglass = operators.on_each_axis(self.material.shear_modulus * operators.hourglass)
+        if self.material.cracks:
+            try:
+                self.material.fit_to_cells(self.points, self._bands(), self.cell.shape in ("tri", "tet"))
+            except InvalidError as error:
+                raise ModelError(problem_at(model.address_of_body(name), error.message, error.fix)) from None
 
-    def _volumes(self, order: int) -> Floats:
-        points, weights = quad8.gauss_rule(order)
-        return np.linalg.det(quad8.gradients(points) @ self.coordinates[:, None]) * weights * self.thickness
+    def _bands(self) -> Floats:
+        """(points, 3, 3): the edges of the part of an element in which a crack gathers (Jirásek and Bauer 2012)."""
+        cell, edges = self.cell, np.zeros((len(self.weight), 3, 3))
+        spans = np.ptp(cell.nodes, axis=0)[:, None] / cell.order  # in a quadratic element, about half
+        edges[:, : cell.dimension, : cell.dimension] = spans * jacobians(cell, self.coordinates, cell.centre[None])[:, 0]
+        return np.repeat(edges, self.weight.shape[1], axis=0)
+
+    def _by_element(self, values: Floats) -> Floats:
+        return values.reshape(*self.weight.shape, *values.shape[1:])
+
+    def _strains(self, moved: Floats) -> Floats:
+        return (self.B.reshape(len(moved), -1, moved.shape[1]) @ moved[..., None]).reshape(self.points.strain.shape)
 
     def _elastic_thinning(self) -> Floats:
         return -self.material.nu / (1 - self.material.nu) * (self.points.strain[:, 0] + self.points.strain[:, 1])
 
-    def update(self, displacement: Floats) -> None:
-        points = self.points
-        strains(self.B, displacement[self.dofs], points.strain)
+    def _respond(self, points: Points) -> None:
         if self.plane_stress:
             respond_in_plane_stress(self.material, points, self._thinning + self._elastic_thinning())
         else:
             self.material.respond_continuum(points)
-        integrate(self.B, self.weight, points.stress, points.tangent, self.forces, self.stiffness)
+
+    def update(self, displacement: Floats) -> None:
+        points, operators, moved = self.points, self.operators, displacement[self.dofs]
+        points.weakening = float(self.loads.get("weakening", 0.0)) or 1.0
+        if self.is_large:
+            large = self._large = LogStrain(operators.displacement_gradient(moved), operators.components)
+            green = operators.strain_operator(large.F)
+            self.B = operators.with_smooth_volume(large.rate @ green)
+            points.strain[:] = operators.with_smooth_volume(large.strain).reshape(points.strain.shape)
+        else:
+            points.strain[:] = self._strains(moved)
+        self._respond(points)
+        self.forces[:] = self._forces(points.stress)
+        _congruence(self.B, self._by_element(points.tangent), self.weight, self.stiffness)
+        if self.is_large:
+            stress, turning = operators.with_smooth_volume(self._by_element(points.stress).copy()), self.stiffness.copy()
+            _congruence(green, large.curvature(stress), self.weight, turning)
+            self.stiffness += turning + operators.stress_stiffness(large.second_piola(stress))
+        if self._hourglass is not None:
+            self.forces += (self._hourglass @ moved[..., None])[..., 0]
+            self.stiffness += self._hourglass
+
+    def _forces(self, stress: Floats) -> Floats:
+        weighted = (self._by_element(stress) * self.weight[..., None]).reshape(len(self.B), 1, -1)
+        return (weighted @ self.B.reshape(len(self.B), weighted.shape[2], -1))[:, 0]
+
+    def force_rate(self, loads: Loads) -> Floats:
+        weaker = self.points.subset(np.arange(self.weight.size))
+        weaker.weakening += WEAKENING_STEP
+        self._respond(weaker)
+        return loads["weakening"] * self._forces(weaker.stress - self.points.stress) / WEAKENING_STEP
 
     def commit(self) -> None:
         super().commit()
@@ -60,30 +108,53 @@ class ContinuumBlock(ElementBlock):
             self._thinning = self.points.strain[:, ZZ] - self._elastic_thinning()
 
     def largest_strain(self) -> float:
-        xx, yy, zz, xy = self.points.strain.T
-        return float(np.maximum(np.abs(xx + yy) / 2 + np.hypot(xx - yy, xy) / 2, np.abs(zz)).max())
+        return float(np.abs(np.linalg.eigvalsh(as_matrix(self.points.strain, is_strain=True))).max())
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
-        shape = self.weight.shape
-        return {
-            "stress": self.points.stress.reshape(*shape, -1).copy(),
-            "equivalent-plastic-strain": self.points.committed[ACCUMULATED].reshape(shape).copy(),
-        }
+        points = self.points
+        own = {"strain": points.strain, "stress": points.stress, "equivalent-plastic-strain": points.committed[ACCUMULATED]}
+        fields = {name: self._by_element(each).copy() for name, each in (own | self.material.stored(points)).items()}
+        if self._large:
+            fields["strain"], fields["stress"] = self._large.in_space(fields["strain"], fields["stress"])
+        return fields
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
         stress = self.points.stress
         if increment is not None:
-            strain = np.empty_like(stress)
-            strains(self.B, increment[self.dofs], strain)
-            stress = (self.points.tangent @ strain[:, :, None])[:, :, 0]
-        tensor = stress[:, [[0, 3], [3, 1]]].reshape(*self.weight.shape, 2, 2) * self.weight[:, :, None, None]
-        return np.kron((self.gradients.transpose(0, 1, 3, 2) @ tensor @ self.gradients).sum(axis=1), np.eye(2))
+            stress = (self.points.tangent @ self._strains(increment[self.dofs])[:, :, None])[:, :, 0]
+        return self.operators.stress_stiffness(as_matrix(self.operators.with_smooth_volume(self._by_element(stress).copy())))
+
+    def _shapes_and_volumes(self) -> tuple[Floats, Floats]:
+        rule = self.cell.rule("exact")
+        return self.cell.shapes(rule.points), volumes(self.cell, self.coordinates, rule, *self._shape)
 
     def weights(self) -> Floats:
-        shape = quad8.shapes(quad8.gauss_rule(3)[0])
-        return np.kron(
-            np.einsum("eg,gi,gj->eij", self.material.unit_weight * self._volumes(3), shape, shape), np.eye(2)
-        )
+        shapes, volume = self._shapes_and_volumes()
+        unit_weight = self.material.density * self._gravity or self.material.unit_weight
+        return self.operators.on_each_axis(shapes.T @ (unit_weight * volume[..., None] * shapes))
+
+    def own_weight(self, down: Floats) -> Loads:
+        shapes, volume = self._shapes_and_volumes()
+        ends = np.zeros_like(self.forces)
+        ends[:, : self.coordinates[0].size] = np.kron(self.material.unit_weight * volume @ shapes, down)
+        return {"ends": ends}
 
     def compatibility(self, length: float) -> Floats:
-        return self.B.reshape(len(self.B), -1, self.B.shape[3])
+        rows = self.B.reshape(len(self.B), -1, self.B.shape[3])
+        if self._hourglass is None:
+            return rows
+        return np.hstack([rows, self._hourglass / np.abs(self._hourglass).max(axis=(1, 2), keepdims=True) / length])
+
+
+def _congruence(B: Floats, moduli: Floats, weight: Floats, matrices: Floats) -> None:
+    """matrices = the sum over the points of w Bt D B."""
+    size, step = B.shape[3], max(1, CHUNK // B[0].size)
+
+    def work(first: int, last: int) -> None:
+        for start in range(first, last, step):
+            some = slice(start, min(start + step, last))
+            stressed = (moduli[some] * weight[some, :, None, None]) @ B[some]
+            count = len(stressed)
+            np.matmul(B[some].reshape(count, -1, size).mT, stressed.reshape(count, -1, size), out=matrices[some])
+
+    in_parallel(len(B), work, least=step)

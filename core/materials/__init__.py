@@ -3,6 +3,10 @@
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
+from plastica.core.materials.armstrong_frederick import ArmstrongFrederick
+from plastica.core.materials.frictional import DruckerPrager, MohrCoulomb, Rankine, Tresca
+from plastica.core.materials.ottosen import Ottosen
+from plastica.core.materials.willam_warnke import WillamWarnke
 from plastica.core.materials.bilinear_steel import BilinearSteel
 from plastica.core.materials.concrete_laws import CarreiraChu, Eurocode2, KentPark, Mander, Nbr6118, ParabolaRectangle
 from plastica.core.materials.elastic import Elastic
@@ -15,6 +19,13 @@ from plastica.core.materials.von_mises import VonMises
 MATERIALS: dict[str, type[Material]] = {
     "von-mises": VonMises,
     "elastic": Elastic,
+    "armstrong-frederick": ArmstrongFrederick,
+    "tresca": Tresca,
+    "rankine": Rankine,
+    "mohr-coulomb": MohrCoulomb,
+    "drucker-prager": DruckerPrager,
+    "ottosen": Ottosen,
+    "willam-warnke": WillamWarnke,
     "bilinear-steel": BilinearSteel,
     "menegotto-pinto": MenegottoPinto,
     "parabola-rectangle": ParabolaRectangle,

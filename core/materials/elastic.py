@@ -17,8 +17,6 @@ class Elastic(Solid):
         points.tangent.fill(self.E)
 
     def respond_continuum(self, points: Points) -> None:
-        G = self.shear_modulus
-        moduli = G * np.eye(points.strain.shape[1])
-        moduli[:3, :3] += self.bulk_modulus - 2 * G / 3 + G * np.eye(3)
+        moduli = self.elastic_moduli(points.strain.shape[1])
         np.matmul(points.strain, moduli, out=points.stress)
         points.tangent[:] = moduli

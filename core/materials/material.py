@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from plastica.core.base.arrays import Floats
-from plastica.core.base.declaration import Declaration, Number, Stress, UnitWeight
+from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.declaration import Declaration, Measure, Number, Stress, UnitWeight
+from plastica.core.base.units import Dimension
 from plastica.core.materials.grades import GRADES
 
 ACCUMULATED = 0
@@ -45,11 +46,22 @@ class Points:
     secant: bool = False
     """Give the secant stiffness, from the committed stress-free state, in place of the tangent."""
     stretch: Floats = field(default_factory=lambda: np.empty((2, 0)))
-    """(2, points): factors on the softening strains in compression and in tension, where a law is regularised."""
+    """(2, points): factors on the softening strains in compression and in tension, where a law is regularised.
+    A continuum's law that cracks keeps here what it needs to know of each point's element."""
+    weakening: float = 1.0
+    """What a soil's strength is divided by."""
+
+    def subset(self, chosen: Ints) -> "Points":
+        """A copy of some of the points."""
+        states = (np.ascontiguousarray(each[:, chosen]) for each in (self.committed, self.trial))
+        part = Points(self.strain[chosen], self.stress[chosen], self.tangent[chosen], *states)  # type: ignore[arg-type]
+        part.stretch = np.ascontiguousarray(self.stretch[:, chosen]) if self.stretch.size else self.stretch
+        part.weakening = self.weakening
+        return part
 
     @classmethod
     def uniaxial(cls, material: "Material", count: int) -> Self:
-        state = np.zeros((material.uniaxial_variables, count))
+        state = np.zeros((material.uniaxial_rows, count))
         return cls(np.zeros(count), np.zeros(count), np.zeros(count), state, state.copy())
 
     @classmethod
@@ -81,6 +93,10 @@ class Material(Declaration):
     def _fill_in_grade(cls, data: Any) -> Any:
         grade = GRADES.get(str(data.get("grade"))) if isinstance(data, dict) else None
         return {**grade, **data} if grade and grade["type"] == cls.model_fields["type"].default else data
+
+    @property
+    def uniaxial_rows(self) -> int:
+        return self.uniaxial_variables
 
     @property
     def modulus(self) -> float:
@@ -133,6 +149,13 @@ class Solid(Material):
     """An isotropic law that serves continua too."""
 
     E: Stress = Field(gt=0, description="Young's modulus", examples=["210 GPa"])
+    density: Annotated[float, Measure(Dimension(1, -4))] = Field(
+        0.0, ge=0, description="A continuum's mass per volume for frequencies, in place of `unit_weight` over gravity"
+    )
+
+    cracks: ClassVar[bool] = False
+    is_soil: ClassVar[bool] = False
+    """Whether strength reduction weakens it."""
 
     @property
     def modulus(self) -> float:
@@ -142,8 +165,37 @@ class Solid(Material):
     def bulk_modulus(self) -> float:
         return self.E / (3 * (1 - 2 * self.nu))
 
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether its tangent is."""
+        return True
+
+    @property
+    def dilates(self) -> bool:
+        return False
+
+    def elastic_moduli(self, components: int) -> Floats:
+        G = self.shear_modulus
+        moduli = G * np.eye(components)
+        moduli[:3, :3] += self.bulk_modulus - 2 * G / 3 + G * np.eye(3)
+        return moduli
+
     def continuum_variables(self, components: int) -> int:
         return 1
+
+    def fit_to_cells(self, points: Points, edges: Floats, is_simplex: bool) -> None:
+        """Fit softening to the edges (points, 3, 3) of the part of an element that each point stands for.
+
+        Raises InvalidError where one is too long.
+        """
+
+    def yield_function(self, stress: Floats, state: Floats) -> Floats:
+        """(points,): negative inside the elastic range, for stresses (points, components) and their states."""
+        return np.full(len(stress), -math.inf)
+
+    def stored(self, points: Points) -> dict[str, Floats]:
+        """What a step keeps of the committed state, (points, ...), beside stress, strain and plastic strain."""
+        return {}
 
     def respond_continuum(self, points: Points) -> None:
         raise NotImplementedError

@@ -1,25 +1,44 @@
-"""Plane stress for any continuum law: find the strain through the thickness that leaves no stress there."""
+"""Plane and uniaxial stress for any continuum law: find the strain across that leaves no stress there.
+
+A point that finds no solution gets a stress of NaN, which the solver reports as a failed material point.
+"""
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.materials.material import Points, Solid
 
-ZZ = 2
+YY, ZZ = 1, 2
 TOLERANCE = 1e-12
-MAX_ITERATIONS = 60
+MAX_ITERATIONS = 100
 
 
 def respond_in_plane_stress(material: Solid, points: Points, guess: Floats) -> None:
-    """Respond to the in-plane strains, starting from `guess` for the third, and condense the tangent.
+    """Respond to the in-plane strains, starting from `guess` for the third, and condense the tangent."""
+    _release(material, points, guess, [ZZ])
+    tangent = points.tangent
+    tangent -= tangent[:, :, ZZ, None] * (tangent[:, None, ZZ, :] / tangent[:, ZZ, ZZ, None, None])
 
-    A point that finds no solution gets a stress of NaN, which the solver reports as a failed material point.
-    """
+
+def respond_in_uniaxial_stress(material: Solid, points: Points) -> None:
+    """For a law whose state starts with the accumulated plastic strain and the plastic strains."""
+    solid = Points.continuum(material, points.strain.size, 4)
+    solid.strain[:, 0], solid.committed, solid.trial = points.strain, points.committed, points.trial
+    solid.secant = points.secant
+    _release(material, solid, points.committed[1 + ZZ] - material.nu * (points.strain - points.committed[1]), [YY, ZZ])
+    across = solid.tangent[:, :, YY] + solid.tangent[:, :, ZZ]
+    points.stress[:] = solid.stress[:, 0]
+    points.tangent[:] = solid.tangent[:, 0, 0] - across[:, 0] * solid.tangent[:, ZZ, 0] / across[:, ZZ]
+
+
+def _release(material: Solid, points: Points, guess: Floats, free: list[int]) -> None:
+    """The `free` strains are equal, and end with zz."""
     secant, points.secant = points.secant, False  # the search needs the true tangent
-    points.strain[:, ZZ] = guess
+    points.strain[:, free] = guess[:, None]
     material.respond_continuum(points)
-    allowed = TOLERANCE * material.E * np.abs(points.strain).max(axis=1)
-    below, above = np.full(len(guess), -np.inf), np.full(len(guess), np.inf)
+    reach = np.abs(points.strain).max(axis=1) + np.abs(points.stress).max(axis=1) / material.E
+    allowed = TOLERANCE * material.E * reach
+    below, above, last = (np.full(len(guess), each) for each in (-np.inf, np.inf, np.inf))
     active = np.flatnonzero(np.abs(points.stress[:, ZZ]) > allowed)
     for _ in range(MAX_ITERATIONS):
         if not active.size:
@@ -27,20 +46,22 @@ def respond_in_plane_stress(material: Solid, points: Points, guess: Floats) -> N
         strain, stress = points.strain[active, ZZ], points.stress[active, ZZ]
         low = below[active] = np.where(stress < 0, strain, below[active])
         high = above[active] = np.where(stress > 0, strain, above[active])
-        newton = strain - stress / points.tangent[active, ZZ, ZZ]
-        escaped = np.isfinite(high - low) & ((newton <= low) | (newton >= high))  # Newton can cycle across a kink
-        newton[escaped] = (low[escaped] + high[escaped]) / 2
-        points.strain[active, ZZ] = newton
+        slope = np.maximum(points.tangent[active, ZZ][:, free].sum(axis=1), 1e-12 * material.E)  # flat at an apex
+        step = np.clip(-stress / slope, -reach[active], reach[active])
+        reach[active] *= 2
+        # Newton can cycle across a kink, or creep where the tangent is not the consistent one.
+        escaped = (strain + step <= low) | (strain + step >= high) | (np.abs(step) > 0.7 * last[active])
+        escaped &= np.isfinite(high - low)
+        step[escaped] = (low[escaped] + high[escaped]) / 2 - strain[escaped]
+        last[active] = np.abs(step)
+        points.strain[np.ix_(active, free)] += step[:, None]
 
-        part = Points.continuum(material, active.size, points.strain.shape[1])
-        part.strain[:], part.committed[:] = points.strain[active], points.committed[:, active]
+        part = points.subset(active)
         material.respond_continuum(part)
         points.stress[active], points.tangent[active], points.trial[:, active] = part.stress, part.tangent, part.trial
         active = active[np.abs(part.stress[:, ZZ]) > allowed[active]]
     points.secant = secant
     if secant:
         material.respond_continuum(points)
-    points.stress[:, ZZ] = 0.0
+    points.stress[:, free] = 0.0
     points.stress[active] = np.nan
-    tangent = points.tangent
-    tangent -= tangent[:, :, ZZ, None] * (tangent[:, None, ZZ, :] / tangent[:, ZZ, ZZ, None, None])

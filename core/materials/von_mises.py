@@ -1,31 +1,24 @@
 """Von Mises plasticity by backward Euler (Simo and Hughes 1998, chapters 1 and 3)."""
 
 import math
-from functools import lru_cache
-from typing import Annotated, ClassVar, Literal, Self
+from typing import ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.declaration import Choice, Stress
-from plastica.core.base.expressions import InvalidError
+from plastica.core.base.declaration import Stress
 from plastica.core.base.kernel import kernel
-from plastica.core.materials.hardening import (
-    HARDENING_LAWS,
-    Hardening,
-    LinearHardening,
-    TabulatedHardening,
-    plastic_flow,
-    rise_at,
-)
-from plastica.core.materials.material import LEAST_SLOPE, Points, Solid
-
-ON_SURFACE = 1e-10
-"""Overstress, as a share of fy, that still counts as elastic: a committed state then gives the unloading tangent."""
+from plastica.core.base.threads import in_parallel
+from plastica.core.materials.hardening import plastic_flow, rise_at
+from plastica.core.materials.material import LEAST_SLOPE, Points
+from plastica.core.materials.plastic import Plastic
+from plastica.core.materials.returns import ON_SURFACE
+from plastica.core.materials.surfaces import Surface, cone
+from plastica.core.materials.tensors import von_mises
 
 
-class VonMises(Solid):
+class VonMises(Plastic):
     """Metal plasticity with isotropic, kinematic or mixed hardening."""
 
     uniaxial_variables: ClassVar[int] = 3  # accumulated plastic strain, plastic strain, back stress
@@ -35,61 +28,59 @@ class VonMises(Solid):
         None, description="Supplies the nominal values that are not given"
     )
     fy: Stress = Field(gt=0, description="Yield stress", examples=["355 MPa"])
-    hardening: Annotated[Hardening, Choice(HARDENING_LAWS, "law", "linear")] | None = Field(
-        None, description="Left out, the material is perfectly plastic"
-    )
-
-    @model_validator(mode="after")
-    def _check_hardening(self) -> Self:
-        if isinstance(self.hardening, TabulatedHardening):
-            strain, stress = self.hardening.points[0]
-            if strain == 0 and not math.isclose(stress, self.fy, rel_tol=1e-6):
-                message = f"the table starts at {stress:g}, but fy is {self.fy:g}"
-                raise InvalidError(message, "Make them equal, or leave the first point out.", "hardening", "points")
-        if min(self._pieces[2]) <= -self.E:
-            raise InvalidError("the curve falls more steeply than -E", "Soften it more gently.", "hardening")
-        return self
 
     @property
-    def _pieces(self) -> Floats:
-        return _pieces_of(self.hardening, self.fy)
-
-    @property
-    def yield_stress(self) -> float:
+    def strength(self) -> float:
         return self.fy
 
     @property
-    def softens(self) -> bool:
-        return bool(min(self._pieces[2]) < 0)
+    def is_radial(self) -> bool:
+        return self.cut_off is None
+
+    def surface(self, weakening: float = 1.0) -> Surface:
+        return cone(eta=0.0, xi=1 / math.sqrt(3), dilatancy=1.0)
+
+    def uniaxial_strengths(self) -> tuple[float, float]:
+        return self.fy, self.fy
 
     def curve(self) -> Floats:
-        starts, rises, slopes = self._pieces
+        if not self.is_radial:
+            return super().curve()
+        starts, rises, slopes = self.law.samples(self.fy)
         further = max(9 * self.fy / self.E, starts[-1] / 5)
         stress = np.array([0.0, *(self.fy + rises), self.fy + rises[-1] + slopes[-1] * further])
         return np.array([np.array([0.0, *starts, starts[-1] + further]) + stress / self.E, stress])
 
+    @property
+    def uniaxial_rows(self) -> int:
+        return self.uniaxial_variables if self.is_radial else super().uniaxial_rows
+
     def continuum_variables(self, components: int) -> int:
-        return 1 + 2 * components  # accumulated plastic strain, plastic strain, back stress
+        """Accumulated plastic strain, plastic strain and back stress."""
+        return 1 + 2 * components if self.is_radial else super().continuum_variables(components)
+
+    def yield_function(self, stress: Floats, state: Floats) -> Floats:
+        if not self.is_radial:
+            return super().yield_function(stress, state)
+        rise = np.array([rise_at(self._pieces, each)[0] for each in state[0]])
+        return von_mises(stress - state[1 + stress.shape[1] :].T) - self.fy - (1 - self.law.kinematic) * rise
 
     def respond_uniaxial(self, points: Points) -> None:
-        kinematic = self.hardening.kinematic if self.hardening else 0.0
+        if not self.is_radial:
+            return super().respond_uniaxial(points)
         _return_uniaxial(
-            self.E, self.fy, kinematic, self._pieces, points.secant,
+            self.E, self.fy, self.law.kinematic, self._pieces, points.secant,
             points.strain, points.committed, points.trial, points.stress, points.tangent,
         )  # fmt: skip
 
     def respond_continuum(self, points: Points) -> None:
-        kinematic = self.hardening.kinematic if self.hardening else 0.0
-        _return_radially(
-            self.bulk_modulus, self.shear_modulus, self.fy, kinematic, self._pieces, points.secant,
-            points.strain, points.committed, points.trial, points.stress, points.tangent,
-            np.empty(points.strain.shape[1]),
+        if not self.is_radial:
+            return super().respond_continuum(points)
+        arguments = (
+            self.bulk_modulus, self.shear_modulus, self.fy, self.law.kinematic, self._pieces, points.secant,
+            self.is_consistent, points.strain, points.committed, points.trial, points.stress, points.tangent,
         )  # fmt: skip
-
-
-@lru_cache
-def _pieces_of(hardening: Hardening | None, fy: float) -> Floats:
-    return (hardening or LinearHardening()).pieces(fy)
+        in_parallel(len(points.strain), lambda first, last: _return_radially(first, last, *arguments), least=3000)
 
 
 @kernel
@@ -120,11 +111,12 @@ def _return_uniaxial(
 
 @kernel
 def _return_radially(
-    K: float, G: float, fy: float, kinematic: float, pieces: Floats, secant: bool,
-    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats, n: Floats,
+    first: int, last: int, K: float, G: float, fy: float, kinematic: float, pieces: Floats, secant: bool,
+    consistent: bool, strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
     size = strain.shape[1]
-    for i in range(strain.shape[0]):
+    n = np.empty(size)
+    for i in range(first, last):
         volume = strain[i, 0] + strain[i, 1] + strain[i, 2]
         norm = 0.0
         for a in range(size):  # n is first the trial deviator, from the centre of the elastic range
@@ -140,7 +132,7 @@ def _return_radially(
         if overstress > ON_SURFACE * fy:
             flow, H = plastic_flow(pieces, piece, committed[0, i], overstress, 3 * G)
             shift, per_stress = kinematic * (overstress - 3 * G * flow), 1 / q
-            theta = 1 - 3 * G * flow / q
+            theta = 1 - 3 * G * flow / q if consistent or secant else 1.0
             if not secant:
                 theta_bar = 3 * G / (3 * G + (H if H != 0 else LEAST_SLOPE * G)) - (1 - theta)
         trial[0, i] = committed[0, i] + flow

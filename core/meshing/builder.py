@@ -10,10 +10,12 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, warning_at
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh
-from plastica.core.meshing.regions import mesh_regions
+from plastica.core.meshing.bodies import mesh_bodies
+from plastica.core.meshing.patches import Patch
 from plastica.core.meshing.stations import stations_of
 from plastica.core.model.analysis import Sway
-from plastica.core.model.beam_checks import local_axes
+from plastica.core.meshing.section_unknowns import with_section_unknowns
+from plastica.core.model.centrelines import Centreline, centreline_of, local_axes
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.loads import MemberPointLoad, OnMembers
 from plastica.core.model.members import Member
@@ -36,7 +38,7 @@ class _Element:
 
 def build_mesh(model: Model, cancelled: Callable[[], bool] = lambda: False) -> Mesh:
     """Mesh a model that has passed its checks."""
-    return _Builder(model, cancelled).mesh()
+    return with_section_unknowns(model, _Builder(model, cancelled).mesh())
 
 
 def coincident_points(model: Model, mesh: Mesh) -> Iterator[Problem]:
@@ -54,6 +56,7 @@ def _spots(model: Model) -> Iterator[Spot]:
     for entry in (
         *model.supports,
         *model.ties,
+        *(term for equation in model.equations for term in equation.terms),
         *model.diaphragms,
         *model.loads,
         *model.masses,
@@ -61,7 +64,8 @@ def _spots(model: Model) -> Iterator[Spot]:
         *model.monitors.values(),
     ):
         for key in ("at", "relative_to"):
-            yield from getattr(entry, key, None) or ()
+            spots = getattr(entry, key, None) or ()
+            yield from (spot for spot in spots if not isinstance(spot, str) or spot in model.points)
 
 
 def _line_group(kind: str, elements: list[_Element], dofs: Ints, first_free: int) -> Group:
@@ -77,6 +81,18 @@ def _line_group(kind: str, elements: list[_Element], dofs: Ints, first_free: int
     return Group(kind, nodes, np.where(numbers == ABSENT, numbers[:, :1], numbers), owners, spans, ups, tuple(extras))
 
 
+def _cell_group(model: Model, patch: Patch, dofs: Ints, first_free: int) -> Group:
+    count, axes, material = len(patch.cells), patch.cell.dimension, model.material_of(patch.name) or ""
+    has_modes = material and model.integration_of(patch.name) in ("incompatible", "enhanced")
+    modes = tuple(f"mode{index}" for index in range(axes * axes if has_modes else 0))
+    own = first_free + np.arange(count * len(modes)).reshape(count, len(modes))
+    numbers = np.hstack([dofs[patch.cells, :axes].reshape(count, -1), own])
+    owners, spans = (patch.name,) * count, np.empty((0, 2))
+    return Group(
+        patch.cell.name, patch.cells, numbers, owners, spans, extras=modes, material=material, numbers=patch.numbers
+    )
+
+
 class _Builder:
     def __init__(self, model: Model, cancelled: Callable[[], bool]) -> None:
         self.model, self.tolerance = model, COINCIDENT * size_of(model)
@@ -85,15 +101,12 @@ class _Builder:
         self.joints: list[Spot] = list(dict.fromkeys([*ends, *_spots(model)]))
         places = [self._position(joint) for joint in self.joints]
         self.joint_places = np.reshape(places, (-1, model.dimensions))
-        self.regions = mesh_regions(model, places, cancelled)
-        self.drawn: list[Floats] = list(self.regions.nodes)
+        self.bodies = mesh_bodies(model, self.joint_places, cancelled)
+        self.drawn: list[Floats] = list(self.bodies.nodes)
         self.bows: dict[int, Floats] = {}
         self.node_of: dict[Spot, int] = {}
         if self.drawn:
-            for spot in (*model.points, *self.joints):
-                distances = np.linalg.norm(self.regions.nodes - self._position(spot), axis=1)
-                if distances.min() <= self.tolerance:
-                    self.node_of[spot] = int(distances.argmin())
+            self._find_on_bodies([*model.points, *self.joints])
         for end in ends:
             self._node_at(end)
         self.load_edges: dict[str, list[float]] = defaultdict(list)  # so that within an element a load is linear
@@ -101,6 +114,15 @@ class _Builder:
             edges = (load.distance,) if isinstance(load, MemberPointLoad) else getattr(load, "part", None)
             for name in model.members_on(load.on, self.tolerance) if edges and isinstance(load, OnMembers) else ():
                 self.load_edges[name] += edges or ()
+
+    def _find_on_bodies(self, spots: list[Spot]) -> None:
+        from scipy.spatial import cKDTree
+
+        places = np.reshape([self._position(spot) for spot in spots], (-1, self.model.dimensions))
+        distances, nodes = cKDTree(self.bodies.nodes, balanced_tree=False).query(places)
+        for spot, distance, node in zip(spots, distances, nodes.tolist(), strict=True):
+            if distance <= self.tolerance:
+                self.node_of[spot] = node
 
     def _position(self, spot: Spot) -> Position:
         return self.model.all_points[spot] if isinstance(spot, str) else spot
@@ -123,7 +145,8 @@ class _Builder:
                 ends = (self.node_of[member.start], self.node_of[member.end])
                 alike["truss", material, member.strain].append(_Element(name, ends, (0.0, 1.0)))
             else:
-                alike[member.element, member.node_count, member.point_count] += self._divide(name, member)
+                like = member.element, member.node_count, member.point_count, member.transverse
+                alike[like] += self._divide(name, member)
 
         drawn = np.zeros((len(self.drawn), 3))
         drawn[:, : model.dimensions] = self.drawn
@@ -139,17 +162,19 @@ class _Builder:
             columns = [*range(model.translations), *(() if key[0] == "truss" else rotations)]
             groups.append(_line_group(str(key[0]), elements, dofs[:, columns], count))
             count = max(count, int(groups[-1].dofs.max()) + 1)
-        for name, cells in self.regions.cells.items():
-            numbers = dofs[cells, :2].reshape(len(cells), -1)
-            groups.append(Group(model.regions[name].element, cells, numbers, (name,) * len(cells), np.empty((0, 2))))
+        for patch in self.bodies.patches:
+            groups.append(_cell_group(model, patch, dofs, count))
+            count = max(count, int(groups[-1].dofs.max()) + 1)
         points = {spot: node for spot, node in self.node_of.items() if isinstance(spot, str)}
-        return Mesh(self._imperfect(drawn), drawn, dofs, tuple(groups), points, self.regions.sides)
+        return Mesh(self._imperfect(drawn), drawn, dofs, tuple(groups), points, self.bodies.sides, self.bodies.numbers)
 
     def _divide(self, name: str, member: Member) -> list[_Element]:
         model, start = self.model, np.array(self._position(member.start))
         axis = self._position(member.end) - start
         length, axes = float(np.linalg.norm(axis)), local_axes(model, member)
-        breaks = self._breaks_on(name, member, start, axis / length, length)
+        curve = centreline_of(model, member) if member.is_curved else None
+        length = curve.length if curve else length
+        breaks = self._breaks_on(name, member, start, axis / length, length, curve)
         stations = stations_of(model, member, length, np.array(list(breaks)))
         nodes = [self.node_of[member.start]]
         for station in stations[1:-1]:
@@ -157,14 +182,15 @@ class _Builder:
                 nodes.append(self._node_at(next((spot for spot in here if spot in self.node_of), here[0])))
                 self.node_of.update({spot: nodes[-1] for spot in here if spot not in self.node_of})
             else:
-                nodes.append(self._add_node(start + station * axis))
+                nodes.append(self._add_node(curve.frames(station)[0][: start.size] if curve else start + station * axis))
             if member.bow:
                 self.bows[nodes[-1]] = np.sin(np.pi * station) * (member.bow @ axes[1:])
         nodes.append(self.node_of[member.end])
 
         # A grillage's beams are free to lengthen, as cracked concrete does.
         own = ["axial"] * (model.space == "grillage")
-        own += [f"inner{index:02}" for index in range((member.node_count - 2) * (3 if model.space == "plane" else 6))]
+        inner = (member.node_count - 2) * (3 if model.space == "plane" else 6)
+        own += [f"inner{index:02}" for index in range(inner * (member.element == "timoshenko"))]
         elements, all_hinges = [], member.hinges()
         for ends, span in zip(pairwise(nodes), pairwise(stations.tolist()), strict=True):
             hinges = [each for each in all_hinges if (span[0] == 0 if each[0] == "s" else span[1] == 1)]
@@ -178,12 +204,14 @@ class _Builder:
         return elements
 
     def _breaks_on(
-        self, name: str, member: Member, start: Floats, direction: Floats, length: float
+        self, name: str, member: Member, start: Floats, direction: Floats, length: float, curve: Centreline | None
     ) -> dict[float, list[Spot]]:
         """Where a member needs a node, by share of its length and in order, with the joints that lie there."""
         offsets = self.joint_places - start
         along = offsets @ direction
         on = np.flatnonzero(np.linalg.norm(offsets - along[:, None] * direction, axis=1) <= self.tolerance)
+        if curve:
+            along, on = curve.locate(self.joint_places, self.tolerance)
         wanted: list[tuple[float, list[Spot]]] = [(along[index], [self.joints[index]]) for index in on]
         wanted += [(distance, []) for distance in self.load_edges[name]]
         wanted += [(share * length, []) for each in member.stretches for share in (each.start, each.end)]

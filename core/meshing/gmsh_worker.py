@@ -8,11 +8,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
-QUAD8 = 16
+TRI6, QUAD8 = 9, 16
 
 
 def mesh(job: dict[str, Any], subdivide: bool) -> dict[str, Any] | None:
-    """All quadrilaterals, or None. Subdividing a mesh of twice the size always gives them, in poorer shapes."""
+    """The kinds asked for, or None. Subdividing a mesh of twice the size gives quadrilaterals, in poorer shapes."""
     import gmsh
 
     gmsh.clear()
@@ -24,10 +24,12 @@ def mesh(job: dict[str, Any], subdivide: bool) -> dict[str, Any] | None:
             geometry.addCircleArc(piece["start"], geometry.addPoint(*piece["centre"], 0), piece["end"], tag)
         else:
             geometry.addLine(piece["start"], piece["end"], tag)
-        geometry.mesh.setTransfiniteCurve(tag, piece["divisions"] // coarser + 1)
+        growth = piece["ratio"] ** (coarser / max(piece["divisions"] - 1, 1))
+        geometry.mesh.setTransfiniteCurve(tag, max(piece["divisions"] // coarser, 1) + 1, "Progression", growth)
     for tag, surface in enumerate(job["surfaces"], 1):
         geometry.addPlaneSurface([geometry.addCurveLoop(loop) for loop in surface["loops"]], tag)
-        geometry.mesh.setRecombine(2, tag)
+        if surface["quads"]:
+            geometry.mesh.setRecombine(2, tag)
     geometry.synchronize()
     for tag, surface in enumerate(job["surfaces"], 1):
         if surface["inside"]:
@@ -36,7 +38,7 @@ def mesh(job: dict[str, Any], subdivide: bool) -> dict[str, Any] | None:
         "Algorithm": 6,
         "RecombinationAlgorithm": 1,
         "SubdivisionAlgorithm": int(subdivide),
-        "MeshSizeMax": max(job["sizes"]) * coarser,
+        "MeshSizeMax": job["largest"] * coarser,
         "Smoothing": 10,
         "ElementOrder": 2,
         "SecondOrderIncomplete": 1,
@@ -46,14 +48,13 @@ def mesh(job: dict[str, Any], subdivide: bool) -> dict[str, Any] | None:
     gmsh.model.mesh.generate(2)
 
     cells = [gmsh.model.mesh.getElements(2, tag) for tag in range(1, len(job["surfaces"]) + 1)]
-    if any(list(kinds) != [QUAD8] for kinds, _, _ in cells):
+    if [list(kinds) for kinds, _, _ in cells] != [[QUAD8 if each["quads"] else TRI6] for each in job["surfaces"]]:
         return None
     tags, coordinates, _ = gmsh.model.mesh.getNodes()
     return {
         "tags": tags.tolist(),
         "coordinates": coordinates.tolist(),
         "cells": [nodes[0].tolist() for _, _, nodes in cells],
-        "edges": [gmsh.model.mesh.getElements(1, tag)[2][0].tolist() for tag in range(1, len(job["pieces"]) + 1)],
     }
 
 

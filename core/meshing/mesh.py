@@ -8,9 +8,10 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.dofs import DOFS
+from plastica.core.meshing.cells import CELLS, Cell
 
 ABSENT = -1
-BEAMS = ("euler", "force", "timoshenko")
+BEAMS = ("euler", "force", "timoshenko", "positional")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,12 @@ class Group:
     ups: Floats = field(default_factory=lambda: np.empty((0, 3)))
     """(elements, 3): a beam's local y."""
     extras: tuple[str, ...] = ()
-    """A beam's own unknowns, all angles or ratios: hinges such as `start:rz`, `axial` slip, and `inner` nodes."""
+    """An element's own unknowns, all angles or ratios: hinges such as `start:rz`, `axial` slip, `inner` nodes,
+    and a cell's incompatible modes."""
+    material: str = ""
+    """Of a continuum."""
+    numbers: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
+    """The elements' numbers, where a given mesh names them."""
 
     @property
     def is_beam(self) -> bool:
@@ -42,18 +48,27 @@ class Group:
 
     @property
     def is_line(self) -> bool:
-        return self.kind != "quad8"
+        return self.kind not in CELLS
+
+    @property
+    def is_continuum(self) -> bool:
+        return self.kind in CELLS
+
+    @property
+    def cell(self) -> Cell:
+        return CELLS[self.kind]
 
 
 @dataclass(frozen=True, eq=False)
 class Side:
-    """One side of one region, as element edges with the material on their left."""
+    """Element faces of one kind on one body: edges with the material on their left, or faces that look outward."""
 
     region: str
     ends: tuple[str, str] | None
-    """The points that it runs between; None on a round hole."""
+    """The points that it runs between, or a solid's name and `start` or `end`; None where it has no name."""
     edges: Ints
-    """(edges, 3): start, end and middle nodes."""
+    """(faces, nodes of each)"""
+    kind: str = "line3"
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +83,8 @@ class Mesh:
     points: Mapping[str, int]
     """The node at each named point that is part of the structure."""
     sides: tuple[Side, ...] = ()
+    numbers: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
+    """The numbers of the first nodes, in rising order, where a given mesh names them."""
 
     @cached_property
     def dof_count(self) -> int:
@@ -95,8 +112,10 @@ class Mesh:
         """For each (is a member, name): its group, and its elements there in order."""
         found: dict[tuple[bool, str], tuple[int, list[int]]] = {}
         for number, group in enumerate(self.groups):
-            for element, owner in enumerate(group.owners):
-                found.setdefault((group.is_line, owner), (number, []))[1].append(element)
+            if group.is_continuum:
+                found[False, group.owners[0]] = number, list(range(len(group.owners)))
+            for element, owner in enumerate(group.owners if group.is_line else ()):
+                found.setdefault((True, owner), (number, []))[1].append(element)
         return {key: (number, np.array(elements)) for key, (number, elements) in found.items()}
 
     def chords(self, group: Group) -> Floats:

@@ -7,8 +7,9 @@ from itertools import combinations
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
+from plastica.core.meshing.sheets import sheets_of
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.model import Model
 from plastica.core.model.places import Position
@@ -57,6 +58,17 @@ class Piece:
             share = ((complex(*point) - complex(*self.start)) / (complex(*self.end) - complex(*self.start))).real
         inside = tolerance < share * self.length < self.length - tolerance
         return share if inside and math.dist(self.at(np.array([share]))[0], point) <= tolerance else None
+
+    def holds(self, places: Floats) -> Flags:
+        """Which of the places (..., 2) lie on it, its ends included."""
+        points, start = places @ [1, 1j], complex(*self.start)
+        if self.centre:
+            centre = complex(*self.centre)
+            shares = np.angle((points - centre) / (start - centre)) / self.sweep
+        else:
+            shares = ((points - start) / (complex(*self.end) - start)).real
+        gaps = np.linalg.norm(self.at(np.clip(shares, 0, 1).ravel()).reshape(places.shape) - places, axis=-1)
+        return gaps <= (RADIUS_TOLERANCE / 10 if self.centre else 10 * COINCIDENT) * self.length
 
     def polyline(self) -> Floats:
         return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(2))))
@@ -116,8 +128,16 @@ def ring(loop: Loop) -> Floats:
 
 
 def check_outlines(model: Model) -> Iterator[Problem]:
-    if not (model.regions or model.curves) or model.space != "plane":
+    try:
+        sheets = sheets_of(model)
+    except ModelError as error:
+        yield from error.problems
         return
+    for sheet in sheets:
+        yield from _check_sheet(sheet.flat)
+
+
+def _check_sheet(model: Model) -> Iterator[Problem]:
     import shapely  # frames and trusses do not pay for it
 
     shapes, sides = {}, set()

@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from plastica.core.base.arrays import Ints
+from plastica.core.base.arrays import Flags, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
-from plastica.core.base.errors import Address, ModelError, listing, problem_at, suggestion
-from plastica.core.meshing.mesh import ABSENT, Mesh, Side
+from plastica.core.base.errors import Address, ModelError, describe, listing, problem_at, suggestion
+from plastica.core.meshing.mesh import ABSENT, Group, Mesh, Side
+from plastica.core.meshing.cells import CELLS
+from plastica.core.meshing.faces import faces_of
 from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.model import Model
 from plastica.core.model.places import Extent, Placed, Spot, spot_label
@@ -20,6 +22,10 @@ class Found:
     members: list[str] = field(default_factory=list)
     sides: list[Side] = field(default_factory=list)
     regions: list[str] = field(default_factory=list)
+    """Whole bodies."""
+    elements: dict[int, Ints] = field(default_factory=dict)
+    """For each group of cells, those of an element set."""
+    nodes: list[Ints] = field(default_factory=list)
 
 
 class Places:
@@ -32,6 +38,10 @@ class Places:
     def node(self, spot: Spot, where: Address) -> int:
         if isinstance(spot, str) and spot in self.mesh.points:
             return self.mesh.points[spot]
+        if isinstance(spot, str) and spot not in self.model.points:
+            if (nodes := self.nodes_at(spot, where)).size > 1:
+                raise ModelError(problem_at(where, f'is at "{spot}", which has {nodes.size} nodes', "Name one node."))
+            return int(nodes[0])
         position = self.model.points[spot] if isinstance(spot, str) else spot
         distances = np.linalg.norm(self.mesh.drawn[:, : len(position)] - position, axis=1)
         near = np.flatnonzero(distances <= self.tolerance)
@@ -49,12 +59,24 @@ class Places:
     def nodes(self, entry: Placed, where: Address) -> Ints:
         if entry.on:
             return self.nodes_on(entry.on, where)
-        return np.unique([self.node(spot, where) for spot in entry.at or ()])
+        return np.unique(np.concatenate([self.nodes_at(spot, where) for spot in entry.at or ()]))
+
+    def nodes_at(self, spot: Spot, where: Address) -> Ints:
+        """One node, or those of a set."""
+        if not isinstance(spot, str) or spot in self.model.all_points or not (given := self.model.mesh):
+            return np.array([self.node(spot, where)])
+        numbers = np.unique(given.node_sets[spot]) if spot in given.node_sets else np.array([min(int(spot), 2**62)])
+        nodes = np.searchsorted(self.mesh.numbers, numbers[np.isin(numbers, self.mesh.numbers)])
+        if nodes.size < numbers.size:  # a bar's end is a point with the number as its name
+            named = (self.mesh.points.get(str(number)) for number in np.setdiff1d(numbers, self.mesh.numbers))
+            nodes = np.union1d(nodes, [node for node in named if node is not None]).astype(int)
+        if not nodes.size:
+            raise ModelError(problem_at(where, f'is at "{spot}", where no element has a node', "Correct the place."))
+        return nodes
 
     def nodes_on(self, extent: Extent, where: Address) -> Ints:
         if extent.plane:
-            axis, level = extent.plane
-            nodes = np.flatnonzero(np.abs(self.mesh.drawn[:, axis] - level) <= self.tolerance)
+            nodes = np.flatnonzero(extent.holds(self.mesh.drawn, self.tolerance))
             if not nodes.size:
                 raise ModelError(
                     problem_at(where, f"is on {extent}, where there is no node", "Correct the coordinate.")
@@ -63,13 +85,13 @@ class Places:
         found = self.find(extent, where)
         parts = [self.mesh.parts[True, name] for name in found.members]
         parts += [self.mesh.parts[False, name] for name in found.regions]
-        blocks = [self.mesh.groups[group].nodes[elements] for group, elements in parts]
+        parts += found.elements.items()
+        blocks = [self.mesh.groups[group].nodes[elements] for group, elements in parts] + found.nodes
         return np.unique(np.concatenate([each.ravel() for each in blocks + [side.edges for side in found.sides]]))
 
     def find(self, extent: Extent, where: Address) -> Found:
         if extent.plane:
-            nodes = set(self.nodes_on(extent, where).tolist())
-            sides = [side for side in self.mesh.sides if set(side.edges.ravel().tolist()) <= nodes]
+            sides = self._faces_among(self.nodes_on(extent, where))
             return Found(self.model.members_on(extent, self.tolerance), sides)
         if extent.side:
             return self._between(extent.side, where)
@@ -77,14 +99,54 @@ class Places:
         for name in extent.names:
             if name in model.all_members:
                 found.members.append(name)
-            elif name in model.regions:
+            elif name in model.continua:
                 found.regions.append(name)
             elif name in model.curves:
                 found.sides += self._between((model.curves[name].start, model.curves[name].end), where).sides
-            else:
-                fix = suggestion(name, model.all_members)
-                raise ModelError(problem_at(where, f'is on "{name}", which is no member, curve or region', fix))
+            elif caps := [side for side in self.mesh.sides if ".".join(side.ends or ()) == name]:
+                found.sides += caps
+            elif not self._add_set(name, found, where):
+                fix = suggestion(name, [*model.all_members, *model.continua], otherwise="Name another place.")
+                raise ModelError(problem_at(where, f'is on "{name}", which is no part of the structure', fix))
         return found
+
+    def _faces_among(self, nodes: Ints) -> list[Side]:
+        within = np.isin(np.arange(len(self.mesh.nodes)), nodes)
+        return [
+            Side(group.owners[0], None, faces, kind)
+            for group in self.mesh.groups
+            if group.is_continuum
+            for kind, faces in faces_of(group.cell, group.nodes, within).items()
+        ]
+
+    def _add_set(self, name: str, found: Found, where: Address) -> bool:
+        """Of sets with one name, faces come before elements, and elements before nodes."""
+        if not (given := self.model.mesh):
+            return False
+        groups = {number: group for number, group in enumerate(self.mesh.groups) if group.numbers.size}
+        if len(faces := given.face_sets.get(name, ())):
+            for group in groups.values():
+                for face, (kind, nodes) in enumerate(group.cell.faces, 1):
+                    chosen = np.isin(group.numbers, faces[faces[:, 1] == face, 0])  # type: ignore[call-overload]
+                    found.sides += self._given_faces(group, chosen, kind, nodes)
+        elif len(numbers := given.element_sets.get(name, ())):
+            for number, group in groups.items():
+                own = np.flatnonzero(np.isin(group.numbers, numbers))
+                found.elements[number] = np.union1d(found.elements.get(number, own), own)
+        elif name in given.node_sets:
+            found.nodes.append(self.nodes_at(name, where))
+            found.sides += self._faces_among(found.nodes[-1])
+        else:
+            return False
+        return True
+
+    def _given_faces(self, group: Group, chosen: Flags, kind: str, nodes: Ints) -> list[Side]:
+        """A face keeps the nodes that it was given with, even where its element has been turned right way out."""
+        assert self.model.mesh
+        written = np.searchsorted(self.mesh.numbers, self.model.mesh.parts[group.owners[0]].cells[chosen, 1:])
+        turned, faces = (written != group.nodes[chosen]).any(axis=1), written[:, nodes]
+        faces[turned] = faces[turned][:, CELLS[kind].mirrored]
+        return [Side(group.owners[0], None, faces, kind)] if len(faces) else []
 
     def _between(self, ends: tuple[str, str], where: Address) -> Found:
         members = self.model.members_on(Extent(side=ends), self.tolerance)
@@ -119,9 +181,15 @@ class Places:
             if at == node:
                 return "points", name
         group = next(group for group in self.mesh.groups if (group.nodes == node).any())
-        return "members" if group.is_line else "regions", group.owners[np.argwhere(group.nodes == node)[0, 0]]
+        return self.address(group, int(np.argwhere(group.nodes == node)[0, 0]))
+
+    def address(self, group: Group, element: int) -> Address:
+        """Where the thing that an element is part of is declared."""
+        name = group.owners[element]
+        return self.model.address_of_body(name) if group.is_continuum else ("members", name)
 
     def label(self, node: int) -> str:
         """A node in the user's words."""
-        table, name = self.owner(node)
-        return f'point "{name}"' if table == "points" else f'{self.coordinates(node)} in {str(table)[:-1]} "{name}"'
+        owner = self.owner(node)
+        place = f"node {self.mesh.numbers[node]}" if node < self.mesh.numbers.size else self.coordinates(node)
+        return describe(owner) if owner[0] == "points" else f"{place} in {describe(owner)}"

@@ -9,7 +9,8 @@ from plastica.core.base.declaration import Declaration
 from plastica.core.base.dofs import DOFS_OF
 from plastica.core.base.errors import Address, Problem, listing, problem_at, suggestion, warning_at
 from plastica.core.base.fields import fields_of
-from plastica.core.materials.material import Solid
+from plastica.core.model.continuum_checks import check_continua
+from plastica.core.model.solids import Box
 from plastica.core.model.analysis import ModeShape, Sway
 from plastica.core.model.beam_checks import check_members
 from plastica.core.model.loads import InitialForces, PointLoad, SelfWeight
@@ -22,16 +23,20 @@ COINCIDENT = 1e-7
 
 def size_of(model: Model) -> float:
     """The diagonal of the box around the model's points."""
-    return math.hypot(*(max(axis) - min(axis) for axis in zip(*model.all_points.values(), strict=True))) or 1.0
+    places = [*model.all_points.values()]
+    places += [corner for each in model.solids.values() if isinstance(each, Box) for corner in (each.start, each.end)]
+    if model.mesh and len(nodes := model.mesh.coordinates):
+        places += [tuple(nodes.min(axis=0)), tuple(nodes.max(axis=0))]
+    return math.hypot(*(max(axis) - min(axis) for axis in zip(*places, strict=True))) or 1.0
 
 
 def check_model(model: Model) -> list[Problem]:
-    checks = (_structure, _members, _regions, _plane, _loads, _stages)
+    checks = (_structure, _members, check_continua, _plane, _loads, _stages)
     return [problem for check in checks for problem in check(model)]
 
 
 def _structure(model: Model) -> Iterator[Problem]:
-    if not (model.all_members or model.regions):
+    if not (model.all_members or model.regions or model.continua):
         yield Problem("the model has no members and no regions.", "Draw or declare one.")
     elif not model.supports and not any(load.imposed() for load in model.loads):
         fix = 'Add a support, such as [[supports]] with at = "A" and fix = ["ux", "uy"].'
@@ -42,35 +47,17 @@ def _members(model: Model) -> Iterator[Problem]:
     return check_members(model, COINCIDENT * size_of(model))
 
 
-def _regions(model: Model) -> Iterator[Problem]:
-    for name, region in model.regions.items():
-        where = ("regions", name)
-        if region.material is None:
-            yield problem_at(where, "has no material", "Give it one.")
-        elif not isinstance(model.materials[region.material], Solid):
-            yield problem_at(
-                where, f'is of "{region.material}", whose law is for bars and fibres only', "Choose another."
-            )
-        if model.space != "plane":
-            yield problem_at(where, "needs a plane model", 'Set space = "plane".')
-        if model.analysis.geometry != "linear":
-            yield problem_at(where, "is limited to small deformation", 'Set geometry = "linear" under [analysis].')
-        if region.behaviour == "plane-stress" and "thickness" not in region.model_fields_set:
-            thickness = f"1 {model.units.length}" if model.units else "1"
-            yield warning_at(where, f"has no thickness, so it is taken as {thickness}", "Give it a thickness.")
-
-
 def _plane(model: Model) -> Iterator[Problem]:
     """Refuse whatever acts out of the plane. Holding such a direction is harmless, so supports may."""
     if model.space == "grillage":
         yield from _grillage(model)
-    if model.space != "plane":
+    if model.translations == 3:
         return
     for index in range(len(model.diaphragms)):
         yield problem_at(("diaphragms", index), "needs a space model", "In the plane, use a tie.")
     entries: list[tuple[Address, Declaration]] = [(("loads", i), load) for i, load in enumerate(model.loads)]
     entries += [(("supports", i, "springs"), each.springs) for i, each in enumerate(model.supports) if each.springs]
-    fix = f'A plane model has {listing(DOFS_OF["plane"])}, with y up; for more, set space = "space".'
+    fix = f'This model has {listing(DOFS_OF[model.space])}, with y up; for more, set space = "space".'
     for where, entry in entries:
         for key, spec in fields_of(type(entry)).items():
             if spec.hints.get("space_only") and np.any(getattr(entry, key)):
@@ -103,8 +90,8 @@ def _grillage(model: Model) -> Iterator[Problem]:
 
 def _loads(model: Model) -> Iterator[Problem]:
     sections = {name for each in model.all_members.values() for name in each.section_names()}
-    used = {name for each in sections for name in model.sections[each].material_names()}
-    used |= {region.material for region in model.regions.values() if region.material}
+    of_members = {name for each in sections for name in model.sections[each].material_names()}
+    used = of_members | {material for name in model.continua if (material := model.material_of(name))}
     weightless = sorted(name for name in used if not model.materials[name].unit_weight)
     for index, load in enumerate(model.loads):
         if isinstance(load, SelfWeight) and weightless:
@@ -119,9 +106,15 @@ def _loads(model: Model) -> Iterator[Problem]:
             )
     for index, stage in enumerate(model.stages):
         if isinstance(stage, FrequencyStage):
+            dense = {name for name in used if getattr(model.materials[name], "density", 0)}
+            if in_members := sorted(dense & of_members):
+                message = f"would leave out the density of {listing(in_members)} in members"
+                yield problem_at(("stages", index), message, "Give those materials a unit_weight instead.")
+            if dense and not model.masses and used - dense <= set(weightless):
+                continue
             if model.units is None:
                 yield problem_at(("stages", index), "needs units, to turn weight into mass", "Name the model's units.")
-            if len(weightless) == len(used) and not model.masses:
+            if len(weightless) == len(used) and not (model.masses or dense):
                 yield problem_at(("stages", index), "has no mass to vibrate", "Add a unit_weight, or [[masses]].")
 
 

@@ -1,9 +1,9 @@
-"""Loads, each in a load case. They keep their direction as the structure moves."""
+"""Loads, each in a load case. They keep their direction as the structure moves, but a pressure follows its surface."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import (
@@ -23,7 +23,8 @@ from plastica.core.base.declaration import (
 from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.fields import SPACE_ONLY
 from plastica.core.base.units import PER_LENGTH
-from plastica.core.model.places import At, On
+from plastica.core.model.places import At, Coordinates, Direction, On
+from plastica.core.base.expressions import InvalidError
 
 DEFAULT_CASE = "main"
 
@@ -52,7 +53,12 @@ class Load(Declaration):
         return {dof: value for dof in DOFS if (value := getattr(self, dof, None)) is not None}
 
 
-class Actions(Load):
+class Eccentric(Load):
+    height: Length = Field(0.0, description="Where forces act on a positional member's section, along its local y")
+    side: Length = Field(0.0, description="The same along its local z", json_schema_extra=SPACE_ONLY)
+
+
+class Actions(Eccentric):
     fx: Force = Field(0.0, description="Force along x")
     fy: Force = Field(0.0, description="Force along y")
     fz: Force = Field(0.0, description="Force along z", json_schema_extra=SPACE_ONLY)
@@ -84,8 +90,27 @@ class OnMembers(Load):
     on: On = Field(description="A member or curve, a list of them, a side by its two points, or a plane")
 
 
-class SpreadLoad(OnMembers):
-    """A load or a prescribed displacement along members or the sides of regions. On members a pair is a trapezoid."""
+class Variation(Declaration):
+    """A factor that changes linearly in the direction from one place to another, and on beyond them."""
+
+    start: Coordinates = Field(alias="from", description="Where it has its first value")
+    end: Coordinates = Field(alias="to", description="Where it has its second value")
+    factors: tuple[Number, Number] = Field((0.0, 1.0), description="The two values")
+
+    @model_validator(mode="after")
+    def _check_places(self) -> Self:
+        if self.start == self.end:
+            raise InvalidError("both places are the same", "Move one of them.", "to")
+        return self
+
+    def at(self, places: Floats) -> Floats:
+        axis = np.subtract(self.end, self.start)
+        shares = (places[..., : axis.size] - self.start) @ axis / (axis @ axis)
+        return self.factors[0] + shares * (self.factors[1] - self.factors[0])
+
+
+class SpreadLoad(Eccentric, OnMembers):
+    """A load or a prescribed displacement on members, sides or faces. A pair is a trapezoid from start to end."""
 
     qx: Spread = Field((0.0,), description="Force per length along x")
     qy: Spread = Field((0.0,), description="Force per length along y")
@@ -95,7 +120,11 @@ class SpreadLoad(OnMembers):
     mz: SpreadMoment = Field((0.0,), description="Moment per length about z")
     axes: Axes = Field("global", description="Axes of a load on a member")
     part: tuple[Length, Length] | None = Field(None, description="Where it starts and ends, from the member's start")
-    pressure: Stress = Field(0.0, description="On a region's side; positive pushes on the surface")
+    pressure: Stress = Field(0.0, description="On a side or a face; positive pushes on the surface")
+    tx: Stress = Field(0.0, description="Traction along x, on a side or a face")
+    ty: Stress = Field(0.0, description="Traction along y, on a side or a face")
+    tz: Stress = Field(0.0, description="Traction along z, on a face", json_schema_extra=SPACE_ONLY)
+    vary: Variation | None = Field(None, description="Multiplies a load on a side or a face, or a displacement")
     ux: Length | None = Field(None, description="Prescribed displacement along x")
     uy: Length | None = Field(None, description="Prescribed displacement along y")
     uz: Length | None = Field(None, description="Prescribed displacement along z", json_schema_extra=SPACE_ONLY)
@@ -130,9 +159,17 @@ class InitialForces(OnMembers):
 
 
 class SelfWeight(Load):
-    """The weight of everything whose material has a `unit_weight`, acting downward."""
+    """The weight of everything whose material has a `unit_weight`."""
 
     self_weight: Number = Field(description="Factor on the weight", examples=[1])
+    direction: Direction | None = Field(None, description="Which way it acts; left out, downward")
+    on: On | None = Field(None, description="Regions, solids, parts or element sets; left out, everything")
+
+    @model_validator(mode="after")
+    def _check_direction(self) -> Self:
+        if self.direction and not any(self.direction):
+            raise InvalidError("the direction has no length", "Give one, such as [1, 0].", "direction")
+        return self
 
 
 LOADS: dict[str, type[Load]] = {

@@ -4,10 +4,12 @@ import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from pathlib import Path
 from types import MappingProxyType
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field, PrivateAttr
 
 from plastica.core.base.declaration import Choice, Data, Declaration, Measure, Table
@@ -15,8 +17,13 @@ from plastica.core.base.dofs import DIMENSIONS, Space
 from plastica.core.base.errors import Address, Problem
 from plastica.core.base.units import ANGLE, Dimension, symbol
 from plastica.core.materials import MATERIALS, type_of
-from plastica.core.materials.material import Material
+from plastica.core.materials.material import Material, Solid
 from plastica.core.model.analysis import Analysis, AnyImperfection
+from plastica.core.model.continua import INTEGRATIONS, Continuum
+from plastica.core.model.given_mesh import GivenMesh
+from plastica.core.model.solids import AnySolid, Sweep
+from plastica.core.model.equations import Equation
+from plastica.core.model.guides import Guides
 from plastica.core.model.lattices import Lattice, expand
 from plastica.core.model.lines import LineFinder
 from plastica.core.model.loads import AnyLoad, Mass
@@ -63,8 +70,9 @@ class Model(Declaration):
 
     format: Literal[1] = Field(description="Version of the file format")
     title: str = Field("", description="Shown above the results")
-    space: Space = Field("plane", description="plane has x and y (up); space and grillage have z up")
+    space: Space = Field("plane", description="plane has x and y (up); axisymmetric has the radius x and y up; the others have z up")
     units: Units | None = Field(None, description="Left out, numbers are in any consistent units and may name none")
+    guides: Guides = Field(default_factory=Guides)
     parameters: Table[Annotated[float, Measure(None)]] = Field(default_factory=_empty)
     materials: Table[Annotated[Material, Choice(MATERIALS, "type", infer=type_of)]] = Field(default_factory=_empty)
     sections: Table[Annotated[Section, Choice(SECTIONS, "type")]] = Field(default_factory=_empty)
@@ -73,8 +81,11 @@ class Model(Declaration):
     lattices: Table[Lattice] = Field(default_factory=_empty)
     curves: Table[Curve] = Field(default_factory=_empty)
     regions: Table[Region] = Field(default_factory=_empty)
+    solids: Table[AnySolid] = Field(default_factory=_empty)
+    mesh: GivenMesh | None = None
     supports: tuple[Support, ...] = ()
     ties: tuple[Tie, ...] = ()
+    equations: tuple[Equation, ...] = ()
     diaphragms: tuple[Diaphragm, ...] = ()
     loads: tuple[AnyLoad, ...] = ()
     combinations: Table[CaseFactors] = Field(default_factory=_empty)
@@ -115,7 +126,7 @@ class Model(Declaration):
     @property
     def translations(self) -> int:
         """A grillage is drawn in two dimensions, but solved in three."""
-        return 2 if self.space == "plane" else 3
+        return 2 if self.space in ("plane", "axisymmetric") else 3
 
     @cached_property
     def _lattice_parts(self) -> tuple[dict[str, Position], dict[str, Member]]:
@@ -137,6 +148,33 @@ class Model(Declaration):
             (table, name) if name in getattr(self, table) else ("lattices", name.rsplit("-[", 1)[0].rsplit("[", 1)[0])
         )
 
+    @cached_property
+    def continua(self) -> Mapping[str, Continuum]:
+        """Every body that is meshed into cells. In space a region is only a solid's profile."""
+        parts = {name: part for name, part in (self.mesh.parts if self.mesh else {}).items() if len(part.cells)}
+        return MappingProxyType({**({} if self.space == "space" else self.regions), **self.solids, **parts})
+
+    def address_of_body(self, name: str) -> Address:
+        table = "solids" if name in self.solids else "regions" if name in self.regions else ""
+        return (table, name) if table else ("mesh", "parts", name)
+
+    def material_of(self, name: str) -> str | None:
+        """The name of a body's material; a swept solid without one has its region's."""
+        body = self.continua[name]
+        return body.material or (self.regions[body.region].material if isinstance(body, Sweep) else None)
+
+    def solid_of(self, name: str) -> Solid:
+        """The material of a body that has passed its checks."""
+        material = self.materials[self.material_of(name) or ""]
+        assert isinstance(material, Solid)
+        return material
+
+    def integration_of(self, name: str) -> str:
+        """A crack must open evenly across a linear element, so a material that cracks gets plain ones."""
+        body = self.continua[name]
+        is_plain = self.solid_of(name).cracks and body.element not in ("quad8", "hex20")
+        return body.integration or ("full" if is_plain else INTEGRATIONS[body.element][0])
+
     @property
     def cases(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(load.case for load in self.loads))
@@ -154,8 +192,8 @@ class Model(Declaration):
     def members_on(self, extent: Extent, tolerance: float) -> list[str]:
         members, points = self.all_members, self.all_points
         if extent.plane:
-            axis, level = extent.plane
-            near = {name for name, position in points.items() if abs(position[axis] - level) <= tolerance}
+            places = np.reshape(list(points.values()), (-1, self.dimensions))
+            near = set(compress(points, extent.holds(places, tolerance)))
             return [name for name, each in members.items() if each.start in near and each.end in near]
         if extent.side:
             return [name for name, each in members.items() if {each.start, each.end} == set(extent.side)]

@@ -1,16 +1,22 @@
 """Where a support, a load or a monitor is: `at` points, or `on` members, sides and planes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.declaration import Context, Data, Declaration, Reader, Reference
 from plastica.core.base.dofs import AXES, DIMENSIONS
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.units import LENGTH, NUMBER, Dimension
+
+NAMED_PLACES = ("members", "curves", "regions", "solids")
+CAPS = ("start", "end")
+"""A swept solid's end faces are places, named like `shaft.start`."""
 
 Position = tuple[float, ...]
 Spot = str | Position
@@ -44,7 +50,9 @@ class Spots(Reader):
         if not items:
             raise InvalidError("the list of places is empty", "Name a point.")
         spots = tuple(
-            (Components(LENGTH) if isinstance(item, list | tuple) else Reference("points")).read(item, context, {})
+            item
+            if _is_in_mesh(item, context)
+            else (Components(LENGTH) if isinstance(item, list | tuple) else Reference("points")).read(item, context, {})
             for item in items
         )
         if len(set(spots)) < len(spots):
@@ -52,11 +60,25 @@ class Spots(Reader):
         return spots
 
 
+def _mesh_names(context: Context, *tables: str) -> list[str]:
+    given = (context.names("mesh").get(table) for table in tables)
+    return [name for each in given if isinstance(each, Mapping) for name in each]
+
+
+def _is_in_mesh(item: Any, context: Context) -> bool:
+    """Whether it names a node or a set of nodes of a given mesh."""
+    if not (isinstance(item, str) and (mesh := context.names("mesh"))):
+        return False
+    return item.isdecimal() or (isinstance(sets := mesh.get("node_sets"), Mapping) and item in sets)
+
+
 def _is_position(items: list[Any] | tuple[Any, ...], context: Context) -> bool:
     if any(isinstance(item, list | tuple) for item in items):
         return False
     if any(not isinstance(item, str) for item in items):
         return True
+    if any(_is_in_mesh(item, context) for item in items):
+        return False
     points, parameters = context.names("points"), context.scope.parameters
     return bool(items) and not any(item in points or (item.isidentifier() and item not in parameters) for item in items)
 
@@ -68,10 +90,25 @@ class Extent:
     names: tuple[str, ...] = ()
     side: tuple[str, str] | None = None
     plane: tuple[int, float] | None = None
+    limits: tuple[tuple[int, float, float], ...] = ()
+    """Of a plane: an axis, with the lowest and the highest coordinate along it."""
+
+    @property
+    def bounds(self) -> tuple[tuple[int, float, float], ...]:
+        return ((self.plane[0], self.plane[1], self.plane[1]), *self.limits) if self.plane else ()
+
+    def holds(self, places: Floats, tolerance: float) -> Flags:
+        """Which of the places lie on the plane, within its limits."""
+        within = [
+            (places[:, axis] >= low - tolerance) & (places[:, axis] <= high + tolerance)
+            for axis, low, high in self.bounds
+        ]
+        return np.all(within, axis=0)
 
     def __str__(self) -> str:
         if self.plane:
-            return f"{AXES[self.plane[0]]} = {self.plane[1]:g}"
+            limits = "".join(f", {AXES[axis]} from {low:g} to {high:g}" for axis, low, high in self.limits)
+            return f"{AXES[self.plane[0]]} = {self.plane[1]:g}{limits}"
         return "-".join(self.side) if self.side else ", ".join(self.names)
 
 
@@ -79,15 +116,14 @@ class Extent:
 class Extents(Reader):
     def read(self, written: Any, context: Context, siblings: Data) -> Extent:
         if isinstance(written, Mapping):
-            axes = AXES[: dimensions_of(context.data)]
-            if len(written) != 1 or (axis := next(iter(written))) not in axes:
-                raise InvalidError(f"{dict(written)} is not a plane", "Give one coordinate, such as { x = 0 }.")
-            return Extent(plane=(axes.index(axis), context.scope.magnitude(written[axis], LENGTH)))
+            return _plane(written, context)
         names = tuple(written) if isinstance(written, list | tuple) else (written,)
         if not names or not all(isinstance(name, str) for name in names) or len(set(names)) < len(names):
             raise InvalidError(f"{written!r} is not a place", 'Name a member, curve or region, or a side: ["A", "B"].')
         points = context.names("points")
-        tables = [context.names(table) for table in ("members", "curves", "regions")]
+        tables: list[Collection[str]] = [context.names(table) for table in NAMED_PLACES]
+        tables.append([f"{name}.{cap}" for name in context.names("solids") for cap in CAPS])
+        tables.append(_mesh_names(context, "parts", "node_sets", "element_sets", "face_sets"))
         owners = [sum(name in table for table in tables) for name in names]
         if len(names) == 2 and all(name in points for name in names):
             if all(owners):
@@ -95,7 +131,7 @@ class Extents(Reader):
             return Extent(side=names)
         for name, count in zip(names, owners, strict=True):
             if count > 1:
-                raise InvalidError(f'"{name}" names more than one of a member, a curve and a region', "Rename one.")
+                raise InvalidError(f'"{name}" names more than one member, curve, region, solid or set', "Rename one.")
             if count == 0 and name.partition("[")[0] not in context.names("lattices"):
                 if name in points and len(names) != 2:
                     raise InvalidError(f'"{name}" is a point', "Use `at` for points, or give a side by its two ends.")
@@ -103,6 +139,20 @@ class Extents(Reader):
                     known = [*(key for table in tables for key in table), *(points if len(names) == 2 else ())]
                     raise InvalidError(f'there is no member, curve, region or point "{name}"', suggestion(name, known))
         return Extent(names=names)
+
+
+def _plane(written: Data, context: Context) -> Extent:
+    axes = AXES[: dimensions_of(context.data)]
+    ranges = {axis: value for axis, value in written.items() if isinstance(value, list | tuple) and len(value) == 2}
+    if len(levels := written.keys() - ranges.keys()) != 1 or written.keys() - set(axes):
+        fix = "Give one coordinate, such as { x = 0 }, and perhaps limits, such as { y = 0, x = [1, 2] }."
+        raise InvalidError(f"{dict(written)} is not a plane", fix)
+    ends = {axis: [context.scope.magnitude(each, LENGTH) for each in pair] for axis, pair in ranges.items()}
+    axis = levels.pop()
+    return Extent(
+        plane=(axes.index(axis), context.scope.magnitude(written[axis], LENGTH)),
+        limits=tuple((axes.index(each), min(pair), max(pair)) for each, pair in ends.items()),
+    )
 
 
 Coordinates = Annotated[Position, Components(LENGTH)]

@@ -1,11 +1,13 @@
 """Plane continua: regions bounded by straight sides and arcs."""
 
-from typing import Literal, Self
+from typing import Self
 
 from pydantic import Field, model_validator
 
-from plastica.core.base.declaration import Declaration, Length, MaterialName, PointName
+from plastica.core.base.declaration import Declaration, Length, PointName
 from plastica.core.base.expressions import InvalidError
+from plastica.core.model.continua import Behaviour, Continuum, Divisions, Grading, PlaneElement
+from plastica.core.model.places import Placed
 
 
 class Curve(Declaration):
@@ -30,15 +32,38 @@ class Hole(Declaration):
         return self
 
 
-class Region(Declaration):
-    """A plate or a slice of a long body, meshed into elements."""
+class Refinement(Placed):
+    """Another element size at points, or along a curve or a side. Sizes blend from one place to the next."""
+
+    size: Length = Field(gt=0, description="Side of an element there", examples=["10 mm"])
+
+
+class Region(Continuum):
+    """A plate, a slice of a long body, a meridian section, or in space the profile of a solid."""
 
     boundary: tuple[PointName, ...] = Field(min_length=2, description="Corners in order, either way round")
     holes: tuple[Hole, ...] = Field((), description="Openings")
-    material: MaterialName | None = Field(None, description="Material; needed before a run")
-    behaviour: Literal["plane-stress", "plane-strain"] = Field(
-        description="A thin plate, or a slice of a long body", examples=["plane-stress"]
+    behaviour: Behaviour | None = Field(
+        None, description="In a plane model: a thin plate, or a slice of a long body", examples=["plane-stress"]
     )
-    thickness: Length = Field(1.0, gt=0, description="Thickness out of the plane")
-    element: Literal["quad8"] = Field("quad8", description="Kind of element")
+    thickness: Length = Field(1.0, gt=0, description="In a plane model: thickness out of the plane")
+    element: PlaneElement = Field("quad8", description="Kind of element")
     size: Length | None = Field(None, gt=0, description="Side of an element; left out, chosen from the outline")
+    refine: tuple[Refinement, ...] = Field((), description="Other sizes at points and along sides")
+    divisions: tuple[Divisions, Divisions] | None = Field(
+        None, description="Maps a grid on a region of four corners: the elements along its first and second sides"
+    )
+    grading: tuple[Grading, Grading] | None = Field(
+        None, description="With `divisions`: the last element over the first, along each of those sides"
+    )
+
+    @model_validator(mode="after")
+    def _check_mesh(self) -> Self:
+        if self.grading and not self.divisions:
+            raise InvalidError("`grading` needs `divisions`", "Add them, or use `refine`.", "grading")
+        if self.divisions and (len(dict.fromkeys(self.boundary)) != 4 or self.holes):
+            fix = "Split it into such regions, or give a `size` instead."
+            raise InvalidError("a mapped mesh needs four corners and no hole", fix, "divisions")
+        if self.divisions and (self.size or self.refine):
+            raise InvalidError("a mapped mesh takes no sizes", "Remove `divisions`, or `size` and `refine`.", "divisions")
+        return self

@@ -160,6 +160,14 @@ class FrequencyStage(Stage):
     modes: Count = Field(3, ge=1, le=200, description="Number of modes")
 
 
+class StrengthReductionStage(Stage):
+    """Divides the soils' cohesion and friction by a rising factor until they collapse: the factor of safety."""
+
+    control: Literal["strength-reduction"] = "strength-reduction"
+    increment: Number = Field(0.05, gt=0, le=1, description="Rise of the factor in each reported step")
+    limit: Number = Field(10.0, gt=1, le=1000, description="The factor at which to give up")
+
+
 STAGES: dict[str, type[Stage]] = {
     "load": LoadStage,
     "displacement": DisplacementStage,
@@ -170,5 +178,6 @@ STAGES: dict[str, type[Stage]] = {
     "orthogonal-residual": OrthogonalResidualStage,
     "buckling": BucklingStage,
     "frequency": FrequencyStage,
+    "strength-reduction": StrengthReductionStage,
 }
 AnyStage = Annotated[Stage, Choice(STAGES, "control", "load")]

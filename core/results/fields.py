@@ -8,7 +8,9 @@ import numpy as np
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
-from plastica.core.elements import quad8
+from plastica.core.elements.continuum_fields import READERS, smoothed
+from plastica.core.meshing.quality import quality
+from plastica.core.materials.tensors import COMPONENTS
 from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.meshing.mesh import Group, Mesh
@@ -28,11 +30,6 @@ class Field:
     signed: bool = True
 
 
-def _von_mises(stored: Stored) -> Floats:
-    xx, yy, zz, xy = np.moveaxis(stored["stress"], -1, 0)
-    return np.sqrt(((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * xy**2)
-
-
 def _plastic(stored: Stored) -> Floats:
     values = stored["equivalent-plastic-strain"]
     return values.reshape(len(values), -1)
@@ -44,7 +41,7 @@ def _component(name: str, index: int) -> Callable[[Stored], Floats]:
 
 FIELDS: dict[str, Field] = {
     "equivalent-plastic-strain": Field(
-        "Plastic strain", units.NUMBER, dict.fromkeys(("truss", "beam", "quad8"), _plastic), signed=False
+        "Plastic strain", units.NUMBER, dict.fromkeys(("truss", "beam", "continuum"), _plastic), signed=False
     ),
     "von-mises": Field(
         "Von Mises stress",
@@ -52,7 +49,7 @@ FIELDS: dict[str, Field] = {
         {
             "truss": lambda stored: np.abs(bar_quantity(stored, "cauchy-stress"))[:, None],
             "beam": lambda stored: stored["fibre-stress"],
-            "quad8": _von_mises,
+            "continuum": READERS["von-mises"],
         },
         signed=False,
     ),
@@ -67,9 +64,22 @@ FIELDS: dict[str, Field] = {
         )
     },
     **{
-        f"s{axes}": Field(f"Stress {axes}", units.STRESS, {"quad8": _component("stress", index)})
-        for index, axes in enumerate(("xx", "yy", "zz", "xy"))
+        name: Field(label, dimension, {"continuum": READERS[name]}, signed=name not in ("max-shear", "J2", "lode-angle"))
+        for name, label, dimension in (
+            *((f"s{axes}", f"Stress {axes}", units.STRESS) for axes in COMPONENTS),
+            *((f"s{index}", f"Principal stress {index}", units.STRESS) for index in (1, 2, 3)),
+            ("max-shear", "Largest shear stress", units.STRESS),
+            ("mean-stress", "Mean stress", units.STRESS),
+            ("I1", "Invariant I1", units.STRESS),
+            ("J2", "Invariant J2", units.STRESS**2),
+            ("J3", "Invariant J3", units.STRESS**3),
+            ("lode-angle", "Lode angle in degrees", units.NUMBER),
+            *((f"e{axes}", f"Strain {axes}", units.NUMBER) for axes in COMPONENTS),
+            *((f"e{index}", f"Principal strain {index}", units.NUMBER) for index in (1, 2, 3)),
+            ("volume-strain", "Volume strain", units.NUMBER),
+        )
     },
+    "quality": Field("Element quality", units.NUMBER, {}, signed=False),
 }
 NODAL_FIELDS: dict[str, Field] = {
     "displacement": Field("Displacement", units.LENGTH, {}, signed=False),
@@ -79,8 +89,9 @@ NODAL_FIELDS: dict[str, Field] = {
 
 def available_fields(mesh: Mesh) -> dict[str, Field]:
     kinds = {_family(group) for group in mesh.groups}
-    absent = () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My")
-    offered = {name: field for name, field in FIELDS.items() if kinds & field.readers.keys()} | NODAL_FIELDS
+    absent = () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My", "syz", "szx", "eyz", "ezx")
+    offered = {name: field for name, field in FIELDS.items() if kinds & (field.readers.keys() or {"continuum"})}
+    offered |= NODAL_FIELDS
     return {name: field for name, field in offered.items() if name not in absent}
 
 
@@ -89,15 +100,14 @@ def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
     if name in NODAL_FIELDS:
         return mesh.nodes, nodal_values(mesh.at_nodes(snapshot.displacement)[:, :3], name)
     places, values = [], []
-    for group, stored in zip(mesh.groups, snapshot.fields, strict=True):
-        if reader := FIELDS[name].readers.get(_family(group)):
+    for number, (group, stored) in enumerate(zip(mesh.groups, snapshot.fields, strict=True)):
+        if group.is_continuum and (found := at_points(mesh, number, snapshot, name)) is not None:
+            values.append(found)
+            places.append(point_places(mesh, number, found.shape[1]).reshape(-1, 3))
+        elif reader := FIELDS[name].readers.get(_family(group)):
             values.append(reader(stored))
-            if group.is_line:
-                shares = _shares(group, name, values[-1].shape[1])
-                shapes = np.column_stack([1 - shares, shares])
-            else:
-                shapes = quad8.shapes(quad8.gauss_rule(2)[0])
-            places.append((shapes @ mesh.nodes[group.nodes]).reshape(-1, 3))
+            shares = _shares(group, name, values[-1].shape[1])
+            places.append((np.column_stack([1 - shares, shares]) @ mesh.nodes[group.nodes]).reshape(-1, 3))
     return np.vstack(places), np.concatenate([each.ravel() for each in values])
 
 
@@ -118,18 +128,31 @@ def along_elements(mesh: Mesh, number: int, snapshot: Snapshot, name: str, share
     return values @ np.array([np.interp(shares, known, unit) for unit in np.eye(known.size)])
 
 
-def at_region_nodes(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats | None:
-    """(nodes,): a field extrapolated to one region's nodes and averaged there, within its range at the Gauss points."""
+def at_points(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats | None:
+    """(elements, points): a field at the integration points of a group of cells, or None where they do not have it."""
+    reader = FIELDS[name].readers.get("continuum")
+    if name == "quality":
+        return np.repeat(quality(mesh, mesh.groups[number])[:, None], snapshot.fields[number]["stress"].shape[1], axis=1)
+    return reader(snapshot.fields[number]) if reader else None
+
+
+def point_places(mesh: Mesh, number: int, count: int) -> Floats:
+    """(elements, points, 3): where the `count` integration points of a group of cells are, before deformation."""
     group = mesh.groups[number]
-    if (reader := FIELDS[name].readers.get(_family(group))) is None:
-        return None
-    values, nodes, size = reader(snapshot.fields[number]), group.nodes.ravel(), len(mesh.nodes)
-    totals = np.bincount(nodes, (values @ quad8.extrapolation().T).ravel(), size)
-    return np.clip(totals / np.maximum(np.bincount(nodes, minlength=size), 1), values.min(), values.max())
+    return group.cell.shapes(group.cell.rule_of(count).points) @ mesh.nodes[group.nodes]
+
+
+def at_region_nodes(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats | None:
+    """(nodes,): a field smoothed to the nodes of a group of cells, never across materials."""
+    if name == "quality":
+        group, worst = mesh.groups[number], np.ones(len(mesh.nodes))
+        np.minimum.at(worst, group.nodes, quality(mesh, group)[:, None])
+        return worst
+    return smoothed(mesh, number, snapshot.fields, name) if name in READERS else None
 
 
 def _family(group: Group) -> str:
-    return "beam" if group.is_beam else group.kind
+    return "beam" if group.is_beam else "continuum" if group.is_continuum else group.kind
 
 
 def _shares(group: Group, name: str, count: int) -> Floats:

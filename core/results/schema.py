@@ -64,14 +64,15 @@ def read_entry(connection: sqlite3.Connection, key: str) -> Any:
 
 def write_mesh(connection: sqlite3.Connection, mesh: Mesh) -> None:
     arrays: dict[str, NDArray[Any]] = {"nodes": mesh.nodes, "drawn": mesh.drawn, "dofs": mesh.dofs}
+    arrays["numbers"] = mesh.numbers
     for index, group in enumerate(mesh.groups):
         arrays |= {f"{index}/nodes": group.nodes, f"{index}/dofs": group.dofs, f"{index}/spans": group.spans}
-        arrays[f"{index}/ups"] = group.ups
+        arrays |= {f"{index}/ups": group.ups, f"{index}/numbers": group.numbers}
     arrays |= {f"side/{index}": side.edges for index, side in enumerate(mesh.sides)}
     write_arrays(connection, WHOLE_RUN, {f"mesh/{name}": array for name, array in arrays.items()})
     names = {
-        "groups": [(group.kind, group.owners, group.extras) for group in mesh.groups],
-        "sides": [(side.region, side.ends) for side in mesh.sides],
+        "groups": [(group.kind, group.owners, group.extras, group.material) for group in mesh.groups],
+        "sides": [(side.region, side.ends, side.kind) for side in mesh.sides],
         "points": dict(mesh.points),
     }
     write_entries(connection, {"mesh": names})
@@ -79,6 +80,7 @@ def write_mesh(connection: sqlite3.Connection, mesh: Mesh) -> None:
 
 def read_mesh(connection: sqlite3.Connection) -> Mesh:
     arrays, names = read_arrays(connection, WHOLE_RUN, "mesh/"), read_entry(connection, "mesh")
+    unnumbered = np.empty(0, dtype=int)  # materials, numbers and the kinds of sides are optional
     groups = tuple(
         Group(
             kind,
@@ -88,13 +90,15 @@ def read_mesh(connection: sqlite3.Connection) -> Mesh:
             arrays[f"{index}/spans"],
             arrays[f"{index}/ups"],
             tuple(extras),
+            "".join(material),
+            arrays.get(f"{index}/numbers", unnumbered),
         )
-        for index, (kind, owners, extras) in enumerate(names["groups"])
+        for index, (kind, owners, extras, *material) in enumerate(names["groups"])
     )
     sides = tuple(
-        Side(region, ends and tuple(ends), arrays[f"side/{i}"]) for i, (region, ends) in enumerate(names["sides"])
+        Side(region, ends and tuple(ends), arrays[f"side/{i}"], *kind) for i, (region, ends, *kind) in enumerate(names["sides"])
     )
-    return Mesh(arrays["nodes"], arrays["drawn"], arrays["dofs"], groups, names["points"], sides)
+    return Mesh(arrays["nodes"], arrays["drawn"], arrays["dofs"], groups, names["points"], sides, arrays.get("numbers", unnumbered))
 
 
 def problem_from_data(data: dict[str, Any]) -> Problem:

@@ -6,7 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, FORCES
-from plastica.core.base.errors import Address, Problem
+from plastica.core.base.errors import Address, Problem, describe
 from plastica.core.model.stages import AutoStage, LoadStage, Stage
 from plastica.core.solver.events import Event
 from plastica.core.solver.newton import Failure, State
@@ -33,10 +33,12 @@ def diagnose(
     if failure.failed_element:
         group = system.mesh.groups[failure.failed_element[0]]
         element = failure.failed_element[1]
-        table, name = "members" if group.is_line else "regions", group.owners[element]
+        owner = system.places.address(group, element)
         place = system.places.coordinates(group.nodes[element, 0])
-        message = f'{at}: a material point near {place} in {table[:-1]} "{name}" found no stress for its strain.'
-        return Problem(message, "Check that material's curve, or use smaller elements there.", where, ((table, name),))
+        message = f'{at}: a material point near {place} in {describe(owner)} found no stress for its strain.'
+        if trouble := system.elements[failure.failed_element[0]].trouble:
+            return Problem(f"{at}: near {place} in {describe(owner)}, {trouble[0]}.", trouble[1], where, (owner,))
+        return Problem(message, "Check that material's curve, or use smaller elements there.", where, (owner,))
     if failure.reason == UNMOVED:
         return Problem(f"{at}: {UNMOVED} that way.", 'Steer a point that they do move, or use control = "auto".', where)
 

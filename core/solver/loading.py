@@ -1,15 +1,17 @@
 """Load cases as vectors."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.block import ElementBlock, Loads, combine
-from plastica.core.elements.quad8 import edge_forces
-from plastica.core.meshing.mesh import Side
+from plastica.core.elements.continuum import ContinuumBlock
+from plastica.core.elements.surface_loads import FollowerBlock
+from plastica.core.meshing.eccentric import member_at
+from plastica.core.solver.face_loads import add_on_faces
 from plastica.core.meshing.places import Places
 from plastica.core.model.loads import (
     InitialForces,
@@ -20,6 +22,7 @@ from plastica.core.model.loads import (
     SpreadLoad,
     Temperature,
 )
+from plastica.core.model.places import Extent
 from plastica.core.model.stages import LoadedStage
 from plastica.core.solver.member_loads import MemberLoad
 
@@ -33,6 +36,8 @@ class Loading:
     imposed: Floats
     """Prescribed displacements."""
     on_elements: tuple[Loads, ...]
+    followed: Loads = field(default_factory=dict)
+    """The factor on each pressure that follows its surface."""
 
     def plus(self, factor: float, other: "Loading") -> "Loading":
         elements = tuple(
@@ -43,6 +48,7 @@ class Loading:
             self.at_nodes + factor * other.at_nodes,
             self.imposed + factor * other.imposed,
             elements,
+            combine(self.followed, factor, other.followed),
         )
 
 
@@ -50,6 +56,7 @@ class LoadCases:
     def __init__(self, places: Places, blocks: Sequence[ElementBlock]) -> None:
         self.places, self.model, self.mesh, self.blocks = places, places.model, places.mesh, blocks
         self.cases = {case: self.nothing() for case in self.model.cases}
+        self.followers: list[FollowerBlock] = []
         self._prescribed: dict[str, dict[int, float]] = {case: {} for case in self.cases}
         for index, load in enumerate(self.model.loads):
             where, loading = ("loads", index), self.cases[load.case]
@@ -60,9 +67,7 @@ class LoadCases:
             elif isinstance(load, OnMembers):
                 self._add_on_members(load, loading, where)
             elif isinstance(load, SelfWeight):
-                down = -load.self_weight * np.eye(self.model.translations)[-1]
-                for block, loads in zip(blocks, loading.on_elements, strict=True):
-                    loads |= combine(loads, 1.0, block.own_weight(down))
+                self._add_weight(load, loading, where)
         for loading in self.cases.values():
             loading.at_nodes[:] = loading.forces
             for block, loads in zip(blocks, loading.on_elements, strict=True):
@@ -72,6 +77,14 @@ class LoadCases:
     def nothing(self) -> Loading:
         size = self.mesh.dof_count
         return Loading(np.zeros(size), np.zeros(size), np.zeros(size), tuple({} for _ in self.blocks))
+
+    def weakening(self) -> Loading:
+        """The loading whose factor divides the strength of every soil."""
+        loading = self.nothing()
+        for block, loads in zip(self.blocks, loading.on_elements, strict=True):
+            if isinstance(block, ContinuumBlock) and block.material.is_soil:
+                loads["weakening"] = np.array(1.0)
+        return loading
 
     def combined(self, factors: Mapping[str, float] | None) -> Loading:
         total = self.nothing()
@@ -85,15 +98,38 @@ class LoadCases:
         applied = {case for loads in (stages if self.model.stages else [None]) for case in self.model.factors(loads)}
         return {dof for case in applied for dof in self._prescribed[case]}
 
+    def _add_weight(self, load: SelfWeight, loading: Loading, where: Address) -> None:
+        down = np.array(load.direction) if load.direction else -np.eye(self.model.translations)[-1]
+        if down.size < self.model.translations or (self.model.space == "axisymmetric" and down[0]):
+            raise ModelError(problem_at(where, "has a direction that this model cannot carry", "Leave it out."))
+        chosen = self._weighed(load.on, where) if load.on else None
+        for number, (block, loads) in enumerate(zip(self.blocks, loading.on_elements, strict=True)):
+            if chosen is None or number in chosen:
+                weight = block.own_weight(load.self_weight * down / np.linalg.norm(down))
+                if chosen is not None:
+                    weight["ends"][~np.isin(np.arange(len(block.dofs)), chosen[number])] = 0
+                loads |= combine(loads, 1.0, weight)
+
+    def _weighed(self, extent: Extent, where: Address) -> dict[int, Ints]:
+        found = self.places.find(extent, where)
+        if found.members or found.sides or found.nodes:
+            fix = "Name regions, solids, parts or element sets."
+            raise ModelError(problem_at(where, f"is the weight of {extent}, which is no body", fix))
+        return found.elements | dict(self.mesh.parts[False, name] for name in found.regions)
+
     def _add_at_points(self, load: PointLoad, loading: Loading, where: Address) -> None:
         for spot in load.at:
-            node = self.places.node(spot, where)
-            for dof, force in load.forces().items():
-                loading.forces[self.places.dof(node, dof, where)] += force
-            self._impose(load, node, where)
+            for node in self.places.nodes_at(spot, where).tolist():
+                for dof, force in load.forces().items():
+                    loading.forces[self.places.dof(node, dof, where)] += force
+                self._impose(load, node, where)
+                if load.height or load.side:
+                    self._on_member(member_at(self.places, node, where), loading, where).arm(load, node)
 
     def _impose(self, load: PointLoad | SpreadLoad, node: int, where: Address) -> None:
-        for dof, value in load.imposed().items():
+        share = float(load.vary.at(self.mesh.drawn[node])) if isinstance(load, SpreadLoad) and load.vary else 1.0
+        for dof, given in load.imposed().items():
+            value = share * given
             number = self.places.dof(node, dof, where)
             if self._prescribed[load.case].setdefault(number, value) != value:
                 message = f"prescribes {dof} at {self.places.label(node)}, and so does another load of its case"
@@ -121,36 +157,24 @@ class LoadCases:
         if load.imposed():
             for node in self.places.nodes_on(load.on, where):
                 self._impose(load, node, where)
-        if not (load.intensities().any() or load.pressure):
+        is_per_area = bool(load.pressure or load.tx or load.ty or load.tz)
+        if not (load.intensities().any() or is_per_area):
             return
         found = self.places.find(load.on, where)
-        if found.regions or not (found.members or found.sides):
-            message = f"is on {load.on}, which is no member and no side"
+        if found.regions or found.elements or not (found.members or found.sides):
+            message = f"is on {load.on}, which is no member, side or face"
             raise ModelError(problem_at(where, message, 'Name a member or a curve, or a side such as ["A", "B"].'))
-        if found.members and found.sides and not load.pressure:
+        if found.members and found.sides and not is_per_area:
             message = f"is on {load.on}, which is both a member and a region's side"
             raise ModelError(problem_at(where, message, "Name the member."))
-        if load.pressure and not found.sides:
+        if is_per_area and not found.sides:
             raise ModelError(problem_at(where, "is a pressure on a member", "Use qx and qy, which are per length."))
+        if load.vary and not found.sides:
+            raise ModelError(problem_at(where, "varies along a member", "Give a pair of values, such as qy = [0, -5]."))
         if found.sides:
-            self._add_on_sides(load, found.sides, loading, where)
+            followers = add_on_faces(self.places, load, found.sides, loading.forces, where)
+            loading.followed.update({each.key: np.array(1.0) for each in followers})
+            self.followers += followers
         else:
             for name in found.members:
                 self._on_member(name, loading, where).spread(load)
-
-    def _add_on_sides(self, load: SpreadLoad, sides: list[Side], loading: Loading, where: Address) -> None:
-        start, end = load.intensities()
-        if load.part or (start != end).any() or start[2:].any() or (load.axes == "local" and start.any()):
-            message = "is more than a region's side takes: a uniform pressure, or uniform qx and qy in global axes"
-            raise ModelError(problem_at(where, message, "Split the side, and give each part its own load."))
-        loaded: set[int] = set()
-        for side in sides:
-            edges = side.edges[[middle not in loaded for middle in side.edges[:, 2].tolist()]]
-            if load.pressure and len(edges) < len(side.edges):
-                message = f"is a pressure on {load.on}, which has material on both sides"
-                raise ModelError(problem_at(where, message, "Use qx and qy for a load along an inner line."))
-            loaded.update(edges[:, 2].tolist())
-            pressure = load.pressure * self.model.regions[side.region].thickness
-            np.add.at(
-                loading.forces, self.mesh.dofs[edges, :2], edge_forces(self.mesh.nodes[edges, :2], start[:2], pressure)
-            )

@@ -8,9 +8,10 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.beam_statics import section_forces
+from plastica.core.elements.continuum_fields import smoothed
 from plastica.core.meshing.mesh import ABSENT
 from plastica.core.meshing.places import Places
-from plastica.core.model.monitors import BAR_QUANTITIES, REACTIONS, SECTION_FORCES, Monitor
+from plastica.core.model.monitors import BAR_QUANTITIES, CONTINUUM_QUANTITIES, REACTIONS, SECTION_FORCES, Monitor
 from plastica.core.model.places import Spot
 from plastica.core.solver.events import Snapshot
 
@@ -39,7 +40,19 @@ def gauge_for(places: Places, monitor: Monitor, where: Address) -> Gauge:
             places.dof(nodes[0], DOFS[column], where)
         dofs = places.mesh.dofs[nodes, column]
         return lambda snapshot: float(snapshot.reactions[dofs[dofs != ABSENT]].sum())
+    if monitor.quantity in CONTINUUM_QUANTITIES:
+        return _continuum_gauge(places, monitor, where)
     return _member_gauge(places, monitor, where)
+
+
+def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
+    mesh, node = places.mesh, int(places.nodes(monitor, where)[0])
+    around = {each.material: i for i, each in enumerate(mesh.groups) if each.is_continuum and (each.nodes == node).any()}
+    if len(around) != 1:
+        message = f"reads {monitor.quantity} at {places.label(node)}, where {len(around)} continuum materials meet"
+        raise ModelError(problem_at(where, message, "Move it into one region or solid."))
+    (number,) = around.values()
+    return lambda snapshot: float(smoothed(mesh, number, snapshot.fields, monitor.quantity)[node])
 
 
 def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:

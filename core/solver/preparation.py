@@ -8,10 +8,11 @@ import numpy as np
 from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
 from plastica.core.meshing.builder import build_mesh, coincident_points
 from plastica.core.meshing.outlines import check_outlines
+from plastica.core.meshing.quality import check_cells
 from plastica.core.model.analysis import ModeShape
 from plastica.core.model.checks import check_model
 from plastica.core.model.model import Model
-from plastica.core.model.stages import DisplacementStage, LoadedStage, LoadStage, Stage
+from plastica.core.model.stages import DisplacementStage, LoadedStage, LoadStage, Stage, StrengthReductionStage
 from plastica.core.solver.events import Event, Preparing
 from plastica.core.solver.loading import Loading
 from plastica.core.solver.mechanism import check_stability
@@ -55,7 +56,7 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
             raise ModelError(*problems)
         yield Preparing("meshing")
         mesh = build_mesh(model, cancelled)
-        problems += coincident_points(model, mesh)
+        problems += (*coincident_points(model, mesh), *check_cells(model, mesh))
         yield Preparing("preparing kernels")
         system = System(model, mesh)
         try:
@@ -80,7 +81,7 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
 
 def _twisting_sections(system: System) -> Iterator[Problem]:
     model = system.model
-    names = {name for each in model.members.values() if each.element != "truss" for name in each.section_names()}
+    names = {name for each in model.members.values() if each.element not in ("truss", "positional") for name in each.section_names()}
     for name in sorted(names) if model.space != "plane" else ():
         if model.sections[name].type in ("channel", "T", "angle"):
             message = "has its shear centre off its centroid, but members take loads as acting through both"
@@ -88,6 +89,10 @@ def _twisting_sections(system: System) -> Iterator[Problem]:
 
 
 def _unchecked_stability(system: System, loadings: tuple[Loading, ...]) -> Iterator[Problem]:
+    if system.can_lose_stability and not system.is_symmetric:
+        cause = "a pressure follows its surface" if system.followers else "a material's tangent is not symmetric"
+        fix = "The path is still followed; look for peaks on it, and add an imperfection to reach a buckled shape."
+        yield Problem(f"{cause}, so critical points are not looked for.", fix, ("analysis",), severity="warning")
     for index, loading in enumerate(loadings):
         system.load_with(system.loads.nothing(), loading)
         if not system.is_conservative:
@@ -101,6 +106,8 @@ def _default_stage(system: System) -> Stage:
 
 
 def _loading_of(system: System, stage: Stage, index: int) -> Loading:
+    if isinstance(stage, StrengthReductionStage):
+        return system.loads.weakening()
     if not isinstance(stage, LoadedStage):
         return system.loads.nothing()
     where = ("stages", index)

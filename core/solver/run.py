@@ -8,9 +8,10 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem
-from plastica.core.meshing.regions import CancelledError
+from plastica.core.meshing.mesher import CancelledError
 from plastica.core.model.model import Model
-from plastica.core.model.stages import BucklingStage, DisplacementStage, FrequencyStage, LoadStage, PathStage, Stage
+from plastica.core.model.stages import BucklingStage, DisplacementStage, FrequencyStage, LoadStage, PathStage, Stage, StrengthReductionStage
+from plastica.core.solver.strength_reduction import StrengthReduction
 from plastica.core.solver.convergence import Scales
 from plastica.core.solver.diagnosis import diagnose
 from plastica.core.solver.events import (
@@ -123,10 +124,13 @@ class _Run:
         self, stage: Stage, number: int, loading: Loading, state: State | None, memory: Mapping[str, Floats]
     ) -> Iterator[Event]:
         newton, progress = Newton(self.system, self.held, loading), self.progress
-        state = state or newton.state_at(progress.displacement, 0.0, progress.scales)
+        weakens = isinstance(stage, StrengthReductionStage)
+        state = state or newton.state_at(progress.displacement, float(weakens), progress.scales)
         stepper = Stepper(newton, self.prepared.gauges, number, progress, state)
-        control: TargetControl | PathControl
-        if isinstance(stage, PathStage):
+        control: TargetControl | PathControl | StrengthReduction
+        if isinstance(stage, StrengthReductionStage):
+            control, steered = StrengthReduction(stepper, stage), None
+        elif isinstance(stage, PathStage):
             control = PathControl(stepper, stage)
             steered = None if stage.control in ("auto", "arc-length") else loading.forces
         else:
@@ -144,7 +148,7 @@ class _Run:
                 message, "Check the rule's value and sign, or add another.", ("stages", number - 1, "stop")
             )
             raise _EndedEarlyError(reason) from None
-        if isinstance(control, PathControl) and control.ending:
+        if not isinstance(control, TargetControl) and control.ending:
             self.ending = f": {control.ending}"
         self.held = self.held.plus(stepper.state.factor, loading)
 

@@ -1,0 +1,85 @@
+"""Tractions and pressure on the faces of cells."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats, Ints
+from plastica.core.elements.block import Block
+from plastica.core.meshing.cells import CELLS
+
+
+class Surface:
+    """Faces at their integration points. `coordinates` are (faces, nodes, axes)."""
+
+    def __init__(self, kind: str, coordinates: Floats, depth: float, is_axisymmetric: bool) -> None:
+        cell, rule = CELLS[kind], CELLS[kind].rule("exact")
+        self.coordinates, self.depth, self.is_axisymmetric = coordinates, depth, is_axisymmetric
+        self.shapes, self.gradients = cell.shapes(rule.points), cell.gradients(rule.points) * rule.weights[:, None, None] ** (1 / cell.dimension)
+        self.places = self.shapes @ coordinates
+        self.lengths = np.linalg.norm(self._tangents(coordinates)[:, :, 0], axis=2)
+        """(faces, points): of a plane body's edges."""
+
+    def _tangents(self, coordinates: Floats) -> Floats:
+        return self.gradients @ coordinates[:, None]
+
+    def _width(self, coordinates: Floats) -> Floats | float:
+        return 2 * math.pi * self.shapes @ coordinates[..., :1] if self.is_axisymmetric else self.depth
+
+    def areas(self, coordinates: Floats) -> Floats:
+        """(faces, points, axes): the outward normal, as long as the area that each point stands for."""
+        tangents = self._tangents(coordinates)
+        if coordinates.shape[2] == 3:
+            return np.cross(tangents[:, :, 0], tangents[:, :, 1])
+        return tangents[:, :, 0, ::-1] * [1, -1] * self._width(coordinates)
+
+    def area_rates(self, coordinates: Floats) -> Floats:
+        """(faces, points, axes, nodes, axes): d(areas) / d(coordinates)."""
+        tangents = self._tangents(coordinates)
+        if coordinates.shape[2] == 3:
+            crossed = np.cross(np.eye(3), tangents[:, :, :, None])  # [.., t, j, i] is (e_j x tangent t)_i
+            return np.einsum("fgtji,gtn->fginj", crossed[:, :, ::-1], self.gradients * [[1], [-1]])
+        width = np.broadcast_to(self._width(coordinates), (*tangents.shape[:2], 1))[..., 0]
+        rates = np.einsum("fg,gn,ij->fginj", width, self.gradients[:, 0], [[0.0, 1.0], [-1.0, 0.0]])
+        if self.is_axisymmetric:
+            rates[..., 0] += 2 * math.pi * (tangents[:, :, 0, ::-1] * [1, -1])[..., None] * self.shapes[:, None]
+        return rates
+
+    def nodal(self, forces: Floats) -> Floats:
+        """(faces, nodes, axes), from the forces (faces, points, axes) at the points."""
+        return self.shapes.T @ forces
+
+
+class Pressing(Protocol):
+    @property
+    def followed(self) -> dict[str, Floats]: ...
+
+
+class FollowerBlock(Block):
+    """What a pressure adds as its surface turns and stretches. Its forces count as internal, so their sign is reversed."""
+
+    is_symmetric = False
+
+    def __init__(self, key: str, dofs: Ints, surface: Surface, pressure: Floats) -> None:
+        super().__init__(dofs.reshape(len(dofs), -1))
+        self.key, self.surface, self.pressure, self.factor = key, surface, pressure[..., None], 0.0
+        self._unmoved, self._unit_forces = surface.areas(surface.coordinates), np.zeros_like(self.forces)
+
+    def load(self, held: Pressing, factor: float, reference: Pressing) -> None:
+        self.factor = float(held.followed.get(self.key, 0.0) + factor * reference.followed.get(self.key, 0.0))
+
+    def update(self, displacement: Floats) -> None:
+        surface = self.surface
+        coordinates = surface.coordinates + displacement[self.dofs].reshape(surface.coordinates.shape)
+        change = surface.nodal(self.pressure * (surface.areas(coordinates) - self._unmoved))
+        self._unit_forces = change.reshape(self.forces.shape)
+        self.forces[:] = self.factor * self._unit_forces
+        rates = surface.area_rates(coordinates).reshape(*self.pressure.shape[:2], -1)
+        self.stiffness[:] = surface.nodal(self.factor * self.pressure * rates).reshape(self.stiffness.shape)
+
+    def force_rate(self, loading: Pressing) -> Floats:
+        return loading.followed.get(self.key, 0.0) * self._unit_forces
+
+    def compatibility(self, length: float) -> Floats:
+        return np.zeros((len(self.dofs), 0, self.dofs.shape[1]))

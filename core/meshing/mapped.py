@@ -1,0 +1,35 @@
+"""A graded grid on a region of four sides, by transfinite interpolation (Gordon and Hall 1973)."""
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.meshing.cells import Cell
+from plastica.core.meshing.outlines import Loop
+from plastica.core.meshing.patches import graded
+from plastica.core.model.regions import Region
+
+
+def grid(cell: Cell, first: Floats, second: Floats) -> Floats:
+    """(elements, nodes, 2): rectangles between these lines, or two triangles in each."""
+    corners = np.stack(np.meshgrid(first, second), axis=-1)
+    quads = np.stack([corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]], axis=2).reshape(-1, 4, 2)
+    outlines = quads[:, [[0, 1, 2], [0, 2, 3]]].reshape(-1, 3, 2) if cell.shape == "tri" else quads
+    return cell.linear.shapes(cell.nodes) @ outlines
+
+
+def mapped(region: Region, loop: Loop, cell: Cell) -> Floats:
+    """(elements, nodes, 2)"""
+    lines = (graded(*each) for each in zip(region.divisions or (), region.grading or (1, 1), strict=True))
+    shares = grid(cell, *lines)
+    s, t = shares.reshape(-1, 2).T
+    a, b, c, d = (np.array(piece.start) for piece in loop)
+    bottom, right, top, left = (piece.at(share) for piece, share in zip(loop, (s, t, 1 - s, 1 - t), strict=True))
+    s, t = s[:, None], t[:, None]
+    corners = (1 - t) * ((1 - s) * a + s * b) + t * ((1 - s) * d + s * c)
+    return ((1 - t) * bottom + t * top + (1 - s) * left + s * right - corners).reshape(shares.shape)
+
+
+def side_divisions(region: Region) -> list[tuple[int, float]]:
+    """For each side of a mapped region, in the boundary's direction: its elements, and the last over the first."""
+    first, second = zip(region.divisions or (), region.grading or (1, 1), strict=True)
+    return [first, second, (first[0], 1 / first[1]), (second[0], 1 / second[1])]

@@ -1,0 +1,60 @@
+"""One load entry on the sides or faces of bodies."""
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.elements.surface_loads import FollowerBlock, Surface
+from plastica.core.meshing.faces import twins
+from plastica.core.meshing.mesh import Side
+from plastica.core.meshing.places import Places
+from plastica.core.model.loads import SpreadLoad, Variation
+
+
+def add_on_faces(places: Places, load: SpreadLoad, sides: list[Side], forces: Floats, where: Address) -> list[FollowerBlock]:
+    """Adds the load to `forces`. Returns the blocks that make its pressure follow, where the geometry is nonlinear."""
+    model, mesh, axes = places.model, places.mesh, places.model.dimensions
+    start, end = load.intensities()
+    if load.part or load.height or load.side or start[3:].any() or end[3:].any() or load.axes == "local":
+        message = "is more than a side or a face takes: a pressure, or forces in global axes"
+        raise ModelError(problem_at(where, message, "For part of a plane, give limits, such as { y = 0, x = [1, 2] }."))
+    if axes == 3 and (start.any() or end.any()):
+        raise ModelError(problem_at(where, "is a force per length on a face", "Use tx, ty and tz, which are per area."))
+    followers = []
+    for side in _once(sides, load, where):
+        dofs, coordinates = mesh.dofs[side.edges, :axes], mesh.nodes[side.edges, :axes]
+        surface = Surface(side.kind, coordinates, model.continua[side.region].depth, model.space == "axisymmetric")
+        factor = (load.vary.at(surface.places) if load.vary else np.ones(surface.lengths.shape))[..., None]
+        areas, along = surface.areas(coordinates), _shares(places, load, surface, where)[..., None]
+        traction = np.linalg.norm(areas, axis=2, keepdims=True) * np.array([load.tx, load.ty, load.tz])[:axes]
+        per_length = surface.lengths[..., None] * (start + along * (end - start))[..., :axes]
+        np.add.at(forces, dofs, surface.nodal(factor * (traction + per_length - load.pressure * areas)))
+        if load.pressure and model.analysis.geometry != "linear":
+            followers.append(FollowerBlock(str(where), dofs, surface, load.pressure * factor[..., 0]))
+    return followers
+
+
+def _once(sides: list[Side], load: SpreadLoad, where: Address) -> list[Side]:
+    """A face between two elements takes its load once."""
+    kept = []
+    for kind in dict.fromkeys(side.kind for side in sides):
+        alike = [side for side in sides if side.kind == kind]
+        repeated = twins(np.vstack([side.edges for side in alike]))[0]
+        if load.pressure and repeated.any():
+            message = f"is a pressure on {load.on}, which has material on both sides"
+            raise ModelError(problem_at(where, message, "Use a traction, or qx and qy, for a load inside a body."))
+        flags = np.split(repeated, np.cumsum([len(side.edges) for side in alike])[:-1])
+        kept += [Side(side.region, None, side.edges[~twice], kind) for side, twice in zip(alike, flags, strict=True)]
+    return [side for side in kept if len(side.edges)]
+
+
+def _shares(places: Places, load: SpreadLoad, surface: Surface, where: Address) -> Floats:
+    """How far each point is from the start of a trapezoid to its end."""
+    start, end = load.intensities()
+    if (start == end).all():
+        return np.zeros(surface.lengths.shape)
+    if not load.on.side or any({each.start, each.end} == set(load.on.side) for each in places.model.curves.values()):
+        fix = 'Give a straight side by its two points, such as ["A", "B"], or use `vary`.'
+        raise ModelError(problem_at(where, f"is a trapezoid on {load.on}, which has no start and end", fix))
+    first, last = (places.model.points[name] for name in load.on.side)
+    return Variation.model_construct(start=first, end=last, factors=(0.0, 1.0)).at(surface.places)
