@@ -3,6 +3,7 @@ import pytest
 from models import ELASTIC, FIXED, STEEL, bar, beam, plate, solved, system_of, truss
 
 from plastica.core.elements import BLOCKS
+from plastica.core.model.continua import INTEGRATIONS
 
 HARDENING = STEEL | {"hardening": {"H": 4e6, "kinematic": 0.5}}
 EI = 200e6 * 0.1 * 0.2**3 / 12
@@ -37,7 +38,9 @@ CASES += [(plate(HARDENING, behaviour, size=2), "linear") for behaviour in ("pla
 
 
 def test_every_element_has_a_case():
-    assert {group.kind for tables, _ in CASES for group in system_of(tables).mesh.groups} == set(BLOCKS)
+    """Positional frames and the other cells have files of their own."""
+    kinds = {group.kind for tables, _ in CASES for group in system_of(tables).mesh.groups}
+    assert kinds | {"positional", *INTEGRATIONS} == set(BLOCKS)
 
 
 @pytest.mark.parametrize(("tables", "geometry"), CASES)

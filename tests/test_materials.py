@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import surfaces
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -62,7 +63,7 @@ def loaded_through(material, history, mode):
 
 
 def test_every_material_has_a_sample():
-    assert {type(sample) for sample in SAMPLES} == set(MATERIALS.values())
+    assert {type(sample) for sample in [*SAMPLES, *surfaces.SAMPLES]} == set(MATERIALS.values())
 
 
 @pytest.mark.parametrize("material", SAMPLES)

@@ -9,4 +9,9 @@ AXES = ("x", "y", "z")
 
 Space = Literal["plane", "space", "grillage", "axisymmetric"]
 DIMENSIONS: dict[str, int] = {"plane": 2, "space": 3, "grillage": 2, "axisymmetric": 2}
-DOFS_OF: dict[str, tuple[Dof, ...]] = {"plane": ("ux", "uy", "rz"), "space": DOFS, "grillage": ("uz", "rx", "ry"), "axisymmetric": ("ux", "uy")}
+DOFS_OF: dict[str, tuple[Dof, ...]] = {
+    "plane": ("ux", "uy", "rz"),
+    "space": DOFS,
+    "grillage": ("uz", "rx", "ry"),
+    "axisymmetric": ("ux", "uy"),
+}

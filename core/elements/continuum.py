@@ -53,7 +53,9 @@ class ContinuumBlock(ElementBlock):
         """(points, 3, 3): the edges of the part of an element in which a crack gathers (Jirásek and Bauer 2012)."""
         cell, edges = self.cell, np.zeros((len(self.weight), 3, 3))
         spans = np.ptp(cell.nodes, axis=0)[:, None] / cell.order  # in a quadratic element, about half
-        edges[:, : cell.dimension, : cell.dimension] = spans * jacobians(cell, self.coordinates, cell.centre[None])[:, 0]
+        edges[:, : cell.dimension, : cell.dimension] = (
+            spans * jacobians(cell, self.coordinates, cell.centre[None])[:, 0]
+        )
         return np.repeat(edges, self.weight.shape[1], axis=0)
 
     def _by_element(self, values: Floats) -> Floats:
@@ -85,7 +87,10 @@ class ContinuumBlock(ElementBlock):
         self.forces[:] = self._forces(points.stress)
         _congruence(self.B, self._by_element(points.tangent), self.weight, self.stiffness)
         if self.is_large:
-            stress, turning = operators.with_smooth_volume(self._by_element(points.stress).copy()), self.stiffness.copy()
+            stress, turning = (
+                operators.with_smooth_volume(self._by_element(points.stress).copy()),
+                self.stiffness.copy(),
+            )
             _congruence(green, large.curvature(stress), self.weight, turning)
             self.stiffness += turning + operators.stress_stiffness(large.second_piola(stress))
         if self._hourglass is not None:
@@ -112,7 +117,11 @@ class ContinuumBlock(ElementBlock):
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
         points = self.points
-        own = {"strain": points.strain, "stress": points.stress, "equivalent-plastic-strain": points.committed[ACCUMULATED]}
+        own = {
+            "strain": points.strain,
+            "stress": points.stress,
+            "equivalent-plastic-strain": points.committed[ACCUMULATED],
+        }
         fields = {name: self._by_element(each).copy() for name, each in (own | self.material.stored(points)).items()}
         if self._large:
             fields["strain"], fields["stress"] = self._large.in_space(fields["strain"], fields["stress"])
@@ -122,7 +131,9 @@ class ContinuumBlock(ElementBlock):
         stress = self.points.stress
         if increment is not None:
             stress = (self.points.tangent @ self._strains(increment[self.dofs])[:, :, None])[:, :, 0]
-        return self.operators.stress_stiffness(as_matrix(self.operators.with_smooth_volume(self._by_element(stress).copy())))
+        return self.operators.stress_stiffness(
+            as_matrix(self.operators.with_smooth_volume(self._by_element(stress).copy()))
+        )
 
     def _shapes_and_volumes(self) -> tuple[Floats, Floats]:
         rule = self.cell.rule("exact")

@@ -75,7 +75,9 @@ def smoothed(mesh: Mesh, number: int, fields: Sequence[Stored], name: str) -> Fl
     for group, stored in zip(mesh.groups, fields, strict=True):
         if group is own or (group.is_continuum and group.material and group.material == own.material):
             known.append(values := READERS[name](stored))
-            totals += np.bincount(group.nodes.ravel(), (values @ group.cell.extrapolation(values.shape[1]).T).ravel(), size)
+            totals += np.bincount(
+                group.nodes.ravel(), (values @ group.cell.extrapolation(values.shape[1]).T).ravel(), size
+            )
             counts += np.bincount(group.nodes.ravel(), minlength=size)
     means = totals / np.maximum(counts, 1)
     # Carrying these outward would show more than any point has, such as a stress beyond the yield surface.

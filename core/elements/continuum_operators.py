@@ -18,9 +18,8 @@ HOURGLASS = 0.005
 
 def volumes(cell: Cell, coordinates: Floats, rule: Rule, depth: float, is_axisymmetric: bool) -> Floats:
     """(elements, points): what each point stands for; in axisymmetry, the full circle."""
-    if is_axisymmetric:
-        depth = 2 * math.pi * coordinates[..., 0] @ cell.shapes(rule.points).T
-    return np.linalg.det(jacobians(cell, coordinates, rule.points)) * rule.weights * depth
+    width = 2 * math.pi * coordinates[..., 0] @ cell.shapes(rule.points).T if is_axisymmetric else depth
+    return np.linalg.det(jacobians(cell, coordinates, rule.points)) * rule.weights * width
 
 
 class Operators:
@@ -33,7 +32,7 @@ class Operators:
         self.gradients = np.linalg.inv(jacobian) @ cell.gradients(rule.points)
         """(elements, points, axes, functions)"""
         shapes = cell.shapes(rule.points)
-        self.hoop = shapes / (coordinates[..., 0] @ shapes.T)[..., None] if is_axisymmetric else None
+        self.hoop: Floats | None = shapes / (coordinates[..., 0] @ shapes.T)[..., None] if is_axisymmetric else None
         """(elements, points, functions): each function over the radius."""
         self.hourglass: Floats | None = None
         """(elements, functions, functions), for a unit of shear modulus."""

@@ -16,7 +16,10 @@ class Surface:
     def __init__(self, kind: str, coordinates: Floats, depth: float, is_axisymmetric: bool) -> None:
         cell, rule = CELLS[kind], CELLS[kind].rule("exact")
         self.coordinates, self.depth, self.is_axisymmetric = coordinates, depth, is_axisymmetric
-        self.shapes, self.gradients = cell.shapes(rule.points), cell.gradients(rule.points) * rule.weights[:, None, None] ** (1 / cell.dimension)
+        self.shapes, self.gradients = (
+            cell.shapes(rule.points),
+            cell.gradients(rule.points) * rule.weights[:, None, None] ** (1 / cell.dimension),
+        )
         self.places = self.shapes @ coordinates
         self.lengths = np.linalg.norm(self._tangents(coordinates)[:, :, 0], axis=2)
         """(faces, points): of a plane body's edges."""
@@ -57,14 +60,15 @@ class Pressing(Protocol):
 
 
 class FollowerBlock(Block):
-    """What a pressure adds as its surface turns and stretches. Its forces count as internal, so their sign is reversed."""
+    """What a pressure adds as its surface turns and stretches, with the sign of an internal force."""
 
     is_symmetric = False
 
     def __init__(self, key: str, dofs: Ints, surface: Surface, pressure: Floats) -> None:
         super().__init__(dofs.reshape(len(dofs), -1))
         self.key, self.surface, self.pressure, self.factor = key, surface, pressure[..., None], 0.0
-        self._unmoved, self._unit_forces = surface.areas(surface.coordinates), np.zeros_like(self.forces)
+        self._unmoved = surface.areas(surface.coordinates)
+        self._unit_forces: Floats = np.zeros_like(self.forces)
 
     def load(self, held: Pressing, factor: float, reference: Pressing) -> None:
         self.factor = float(held.followed.get(self.key, 0.0) + factor * reference.followed.get(self.key, 0.0))

@@ -4,17 +4,17 @@ from plastica.core.base.declaration import Data
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
 from plastica.core.materials.armstrong_frederick import ArmstrongFrederick
-from plastica.core.materials.frictional import DruckerPrager, MohrCoulomb, Rankine, Tresca
-from plastica.core.materials.ottosen import Ottosen
-from plastica.core.materials.willam_warnke import WillamWarnke
 from plastica.core.materials.bilinear_steel import BilinearSteel
 from plastica.core.materials.concrete_laws import CarreiraChu, Eurocode2, KentPark, Mander, Nbr6118, ParabolaRectangle
 from plastica.core.materials.elastic import Elastic
+from plastica.core.materials.frictional import DruckerPrager, MohrCoulomb, Rankine, Tresca
 from plastica.core.materials.grades import GRADES
 from plastica.core.materials.material import Material
 from plastica.core.materials.menegotto_pinto import MenegottoPinto
+from plastica.core.materials.ottosen import Ottosen
 from plastica.core.materials.tabulated import Tabulated
 from plastica.core.materials.von_mises import VonMises
+from plastica.core.materials.willam_warnke import WillamWarnke
 
 MATERIALS: dict[str, type[Material]] = {
     "von-mises": VonMises,

@@ -1,4 +1,4 @@
-"""Von Mises plasticity with back stresses that saturate, for cyclic steel (Armstrong and Frederick 1966; Chaboche 1986).
+"""Von Mises plasticity with back stresses that saturate (Armstrong and Frederick 1966; Chaboche 1986).
 
 Each back stress grows by 2/3 C d(plastic strain) - gamma (itself) dp. Backward Euler leaves one equation, in dp.
 """
@@ -35,13 +35,22 @@ class ArmstrongFrederick(Plastic):
     type: Literal["armstrong-frederick"] = "armstrong-frederick"
     fy: Stress = Field(gt=0, description="Yield stress", examples=["355 MPa"])
     back_stresses: tuple[BackStress, ...] = Field(
-        min_length=1, max_length=8, description="Their sum shifts the elastic range", examples=[[{"C": "20 GPa", "gamma": 150}]]
+        min_length=1,
+        max_length=8,
+        description="Their sum shifts the elastic range",
+        examples=[[{"C": "20 GPa", "gamma": 150}]],
     )
 
     def check_surface(self) -> None:
-        refused = {"cut_off": self.cut_off is not None, "hardening": self.law.kinematic, "algorithm": self.algorithm != "closest-point"}
+        refused = {
+            "cut_off": self.cut_off is not None,
+            "hardening": self.law.kinematic,
+            "algorithm": self.algorithm != "closest-point",
+        }
         for key in (key for key, is_given in refused.items() if is_given):
-            message = "it takes no cut-off, no cutting plane and no kinematic share, as its back stresses do the shifting"
+            message = (
+                "it takes no cut-off, no cutting plane and no kinematic share, as its back stresses do the shifting"
+            )
             raise InvalidError(message, "Remove that key.", key)
 
     @property
@@ -119,6 +128,12 @@ def _return_map(
             for k in range(len(terms)):
                 row = 1 + size * (k + 1) + a
                 trial[row, i] = (committed[row, i] + terms[k, 0] * flow * n[a]) / (1 + terms[k, 1] * flow)
+        if flow != 0 and not consistent:  # the rates at the end of the step alone
+            relief, along = 3 * G + H + LEAST_SLOPE * G, 0.0
+            for k in range(len(terms)):
+                relief += terms[k, 0]
+                for a in range(size):
+                    along += terms[k, 1] * n[a] * trial[1 + size * (k + 1) + a, i] * (1.5 if a < 3 else 3.0)
         for a in range(size):
             lost = (3 * G * n[a] + shrink * (recall[a] - along * n[a])) / (relief - along) - shrink * n[a]
             for b in range(size):

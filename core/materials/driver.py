@@ -58,7 +58,8 @@ def _settle(material: Solid, points: Points, target: Floats, free: list[int]) ->
             return False
         if np.linalg.norm(excess) <= 1e-11 * material.E * np.abs(points.strain).max():
             return True
-        points.strain[0, free] -= np.linalg.solve(points.tangent[0][np.ix_(free, free)] + damping * elastic, excess)
+        step = np.linalg.solve(points.tangent[0][np.ix_(free, free)] + damping * elastic, excess)
+        points.strain[0, free] -= step * min(1, 0.5 * np.abs(points.strain).max() / np.abs(step).max())
         material.respond_continuum(points)
         if np.linalg.norm((points.stress[0] - target)[free]) <= np.linalg.norm(excess) * (1 + 1e-9) or damping >= 1:
             damping = max(damping / 4, 1e-9)

@@ -18,7 +18,9 @@ class Tresca(Plastic):
     is_soil: ClassVar[bool] = True
 
     type: Literal["tresca"] = "tresca"
-    fy: Stress = Field(gt=0, description="Uniaxial yield stress; twice a clay's undrained strength", examples=["355 MPa"])
+    fy: Stress = Field(
+        gt=0, description="Uniaxial yield stress; twice a clay's undrained strength", examples=["355 MPa"]
+    )
 
     @property
     def strength(self) -> float:
@@ -129,7 +131,9 @@ class MohrCoulomb(Frictional):
         phi, psi = self._angles(weakening)
         f = 2 * math.cos(phi) / self._per_test()
         g = {"tension": 1 + math.sin(psi), "compression": 1 - math.sin(psi), None: f}[self.test]
-        return faceted((1 + math.sin(phi)) / f, (math.sin(phi) - 1) / f, (1 + math.sin(psi)) / g, (math.sin(psi) - 1) / g)
+        return faceted(
+            (1 + math.sin(phi)) / f, (math.sin(phi) - 1) / f, (1 + math.sin(psi)) / g, (math.sin(psi) - 1) / g
+        )
 
 
 class DruckerPrager(Frictional):
@@ -139,7 +143,9 @@ class DruckerPrager(Frictional):
     fit: Literal["outer", "inner", "plane-strain"] = Field(
         "outer", description="Matches Mohr-Coulomb in uniaxial compression, in tension, or at plane-strain collapse"
     )
-    fy: Stress | None = Field(None, gt=0, description="In place of `c`: the yield stress in the test that `follows` names")
+    fy: Stress | None = Field(
+        None, gt=0, description="In place of `c`: the yield stress in the test that `follows` names"
+    )
 
     def check_surface(self) -> None:
         if self.phi is None or (self.c is None) == (self.fy is None) or (self.fy and self.follows == "cohesion"):

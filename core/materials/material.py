@@ -15,6 +15,8 @@ from plastica.core.materials.grades import GRADES
 ACCUMULATED = 0
 """The row of every law's state that holds the accumulated (equivalent) plastic strain."""
 
+NEARLY_INCOMPRESSIBLE = 0.45
+
 LEAST_SLOPE = 1e-8
 """A flat curve's slope in the tangent alone, as a share of the elastic one, so that a plateau can be factorised."""
 
@@ -169,6 +171,11 @@ class Solid(Material):
     def is_symmetric(self) -> bool:
         """Whether its tangent is."""
         return True
+
+    @property
+    def keeps_volume(self) -> bool:
+        """Whether its change of volume is so constrained that elements may lock."""
+        return not self.cracks and (self.nu > NEARLY_INCOMPRESSIBLE or not self.is_elastic)
 
     @property
     def dilates(self) -> bool:

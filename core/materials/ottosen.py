@@ -51,7 +51,9 @@ class Ottosen(ConcreteSurface):
     calibration: Literal["exact", "ottosen", "ceb", "dahl"] = Field(
         "exact", description="Fitted to fc, ft and two tests; Ottosen's table; the Model Code's or Dahl's formulas"
     )
-    parameters: tuple[Number, Number, Number, Number] | None = Field(None, description="A, B, K1 and K2, given outright")
+    parameters: tuple[Number, Number, Number, Number] | None = Field(
+        None, description="A, B, K1 and K2, given outright"
+    )
 
     _megapascal: float = PrivateAttr(1.0)
 

@@ -54,7 +54,7 @@ def _release(material: Solid, points: Points, guess: Floats, free: list[int]) ->
         escaped &= np.isfinite(high - low)
         step[escaped] = (low[escaped] + high[escaped]) / 2 - strain[escaped]
         last[active] = np.abs(step)
-        points.strain[np.ix_(active, free)] += step[:, None]
+        points.strain[active[:, None], free] += step[:, None]
 
         part = points.subset(active)
         material.respond_continuum(part)

@@ -87,7 +87,9 @@ class Plastic(Solid):
 
     @property
     def yield_stress(self) -> float:
-        return min(*self.uniaxial_strengths(), self.cut_off or math.inf) or 1e-5 * self.E  # steps need a scale in sand too
+        return (
+            min(*self.uniaxial_strengths(), self.cut_off or math.inf) or 1e-5 * self.E
+        )  # steps need a scale in sand too
 
     @property
     def softens(self) -> bool:

@@ -1,4 +1,4 @@
-"""The return to a smooth surface, in the cylindrical coordinates p, rho and Lode's angle, which are regular at the apex.
+"""The return to a smooth surface, in the coordinates p, rho and Lode's angle, which are regular at the apex.
 
 With the multiplier g, and (a, b) the trial deviator in the plane of the angle:
     2 G g = a cos + b sin - rho,   p = p_trial + K g dilatancy d rho/d p,   a sin - b cos = 2 G g (d rho/d angle) / rho
@@ -86,7 +86,9 @@ def _at_strength(law: Law, trial: Three, r: float, size: float) -> tuple[float, 
 
 
 @kernel
-def return_to_smooth(law: Law, pieces: Floats, kappa: float, stresses: Three, A: Floats, J: Floats) -> tuple[Three, float]:
+def return_to_smooth(
+    law: Law, pieces: Floats, kappa: float, stresses: Three, A: Floats, J: Floats
+) -> tuple[Three, float]:
     """`J` (6, 6) is room to work in."""
     trial, size = cylindrical(stresses), abs(stresses[0]) + abs(stresses[2]) + law.strength
     r, H = strength_at(law, pieces, kappa)

@@ -34,7 +34,7 @@ def von_mises(stress: Floats) -> Floats:
 def principal_axes(a: Floats, axes: Floats) -> tuple[float, float, float]:
     """The eigenvalues of `a` (3, 3), largest first, with their directions in the rows of `axes`. Spoils `a`.
 
-    Jacobi's rotations, unlike the cubic's closed form, stay exact where two values are equal, as in every uniaxial test.
+    Jacobi's rotations, unlike the cubic's closed form, stay exact where two values are equal, as in a uniaxial test.
     """
     for i in range(3):
         for j in range(3):

@@ -68,7 +68,14 @@ def _is_convex(meridians: Meridians) -> bool:
     first, second, here = stencil / (2 * step), np.array([1, -2, 1]) / step**2, np.abs(1 - np.abs(stencil))
     y, y_p, y_t, y_pp, y_tt, y_pt = (
         along @ Y @ around
-        for along, around in ((here, here), (first, here), (here, first), (second, here), (here, second), (first, first))
+        for along, around in (
+            (here, here),
+            (first, here),
+            (here, first),
+            (second, here),
+            (here, second),
+            (first, first),
+        )
     )
     meridian, ring, twist = -y_pp / y, 1 + 2 * (y_t / y) ** 2 - y_tt / y, (y * y_pt - y_p * y_t) / y**2
     return bool(((meridian + ring) / 2 - np.hypot((meridian - ring) / 2, twist)).min() > -1e-6)

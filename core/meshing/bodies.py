@@ -97,6 +97,7 @@ def _check_fit(model: Model, mesh: Cells) -> None:
         others = np.flatnonzero((owner != number) & ~(is_given[owner] & is_given[number]))
         if others.size and (hits := locate(patch.cell, mesh.nodes[patch.cells], places[others], 1e-3)[0]).size:
             other, place = model.address_of_body(mesh.patches[owner[others[hits[0]]]].name), places[others[hits[0]]]
-            message = f"meets or overlaps {describe(other)} near {spot_label(tuple(place.round(9)))}, but their meshes differ there"
+            near = spot_label(tuple(place.round(9)))
+            message = f"meets or overlaps {describe(other)} near {near}, but their meshes differ there"
             fix = "Make them meet face to face, with the same sizes or divisions and the same order of element."
             raise ModelError(replace(problem_at(model.address_of_body(patch.name), message, fix), culprits=(other,)))

@@ -9,12 +9,12 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, warning_at
-from plastica.core.meshing.mesh import ABSENT, Group, Mesh
 from plastica.core.meshing.bodies import mesh_bodies
+from plastica.core.meshing.mesh import ABSENT, Group, Mesh
 from plastica.core.meshing.patches import Patch
+from plastica.core.meshing.section_unknowns import with_section_unknowns
 from plastica.core.meshing.stations import stations_of
 from plastica.core.model.analysis import Sway
-from plastica.core.meshing.section_unknowns import with_section_unknowns
 from plastica.core.model.centrelines import Centreline, centreline_of, local_axes
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.loads import MemberPointLoad, OnMembers
@@ -182,7 +182,9 @@ class _Builder:
                 nodes.append(self._node_at(next((spot for spot in here if spot in self.node_of), here[0])))
                 self.node_of.update({spot: nodes[-1] for spot in here if spot not in self.node_of})
             else:
-                nodes.append(self._add_node(curve.frames(station)[0][: start.size] if curve else start + station * axis))
+                nodes.append(
+                    self._add_node(curve.frames(station)[0][: start.size] if curve else start + station * axis)
+                )
             if member.bow:
                 self.bows[nodes[-1]] = np.sin(np.pi * station) * (member.bow @ axes[1:])
         nodes.append(self.node_of[member.end])
@@ -209,7 +211,7 @@ class _Builder:
         """Where a member needs a node, by share of its length and in order, with the joints that lie there."""
         offsets = self.joint_places - start
         along = offsets @ direction
-        on = np.flatnonzero(np.linalg.norm(offsets - along[:, None] * direction, axis=1) <= self.tolerance)
+        on: Ints = np.flatnonzero(np.linalg.norm(offsets - along[:, None] * direction, axis=1) <= self.tolerance)
         if curve:
             along, on = curve.locate(self.joint_places, self.tolerance)
         wanted: list[tuple[float, list[Spot]]] = [(along[index], [self.joints[index]]) for index in on]

@@ -155,7 +155,9 @@ def _monomials(points: Floats, powers: Ints) -> Floats:
 
 CELLS = {
     name: Cell(name, name.rstrip("0123456789"), order)
-    for order, names in enumerate(("line2 tri3 quad4 tet4 wedge6 hex8", "line3 tri6 quad8 quad9 tet10 wedge15 hex20"), 1)
+    for order, names in enumerate(
+        ("line2 tri3 quad4 tet4 wedge6 hex8", "line3 tri6 quad8 quad9 tet10 wedge15 hex20"), 1
+    )
     for name in names.split()
 }
 

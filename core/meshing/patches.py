@@ -64,7 +64,8 @@ def joined(parts: Sequence[Cells], tolerance: float) -> Cells:
         index = np.where(is_new, len(whole.nodes) + np.cumsum(is_new) - 1, nearest)
         whole = Cells(
             np.vstack([whole.nodes, part.nodes[is_new]]),
-            whole.patches + tuple(Patch(each.name, each.cell, index[each.cells], each.numbers) for each in part.patches),
+            whole.patches
+            + tuple(Patch(each.name, each.cell, index[each.cells], each.numbers) for each in part.patches),
             whole.sides + tuple(Side(each.region, each.ends, index[each.edges], each.kind) for each in part.sides),
             whole.numbers,
         )

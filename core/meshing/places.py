@@ -7,9 +7,9 @@ import numpy as np
 from plastica.core.base.arrays import Flags, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, describe, listing, problem_at, suggestion
-from plastica.core.meshing.mesh import ABSENT, Group, Mesh, Side
 from plastica.core.meshing.cells import CELLS
 from plastica.core.meshing.faces import faces_of
+from plastica.core.meshing.mesh import ABSENT, Group, Mesh, Side
 from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.model import Model
 from plastica.core.model.places import Extent, Placed, Spot, spot_label
@@ -127,7 +127,7 @@ class Places:
         if len(faces := given.face_sets.get(name, ())):
             for group in groups.values():
                 for face, (kind, nodes) in enumerate(group.cell.faces, 1):
-                    chosen = np.isin(group.numbers, faces[faces[:, 1] == face, 0])  # type: ignore[call-overload]
+                    chosen = np.isin(group.numbers, faces[faces[:, 1] == face, 0])
                     found.sides += self._given_faces(group, chosen, kind, nodes)
         elif len(numbers := given.element_sets.get(name, ())):
             for number, group in groups.items():

@@ -1,6 +1,7 @@
 """The regions of a model, plane by plane, each in two coordinates of its own."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def _points_of(model: Model, name: str) -> list[str]:
 
 def _flat_model(model: Model, sheet: Sheet, regions: list[str]) -> Model:
     names = {point for name in regions for point in _points_of(model, name)}
-    tables = {
+    tables: dict[str, Any] = {
         "points": {name: tuple(sheet.to_flat(np.array(model.points[name])).tolist()) for name in names},
         "curves": {name: each for name, each in model.curves.items() if {each.start, each.end} <= names},
         "regions": {name: model.regions[name] for name in regions},

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.meshing.cells import CELLS, Cell, jacobians, right_way_out
 from plastica.core.meshing.faces import outer_faces
@@ -40,7 +40,7 @@ def mesh_box(model: Model, name: str, box: Box, marks: list[list[float]]) -> Cel
     else:
         size = box.size or _default_size(model)
         refuse_too_many((*where, "size"), cell, pieces * float(np.prod(np.maximum(lengths / size, 1))), size)
-        tolerance, least = COINCIDENT * size_of(model), 2 if box.element == "hex20" else 1
+        tolerance, least = COINCIDENT * size_of(model), 2 if box.element == "hex20" and len(model.solids) == 1 else 1
         lines = [_lines(*each, size, least, tolerance) for each in zip(box.start, box.end, marks, strict=True)]
     profile = CELLS[PROFILES[box.element]]
     return _right_way_out(from_coordinates(name, cell, _layers(profile, grid(profile, *lines[:2]), cell, lines[2])))
@@ -85,7 +85,12 @@ def mesh_sweep(model: Model, name: str, solid: Sweep, sheet: Sheet, profile: Cel
     layers = solid.layers or max(least, math.ceil(length / size))
     refuse_too_many(("solids", name, "layers"), cell, layers * len(patch.cells) * (3 if cell.shape == "tet" else 1))
     unmoved = _layers(patch.cell, coordinates, cell, graded(layers, solid.grading))
-    moved = move(sheet.to_model(unmoved[..., :2]), unmoved[..., 2:])
+    places = sheet.to_model(unmoved[..., :2])
+    if cell.name == "tet10":  # an edge from the axis of a revolution lies in the plane of its other end
+        is_still = np.linalg.norm(move(places, np.array(0.01)) - places, axis=2) < 1e-9 * length
+        for first, second, middle in (*cell.edges, *cell.edges[:, [1, 0, 2]]):
+            unmoved[is_still[:, first], middle, 2] = unmoved[is_still[:, first], second, 2]
+    moved = move(places, unmoved[..., 2:])
     if cell.shape == "tet":  # two of a wedge's three vanish on the axis of a revolution
         edges = moved[:, 1:4] - moved[:, :1]
         solid_ones = np.abs(np.linalg.det(edges)) > 1e-9 * np.linalg.norm(edges, axis=2).max(axis=1) ** 3
@@ -93,14 +98,14 @@ def mesh_sweep(model: Model, name: str, solid: Sweep, sheet: Sheet, profile: Cel
     mesh = from_coordinates(name, cell, moved)
     before = np.empty_like(mesh.nodes)
     before[mesh.patches[0].cells] = unmoved
-    marks: list[tuple[str, tuple[str, str] | None, Floats]] = [
-        (name, piece.ends, piece.holds(before[:, :2]).astype(float))
+    marks: list[tuple[str, tuple[str, str] | None, Flags]] = [
+        (name, piece.ends, piece.holds(before[:, :2]))
         for loop in loops_of(sheet.flat, solid.region)
         for piece in loop
     ]
     for cap, level in zip(CAPS, (0, 1), strict=True):
-        on_cap = np.zeros(len(before))
-        on_cap[mesh.patches[0].cells[np.abs(unmoved[..., 2] - level) < 1e-12]] = 1
+        on_cap = np.zeros(len(before), dtype=bool)
+        on_cap[mesh.patches[0].cells[np.abs(unmoved[..., 2] - level) < 1e-12]] = True
         marks.append((name, (name, cap), on_cap))
     mesh = _right_way_out(mesh)
     outer = outer_faces(cell, mesh.patches[0].cells)
@@ -116,7 +121,9 @@ def _motion(
     if isinstance(solid, Extrusion):
         by = np.array(solid.by)
         if sheet.distances(sheet.origin + by) <= tolerance:
-            raise ModelError(problem_at((*where, "by"), "is extruded within its own plane", "Move it across the plane."))
+            raise ModelError(
+                problem_at((*where, "by"), "is extruded within its own plane", "Move it across the plane.")
+            )
         return lambda places, share: places + share * by, float(np.linalg.norm(by)), 2
     assert isinstance(solid, Revolution)
     ends = np.array([model.points[point] for point in solid.axis])
@@ -126,7 +133,9 @@ def _motion(
     axis, angle = (ends[1] - ends[0]) / math.dist(*ends), math.radians(solid.angle)
     radii = np.cross(axis, sheet.to_model(flat) - ends[0]) @ np.cross(*sheet.axes)
     if radii.min() < -tolerance and radii.max() > tolerance:
-        raise ModelError(problem_at((*where, "axis"), "has its region on both sides of the axis", "Draw only one half."))
+        raise ModelError(
+            problem_at((*where, "axis"), "has its region on both sides of the axis", "Draw only one half.")
+        )
     if solid.layers and solid.angle / solid.layers > 90:
         raise ModelError(problem_at((*where, "layers"), "turns more than 90 degrees in a layer", "Use more layers."))
 

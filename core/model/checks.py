@@ -9,12 +9,12 @@ from plastica.core.base.declaration import Declaration
 from plastica.core.base.dofs import DOFS_OF
 from plastica.core.base.errors import Address, Problem, listing, problem_at, suggestion, warning_at
 from plastica.core.base.fields import fields_of
-from plastica.core.model.continuum_checks import check_continua
-from plastica.core.model.solids import Box
 from plastica.core.model.analysis import ModeShape, Sway
 from plastica.core.model.beam_checks import check_members
+from plastica.core.model.continuum_checks import check_continua
 from plastica.core.model.loads import InitialForces, PointLoad, SelfWeight
 from plastica.core.model.model import Model
+from plastica.core.model.solids import Box
 from plastica.core.model.stages import FrequencyStage, LoadedStage
 
 COINCIDENT = 1e-7

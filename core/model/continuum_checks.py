@@ -10,7 +10,6 @@ from plastica.core.model.model import Model
 from plastica.core.model.solids import Sweep
 from plastica.core.model.stages import BucklingStage, StrengthReductionStage
 
-NEARLY_INCOMPRESSIBLE = 0.45
 
 
 def check_continua(model: Model) -> Iterator[Problem]:
@@ -65,10 +64,10 @@ def _space(model: Model, body: Continuum, where: Address) -> Iterator[Problem]:
 def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
     body, material, integration = model.continua[name], model.solid_of(name), model.integration_of(name)
     is_confined = not (body.is_plane_stress or material.cracks)
-    keeps_volume = is_confined and (material.nu > NEARLY_INCOMPRESSIBLE or not material.is_elastic)
+    keeps_volume = is_confined and material.keeps_volume
     better = {"tri3": "tri6", "tet4": "tet10", "wedge6": "wedge15"}.get(body.element)
     fix = f'Use element = "{better}".' if better else "Leave `integration` out."
-    locks = integration == "full" and body.element not in ("tri6", "tet10")
+    locks = integration == "full" and body.element != "tri6"
     if keeps_volume and (locks or (integration == "incompatible" and body.element == "hex8")):
         cause = "where the volume cannot change" if material.is_elastic else "under plastic flow"
         yield warning_at(where, f"has {body.element} elements that lock {cause}, and so overrate its strength", fix)

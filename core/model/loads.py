@@ -21,10 +21,10 @@ from plastica.core.base.declaration import (
     Stress,
 )
 from plastica.core.base.dofs import DOFS, FORCES
+from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
 from plastica.core.base.units import PER_LENGTH
 from plastica.core.model.places import At, Coordinates, Direction, On
-from plastica.core.base.expressions import InvalidError
 
 DEFAULT_CASE = "main"
 

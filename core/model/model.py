@@ -20,9 +20,8 @@ from plastica.core.materials import MATERIALS, type_of
 from plastica.core.materials.material import Material, Solid
 from plastica.core.model.analysis import Analysis, AnyImperfection
 from plastica.core.model.continua import INTEGRATIONS, Continuum
-from plastica.core.model.given_mesh import GivenMesh
-from plastica.core.model.solids import AnySolid, Sweep
 from plastica.core.model.equations import Equation
+from plastica.core.model.given_mesh import GivenMesh
 from plastica.core.model.guides import Guides
 from plastica.core.model.lattices import Lattice, expand
 from plastica.core.model.lines import LineFinder
@@ -31,6 +30,7 @@ from plastica.core.model.members import Member
 from plastica.core.model.monitors import Monitor
 from plastica.core.model.places import Coordinates, Extent, Position
 from plastica.core.model.regions import Curve, Region
+from plastica.core.model.solids import AnySolid, Sweep
 from plastica.core.model.stages import AnyStage, CaseFactors
 from plastica.core.model.supports import Diaphragm, Support, Tie
 from plastica.core.sections import SECTIONS
@@ -70,7 +70,9 @@ class Model(Declaration):
 
     format: Literal[1] = Field(description="Version of the file format")
     title: str = Field("", description="Shown above the results")
-    space: Space = Field("plane", description="plane has x and y (up); axisymmetric has the radius x and y up; the others have z up")
+    space: Space = Field(
+        "plane", description="plane has x and y (up); axisymmetric has the radius x and y up; the others have z up"
+    )
     units: Units | None = Field(None, description="Left out, numbers are in any consistent units and may name none")
     guides: Guides = Field(default_factory=Guides)
     parameters: Table[Annotated[float, Measure(None)]] = Field(default_factory=_empty)
@@ -170,10 +172,12 @@ class Model(Declaration):
         return material
 
     def integration_of(self, name: str) -> str:
-        """A crack must open evenly across a linear element, so a material that cracks gets plain ones."""
-        body = self.continua[name]
-        is_plain = self.solid_of(name).cracks and body.element not in ("quad8", "hex20")
-        return body.integration or ("full" if is_plain else INTEGRATIONS[body.element][0])
+        body, material = self.continua[name], self.solid_of(name)
+        if material.cracks and body.element not in ("quad8", "hex20"):  # a crack must open evenly across an element
+            return body.integration or "full"
+        if body.element == "tet10" and material.keeps_volume:
+            return body.integration or "b-bar"
+        return body.integration or INTEGRATIONS[body.element][0]
 
     @property
     def cases(self) -> tuple[str, ...]:

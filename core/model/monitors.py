@@ -40,7 +40,9 @@ QUANTITY_DIMENSIONS: dict[str, units.Dimension] = {
 class Monitor(Placed):
     """A displacement, a sum of reactions, a member's section force, a truss bar's state, or a continuum's at a node."""
 
-    quantity: Literal[Dof, Reaction, SectionForce, BarQuantity, StressQuantity, StrainQuantity] = Field(description="What to read", examples=["ux"])
+    quantity: Literal[Dof, Reaction, SectionForce, BarQuantity, StressQuantity, StrainQuantity] = Field(
+        description="What to read", examples=["ux"]
+    )
     position: Number = Field(0.5, ge=0, le=1, description="Along a member, from 0 at its start to 1 at its end")
     relative_to: At | None = Field(None, description="A point whose displacement is subtracted")
 

@@ -65,5 +65,7 @@ class Region(Continuum):
             fix = "Split it into such regions, or give a `size` instead."
             raise InvalidError("a mapped mesh needs four corners and no hole", fix, "divisions")
         if self.divisions and (self.size or self.refine):
-            raise InvalidError("a mapped mesh takes no sizes", "Remove `divisions`, or `size` and `refine`.", "divisions")
+            raise InvalidError(
+                "a mapped mesh takes no sizes", "Remove `divisions`, or `size` and `refine`.", "divisions"
+            )
         return self

@@ -5,12 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from plastica.core.base.angles import Degrees
 from plastica.core.base.declaration import Choice, Length, PointName, Reference
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.angles import Degrees
 from plastica.core.model.continua import Continuum, Divisions, Grading, SolidElement
 from plastica.core.model.places import Coordinates
-
 
 
 class Body(Continuum):

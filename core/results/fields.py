@@ -8,12 +8,12 @@ import numpy as np
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
-from plastica.core.elements.continuum_fields import READERS, smoothed
-from plastica.core.meshing.quality import quality
-from plastica.core.materials.tensors import COMPONENTS
 from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
+from plastica.core.elements.continuum_fields import READERS, smoothed
+from plastica.core.materials.tensors import COMPONENTS
 from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.meshing.quality import quality
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.solver.events import Snapshot
 from plastica.core.solver.monitors import bar_quantity
@@ -64,7 +64,9 @@ FIELDS: dict[str, Field] = {
         )
     },
     **{
-        name: Field(label, dimension, {"continuum": READERS[name]}, signed=name not in ("max-shear", "J2", "lode-angle"))
+        name: Field(
+            label, dimension, {"continuum": READERS[name]}, signed=name not in ("max-shear", "J2", "lode-angle")
+        )
         for name, label, dimension in (
             *((f"s{axes}", f"Stress {axes}", units.STRESS) for axes in COMPONENTS),
             *((f"s{index}", f"Principal stress {index}", units.STRESS) for index in (1, 2, 3)),
@@ -132,7 +134,9 @@ def at_points(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats 
     """(elements, points): a field at the integration points of a group of cells, or None where they do not have it."""
     reader = FIELDS[name].readers.get("continuum")
     if name == "quality":
-        return np.repeat(quality(mesh, mesh.groups[number])[:, None], snapshot.fields[number]["stress"].shape[1], axis=1)
+        return np.repeat(
+            quality(mesh, mesh.groups[number])[:, None], snapshot.fields[number]["stress"].shape[1], axis=1
+        )
     return reader(snapshot.fields[number]) if reader else None
 
 

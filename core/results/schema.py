@@ -96,9 +96,18 @@ def read_mesh(connection: sqlite3.Connection) -> Mesh:
         for index, (kind, owners, extras, *material) in enumerate(names["groups"])
     )
     sides = tuple(
-        Side(region, ends and tuple(ends), arrays[f"side/{i}"], *kind) for i, (region, ends, *kind) in enumerate(names["sides"])
+        Side(region, ends and tuple(ends), arrays[f"side/{i}"], *kind)
+        for i, (region, ends, *kind) in enumerate(names["sides"])
     )
-    return Mesh(arrays["nodes"], arrays["drawn"], arrays["dofs"], groups, names["points"], sides, arrays.get("numbers", unnumbered))
+    return Mesh(
+        arrays["nodes"],
+        arrays["drawn"],
+        arrays["dofs"],
+        groups,
+        names["points"],
+        sides,
+        arrays.get("numbers", unnumbered),
+    )
 
 
 def problem_from_data(data: dict[str, Any]) -> Problem:

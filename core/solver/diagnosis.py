@@ -35,7 +35,7 @@ def diagnose(
         element = failure.failed_element[1]
         owner = system.places.address(group, element)
         place = system.places.coordinates(group.nodes[element, 0])
-        message = f'{at}: a material point near {place} in {describe(owner)} found no stress for its strain.'
+        message = f"{at}: a material point near {place} in {describe(owner)} found no stress for its strain."
         if trouble := system.elements[failure.failed_element[0]].trouble:
             return Problem(f"{at}: near {place} in {describe(owner)}, {trouble[0]}.", trouble[1], where, (owner,))
         return Problem(message, "Check that material's curve, or use smaller elements there.", where, (owner,))

@@ -11,7 +11,9 @@ from plastica.core.meshing.places import Places
 from plastica.core.model.loads import SpreadLoad, Variation
 
 
-def add_on_faces(places: Places, load: SpreadLoad, sides: list[Side], forces: Floats, where: Address) -> list[FollowerBlock]:
+def add_on_faces(
+    places: Places, load: SpreadLoad, sides: list[Side], forces: Floats, where: Address
+) -> list[FollowerBlock]:
     """Adds the load to `forces`. Returns the blocks that make its pressure follow, where the geometry is nonlinear."""
     model, mesh, axes = places.model, places.mesh, places.model.dimensions
     start, end = load.intensities()

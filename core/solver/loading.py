@@ -11,7 +11,6 @@ from plastica.core.elements.block import ElementBlock, Loads, combine
 from plastica.core.elements.continuum import ContinuumBlock
 from plastica.core.elements.surface_loads import FollowerBlock
 from plastica.core.meshing.eccentric import member_at
-from plastica.core.solver.face_loads import add_on_faces
 from plastica.core.meshing.places import Places
 from plastica.core.model.loads import (
     InitialForces,
@@ -24,6 +23,7 @@ from plastica.core.model.loads import (
 )
 from plastica.core.model.places import Extent
 from plastica.core.model.stages import LoadedStage
+from plastica.core.solver.face_loads import add_on_faces
 from plastica.core.solver.member_loads import MemberLoad
 
 

@@ -47,7 +47,9 @@ def gauge_for(places: Places, monitor: Monitor, where: Address) -> Gauge:
 
 def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     mesh, node = places.mesh, int(places.nodes(monitor, where)[0])
-    around = {each.material: i for i, each in enumerate(mesh.groups) if each.is_continuum and (each.nodes == node).any()}
+    around = {
+        each.material: i for i, each in enumerate(mesh.groups) if each.is_continuum and (each.nodes == node).any()
+    }
     if len(around) != 1:
         message = f"reads {monitor.quantity} at {places.label(node)}, where {len(around)} continuum materials meet"
         raise ModelError(problem_at(where, message, "Move it into one region or solid."))

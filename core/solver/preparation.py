@@ -81,7 +81,12 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
 
 def _twisting_sections(system: System) -> Iterator[Problem]:
     model = system.model
-    names = {name for each in model.members.values() if each.element not in ("truss", "positional") for name in each.section_names()}
+    names = {
+        name
+        for each in model.members.values()
+        if each.element not in ("truss", "positional")
+        for name in each.section_names()
+    }
     for name in sorted(names) if model.space != "plane" else ():
         if model.sections[name].type in ("channel", "T", "angle"):
             message = "has its shear centre off its centroid, but members take loads as acting through both"

@@ -10,8 +10,15 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem
 from plastica.core.meshing.mesher import CancelledError
 from plastica.core.model.model import Model
-from plastica.core.model.stages import BucklingStage, DisplacementStage, FrequencyStage, LoadStage, PathStage, Stage, StrengthReductionStage
-from plastica.core.solver.strength_reduction import StrengthReduction
+from plastica.core.model.stages import (
+    BucklingStage,
+    DisplacementStage,
+    FrequencyStage,
+    LoadStage,
+    PathStage,
+    Stage,
+    StrengthReductionStage,
+)
 from plastica.core.solver.convergence import Scales
 from plastica.core.solver.diagnosis import diagnose
 from plastica.core.solver.events import (
@@ -31,6 +38,7 @@ from plastica.core.solver.newton import Newton, State
 from plastica.core.solver.path import PathControl, UnreachedError
 from plastica.core.solver.preparation import Prepared, prepare
 from plastica.core.solver.stepper import Progress, StalledError, Stepper
+from plastica.core.solver.strength_reduction import StrengthReduction
 from plastica.core.solver.targets import TargetControl
 
 

@@ -28,10 +28,15 @@ class StrengthReduction:
         origin, size = memory.get("origin", stepper.state.displacement), float(memory.get("size", self.stage.increment))
         while (left := self.stage.limit - stepper.state.factor) > 1e-9:
             try:
-                advance = yield from stepper.advance(self, min(size, left), RESOLUTION * stepper.state.factor, watch=False)
+                advance = yield from stepper.advance(
+                    self, min(size, left), RESOLUTION * stepper.state.factor, watch=False
+                )
             except StalledError:
                 state = stepper.state
-                if not (state.is_flowing and norm(state.tangent) * (state.factor - 1) >= RUNAWAY * norm(state.displacement - origin)):
+                if not (
+                    state.is_flowing
+                    and norm(state.tangent) * (state.factor - 1) >= RUNAWAY * norm(state.displacement - origin)
+                ):
                     raise
                 self.ending = f"the factor of safety is {state.factor:.3f}"
                 return
