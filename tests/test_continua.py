@@ -41,7 +41,11 @@ def block(kind, integration, behaviour, count=2, material=ELASTIC, distortion=0.
     return {
         "space": space,
         "materials": {"m": material},
-        "mesh": {"nodes": [[i, *each] for i, each in enumerate(nodes)], "parts": {"b": part}, "node_sets": {"skin": skin}},
+        "mesh": {
+            "nodes": [[i, *each] for i, each in enumerate(nodes)],
+            "parts": {"b": part},
+            "node_sets": {"skin": skin},
+        },
         "supports": [{"at": "skin", "fix": ["ux", "uy", "uz"]}],
     }
 
@@ -117,12 +121,14 @@ def wave(places, behaviour):
 def test_the_error_falls_at_the_theoretical_rate(kind, integration, behaviour):
     """In the mean square of the displacement, as the size to the power of the order plus one."""
     cell, errors = CELLS[kind], []
-    for count in (2, 4) if behaviour == "solid" and cell.order == 2 else (4, 8):
+    for count in (3, 6) if behaviour == "solid" and cell.order == 2 else (4, 8):
         system = system_of(block(kind, integration, behaviour, count, distortion=0))
         exact = vector(system, wave(system.mesh.nodes, behaviour))
         found = system.mesh.at_nodes(settle(system, exact - system.restraints.unbalanced(exact)))[:, :3]
         shapes, nodes = cell.shapes(cell.rule("exact").points), system.mesh.groups[0].nodes
-        gap = (shapes @ found[nodes]).reshape(-1, 3) - wave((shapes @ system.mesh.nodes[nodes]).reshape(-1, 3), behaviour)
+        gap = (shapes @ found[nodes]).reshape(-1, 3) - wave(
+            (shapes @ system.mesh.nodes[nodes]).reshape(-1, 3), behaviour
+        )
         errors.append(np.sqrt((gap**2).mean()))
     has_one_pressure = integration == "b-bar" and kind in ("tri6", "tet10")  # which costs them an order
     assert np.log2(errors[0] / errors[1]) > cell.order - has_one_pressure + 0.8
@@ -160,12 +166,17 @@ def test_a_choice_that_locks_gets_a_warning(kind, integration, words):
 def test_a_bar_stretched_to_twice_its_length_follows_the_logarithmic_law():
     steel = {"type": "von-mises", "E": E, "nu": NU, "fy": 2, "hardening": {"H": 10}}
     results = solved(
-        cantilever("hex8", length=1) | {"solids": {"b": {"from": [0, 0, 0], "to": [1, 1, 1], "divisions": [1, 1, 1], "element": "hex8", "material": "m"}}},
+        cantilever("hex8", length=1)
+        | {
+            "solids": {
+                "b": {"from": [0, 0, 0], "to": [1, 1, 1], "divisions": [1, 1, 1], "element": "hex8", "material": "m"}
+            }
+        },
         materials={"m": steel},
         supports=[{"on": {axis: 0}, "fix": f"u{axis}"} for axis in "xyz"],
         loads=[{"on": {"x": 1}, "ux": 1.0}],
         analysis={"geometry": "nonlinear"},
-    )  # fmt: skip
+    )
     kirchhoff = (2 + 10 * np.log(2)) / (1 + 10 / E)
     assert results.history("reaction.fx", on={"x": 1})[-1] == pytest.approx(kirchhoff / 2)
     assert results.field("sxx")[1] == pytest.approx(kirchhoff / np.exp((1 - 2 * NU) * kirchhoff / E))
@@ -190,7 +201,9 @@ def test_pressure_follows_a_ring_as_it_swells_and_as_it_buckles():
     radius = 10 + results.history("ux", at="A")[-1]
     assert radius > 11
     assert results.history("reaction.fy", on={"y": 0})[-1] == pytest.approx(-radius, rel=1e-7)
-    factors = solved(ring(loads=[{"on": "out", "pressure": 1}], stages=[{"control": "buckling", "modes": 1}])).modes()[0]
+    factors = solved(ring(loads=[{"on": "out", "pressure": 1}], stages=[{"control": "buckling", "modes": 1}])).modes()[
+        0
+    ]
     assert factors[0] == pytest.approx(3 * E * 0.1**3 / 12 / 10.05**3, rel=0.01)  # thin theory, at t / R = 0.01
 
 

@@ -6,7 +6,10 @@ import plastica
 from plastica.core.meshing.builder import build_mesh
 from plastica.core.meshing.quality import aspect_ratios, quality
 
-MATERIALS = {"m": {"type": "elastic", "E": 1000, "nu": 0.0, "unit_weight": 2}, "n": {"type": "elastic", "E": 3000, "nu": 0.0}}
+MATERIALS = {
+    "m": {"type": "elastic", "E": 1000, "nu": 0.0, "unit_weight": 2},
+    "n": {"type": "elastic", "E": 3000, "nu": 0.0},
+}
 SOLIDS = ["hex20", "hex8", "wedge15", "wedge6", "tet10", "tet4"]
 
 
@@ -25,8 +28,6 @@ def strip(left=None, right=None, **more):
     } | more
 
 
-
-
 def test_a_graded_grid_joins_a_free_mesh_of_triangles():
     results = solved(strip({"divisions": [3, 5], "grading": [0.25, 8]}, {"size": 0.3, "element": "tri6"}))
     assert results.field("sxx")[1] == pytest.approx(10)
@@ -40,7 +41,11 @@ def test_a_graded_grid_joins_a_free_mesh_of_triangles():
 
 def test_sizes_at_a_point_and_along_a_side():
     refine = [{"at": "A", "size": 0.01}, {"on": ["E", "F"], "size": 0.05}]
-    mesh = build_mesh(plastica.build(**strip({"size": 0.25, "refine": refine, "element": "quad4"}, {"size": 0.25, "element": "quad4"})))
+    mesh = build_mesh(
+        plastica.build(
+            **strip({"size": 0.25, "refine": refine, "element": "quad4"}, {"size": 0.25, "element": "quad4"})
+        )
+    )
     x, y = mesh.nodes[:, :2].T
     assert np.sort(x[y < 1e-9])[1] == pytest.approx(0.01, rel=0.25)
     assert np.diff(np.sort(x[(y > 1 - 1e-9) & (x < 1 + 1e-9)])) == pytest.approx(0.05)
@@ -51,7 +56,9 @@ def test_smoothing_stops_at_a_change_of_material():
 
     store = solved(strip(right={"divisions": [2, 4], "material": "n"}))._store
     shared = store.mesh.points["B"]
-    assert [at_region_nodes(store.mesh, i, store.snapshot(1), "exx")[shared] for i in (0, 1)] == pytest.approx([0.01, 0.01 / 3])
+    assert [at_region_nodes(store.mesh, i, store.snapshot(1), "exx")[shared] for i in (0, 1)] == pytest.approx(
+        [0.01, 0.01 / 3]
+    )
 
 
 @pytest.mark.parametrize(
@@ -71,8 +78,15 @@ def test_loads_on_sides_have_their_resultants(load, expected):
 
 
 def test_a_beam_and_a_bar_share_a_model_with_a_plate():
-    members = {"arm": {"from": "D", "to": "G", "section": "s"}, "tie": {"from": "C", "to": "G", "section": "s", "element": "truss"}}
-    tables = strip(members=members, sections={"s": {"type": "general", "material": "m", "A": 1, "Iz": 1}}, loads=[{"at": "G", "fy": -1}])
+    members = {
+        "arm": {"from": "D", "to": "G", "section": "s"},
+        "tie": {"from": "C", "to": "G", "section": "s", "element": "truss"},
+    }
+    tables = strip(
+        members=members,
+        sections={"s": {"type": "general", "material": "m", "A": 1, "Iz": 1}},
+        loads=[{"at": "G", "fy": -1}],
+    )
     tables["points"]["G"] = [3, 1]
     results = solved(tables)
     assert results.history("N", on="tie") == pytest.approx([-(2**0.5)])
@@ -105,11 +119,15 @@ def test_swept_solids_are_whole_and_carry_a_uniform_stress(solid, inner, area, e
     results = solved(swept(solid, element, inner))
     facets = 1e-4 if element in ("hex20", "wedge15", "tet10") else 0.012
     assert results.reactions()[:, 2].sum() == pytest.approx(5 * area, rel=facets)
-    assert results.field("szz")[1] == pytest.approx(-5, rel={"tet10": 0.03, "hex20": 1e-3}.get(element, 1e-6))  # their rules are not exact on curved cells
+    assert results.field("szz")[1] == pytest.approx(
+        -5, rel={"tet10": 0.03, "hex20": 1e-3}.get(element, 1e-6)
+    )  # their rules are not exact on curved cells
 
 
 def test_the_end_of_an_extrusion_is_a_place():
-    tables = swept({"type": "extrusion", "by": [0, 3, 0]}) | {"supports": [{"on": "body.start", "fix": ["ux", "uy", "uz"]}]}
+    tables = swept({"type": "extrusion", "by": [0, 3, 0]}) | {
+        "supports": [{"on": "body.start", "fix": ["ux", "uy", "uz"]}]
+    }
     assert solved(tables, loads=[{"on": "body.end", "pressure": -2}]).field("syy")[1] == pytest.approx(2)
 
 

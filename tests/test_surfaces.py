@@ -160,7 +160,15 @@ def test_willam_warnke_passes_through_its_five_strengths_and_is_convex():
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({"type": "willam-warnke", "fc": 30, "confined_tension": [-1.95, 2.77], "confined_compression": [-3.9, 3.461]}, "not convex"),
+        (
+            {
+                "type": "willam-warnke",
+                "fc": 30,
+                "confined_tension": [-1.95, 2.77],
+                "confined_compression": [-3.9, 3.461],
+            },
+            "not convex",
+        ),
         ({"type": "willam-warnke", "fc": 30, "biaxial": 3}, "not convex"),
         ({"type": "ottosen", "fc": 30, "ft": 0.3}, "no convex surface"),
         ({"type": "ottosen", "fc": 30, "ft": 2, "calibration": "ottosen"}, "0.08 to 0.12"),
@@ -171,7 +179,7 @@ def test_willam_warnke_passes_through_its_five_strengths_and_is_convex():
         ({"type": "tresca", "fy": 1, "nu": 0.5}, "less than 0.5"),
         ({"type": "tresca", "fy": 1, "hardening": LAWS["power"] | {"kinematic": 1}}, "rising linear law"),
     ],
-)  # fmt: skip
+)
 def test_parameters_that_give_no_surface_are_refused(values, words):
     with pytest.raises(plastica.ModelError, match=words):
         plastica.build(materials={"m": {"E": 1000, **values}})

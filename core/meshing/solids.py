@@ -99,9 +99,7 @@ def mesh_sweep(model: Model, name: str, solid: Sweep, sheet: Sheet, profile: Cel
     before = np.empty_like(mesh.nodes)
     before[mesh.patches[0].cells] = unmoved
     marks: list[tuple[str, tuple[str, str] | None, Flags]] = [
-        (name, piece.ends, piece.holds(before[:, :2]))
-        for loop in loops_of(sheet.flat, solid.region)
-        for piece in loop
+        (name, piece.ends, piece.holds(before[:, :2])) for loop in loops_of(sheet.flat, solid.region) for piece in loop
     ]
     for cap, level in zip(CAPS, (0, 1), strict=True):
         on_cap = np.zeros(len(before), dtype=bool)

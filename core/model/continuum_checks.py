@@ -11,7 +11,6 @@ from plastica.core.model.solids import Sweep
 from plastica.core.model.stages import BucklingStage, StrengthReductionStage
 
 
-
 def check_continua(model: Model) -> Iterator[Problem]:
     yield from _tables(model)
     for name, body in model.continua.items():
