@@ -10,7 +10,7 @@ from plastica.core.materials.von_mises import VonMises
 from plastica.core.model.centrelines import axis_of, centreline_of, corner_of, others_at
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
-from plastica.core.sections.section import Shape
+from plastica.core.sections.section import Section, Shape
 
 
 def check_positional(model: Model, name: str, member: Member) -> Iterator[Problem]:
@@ -60,10 +60,22 @@ def _curve(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
                 return
 
 
+def _piece_count(section: Section) -> int:
+    if section.type != "polygons":
+        return 1
+    import shapely
+
+    shapes = [patch.polygon() for patch in section.patches()]
+    return len(shapely.get_parts(shapely.union_all(shapes, grid_size=1e-9 * shapes[0].length)))
+
+
 def _laws(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
     for name in dict.fromkeys(member.section_names()):
         section = model.sections[name]
         materials = [model.materials[each] for each in section.material_names()]
+        if (pieces := _piece_count(section)) > 1:
+            message = f'cannot have section "{name}": it is in {pieces} disconnected parts, so it cannot warp as one'
+            yield "section", message, "Join the parts along an edge, or make each a member of its own."
         if member.plastic_nu is not None and not any(isinstance(each, VonMises) for each in materials):
             yield "plastic_nu", f'has no von Mises material in section "{name}" to flow', "Remove `plastic_nu`."
         if member.transverse == "kinematic" and (

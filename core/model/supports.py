@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from plastica.core.base.declaration import Count, Declaration, ForcePerLength, MomentPerAngle, OneOrMore
+from plastica.core.base.declaration import Count, Declaration, ForcePerLength, Length, MomentPerAngle, OneOrMore
 from plastica.core.base.dofs import Dof
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
@@ -37,6 +37,12 @@ class Support(Placed):
         (), description="The stages in which it holds the points, where they then stand; left out, all"
     )
     pull_back: bool = Field(False, description="Over its first stage, return the points to their unloaded place")
+    height: Length = Field(0.0, description="Where it holds a positional member's section, along its local y")
+    side: Length = Field(0.0, description="The same along its local z", json_schema_extra=SPACE_ONLY)
+
+    @property
+    def is_eccentric(self) -> bool:
+        return bool(self.height or self.side)
 
     @model_validator(mode="after")
     def _check_restraint(self) -> Self:
@@ -49,6 +55,8 @@ class Support(Placed):
             raise InvalidError("springs on a side would depend on the mesh", "Put them `at` points.", "springs")
         if (self.stages or self.pull_back) and (self.normal or springs or not self.stages):
             raise InvalidError("only `fix` can change between stages", "Give `fix` and `stages` together.", "stages")
+        if self.stages and self.is_eccentric:
+            raise InvalidError("a support at a height acts in every stage", "Remove `stages`.", "stages")
         if both := [dof for dof in self.fix if dof in springs]:
             raise InvalidError(f"{both[0]} is both fixed and sprung", "Remove it from `fix` or from `springs`.", "fix")
         return self

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
+from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Context
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
@@ -48,7 +49,8 @@ class Catalogue(Section):
             raise InvalidError(f'there is no profile "{self.name}"', suggestion(self.name, profiles()), "name")
         context = Context.of(info)
         sizes = {key: context.scope.magnitude(value, None) for key, value in dimensions.items()}
-        self._shape = ISection.model_validate({"material": self.material, "residual": self.residual, **sizes})
+        own = {key: getattr(self, key) for key in ("material", "residual", "residual_zones", "refinement")}
+        self._shape = ISection.model_validate(own | sizes)
         return self
 
     def patches(self) -> list[Patch]:
@@ -56,6 +58,12 @@ class Catalogue(Section):
 
     def check(self, materials: Materials) -> None:
         self._shape.check(materials)
+
+    def coarse_patches(self) -> list[Patch]:
+        return self._shape.coarse_patches()
+
+    def residual_at(self, y: Floats, z: Floats, materials: Materials) -> Floats:
+        return self._shape.residual_at(y, z, materials)
 
     def body(self, materials: Materials) -> Parts:
         return self._shape.body(materials)

@@ -52,10 +52,10 @@ class Patch:
         return Fibres.at(centres[:, 0], centres[:, 1], areas[kept])
 
 
-def circle(diameter: float) -> Floats:
+def circle(diameter: float, sides: int = CIRCLE_SIDES) -> Floats:
     """A polygon with the circle's area."""
-    step = 2 * np.pi / CIRCLE_SIDES
-    turn = step * np.arange(CIRCLE_SIDES)
+    step = 2 * np.pi / sides
+    turn = step * np.arange(sides)
     return diameter / 2 * np.sqrt(step / np.sin(step)) * np.column_stack([np.cos(turn), np.sin(turn)])
 
 

@@ -1,6 +1,7 @@
 """What every cross-section offers to the elements. y lies along the depth and z along the width."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -15,6 +16,8 @@ from plastica.core.materials.material import Material
 from plastica.core.sections.bars import Bar
 from plastica.core.sections.fibres import Fibres
 from plastica.core.sections.patches import Patch
+from plastica.core.sections.residual import ResidualZone, balanced, check_balance
+from plastica.core.sections.triangles import Triangles, cut_triangles, grid_lines
 
 DEFAULT_CELLS = (32, 32)
 
@@ -31,8 +34,10 @@ class Section(Declaration):
         None, description="Torsional stiffness, in place of the section's own", json_schema_extra=SPACE_ONLY
     )
     shear_factor: Annotated[Number, Field(gt=0)] | None = Field(
-        None, description="Shear area over area, for Timoshenko members; left out, from the shape"
+        None, description="Shear area over area, for beams that shear; left out, from the shape"
     )
+    residual_zones: tuple[ResidualZone, ...] = Field((), description="Your own pattern of residual stress")
+    refinement: Count = Field(1, ge=1, le=8, description="Divides each cell of a positional member's section mesh")
 
     def patches(self) -> list[Patch]:
         """The shape, about the member's axis. Empty where the section has none."""
@@ -43,13 +48,61 @@ class Section(Declaration):
 
     def check(self, materials: Materials) -> None:
         """Raise InvalidError where the parts of the section do not go together."""
+        if self.residual_zones:
+            self._check_zones(materials)
+
+    def _check_zones(self, materials: Materials) -> None:
+        strength = min((materials[each.material].yield_stress for each in self.patches()), default=np.inf)
+        if not self.patches() or any(np.isinf(materials[each.material].limits.yielding) for each in self.patches()):
+            message = "residual stress needs a shape, all of materials that yield"
+            raise InvalidError(message, "Use a steel shape, or remove the zones.", "residual_zones")
+        mesh = self.triangles()
+        (y, z), taken = mesh.places().reshape(-1, 2).T, np.zeros(mesh.areas.size, dtype=bool)
+        for index, zone in enumerate(self.residual_zones):
+            inside = np.isfinite(zone.at(y, z))
+            for is_wrong, message, fix in (
+                (not inside.any(), "covers none of the section", "Place it from the centroid, and check its units."),
+                ((inside & taken).any(), "overlaps an earlier one", "Give each its own part."),
+                (max(map(abs, zone.stress)) > strength, f"is above the yield stress of {strength:.4g}", "Lower it."),
+            ):
+                if is_wrong:
+                    raise InvalidError(f"residual zone {index + 1} {message}", fix, "residual_zones", index)
+            taken |= inside
+        check_balance(self.residual_at(y, z, materials), y, z, mesh.areas.ravel())
+
+    def residual_at(self, y: Floats, z: Floats, materials: Materials) -> Floats:
+        """The axial stress before any load."""
+        stress = np.zeros(y.shape)
+        for values in (zone.at(y, z) for zone in self.residual_zones):
+            stress = np.where(np.isnan(values), stress, values)
+        return stress
+
+    def triangles(self) -> Triangles:
+        """The few, cubic, triangles of a positional member."""
+        patches = self.coarse_patches()
+        breaks = [[level for zone in self.residual_zones for level in zone.breaks(axis)] for axis in "yz"]
+        return cut_triangles(patches, grid_lines(patches, breaks, self.refinement))
+
+    def coarse_patches(self) -> list[Patch]:
+        """`patches`, with few corners on their curves and the same area."""
+        return self.patches()
 
     def body(self, materials: Materials) -> Parts:
         """The fibres without the bars."""
         raise NotImplementedError
 
     def parts(self, materials: Materials) -> Parts:
-        return self.body(materials)
+        """The body, with the user's residual stress in balance on its fibres, and then any bars."""
+        body = self.body(materials)
+        if not self.residual_zones:
+            return body
+        y, z, area = np.hstack([[each.y, each.z, each.area] for _, each in body])
+        stress = balanced(self.residual_at(y, z, materials), np.array([np.ones_like(y), y, z]), area)
+        stresses = np.split(stress, np.cumsum([each.y.size for _, each in body])[:-1])
+        return [
+            (name, replace(each, residual=own / materials[name].modulus / materials[name].limits.yielding))
+            for (name, each), own in zip(body, stresses, strict=True)
+        ]
 
     def area(self, materials: Materials) -> float:
         return sum(float(fibres.area.sum()) for _, fibres in self.body(materials))
@@ -93,6 +146,7 @@ class Shape(Section):
                 if self._host(place + self.bar_origin()) is None:
                     message = f"the bar at y = {place[0]:.4g}, z = {place[1]:.4g} lies outside the section"
                     raise InvalidError(message, "Move it inside, and check its unit.", "bars", index)
+        super().check(materials)
 
     def _host(self, place: Floats) -> str | None:
         import shapely
@@ -111,7 +165,7 @@ class Shape(Section):
         ]
 
     def parts(self, materials: Materials) -> Parts:
-        parts = self.body(materials)
+        parts = super().parts(materials)
         for bar in self.bars:
             for place in bar.places() + self.bar_origin():
                 parts.append((bar.material, Fibres.at(place[0], place[1], np.array(bar.each_area))))

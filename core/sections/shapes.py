@@ -10,6 +10,7 @@ from plastica.core.base.expressions import InvalidError
 from plastica.core.sections.fibres import Fibres, cells, strips
 from plastica.core.sections.patches import Patch, box, circle
 from plastica.core.sections.section import Materials, Parts, Shape
+from plastica.core.sections.triangles import Triangles, cut_triangles
 
 
 class Rectangle(Shape):
@@ -40,6 +41,17 @@ class Round(Shape):
 
     def outline(self) -> list[Patch]:
         return [Patch(self.material, tuple(circle(each) for each in (self.d, self.bore) if each))]
+
+    def triangles(self) -> Triangles:
+        if self.residual_zones:
+            return super().triangles()
+        rings = int(np.ceil(2 * (1 - self.bore / self.d))) * self.refinement
+        circles = np.array([circle(each, 24 * self.refinement) for each in np.linspace(self.d, self.bore, rings + 1)])
+        around = [np.vstack([each, each[:1]]) for each in circles if each.any()]
+        return cut_triangles(self.coarse_patches(), [*around, *circles.transpose(1, 0, 2)])
+
+    def coarse_patches(self) -> list[Patch]:
+        return [Patch(self.material, tuple(circle(each, 24 * self.refinement) for each in (self.d, self.bore) if each))]
 
     def body(self, materials: Materials) -> Parts:
         inner, outer = self.bore / 2, self.d / 2

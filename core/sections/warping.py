@@ -1,25 +1,19 @@
-"""Saint-Venant's torsion and shear problems, on a mesh of six-node triangles.
+"""Saint-Venant's torsion and shear problems, on a mesh of triangles.
 
 Shear is solved with Poisson's ratio zero, which gives 5/6 for a rectangle and 6/7 for a circle. The shear centre is
 Trefftz's: the pole for which warping does no work on any linear stress.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats, Ints, add_up
+from plastica.core.base.arrays import Floats, add_up
 from plastica.core.base.expressions import InvalidError
+from plastica.core.materials.material import Material
 from plastica.core.sections.patches import Patch
-from plastica.core.sections.section import Materials
-
-MOST_TRIANGLES = 12_000
-
-_RULE = np.array(
-    [np.roll([1 - 2 * a, a, a], shift) for a in (0.445948490915965, 0.091576213509771) for shift in range(3)]
-)
-_WEIGHTS = np.repeat([0.223381589678011, 0.109951743655322], 3)
-_SIDES = np.array([(0, 1), (1, 2), (2, 0)])
+from plastica.core.sections.triangles import RULE, Triangles, fine_triangles
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,84 +29,68 @@ class Warping:
     """(points, 2, 3): shear stress along y and z, for a unit of Vy, Vz and T."""
 
 
-def solve_warping(patches: list[Patch], materials: Materials) -> Warping:
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-    from scipy.sparse.linalg import splu
+class SaintVenant:
+    """The solution on given triangles, whose shape functions are of `order`."""
 
-    corners, triangles, owner = _triangulate(patches)
-    edges, middle = np.unique(np.sort(triangles[:, _SIDES], axis=2).reshape(-1, 2), axis=0, return_inverse=True)
-    nodes, size = np.hstack([triangles, len(corners) + middle.reshape(-1, 3)]), len(corners) + len(edges)
-    affine = np.concatenate([np.ones((len(triangles), 3, 1)), corners[triangles]], axis=2)
-    slopes = np.linalg.inv(affine)[:, 1:]  # of the three area coordinates
-    L, (i, j) = _RULE, _SIDES.T
-    shapes = np.hstack([L * (2 * L - 1), 4 * L[:, i] * L[:, j]])
-    by_coordinate = np.concatenate(
-        [np.eye(3) * (4 * L - 1)[:, None], 4 * (np.eye(3)[:, i] * L[:, None, j] + np.eye(3)[:, j] * L[:, None, i])],
-        axis=2,
-    )
-    gradients = slopes[:, None] @ by_coordinate  # (triangles, points, 2, 6)
-    places, dA = L @ corners[triangles], np.outer(np.abs(np.linalg.det(affine)) / 2, _WEIGHTS)
-    E, G = (
-        np.array([getattr(materials[each.material], key) for each in patches])[owner, None]
-        for key in ("modulus", "shear_modulus")
-    )
+    def __init__(self, mesh: Triangles, materials: list[Material], order: int) -> None:
+        """`materials` has one for each patch."""
+        from scipy import sparse
+        from scipy.sparse.csgraph import connected_components
+        from scipy.sparse.linalg import splu
 
-    matrices = np.einsum("tp,tpai,tpaj->tij", G * dA, gradients, gradients, optimize=True)
-    K = sparse.csc_matrix(
-        (matrices.ravel(), (np.repeat(nodes, 6, axis=1).ravel(), np.tile(nodes, 6).ravel())), shape=(size, size)
-    )
-    if connected_components(K, directed=False)[0] > 1:
-        raise InvalidError(
-            "its parts are not joined, so it has no shear or torsion of its own", "Give `GJ` and `shear_factor`."
-        )
-    arms = places - np.einsum("tp,tpa->a", E * dA, places) / (E * dA).sum()
-    EI = np.einsum("tp,tpa,tpb->ab", E * dA, arms, arms)
-    swirl = places[..., ::-1] * [-1, 1]
-    bending = np.einsum("tp,tpa,pi->ati", E * dA, arms @ np.linalg.inv(EI), shapes)
-    twisting = -np.einsum("tp,tpa,tpai->ti", G * dA, swirl, gradients)
-    loads = np.column_stack([add_up(nodes, each, size) for each in (*bending, twisting)])
-    solution = np.vstack(
-        [np.zeros(3), splu(K[1:, 1:], "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True}).solve(loads[1:])]
-    )
+        self.mesh, self.order, nodes = mesh, order, mesh.nodes(order)
+        (shapes, gradients), places, size, count = mesh.shapes(order), mesh.places(), nodes.max() + 1, nodes.shape[1]
+        self.G = np.array([each.shear_modulus for each in materials])[mesh.owner, None]
+        EdA, GdA = np.array([each.modulus for each in materials])[mesh.owner, None] * mesh.areas, self.G * mesh.areas
+        matrices = np.einsum("tp,tpai,tpaj->tij", GdA, gradients, gradients, optimize=True)
+        slots = np.repeat(nodes, count, axis=1).ravel(), np.tile(nodes, count).ravel()
+        K = sparse.csc_matrix((matrices.ravel(), slots), shape=(size, size))
+        if connected_components(K, directed=False)[0] > 1:
+            raise InvalidError(
+                "its parts are not joined, so it has no shear or torsion of its own", "Give `GJ` and `shear_factor`."
+            )
+        self._centroid = np.einsum("tp,tpa->a", EdA, places) / EdA.sum()
+        arms = places - self._centroid
+        EI = np.einsum("tp,tpa,tpb->ab", EdA, arms, arms)
+        bending = np.einsum("tp,tpa,pi->ati", EdA, arms @ np.linalg.inv(EI), shapes)
+        twisting = -np.einsum("tp,tpa,tpai->ti", GdA, swirl(places), gradients)
+        loads = np.column_stack([add_up(nodes, each, size) for each in (*bending, twisting)])
+        factors = splu(K[1:, 1:], "MMD_AT_PLUS_A", 0, options={"SymmetricMode": True})
+        self._solution = np.vstack([np.zeros(3), factors.solve(loads[1:])])[nodes]
 
-    strains = gradients @ solution[nodes][:, None]
-    strains[..., 2] += swirl
-    energies = np.einsum("tp,tpak->k", G * dA, strains**2)
-    omega = solution[nodes, 2] @ shapes.T
-    omega -= (E * dA * omega).sum() / (E * dA).sum()
-    linear = np.linalg.solve(EI, np.einsum("tp,tpa->a", E * dA * omega, arms))
-    ECw = float((E * dA * (omega - arms @ linear) ** 2).sum())
-    stresses = G[..., None, None] * strains / [1, 1, energies[2]]
+        strains, omega = self.strains(), self._solution[..., 2] @ shapes.T
+        energies = np.einsum("tp,tpak,tpal->kl", GdA, strains, strains, optimize=True)
+        self.shear_flexibility, self.GJ = energies[:2, :2], float(energies[2, 2])
+        self._mean = (EdA * omega).sum() / EdA.sum()
+        self._tilt = np.linalg.solve(EI, np.einsum("tp,tpa->a", EdA * omega, arms))
+        self.shear_centre, self.ECw = swirl(self._tilt), float((EdA * self.mode() ** 2).sum())
+
+    def strains(self, at: Floats = RULE) -> Floats:
+        """(triangles, points, 2, 3): shear strain along y and z, for a unit of Vy, of Vz and of twist."""
+        strains = self.mesh.shapes(self.order, at)[1] @ self._solution[:, None]
+        strains[..., 2] += swirl(self.mesh.places(at))
+        return strains
+
+    def mode(self, at: Floats = RULE) -> Floats:
+        """(triangles, points): the warping for a unit of twist about the shear centre."""
+        omega = self._solution[..., 2] @ self.mesh.shapes(self.order, at)[0].T
+        return omega - self._mean - (self.mesh.places(at) - self._centroid) @ self._tilt
+
+
+def swirl(places: Floats) -> Floats:
+    """How places move in a unit turn about x."""
+    return places[..., ::-1] * [-1, 1]
+
+
+def solve_warping(patches: list[Patch], materials: Mapping[str, Material]) -> Warping:
+    """The properties of a shape, from fine six-node triangles."""
+    solved = SaintVenant(fine_triangles(patches), [materials[each.material] for each in patches], 2)
+    stresses = solved.G[..., None, None] * solved.strains() / [1, 1, solved.GJ]
     return Warping(
-        float(energies[2]),
-        1 / energies[:2],
-        linear[::-1] * [-1, 1],
-        ECw,
-        places.reshape(-1, 2),
+        solved.GJ,
+        1 / solved.shear_flexibility.diagonal(),
+        solved.shear_centre,
+        solved.ECw,
+        solved.mesh.places().reshape(-1, 2),
         stresses.reshape(-1, 2, 3),
     )
-
-
-def _triangulate(patches: list[Patch]) -> tuple[Floats, Ints, Ints]:
-    """Delaunay's triangles on close points along the edges and a grid well inside. Returns each one's patch too."""
-    import shapely
-    from scipy.spatial import Delaunay
-
-    shapes = [patch.polygon() for patch in patches]
-    area = sum(shape.area for shape in shapes)
-    size = max(min(2 * each.area / each.length for each in shapes) / 6, np.sqrt(2 * area / MOST_TRIANGLES))
-    edges = shapely.union_all([shape.boundary for shape in shapes])
-    on_edges = shapely.get_coordinates(shapely.segmentize(edges, size))
-    low, high = on_edges.min(axis=0), on_edges.max(axis=0)
-    y, z = np.meshgrid(*(np.arange(a, b, size) for a, b in zip(low, high, strict=True)))
-    y[::2] += size / 2
-    inside = shapely.contains_xy(shapely.union_all([shape.buffer(-0.6 * size) for shape in shapes]), y, z)
-    points = np.vstack([on_edges, np.column_stack([y[inside], z[inside]])])
-    points = points[np.unique(np.round(points / size, 6), axis=0, return_index=True)[1]]
-    triangles = Delaunay(points).simplices
-    sides = points[triangles[:, 1:]] - points[triangles[:, :1]]
-    within = np.array([shapely.contains_xy(shape, *points[triangles].mean(axis=1).T) for shape in shapes])
-    kept = within.any(axis=0) & (np.abs(np.linalg.det(sides)) > 1e-8 * size**2)
-    used, renumbered = np.unique(triangles[kept], return_inverse=True)
-    return points[used], renumbered.reshape(-1, 3), within.argmax(axis=0)[kept]

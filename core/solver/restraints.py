@@ -7,14 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, add_up
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.block import Block
+from plastica.core.elements.positional.block import PositionalBlock
 from plastica.core.elements.springs import SpringBlock
+from plastica.core.meshing.eccentric import member_at
 from plastica.core.meshing.mesh import ABSENT
 from plastica.core.meshing.places import Places
-from plastica.core.model.beam_checks import local_axes
+from plastica.core.model.centrelines import centreline_of
 from plastica.core.model.supports import Diaphragm
 from plastica.core.solver.equations import equation_terms
 from plastica.core.solver.loading import Loading
@@ -68,12 +70,16 @@ class Restraints:
             acting = held if not support.stages or self.stage in support.stages else let_go
             for node in places.nodes(support, ("supports", index)):
                 numbers = dict(zip(DOFS, mesh.dofs[node].tolist(), strict=True))
+                if support.is_eccentric:  # the member's own block holds the translations of that point
+                    member_at(places, node, ("supports", index))
+                    numbers |= dict.fromkeys(DOFS[:3], ABSENT)
                 acting |= {numbers[dof] for dof in support.fix} - {ABSENT}
-                if support.normal:
+                if support.normal and not support.is_eccentric:
                     normal = np.array(support.normal) / np.linalg.norm(support.normal)
                     rows.append(_Row(dict(zip(numbers.values(), normal, strict=False))))
                 for dof, stiffness in (support.springs.given() if support.springs else {}).items():
-                    springs[places.dof(node, dof, ("supports", index, "springs"))] += stiffness
+                    if dof[0] == "r" or not support.is_eccentric:
+                        springs[places.dof(node, dof, ("supports", index, "springs"))] += stiffness
         self.fixed = (self.fixed - let_go) | held
         rows += [_Row(terms, False) for terms in equation_terms(places)]
         for index, tie in enumerate(places.model.ties):
@@ -127,7 +133,8 @@ class Restraints:
                 free = [f"{end}:r{axis}" in member.hinges() and not member.spring(f"{end}:r{axis}") for axis in "xyz"]
                 if any(free):
                     node = mesh.points[getattr(member, end)]
-                    axes[node].append(local_axes(model, member)[~np.array(free) | [False, offset > 0, offset > 0]])
+                    local = centreline_of(model, member).frames(np.array(float(end == "end")))[1]
+                    axes[node].append(local[~np.array(free) | [False, offset > 0, offset > 0]])
         for node, resisted in axes.items():
             dofs = mesh.dofs[node, 3:].tolist()
             if len(resisted) == ends[node] and ABSENT not in dofs:
@@ -178,6 +185,9 @@ class Restraints:
         reactions = self._to_reactions @ internal_less_external
         if self.springs:
             reactions[self.springs.dofs[:, 0]] -= self.springs.forces[:, 0]
+        for block in self.blocks:
+            if isinstance(block, PositionalBlock):
+                reactions += add_up(block.dofs, block.brace_forces(), self.size)
         return reactions
 
 

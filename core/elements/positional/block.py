@@ -1,11 +1,211 @@
-"""Positional frame elements."""
+"""Positional frame elements: nodes, then strain measures, then sections, and back.
 
-from plastica.core.base.errors import ModelError
-from plastica.core.elements.block import ElementBlock
+Under linear geometry the first two steps keep the derivatives of the unloaded state. P-delta is solved as nonlinear.
+"""
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.elements.block import ElementBlock, Loads
+from plastica.core.elements.positional.braces import brace_stiffness
+from plastica.core.elements.positional.geometry import G1, Geometry, Y, lagrange
+from plastica.core.elements.positional.kinematics import A0, VARIABLES, Kinematics
+from plastica.core.elements.positional.nodes import Nodes
+from plastica.core.elements.positional.sections import Sections
+from plastica.core.elements.positional.spreading import Spreading
+from plastica.core.elements.positional.strains import COLUMN, GIVEN, HEAT, PAIRS, plane_strains
 from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
+
+SPREAD, AT_A_POINT = 0, 1
+"""The `arms` of a load are (elements, these two, 2 ends, 6): its forces times its height, and times its side."""
+INVERTED = "a section has turned inside out", "Its strains are far too large: stop earlier, or use longer elements."
+_PER_LENGTH = np.array([0, 1, 1, 2, 2, 2, 0, 0, 1, 1, 1])
+"""The power of one over a length in each of the kinematics' vectors."""
 
 
 class PositionalBlock(ElementBlock):
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
-        raise ModelError("positional members cannot be solved yet.", fix='Use element = "force".')
+        super().__init__(group.dofs)
+        self.geometry = geometry = Geometry(model, mesh, group)
+        self.weight, self.rotates_finitely = geometry.weight, model.analysis.geometry != "linear"
+        self.nodes, self.sections = Nodes(geometry, mesh, group), Sections(model, geometry)
+        self.kinematics = Kinematics(geometry, PAIRS[self.sections.transverse])
+        self.sections.begin(geometry.length)
+        self.batches = [(part.material, part.points) for _, _, part in self.sections.each_part()]
+        self.is_symmetric = all(each.plastic_nu == 0.5 for each in self.sections.sets)
+        self._joint = [0, 1, 5] if model.space == "plane" else list(range(6))
+        self._spreading = Spreading(geometry, len(self._joint))
+        self._springs = np.zeros(self.dofs.shape)
+        for column, extra in enumerate(group.extras, 2 * len(self._joint)):
+            if ":" in extra:
+                self._springs[:, column] = group.used[:, column] * [each.spring(extra) for each in geometry.members]
+        self.sections.respond()
+        extension = COLUMN[A0, A0]
+        axial = 4 * self.sections.tangents[:: self.weight.shape[1], extension, extension] / geometry.length
+        self._braces = brace_stiffness(Places(model, mesh), group, geometry, axial)
+        self._change, self._gradient = self.nodes.change, self.kinematics.shapes @ self.nodes.slopes
+        self._rest = self._chord_bending()[1]
+
+    def update(self, displacement: Floats) -> None:
+        sections, nodes, kinematics, values = self.sections, self.nodes, self.kinematics, displacement[self.dofs]
+        if self.rotates_finitely:
+            nodes.update(values)
+            kinematics.update(nodes.change)
+            self._gradient, sections.measures[:, GIVEN:] = kinematics.shapes @ nodes.slopes, kinematics.measures
+        else:
+            self._change, sections.measures[:, GIVEN:] = self._linearised(values)
+        sections.measures[:, HEAT] = self.loads.get("heat", 0.0)
+        sections.respond()
+        self._resultants = sections.forces[:, GIVEN:] + self._initial_forces(self.loads)
+        self._nodal = self._nodal_forces(self._resultants, self._change, self.loads)
+        self.forces[:] = self._on_dofs(self._nodal)
+        tangents = kinematics.B.swapaxes(1, 2) @ (sections.tangents[:, GIVEN:, GIVEN:] @ kinematics.B)
+        if self.rotates_finitely:
+            kinematics.add_stress_stiffness(self._resultants, tangents)
+        self._integrate(tangents, self.stiffness)
+        if self.rotates_finitely:
+            nodes.add_turning_stiffness(self._nodal, self.stiffness)
+            self._refuse_inversion()
+        if self._braces is not None:
+            slopes = nodes.slopes.reshape(*self._change.shape, -1)
+            self.stiffness += nodes.slopes.swapaxes(1, 2) @ (self._braces @ slopes).reshape(nodes.slopes.shape)
+        if self._springs.any():
+            self.forces += self._springs * values
+            self.stiffness += self._springs[:, :, None] * np.eye(values.shape[1])
+
+    def _linearised(self, values: Floats) -> tuple[Floats, Floats]:
+        """What these values add to the nodes and to the measures, to first order."""
+        change = (self.nodes.slopes @ values[:, :, None]).reshape(self.nodes.change.shape)
+        return change, (self.kinematics.B @ self.kinematics.variables(change)[:, :, None])[:, :, 0]
+
+    def _initial_forces(self, loads: Loads) -> Floats:
+        forces = np.zeros(self.kinematics.measures.shape)
+        if "offset" in loads:
+            plane = plane_strains()[:, GIVEN:]
+            forces[:, : plane.shape[1]] = loads["offset"] @ plane
+        return forces
+
+    def _nodal_forces(self, resultants: Floats, change: Floats, loads: Loads) -> Floats:
+        """(elements, nodes, 12): those of the sections and the braces, less the loads on the section vectors."""
+        on_variables = (resultants * self.weight.reshape(-1, 1))[:, None] @ self.kinematics.B
+        forces = (on_variables.reshape(len(change), 1, -1) @ self.kinematics.shapes).reshape(change.shape)
+        if "arms" in loads:
+            forces[:, :, 3:9] -= self._spreading.to_nodes @ loads["arms"][:, SPREAD]
+        return forces + self._concentrated(change, loads)
+
+    def _concentrated(self, change: Floats, loads: Loads) -> Floats:
+        forces = np.zeros(change.shape) if self._braces is None else (self._braces @ change[..., None])[..., 0]
+        if "arms" in loads:
+            forces[:, [0, -1], 3:9] -= loads["arms"][:, AT_A_POINT]
+        return forces
+
+    def _on_dofs(self, nodal: Floats) -> Floats:
+        return (nodal.reshape(len(nodal), 1, -1) @ self.nodes.slopes)[:, 0]
+
+    def _integrate(self, tangents: Floats, out: Floats) -> None:
+        """From the sections' stiffness in their variables, which is scaled in place."""
+        tangents *= self.weight.reshape(-1, 1, 1)
+        right = tangents @ self._gradient.reshape(len(tangents), VARIABLES, -1)
+        np.matmul(self._gradient.swapaxes(1, 2), right.reshape(self._gradient.shape), out=out)
+
+    def _refuse_inversion(self) -> None:
+        """The law would let a section pass through itself and find equilibrium as its own mirror image."""
+        ratios = self.kinematics.volume_ratios()[:, None] @ self.sections.outline
+        inverted = (ratios <= 0).reshape(len(self.dofs), -1).any(axis=1)
+        self.forces[inverted], self.trouble = np.nan, INVERTED if inverted.any() else None
+        self.batches[0][1].stress.flat[0] = np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
+
+    def commit(self) -> None:
+        self.nodes.commit()
+        for _, _, part in self.sections.each_part():
+            part.commit()
+
+    def _added(self, change: Floats, measures: Floats, loads: Loads) -> tuple[Floats, Floats]:
+        """The sections' and the nodes' forces that a small change and more loads would add."""
+        more = np.zeros_like(self.sections.measures)
+        more[:, HEAT], more[:, GIVEN:] = loads.get("heat", 0.0), measures
+        resultants = (self.sections.tangents[:, GIVEN:] @ more[:, :, None])[:, :, 0] + self._initial_forces(loads)
+        return resultants, self._nodal_forces(resultants, change, loads)
+
+    def force_rate(self, loads: Loads) -> Floats:
+        return self._on_dofs(self._added(np.zeros_like(self._change), np.zeros(1), loads)[1])
+
+    def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
+        resultants, nodal = self._resultants, self._nodal
+        if increment is not None:
+            resultants, nodal = self._added(*self._linearised(increment[self.dofs]), loads or {})
+        tangents, matrices = np.zeros((len(resultants), VARIABLES, VARIABLES)), np.empty_like(self.stiffness)
+        self.kinematics.add_stress_stiffness(resultants, tangents)
+        self._integrate(tangents, matrices)
+        self.nodes.add_turning_stiffness(nodal, matrices)
+        return matrices
+
+    def brace_forces(self) -> Floats:
+        """(elements, dofs): what the braces put on the joints."""
+        forces = -self._on_dofs(self._concentrated(self._change, {}))
+        forces[:, 2 * len(self._joint) :] = 0.0
+        return forces
+
+    def fields(self, loads: Loads) -> dict[str, Floats]:
+        axes, count = self.nodes.end_axes(), len(self.dofs)
+        carried = self.forces - loads.get("ends", 0.0) - self._on_dofs(self._concentrated(self._change, loads))
+        on_ends = np.zeros((count, 2, 6))
+        on_ends[:, :, self._joint] = carried[:, : 2 * len(self._joint)].reshape(count, 2, -1)
+        chord, bending = self._chord_bending()
+        fields = self.sections.fields() | {
+            "section-forces": (on_ends.reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(count, 2, 6) * [[-1], [1]],
+            "nodal": self._change.copy(),
+            "deformations": (bending - self._rest)[:, : len(self._joint)],
+            "axes": chord,
+        }
+        if "intensity" in loads:
+            fields["intensity"] = (loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(count, 2, 6)
+        return fields
+
+    def _chord_bending(self) -> tuple[Floats, Floats]:
+        """As the other beams store them: the chord's axes, and the end slopes from it among six deformations."""
+        initial, knots = self.geometry.initial, self.geometry.knots
+        now = initial + self.nodes.change
+        x = now[:, -1, Y] - now[:, 0, Y]
+        z = np.cross(x, now[:, :, G1].mean(axis=1))
+        axes = np.stack([x, np.cross(z, x), z], axis=1)
+        axes /= np.linalg.norm(axes, axis=2, keepdims=True)
+        off_chord = lagrange(knots, np.array([0.0, 1.0]), 1) - (knots == 1) + (knots == 0)
+        slopes = off_chord @ (initial + self._change)[:, :, Y] @ axes.swapaxes(1, 2) / self.geometry.length[:, None, None]
+        return axes, np.pad(np.hstack([slopes[:, :, 1], -slopes[:, :, 2]]), ((0, 0), (1, 1)))
+
+    def _inertia(self) -> Floats:
+        along = self.sections.inertia.reshape(*self.weight.shape, 3, 3)
+        return np.einsum("ep,epkl->ekl", self.weight, along) / self.geometry.length[:, None, None]
+
+    def weights(self) -> Floats:
+        return self._spreading.weight_matrices(self._inertia(), self.nodes.slopes)
+
+    def own_weight(self, down: Floats) -> Loads:
+        count = len(self.dofs)
+        weights = self._inertia()[:, 0, :, None] * np.pad(down, (0, 3 - down.size))
+        loads = {"intensity": np.zeros((count, 2, 6))}
+        loads["intensity"][:, :, :3] = weights[:, :1]
+        if np.abs(weights[:, 1:]).max() > 1e-9 * np.abs(weights[:, 0]).max() * self.geometry.length.mean():
+            loads["arms"] = np.zeros((count, 2, 2, 6))
+            loads["arms"][:, SPREAD] = weights[:, 1:].reshape(count, 1, 6)
+        return loads
+
+    def equivalents(self, loads: Loads) -> Loads:
+        if "intensity" not in loads:
+            return {}
+        return {"ends": self._spreading.equivalents(loads["intensity"], self.nodes.slopes, self.rotates_finitely)}
+
+    def compatibility(self, length: float) -> Floats:
+        count, size = self.dofs.shape
+        powers = _PER_LENGTH[self.kinematics.pairs].sum(axis=1)
+        rows = self.kinematics.B @ self._gradient.reshape(-1, VARIABLES, size)
+        rows *= (np.repeat(self.geometry.length, self.weight.shape[1])[:, None] ** powers)[:, :, None]
+        parts = [rows.reshape(count, -1, size), (self._springs > 0)[:, :, None] * np.eye(size)]
+        if self._braces is not None:
+            held = self._braces[:, [0, -1], Y]
+            held = held / np.maximum(np.linalg.norm(held[..., Y], axis=3, keepdims=True), 1e-300) / length
+            parts.append((held @ self.nodes.slopes.reshape(count, -1, 12, size)[:, [0, -1]]).reshape(count, -1, size))
+        return np.concatenate(parts, axis=1)

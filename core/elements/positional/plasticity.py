@@ -1,0 +1,129 @@
+"""Von Mises's surface with a plastic Poisson ratio, by backward Euler, in modes where every matrix is diagonal.
+
+The plastic strain flows as an elastic one would with that ratio (Rigobello, Munaiar Neto and Coda, equations 33 to 36).
+At 0.5 this is the associated flow. Any other ratio has an unsymmetric tangent.
+"""
+
+import math
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.kernel import kernel
+from plastica.core.materials.hardening import rise_at
+from plastica.core.materials.material import LEAST_SLOPE
+
+ON_SURFACE = 1e-10
+MODULUS, YIELD, FLOW, NORM = range(4)
+
+
+def yield_weights(components: int) -> Floats:
+    """The square of von Mises's stress is the sum of these times the squared stresses."""
+    return np.array([1.0, 3, 3] if components == 3 else [0, 1.5, 1.5, 3, 3, 3])
+
+
+def law_of(moduli: Floats, nu: float) -> Floats:
+    """(4, components): moduli, yield weights, plastic strain for a stress, and its weights in the hardening strain."""
+    normal = [1.0] if moduli.size == 3 else [1 - 2 * nu, 1 + nu, 1 + nu]
+    flow = np.array(normal + [2 * (1 + nu)] * (moduli.size - len(normal)))
+    norm = np.where(np.arange(moduli.size) < len(normal), 1.0, 0.5) / (1 + 2 * nu * nu)
+    norm[0] = 1.0 if moduli.size == 3 else norm[0]  # its transverse flow is not among the three components
+    return np.array([moduli, yield_weights(moduli.size), flow, norm])
+
+
+@kernel
+def _flow(law: Floats, pieces: Floats, kappa: float, radius: float, trial: Floats, n: Floats, d: Floats) -> tuple[float, float, float, float]:
+    """Solve for the multiplier mu that makes n = trial / d a unit of von Mises stress, d = radius + rise + M f mu.
+
+    Returns mu, the hardening strain, the rise in strength over it, and the slope of the curve there.
+    """
+    before, mu, ratio, low, high = rise_at(pieces, kappa)[0], 0.0, 1.0, 0.0, math.inf
+    for _ in range(60):
+        rise, piece = rise_at(pieces, kappa + ratio * mu)
+        rise, H, size, slope, norm = rise - before, pieces[2, piece] * ratio, 0.0, 0.0, 0.0
+        for i in range(n.size):
+            stiffness = law[MODULUS, i] * law[FLOW, i]
+            d[i] = radius + rise + stiffness * mu
+            n[i] = trial[i] / d[i]
+            size += law[YIELD, i] * n[i] ** 2
+            slope += law[YIELD, i] * n[i] ** 2 * (H + stiffness) / d[i]
+            norm += law[NORM, i] * (law[FLOW, i] * n[i]) ** 2
+        latest = math.sqrt(norm / size)
+        is_settled = abs(latest - ratio) < 1e-12
+        if is_settled and abs(size - 1) < 1e-13:
+            return mu, ratio * mu, rise, pieces[2, piece]
+        low, high = (0.0, math.inf) if not is_settled else (mu, high) if size > 1 else (low, mu)
+        mu, ratio = mu + size * (math.sqrt(size) - 1) / slope, latest  # Newton on 1 / sqrt(size), which is nearly linear
+        if not low <= mu <= high:
+            mu = (low + high) / 2 if high < math.inf else low
+    return math.nan, math.nan, math.nan, math.nan
+
+
+@kernel
+def _linearise(law: Floats, mu: float, H: float, strength: float, n: Floats, d: Floats, left: Floats, right: Floats) -> None:
+    """The tangent is M strength / d on the diagonal, less the outer product of `left` and `right`."""
+    ratio = by_rise = by_flow = ratio_by_rise = ratio_by_flow = 0.0
+    for i in range(n.size):
+        stiffness, square = law[MODULUS, i] * law[FLOW, i], law[NORM, i] * (law[FLOW, i] * n[i]) ** 2
+        left[i], ratio = stiffness * n[i] / d[i], ratio + square
+        by_rise, by_flow = by_rise + law[YIELD, i] * n[i] ** 2 / d[i], by_flow + law[YIELD, i] * n[i] * left[i]
+        ratio_by_rise, ratio_by_flow = ratio_by_rise + square / d[i], ratio_by_flow + square * stiffness / d[i]
+    ratio = math.sqrt(ratio)  # of the hardening strain to mu; it moves with n, unless the flow is associated
+    damped = H / (ratio + H * mu * ratio_by_rise)
+    rise_rate = damped * (ratio**2 - mu * ratio_by_flow)
+    for i in range(n.size):
+        turning = damped * mu * law[NORM, i] * law[FLOW, i] ** 2 * n[i]
+        flow_rate = (law[YIELD, i] * n[i] - by_rise * turning) / (by_flow + by_rise * rise_rate)
+        right[i] = law[MODULUS, i] / d[i] * ((strength - mu * rise_rate) * flow_rate - mu * turning)
+
+
+@kernel
+def return_sections(
+    law: Floats, fy: float, kinematic: float, pieces: Floats, secant: bool, rows: Floats, reach: Ints, volumes: Floats,
+    active: Ints, targets: Ints, strain: Floats, committed: Floats, trial: Floats, margins: Floats, tangents: Floats,
+) -> None:  # fmt: skip
+    """For the `active` sections: the trial state, and what yielding takes from the `targets` among the `tangents`.
+
+    `strain` is (active, points, components), and is replaced by the stress that the plastic strain relieves, times
+    the volume. A state is the hardening strain, the plastic strains and the back stresses. Component i of `rows` is
+    zero outside the columns `reach[i]`. A margin is how far the section is from yield, or -1 once it has yielded.
+    """
+    size, columns = rows.shape[1], rows.shape[2]
+    relative, n, d, left, right = np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
+    normal, lost = np.empty(columns), np.empty(columns)
+    for a in range(active.size):
+        s, K, largest = active[a], tangents[targets[a]], 0.0
+        for p in range(volumes.size):
+            kappa, square, radius = committed[s, p, 0], 0.0, fy
+            for i in range(1 + 2 * size):
+                trial[s, p, i] = committed[s, p, i]
+            for i in range(size):
+                relative[i] = law[MODULUS, i] * (strain[a, p, i] - trial[s, p, 1 + i]) - trial[s, p, 1 + size + i]
+                square += law[YIELD, i] * relative[i] ** 2
+            if kappa > 0:
+                radius, largest = fy + (1 - kinematic) * rise_at(pieces, kappa)[0], math.inf
+            largest = max(largest, square)
+            if square > (radius + ON_SURFACE * fy) ** 2:
+                mu, hardening, rise, H = _flow(law, pieces, kappa, radius, relative, n, d)
+                trial[s, p, 0] += hardening
+                for i in range(size):
+                    trial[s, p, 1 + i] += mu * law[FLOW, i] * n[i]
+                    trial[s, p, 1 + size + i] += kinematic * rise * n[i]
+                if volumes[p] != 0:
+                    _linearise(law, mu, H if H != 0 else LEAST_SLOPE * law[MODULUS, 0], radius + rise, n, d, left, right)
+                    for c in range(columns):
+                        normal[c] = 0.0
+                    for i in range(size):
+                        for c in range(columns):
+                            normal[c] += right[i] * rows[p, i, c]
+                    for i in range(size):
+                        own, shared = law[MODULUS, i] * (1 - (radius + rise) / d[i]), 0.0 if secant else left[i]
+                        for c in range(columns):
+                            lost[c] = own * rows[p, i, c] + shared * normal[c]
+                        for m in range(reach[i, 0], reach[i, 1]):
+                            factor = volumes[p] * rows[p, i, m]
+                            for c in range(columns):
+                                K[m, c] -= factor * lost[c]
+            for i in range(size):
+                strain[a, p, i] = volumes[p] * law[MODULUS, i] * trial[s, p, 1 + i]
+        margins[s] = fy - math.sqrt(largest) if largest < fy * fy else -1.0
