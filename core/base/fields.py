@@ -1,7 +1,7 @@
 """A declaration's fields as plain descriptions, for forms, reference tables and edits."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
@@ -73,7 +73,10 @@ def _kind(annotation: Any, metadata: tuple[Any, ...] = ()) -> Kind:
     if origin is Annotated:
         return _kind(arguments[0], (*metadata, *arguments[1:]))
     if origin in (Union, UnionType):
-        return _kind(next(each for each in arguments if each is not NoneType), metadata)
+        kinds = [_kind(each, metadata) for each in arguments if each is not NoneType]
+        if all(kind.options for kind in kinds):
+            return replace(kinds[0], options=tuple(option for kind in kinds for option in kind.options))
+        return kinds[0]
     marks = tuple(each for each in metadata if isinstance(each, Reader))
     if origin is Literal:
         return Kind(str, marks, options=arguments)

@@ -1,6 +1,5 @@
 """New entries with sensible values, and ready-made stages. Each function is an edit or feeds one."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +13,7 @@ from plastica.core.model.edits import next_address, with_values
 from plastica.core.model.model import Model
 from plastica.core.model.places import Components, Spots
 from plastica.core.model.references import kind_of_entries as kind_of_entries
+from plastica.core.model.setups import collapse_rules, with_a_monitor
 from plastica.core.model.stages import LoadedStage, PathStage
 
 
@@ -41,6 +41,10 @@ def _example(model: Model, spec: FieldSpec) -> Any:
         return next((name for name in model.points if name not in held), next(iter(model.points), None))
     if spec.key == "on" and spec.required:
         return next(iter(model.members), None)
+    if spec.required and spec.example is None and kind.is_nested:
+        return starter(model, kind)
+    if spec.required and spec.example is None and kind.base is tuple and kind.items[0].is_nested:
+        return [starter(model, kind.items[0])]
     per_axis = kind.mark(Components) or spec.key == "cells"
     example = spec.example[: model.dimensions] if per_axis and spec.example else spec.example
     return example if model.units else _without_units(example)
@@ -56,20 +60,28 @@ def _without_units(example: Any) -> Any:
     return Scope(("N", "mm")).magnitude(example, None) if is_quantity else example
 
 
-def add_entry(model: Model, table: str) -> tuple[Model, Address]:
-    """Add a starter to a table, with the material or section that it needs. Whatever lacks one is given it."""
-    needs = {"sections": "materials", "lattices": "sections"}.get(table)
-    if needs and not getattr(model, needs):
-        model, _ = add_entry(model, needs)
-    if table in ("ties", "diaphragms", "masses", "monitors") and len(model.points) < 2:
+def new_entry(model: Model, table: str) -> tuple[Address, Any]:
+    """A free address in a table, and a starter for it, which may still need values that only the user knows."""
+    if table in ("ties", "diaphragms", "masses", "monitors", "equations") and len(model.points) < 2:
         raise ModelError("there are not enough points for that yet.", fix="Draw the structure first.")
-    where = next_address(model, table, stem_of(table))
     plain: dict[str, Any] = {"parameters": 1, "combinations": dict(model.factors(None))}
     entry = plain[table] if table in plain else starter(model, kind_of_entries(table))
     if table == "ties":
         entry["at"] = list(model.points)[-2:]
     if table == "diaphragms":
         entry = {"on": {"xyz"[model.dimensions - 1]: max(each[-1] for each in model.points.values())}}
+    if table == "equations":
+        pairs = zip(list(model.points)[-2:], (1, -1), strict=True)
+        entry = {"terms": [{"at": name, "dof": "ux", "factor": factor} for name, factor in pairs]}
+    return next_address(model, table, stem_of(table)), entry
+
+
+def add_entry(model: Model, table: str) -> tuple[Model, Address]:
+    """Add a starter to a table, with the material or section that it needs. Whatever lacks one is given it."""
+    needs = {"sections": "materials", "lattices": "sections", "solids": "materials"}.get(table)
+    if needs and not getattr(model, needs):
+        model, _ = add_entry(model, needs)
+    where, entry = new_entry(model, table)
     values = {where: entry}
     if table == "sections":
         values |= {("members", name, "section"): where[1] for name, each in model.members.items() if not each.section}
@@ -80,16 +92,11 @@ def add_entry(model: Model, table: str) -> tuple[Model, Address]:
 
 def push_to_collapse(model: Model) -> Model:
     """Make the last loaded stage follow the path until the load drops or the structure has clearly given way."""
-    stop: dict[str, Any] = {"drop": 0.2, "displacement": float(f"{size_of(model) / 20:.2g}")}
-    if any(math.isfinite(min(each.limits.crushing, each.limits.rupture)) for each in model.materials.values()):
-        stop["failure"] = True
-    if model.regions:  # small-strain theory says nothing useful beyond this
-        stop["strain"] = 0.1
     loaded = [i for i, each in enumerate(model.stages) if isinstance(each, LoadedStage) and each.control != "buckling"]
     index = loaded[-1] if loaded else len(model.stages)
     if loaded and model.stages[index].control == "auto":
         return model
-    return _with_auto_stage(model, index, {"stop": stop})
+    return with_a_monitor(_with_auto_stage(model, index, {"stop": collapse_rules(model)}))
 
 
 def follow_branch(model: Model, index: int, branch: int) -> Model:
