@@ -1,19 +1,12 @@
-"""A pushover of a concrete space frame, here and in OpenSeesPy: whole process against whole process.
-
-Needs `pip install openseespy`, and on Debian `libblas3` and `liblapack3`.
-"""
+"""The workload `building` of speed.py: a pushover of a concrete space frame. As a program, it is OpenSeesPy's side."""
 
 import json
-import statistics
-import subprocess
 import sys
-import tempfile
-import time
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-BAYS, STOREYS, STEPS, REPEATS = 4, 8, 50, 3
+BAYS, STOREYS, STEPS = 4, 8, 50
 SPACING = (5.0, 4.0, 3.0)
 SECTIONS: dict[str, dict[str, Any]] = {
     "column": {"b": 0.5, "h": 0.5, "fibres": [10, 10], "GJ": 1.1e5},
@@ -124,30 +117,15 @@ def solve_in_opensees() -> None:
     sys.exit(bool(failed))
 
 
-def timed(command: list[str]) -> tuple[float, dict[str, Any]]:
-    start = time.perf_counter()
-    output = subprocess.check_output(command, stderr=subprocess.DEVNULL)
-    return time.perf_counter() - start, json.loads(output)
-
-
-def main() -> None:
-    in_opensees = [sys.executable, __file__, "opensees"]
-    peer = timed(in_opensees)[1]
-    with tempfile.TemporaryDirectory() as folder:
-        write_ours(path := Path(folder) / "building.toml", peer)
-        command = [sys.executable, "-m", "plastica", "run", str(path), "--json"]
-        result = timed(command)[1]  # also fills the kernel cache
-        pairs = [(timed(command)[0], timed(in_opensees)[0]) for _ in range(REPEATS)]  # in turn, as the machine drifts
-    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
-    print("seconds, here and in OpenSees:", ", ".join(f"{here:.2f} / {there:.2f}" for here, there in pairs))
-    for step in (10, 25, 50):
-        here, there = TOTAL * result["load_factor"][4 + step], TOTAL * peer["load_factor"][step - 1]
-        print(f"base shear after step {step}: {here:.2f} kN here, {there:.2f} kN in OpenSees")
-        if abs(here / there - 1) > 0.01:
-            sys.exit("The answers differ, so the times do not count.")
-    print(f"{result['unknowns']} unknowns, {result['iterations']} iterations")
-    print(f"{ours:.2f} s here, {theirs:.2f} s in OpenSees: {theirs / ours:.1f} times as fast")
+def readings(ours: dict[str, Any], peer: dict[str, Any]) -> dict[str, tuple[float, float]]:
+    return {
+        f"base shear after step {step}, kN": (
+            TOTAL * ours["load_factor"][4 + step],
+            TOTAL * peer["load_factor"][step - 1],
+        )
+        for step in (10, 25, 50)
+    }
 
 
 if __name__ == "__main__":
-    solve_in_opensees() if sys.argv[1:] else main()
+    solve_in_opensees()

@@ -1,13 +1,19 @@
 import threading
+from functools import partial
 
 import numpy as np
 import pytest
-from models import beam, errors_of, solved
+from models import beam, errors_of, shipped, solved
 from scipy import sparse
 
 from plastica.core.base.threads import in_parallel
+from plastica.core.elements import beam_sections
+from plastica.core.elements.block import Block
 from plastica.core.elements.frame import FrameBlock
+from plastica.core.sections import fibre_sections
+from plastica.core.solver import linear, pattern
 from plastica.core.solver.linear import make_solver
+from plastica.core.solver.linear.condensed import Condensed
 from plastica.core.solver.linear.pardiso import find_mkl
 
 DIRECT = ["auto", "superlu", *(["pardiso"] if find_mkl() else [])]
@@ -19,7 +25,7 @@ def test_an_unsymmetric_matrix_is_solved_and_not_its_transpose(name):
     dense = np.triu(np.tril(random.standard_normal((40, 40)), 3), -3) + 5 * np.eye(40)
     matrix, right = sparse.csr_matrix(dense), random.standard_normal((2, 40))
     solver = make_solver(name, matrix.indptr, matrix.indices, symmetric=False)
-    solver.factor(matrix.data)
+    solver.factor(matrix.data[solver.kept])
     assert solver.solve(right) == pytest.approx(np.linalg.solve(dense, right.T).T)
 
 
@@ -50,3 +56,48 @@ def test_an_error_on_another_thread_is_raised(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     with pytest.raises(ZeroDivisionError):
         in_parallel(2, lambda start, stop: 1 / (start - 1))
+
+
+def test_condensation_gives_the_solution_and_the_inertia():
+    random = np.random.default_rng(2)
+    dense = sparse.random(60, 60, 0.06, random_state=random).toarray()
+    dense += dense.T + np.diag(random.choice([-4.0, 4.0], 60))
+    matrix, right = sparse.csr_matrix(dense), random.standard_normal((2, 60))
+    solver = Condensed(matrix.indptr, matrix.indices, random.permutation(60)[:45], partial(make_solver, "auto"))
+    solver.factor(matrix.data[solver.kept])
+    assert solver.solve(right) == pytest.approx(np.linalg.solve(dense, right.T).T)
+    assert solver.negative_pivots() == (np.linalg.eigvalsh(dense) < 0).sum()
+
+
+def test_the_reduced_matrix_is_the_projection_of_the_sum():
+    random = np.random.default_rng(3)
+    blocks = [Block(random.integers(0, 30, (40, 4))), Block(np.arange(30).reshape(-1, 3))]
+    dense = np.zeros((30, 30))
+    for block in blocks:
+        block.stiffness[:] = random.standard_normal(block.stiffness.shape)
+        np.add.at(dense, (block.dofs[:, :, None], block.dofs[:, None]), block.stiffness)
+    basis = np.eye(30)[:, random.permutation(30)[:24]]
+    basis[:, :4] = basis[:, :8] @ random.standard_normal((8, 4))
+    basis[:, 10] *= -1
+    made = pattern.Pattern(blocks, sparse.csr_matrix(basis))
+    values = made.assemble([block.stiffness for block in blocks])
+    assert values[made.diagonal] == pytest.approx(dense.diagonal())
+    assert made.reduced_matrix(values).toarray() == pytest.approx(basis.T @ dense @ basis)
+
+
+def test_a_frame_takes_one_path_with_and_without_the_fast_loops(monkeypatch):
+    tables = shipped("rc-space-frame")
+    tables["stages"][-1]["steps"] = 4
+
+    def path(threads, size):
+        monkeypatch.setenv("OMP_NUM_THREADS", threads)
+        monkeypatch.setattr(fibre_sections, "MANY_FIBRES", size)
+        monkeypatch.setattr(linear, "LIGHT_LIMIT", min(size, 30_000))
+        results = solved(tables)
+        return np.r_[results.load_factor, results.field("fibre-stress")[1]]
+
+    monkeypatch.setattr(beam_sections, "FIBRES_FOR_A_THREAD", 1)
+    monkeypatch.setattr(pattern, "ENTRIES_FOR_A_THREAD", 1)
+    fast = path("1", 2000)
+    assert path("2", 2000) == pytest.approx(fast, rel=1e-12)
+    assert path("1", 10**9) == pytest.approx(fast, rel=1e-6)

@@ -17,21 +17,46 @@ Result = TypeVar("Result")
 _building = threading.RLock()
 
 
-def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """A kernel for a single point, which is compiled into each loop that calls it."""
-    return cast(Callable[Arguments, Result], _Kernel(cast(FunctionType, function), inline=True))
-
-
 def kernel(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     """Mark a function for compilation. It releases the GIL, and may call other kernels by their global names."""
-    return cast(Callable[Arguments, Result], _Kernel(cast(FunctionType, function)))
+    return _compiled(function)
+
+
+def inlined(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A kernel for a single point, which is compiled into each loop that calls it."""
+    return _compiled(function, forceinline=True)
+
+
+def lean(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A kernel that makes no array, and so counts no references to those that it slices or passes on."""
+    return _compiled(function, _nrt=False)
+
+
+def reordered(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A lean kernel whose sums may be added in any order, which lets them vectorise. NaN still propagates."""
+    return _compiled(function, _nrt=False, fastmath={"reassoc", "contract"})
+
+
+@cache
+def specialised(template: Callable[Arguments, Result], **replaced: Any) -> Callable[Arguments, Result]:
+    """A kernel with other values for some of its global names: sizes to unroll loops by, or a kernel to call.
+
+    Numba cannot cache a kernel that takes another as an argument.
+    """
+    original = cast(_Kernel, template)
+    return cast(Callable[Arguments, Result], _Kernel(original.function, original.options, replaced))
+
+
+def _compiled(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
+    usual = {"nogil": True, "error_model": "numpy", "fastmath": False, "_nrt": True}  # or they are the caller's
+    return cast(Callable[Arguments, Result], _Kernel(cast(FunctionType, function), usual | options, {}))
 
 
 class _Kernel:
     """Puts off importing Numba, so that reading a model or opening the window does not pay for it."""
 
-    def __init__(self, function: FunctionType, inline: bool = False) -> None:
-        self.function, self.inline = function, inline
+    def __init__(self, function: FunctionType, options: dict[str, Any], replaced: dict[str, Any]) -> None:
+        self.function, self.options, self.replaced = function, options, replaced
         self.dispatcher: Any = None
         self.key = ""
         update_wrapper(self, function)
@@ -48,9 +73,7 @@ class _Kernel:
                 folder = _cache_folder()
                 usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / self.key) if folder else ""
                 try:  # Numba reads the folder here, once
-                    self.dispatcher = numba.njit(
-                        function, nogil=True, cache=bool(folder), error_model="numpy", forceinline=self.inline
-                    )
+                    self.dispatcher = numba.njit(function, cache=bool(folder), **self.options)
                 finally:
                     numba.config.CACHE_DIR = usual
                 _load_without_the_compiler(self.dispatcher)
@@ -58,7 +81,7 @@ class _Kernel:
 
     def _with_compiled_callees(self) -> FunctionType:
         """A copy that sees its callees' dispatchers. Sets `key`, since Numba misses changes in other files."""
-        code, names = self.function.__code__, dict(self.function.__globals__)
+        code, names = self.function.__code__, self.function.__globals__ | self.replaced
         digest = hashlib.sha256(Path(code.co_filename).read_bytes())
         for name in code.co_names:
             used = names.get(name)
@@ -68,7 +91,9 @@ class _Kernel:
             elif isinstance(used, int | float | tuple):
                 digest.update(repr(used).encode())
         self.key = digest.hexdigest()[:16]
-        return cast(FunctionType, update_wrapper(FunctionType(code, names), self.function))
+        copy = update_wrapper(FunctionType(code, names), self.function)
+        copy.__qualname__ += f"_{self.key}" * bool(self.replaced)  # or two versions could share a symbol
+        return cast(FunctionType, copy)
 
 
 def _load_without_the_compiler(dispatcher: Any) -> None:

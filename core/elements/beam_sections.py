@@ -4,19 +4,19 @@ Their components are those of the fibres (axial, about z, in space about y), the
 and shear in a Timoshenko beam. `components` gives each one's place among N, Vy, Vz, T, My and Mz.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.threads import in_parallel
 from plastica.core.model.model import Model
 from plastica.core.model.validation import problem_from
-from plastica.core.sections.fibre_sections import FibreSections
+from plastica.core.sections.fibre_sections import FIBRES_FOR_A_THREAD, FibreSections
 
 N, VY, VZ, T, MY, MZ = range(6)
-KEPT_SLOPE = 1e-10
 
 
 class BeamSections:
@@ -48,17 +48,40 @@ class BeamSections:
             self.is_elastic[where] = all(batch.material.is_elastic for batch in sections.batches)
             self.sets.append((where, sections))
         self.tangent[:] = self.elastic
+        self._own, self._every = np.zeros_like(self.forces), np.ones(count, dtype=bool)
         self._moduli = np.einsum("sii->si", self.elastic)[:, self.bending :]
 
-    def respond(self, strain: Floats, heat: Floats | None, offset: Floats | None) -> None:
-        """Set `forces` and `tangent`. `offset` is added to the forces."""
-        size = self.bending
+    def respond(self, strain: Floats, heat: Floats | None, offset: Floats | None, wanted: Flags | None = None) -> None:
+        """Set `forces` and `tangent`. `offset` is added to the forces.
+
+        `wanted` may leave out sections for which nothing has changed since the last call.
+        """
+        size, own, fused = self.bending, self._own, []
         for where, sections in self.sets:
-            response = sections.respond(strain[where, :size], None if heat is None else heat[where])
-            self.forces[where, :size], self.tangent[where, :size, :size] = response
-        self.forces[:, size:] = self._moduli * strain[:, size:]
-        if offset is not None:
-            self.forces += offset
+            if wanted is not None and not wanted[where].any():
+                continue
+            if sections.is_fused():
+                fused.append((where, sections))
+            else:
+                response = sections.respond(strain[where, :size], None if heat is None else heat[where])
+                own[where, :size], self.tangent[where, :size, :size] = response
+        if fused:
+            self._respond_fused(fused, np.ascontiguousarray(strain), heat, self._every if wanted is None else wanted)
+        own[:, size:] = self._moduli * strain[:, size:]
+        np.add(own, 0.0 if offset is None else offset, out=self.forces)
+
+    def _respond_fused(
+        self, sets: Sequence[tuple[Ints, FibreSections]], strain: Floats, heat: Floats | None, wanted: Flags
+    ) -> None:
+        def respond(start: int, stop: int) -> None:  # each thread takes the same share of every set
+            for where, sections in sets:
+                first, last = where.size * start // count, where.size * stop // count
+                for index, batch in enumerate(sections.batches):
+                    strains = strain if heat is None else strain[:, : self.bending] - batch.material.expansion * heat
+                    batch.respond_in_block(first, last, where, wanted, index > 0, strains, self._own, self.tangent)
+
+        count = max(1, sum(sections.size for _, sections in sets) * int(np.count_nonzero(wanted)) // wanted.size)
+        in_parallel(count, respond, FIBRES_FOR_A_THREAD)
 
     def elastic_strains(self, strain: Floats, forces: Floats, heat: Floats | None) -> Floats:
         """`strain`, with that of each wholly elastic section changed to give `forces`. Its fibres are set to match."""
@@ -80,10 +103,6 @@ class BeamSections:
                     batch.material.expansion * (batch.tangent() @ heat[where, :, None])[:, :, 0]
                 )
         return rate
-
-    def flexibility(self) -> Floats:
-        """A section with one layer of bars and no concrete left is singular, so a trace of stiffness is kept."""
-        return np.linalg.inv(self.tangent + KEPT_SLOPE * self.elastic)
 
     def each(self, read: Callable[[FibreSections], Floats]) -> Floats:
         """One result, or one row, for each section."""

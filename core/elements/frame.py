@@ -8,14 +8,16 @@ membrane locking, and makes buckling loads converge with the fourth power of the
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.threads import in_parallel
 from plastica.core.elements import beam_loads
+from plastica.core.elements.beam_kernels import bow, congruence
 from plastica.core.elements.beam_sections import BeamSections
 from plastica.core.elements.beam_shapes import euler_shapes, integration_rule, timoshenko_shapes
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.chords import Chord
-from plastica.core.elements.formulations import DisplacementBased, ForceBased, Formulation
-from plastica.core.elements.integration import integrate
+from plastica.core.elements.force_based import ForceBased
+from plastica.core.elements.formulations import DisplacementBased, Formulation
 from plastica.core.elements.plane_chord import PlaneChord
 from plastica.core.elements.space_chord import SpaceChord
 from plastica.core.meshing.mesh import Group, Mesh
@@ -31,6 +33,7 @@ RELEASES = {
     "start:rx": (5, -1),
     "end:rx": (5, 1),
 }
+ELEMENTS_FOR_A_THREAD = 800
 
 
 class FrameBlock(ElementBlock):
@@ -80,9 +83,9 @@ class FrameBlock(ElementBlock):
         self.bowing = np.zeros((unknowns, unknowns))
         for at in range(1, min(self.chord.rows, 5), 2) if self.kind == "euler" else ():
             self.bowing[at : at + 2, at : at + 2] = np.array([[4, -1], [-1, 4]]) / 30
-        self.deformation, self._ones = np.zeros((count, unknowns)), np.ones((count, 1))
+        self.deformation, self._has_springs = np.zeros((count, unknowns)), bool(self.springs.any())
         self.linear_B = self._linearise().copy()
-        self._gradient, self._is_padded = self.B, not self.used[:, : self.nodal].all()
+        self._gradient, self._is_padded = self.B[:, 0], not self.used[:, : self.nodal].all()
 
     def _linearise(self) -> Floats:
         self.B[:, 0, : self.chord.rows, : self.nodal] = self.chord.B * self.used[:, None, : self.nodal]
@@ -90,32 +93,36 @@ class FrameBlock(ElementBlock):
 
     def update(self, displacement: Floats) -> None:
         chord, values = self.chord, displacement[self.dofs] * self.used
-        chord.update(np.ascontiguousarray(values[:, : self.nodal]))
-        self.deformation = (self.B[:, 0, :, self.nodal :] @ values[:, self.nodal :, None])[:, :, 0]
-        self.deformation[:, : chord.rows] += chord.deformation
-        deformation, self._gradient = self.deformation, self.B
         if chord.second_order:
-            self._linearise()
-            slope = chord.length[:, None] * (deformation @ self.bowing)
-            deformation, self._gradient = deformation.copy(), self.B.copy()
-            deformation[:, 0] += (slope * self.deformation).sum(axis=1) / 2
-            self._gradient[:, :, 0] += slope[:, None] @ self.B[:, 0]
+            chord.update(np.ascontiguousarray(values[:, : self.nodal]))
+            self.deformation = np.einsum("eij,ej->ei", self._linearise()[:, :, self.nodal :], values[:, self.nodal :])
+            self.deformation[:, : chord.rows] += chord.deformation
+        else:
+            self.deformation = np.einsum("eij,ej->ei", self.linear_B, values)
+        deformation = self.deformation
+        if chord.second_order and self.kind == "euler":
+            deformation, self._gradient = np.empty_like(deformation), np.empty_like(self.linear_B)
+            bow(chord.length, self.bowing, self.deformation, self.B[:, 0], deformation, self._gradient)
         self.core.update(deformation, self.loads.get("heat"), self.loads.get("offset"))
-        integrate(self._gradient, self._ones, self.core.forces, self.core.stiffness, self.forces, self.stiffness)
+        self._transform(self._gradient, self.core.stiffness, False, self.stiffness)
         if chord.second_order:
-            self.stiffness += self._stress_stiffness(self.core.forces)
-        if self.springs.any():
+            self._add_stress_stiffness(self.core.forces, self.stiffness)
+        if self._has_springs:
             self.forces += self.springs * values
             self.stiffness += self.springs[:, :, None] * np.eye(values.shape[1])
 
-    def _stress_stiffness(self, basic_forces: Floats) -> Floats:
-        matrices, used = np.zeros_like(self.stiffness), self.used[:, : self.nodal]
-        on_chord = basic_forces
+    def _transform(self, B: Floats, basic: Floats, adds: bool, matrices: Floats) -> None:
+        """Adds Bt basic B to the matrices, or else sets them to it, and sets the forces too."""
+        loop, arrays = congruence(B.shape), (B, self.core.forces, basic, adds, self.forces, matrices)
+        in_parallel(len(B), lambda start, stop: loop(start, stop, *arrays, np.empty(B.shape[1])), ELEMENTS_FOR_A_THREAD)
+
+    def _add_stress_stiffness(self, basic_forces: Floats, matrices: Floats) -> Floats:
+        on_chord, used = basic_forces, self.used[:, : self.nodal]
         if self.kind == "euler":
             bowing = (basic_forces[:, 0] * self.chord.length)[:, None, None] * self.bowing
-            integrate(self.B, self._ones, basic_forces, bowing, np.empty_like(self.forces), matrices)
+            self._transform(self.B[:, 0], bowing, True, matrices)
             if self.chord.second_order:  # the moments on the chord include N times the bow
-                on_chord = basic_forces + (bowing @ self.deformation[:, :, None])[:, :, 0]
+                on_chord = basic_forces + np.einsum("eij,ej->ei", bowing, self.deformation)
         of_chord = self.chord.stress_stiffness(on_chord)
         matrices[:, : self.nodal, : self.nodal] += (
             of_chord * used[:, None] * used[:, :, None] if self._is_padded else of_chord
@@ -131,13 +138,14 @@ class FrameBlock(ElementBlock):
         return self.core.rate(self.sections.rate(loads.get("heat"), loads.get("offset")))
 
     def force_rate(self, loads: Loads) -> Floats:
-        return (self._basic_rate(loads)[:, None] @ self._gradient[:, 0])[:, 0]
+        return (self._basic_rate(loads)[:, None] @ self._gradient)[:, 0]
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
-        if increment is None:
-            return self._stress_stiffness(self.core.forces)
-        forces = (self.core.stiffness @ self._gradient[:, 0] @ increment[self.dofs][:, :, None])[:, :, 0]
-        return self._stress_stiffness(forces + self._basic_rate(loads or {}))
+        forces = self.core.forces
+        if increment is not None:
+            added = self.core.stiffness @ self._gradient @ increment[self.dofs][:, :, None]
+            forces = added[:, :, 0] + self._basic_rate(loads or {})
+        return self._add_stress_stiffness(forces, np.zeros_like(self.stiffness))
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
         chord, shape, sections = self.chord, self.weight.shape, self.sections
@@ -151,13 +159,13 @@ class FrameBlock(ElementBlock):
                 shares = (chord.offsets[:, :1] + np.outer(chord.length, self.shares)) / chord.full_length[:, None]
                 exact = section_forces(fields, chord.full_length, shares).reshape(-1, 6)[:, sections.components]
                 strain = sections.elastic_strains(strain, exact, loads.get("heat"))
-        strains, ratios = np.zeros((*shape, 6)), sections.each(FibreSections.limit_ratios)
+        strains, worst = np.zeros((*shape, 6)), sections.each(FibreSections.worst_fibres)
         strains[:, :, sections.components] = strain.reshape(*shape, -1)
         fields |= {
             "section-strains": strains,
-            "fibre-stress": sections.each(FibreSections.largest_stress).reshape(shape),
-            "equivalent-plastic-strain": sections.each(FibreSections.largest_plastic_strain).reshape(shape),
-            "limits": np.column_stack([ratios.max(axis=0), ratios.argmax(axis=0)]),
+            "fibre-stress": worst[:, 0].reshape(shape),
+            "equivalent-plastic-strain": worst[:, 1].reshape(shape),
+            "limits": np.column_stack([worst[:, 2:].max(axis=0), worst[:, 2:].argmax(axis=0)]),
         }
         if "heat" in loads:
             fields["heat"] = loads["heat"].reshape(*shape, -1)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import lean
 from plastica.core.elements.chords import Chord
 
 
@@ -26,7 +26,7 @@ class PlaneChord(Chord):
         return stiffness
 
 
-@kernel
+@lean
 def _deform(
     span: Floats, ends: Floats, committed: Floats, turn: Floats, current: Floats, axes: Floats, v: Floats, B: Floats
 ) -> None:
@@ -48,7 +48,7 @@ def _deform(
                 B[e, row, at], B[e, row, at + 1] = sign * s / length, -sign * c / length
 
 
-@kernel
+@lean
 def _stress_stiffness(axes: Floats, length: Floats, q: Floats, stiffness: Floats, work: Floats) -> None:
     """N / l z z + (M1 + M2) / l² (r z + z r), where r stretches the chord and z turns it."""
     r, z = work[0], work[1]

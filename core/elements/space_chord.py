@@ -9,18 +9,21 @@ import math
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import lean
+from plastica.core.base.threads import in_parallel
 from plastica.core.elements.chords import Chord
 
 NUDGE = 1e-7
 
 Vector = tuple[float, float, float]
+Pose = tuple[tuple[Vector, Vector], tuple[Vector, Vector], tuple[tuple[Vector, float], ...], float, float]
+"""For each end its rotation vector, that one's `_coefficients` and its `_local_rotation`; the length; the extension."""
 
 
 class SpaceChord(Chord):
     def __init__(self, span: Floats, up: Floats, offsets: Floats, in_plane: bool) -> None:
         super().__init__(span, up, offsets, in_plane, second_order=True)
-        count = len(span)
+        count, self._columns = len(span), self.columns if in_plane else slice(None)
         self.frames = np.repeat(self.axes[:, None], 3, axis=1)
         """(elements, 3, 3, 3): the triads at the two ends and the chord's, each with its axes as rows."""
         self.committed, self.reference = self.frames.copy(), self.axes[:, 0].copy()
@@ -30,56 +33,50 @@ class SpaceChord(Chord):
         self._rest = self._v.copy()  # round-off, which would otherwise load an unloaded frame
 
     def update(self, ends: Floats) -> None:
-        self._ends[:, self.columns] = ends
-        self._evaluate(self._ends - self._turned, self.frames, self._v, self._B)
+        self._ends[:, self._columns] = ends
+        _deform(*self._geometry(), self.frames, self._v, self._B, np.empty(12))
         self.axes = self.frames[:, 2]
-        self.deformation, self.B = (self._v - self._rest)[:, : self.rows], self._B[:, : self.rows, self.columns]
+        self.deformation, self.B = (self._v - self._rest)[:, : self.rows], self._B[:, : self.rows, self._columns]
 
-    def _evaluate(self, ends: Floats, frames: Floats, v: Floats, B: Floats) -> None:
-        _deform(self.reference, self.length, self.offsets, self.committed, ends, frames, v, B)
+    def _geometry(self) -> tuple[Floats, Floats, Floats, Floats, Floats]:
+        return self.reference, self.length, self.offsets, self.committed, self._ends - self._turned
 
     def commit(self) -> None:
         self.committed[:] = self.frames
         self._turned = self._ends * np.tile([0, 0, 0, 1, 1, 1], 2)
 
     def stress_stiffness(self, basic_forces: Floats) -> Floats:
-        """The derivative of Bt q, by differences of the exact B: the forces are exact, and this is good to 1e-7."""
-        q, here = basic_forces[:, None, : self.rows], self._ends - self._turned
-        frames, v, B = np.empty_like(self.frames), np.empty_like(self._v), np.empty_like(self._B)
-        stiffness, base = np.zeros((len(q), 12, 12)), (q @ self._B[:, : self.rows])[:, 0]
-        for column in (each for each in self.columns if each >= 3):
-            step, ends = NUDGE * (self.length if column in (6, 7, 8) else np.ones(1)), here.copy()
-            ends[:, column] += step
-            self._evaluate(ends, frames, v, B)
-            stiffness[:, column] = ((q @ B[:, : self.rows])[:, 0] - base) / step[:, None]
-        stiffness[:, :3] = -stiffness[:, 6:9]  # only the difference of the translations matters
-        stiffness = stiffness[:, self.columns][:, :, self.columns]
-        return (stiffness + stiffness.transpose(0, 2, 1)) / 2
+        """The derivative of Bt q, by differences: the forces are exact, and this is good to 1e-7."""
+        q, stiffness = np.zeros_like(self._v), np.empty((len(self._v), 12, 12))
+        q[:, : self.rows] = basic_forces[:, : self.rows]
+        arrays = *self._geometry(), np.empty_like(self.frames), q, stiffness
+        in_parallel(len(q), lambda start, stop: _differentiate(start, stop, *arrays, np.empty(12), np.empty(12)), 120)
+        return stiffness[:, self._columns][:, :, self._columns]
 
 
-@kernel
+@lean
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@kernel
+@lean
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@kernel
+@lean
 def _mix(p: float, a: Vector, q: float, b: Vector) -> Vector:
     return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
 
 
-@kernel
+@lean
 def _series(w: Vector, first: float, second: float, v: Vector) -> Vector:
     """v + first w x v + second w x (w x v): the form of a rotation and of its derivative."""
     once = _cross(w, v)
     return _mix(1.0, _mix(1.0, v, first, once), second, _cross(w, once))
 
 
-@kernel
+@lean
 def _coefficients(w: Vector) -> tuple[float, float, float]:
     """sin t / t, (1 - cos t) / t² and (t - sin t) / t³."""
     t2 = _dot(w, w)
@@ -89,12 +86,12 @@ def _coefficients(w: Vector) -> tuple[float, float, float]:
     return math.sin(t) / t, 2 * math.sin(t / 2) ** 2 / t2, (t - math.sin(t)) / (t * t2)
 
 
-@kernel
+@lean
 def _row(frames: Floats, e: int, frame: int, axis: int) -> Vector:
     return frames[e, frame, axis, 0], frames[e, frame, axis, 1], frames[e, frame, axis, 2]
 
 
-@kernel
+@lean
 def _local_rotation(frames: Floats, e: int, end: int) -> tuple[Vector, float]:
     """The rotation vector from the chord's axes to an end's, and the coefficient of its inverse derivative."""
     x, y, z = _row(frames, e, 2, 0), _row(frames, e, 2, 1), _row(frames, e, 2, 2)
@@ -106,43 +103,88 @@ def _local_rotation(frames: Floats, e: int, end: int) -> tuple[Vector, float]:
     return _mix(t / size if size > 1e-12 else 1.0, sine, 0.0, sine), inverse
 
 
-@kernel
-def _deform(
-    axis: Floats, L: Floats, offsets: Floats, committed: Floats, u: Floats, frames: Floats, v: Floats, B: Floats
-) -> None:
+@lean
+def _pose(e: int, axis: Floats, L: Floats, offsets: Floats, committed: Floats, u: Floats, frames: Floats) -> Pose:
+    """Sets the element's frames."""
     zero = (0.0, 0.0, 0.0)
-    for e in range(L.size):
-        psi = ((u[e, 3], u[e, 4], u[e, 5]), (u[e, 9], u[e, 10], u[e, 11]))
-        series = (_coefficients(psi[0]), _coefficients(psi[1]))
-        X, moved = (axis[e, 0], axis[e, 1], axis[e, 2]), (u[e, 6] - u[e, 0], u[e, 7] - u[e, 1], u[e, 8] - u[e, 2])
-        for end in range(2):
-            for row in range(3):
-                turned = _series(psi[end], series[end][0], series[end][1], _row(committed, e, end, row))
-                frames[e, end, row, 0], frames[e, end, row, 1], frames[e, end, row, 2] = turned
-            moved = _mix(1.0, moved, offsets[e, end], _mix(1.0, X, -1.0, _row(frames, e, end, 0)))
-        chord = _mix(L[e], X, 1.0, moved)
-        length = math.sqrt(_dot(chord, chord))
-        x, mean = _mix(1 / length, chord, 0.0, zero), _mix(0.5, _row(frames, e, 0, 1), 0.5, _row(frames, e, 1, 1))
-        z = _cross(x, mean)
-        z = _mix(1 / math.sqrt(_dot(z, z)), z, 0.0, zero)
-        y = _cross(z, x)
-        for k in range(3):
-            frames[e, 2, 0, k], frames[e, 2, 1, k], frames[e, 2, 2, k] = x[k], y[k], z[k]
-        (first, inverse_1), (second, inverse_2) = _local_rotation(frames, e, 0), _local_rotation(frames, e, 1)
-        v[e, 0] = (2 * L[e] * _dot(X, moved) + _dot(moved, moved)) / (length + L[e])
-        v[e, 1], v[e, 2], v[e, 3], v[e, 4], v[e, 5] = first[2], second[2], first[1], second[1], second[0] - first[0]
+    psi = ((u[e, 3], u[e, 4], u[e, 5]), (u[e, 9], u[e, 10], u[e, 11]))
+    series = (_coefficients(psi[0]), _coefficients(psi[1]))
+    X, moved = (axis[e, 0], axis[e, 1], axis[e, 2]), (u[e, 6] - u[e, 0], u[e, 7] - u[e, 1], u[e, 8] - u[e, 2])
+    for end in range(2):
+        for row in range(3):
+            turned = _series(psi[end], series[end][0], series[end][1], _row(committed, e, end, row))
+            frames[e, end, row, 0], frames[e, end, row, 1], frames[e, end, row, 2] = turned
+        moved = _mix(1.0, moved, offsets[e, end], _mix(1.0, X, -1.0, _row(frames, e, end, 0)))
+    chord = _mix(L[e], X, 1.0, moved)
+    length = math.sqrt(_dot(chord, chord))
+    x = _mix(1 / length, chord, 0.0, zero)
+    z = _cross(x, _mix(0.5, _row(frames, e, 0, 1), 0.5, _row(frames, e, 1, 1)))
+    z = _mix(1 / math.sqrt(_dot(z, z)), z, 0.0, zero)
+    y = _cross(z, x)
+    for k in range(3):
+        frames[e, 2, 0, k], frames[e, 2, 1, k], frames[e, 2, 2, k] = x[k], y[k], z[k]
+    extension = (2 * L[e] * _dot(X, moved) + _dot(moved, moved)) / (length + L[e])
+    return psi, series, (_local_rotation(frames, e, 0), _local_rotation(frames, e, 1)), length, extension
 
-        for column in range(12):
-            end, k = column // 6, column % 3
-            unit = (1.0 if k == 0 else 0.0, 1.0 if k == 1 else 0.0, 1.0 if k == 2 else 0.0)
-            spin, shift = zero, _mix(2.0 * end - 1, unit, 0.0, zero)
-            if column % 6 >= 3:
-                spin = _series(psi[end], series[end][1], series[end][2], unit)
-                shift = _mix(-offsets[e, end], _cross(spin, _row(frames, e, end, 0)), 0.0, zero)
-            about_y, about_z = -_dot(z, shift) / length, _dot(y, shift) / length
-            about_x = (about_y * _dot(mean, x) + _dot(spin, _cross(_row(frames, e, end, 1), z)) / 2) / _dot(mean, y)
-            own, rigid = (_dot(x, spin), _dot(y, spin), _dot(z, spin)), (about_x, about_y, about_z)
-            one = _series(first, -0.5, inverse_1, _mix(1.0 - end, own, -1.0, rigid))
-            two = _series(second, -0.5, inverse_2, _mix(1.0 * end, own, -1.0, rigid))
-            B[e, 0, column], B[e, 5, column] = _dot(x, shift), two[0] - one[0]
-            B[e, 1, column], B[e, 2, column], B[e, 3, column], B[e, 4, column] = one[2], two[2], one[1], two[1]
+
+@lean
+def _end_forces(e: int, pose: Pose, offsets: Floats, frames: Floats, q: Floats, forces: Floats) -> None:
+    """Bt q: the end forces that do the same work as the basic forces q."""
+    psi, series, local, length, _ = pose
+    x, y, z = _row(frames, e, 2, 0), _row(frames, e, 2, 1), _row(frames, e, 2, 2)
+    moments = (  # in the chord's axes, on each end's turn from the chord
+        _series(local[0][0], 0.5, local[0][1], (-q[5], q[3], q[1])),
+        _series(local[1][0], 0.5, local[1][1], (q[5], q[4], q[2])),
+    )
+    on_chord, mean = (
+        _mix(1.0, moments[0], 1.0, moments[1]),
+        _mix(0.5, _row(frames, e, 0, 1), 0.5, _row(frames, e, 1, 1)),
+    )
+    twist = on_chord[0] / _dot(mean, y)
+    shear = _mix((on_chord[1] + twist * _dot(mean, x)) / length, z, -on_chord[2] / length, y)
+    pull = _mix(q[0], x, 1.0, shear)
+    for end in range(2):
+        own = _mix(1.0, _mix(moments[end][0], x, moments[end][1], y), moments[end][2], z)
+        rest = _mix(
+            twist / 2, _cross(_row(frames, e, end, 1), z), offsets[e, end], _cross(_row(frames, e, end, 0), pull)
+        )
+        moment = _series(psi[end], -series[end][1], series[end][2], _mix(1.0, own, -1.0, rest))
+        for k in range(3):
+            forces[6 * end + k], forces[6 * end + 3 + k] = (2 * end - 1) * pull[k], moment[k]
+
+
+@lean
+def _deform(
+    axis: Floats, L: Floats, offsets: Floats, committed: Floats, u: Floats,
+    frames: Floats, v: Floats, B: Floats, unit: Floats,
+) -> None:  # fmt: skip
+    for e in range(L.size):
+        pose = _pose(e, axis, L, offsets, committed, u, frames)
+        first, second = pose[2][0][0], pose[2][1][0]
+        v[e, 0], v[e, 5] = pose[4], second[0] - first[0]
+        v[e, 1], v[e, 2], v[e, 3], v[e, 4] = first[2], second[2], first[1], second[1]
+        for row in range(6):
+            for other in range(6):
+                unit[other] = 1.0 if other == row else 0.0
+            _end_forces(e, pose, offsets, frames, unit, B[e, row])
+
+
+@lean
+def _differentiate(
+    start: int, stop: int, axis: Floats, L: Floats, offsets: Floats, committed: Floats, u: Floats,
+    frames: Floats, q: Floats, stiffness: Floats, base: Floats, nudged: Floats,
+) -> None:  # fmt: skip
+    for e in range(start, stop):
+        _end_forces(e, _pose(e, axis, L, offsets, committed, u, frames), offsets, frames, q[e], base)
+        for i in range(3, 12):
+            here, step = u[e, i], NUDGE * (L[e] if 6 <= i < 9 else 1.0)
+            u[e, i] = here + step
+            _end_forces(e, _pose(e, axis, L, offsets, committed, u, frames), offsets, frames, q[e], nudged)
+            u[e, i] = here
+            for j in range(12):
+                stiffness[e, i, j] = (nudged[j] - base[j]) / step
+                if 6 <= i < 9:  # only the difference of the translations matters
+                    stiffness[e, i - 6, j] = -stiffness[e, i, j]
+        for i in range(12):
+            for j in range(i):
+                stiffness[e, i, j] = stiffness[e, j, i] = (stiffness[e, i, j] + stiffness[e, j, i]) / 2

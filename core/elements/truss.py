@@ -11,7 +11,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import lean
 from plastica.core.elements.block import GEOMETRY_CODES, LINEAR, NONLINEAR, P_DELTA, ElementBlock, Loads
 from plastica.core.materials.material import ACCUMULATED, Points
 from plastica.core.meshing.mesh import Group, Mesh
@@ -113,7 +113,7 @@ class TrussBlock(ElementBlock):
         return np.hstack([-axis, axis])[:, None, :] / length
 
 
-@kernel
+@lean
 def _stretch(
     geometry: int, chord: Floats, length: Floats, dofs: Ints, u: Floats, direction: Floats, strain: Floats
 ) -> None:
@@ -139,7 +139,7 @@ def _stretch(
                 direction[e, a] = axis + ((d - along * axis) / L if geometry == P_DELTA else 0.0)
 
 
-@kernel
+@lean
 def _bar_matrices(
     n: Floats, axis: Floats, N: Floats, axial: Floats, string: Floats, forces: Floats, stiffness: Floats
 ) -> None:

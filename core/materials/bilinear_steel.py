@@ -9,8 +9,9 @@ from pydantic import Field, model_validator
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number, Stress
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import lean
 from plastica.core.materials.material import LEAST_SLOPE, Limits, Material, Points
+from plastica.core.materials.ranged import Ranged, respond_with
 
 
 class TwoSlopeSteel(Material):
@@ -65,19 +66,20 @@ class BilinearSteel(TwoSlopeSteel):
         return self.eps_u is not None
 
     def respond_uniaxial(self, points: Points) -> None:
-        _respond(
-            self.E, self.fy, self.Ep, self.eps_u or math.inf, self.unloading == "retrace", points.secant,
-            points.strain, points.committed, points.trial, points.stress, points.tangent,
-        )  # fmt: skip
+        respond_with(self.ranged_law(points), points)
+
+    def ranged_law(self, points: Points) -> Ranged:
+        return _respond, (self.E, self.fy, self.Ep, self.eps_u or math.inf, self.unloading == "retrace", points.secant)
 
 
-@kernel
+@lean
 def _respond(
-    E: float, fy: float, Ep: float, limit: float, retrace: bool, secant: bool,
+    numbers: tuple[float, float, float, float, bool, bool], start: int, stop: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
+    E, fy, Ep, limit, retrace, secant = numbers
     H = E * Ep / (E - Ep)
-    for i in range(strain.size):
+    for i in range(np.uint64(start), np.uint64(stop)):
         plastic = 0.0 if retrace else committed[1, i]
         relative = E * (strain[i] - plastic) - H * plastic  # from the centre of the elastic range
         overstress = abs(relative) - fy

@@ -13,8 +13,9 @@ from pydantic import Field
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import ForcePerLength, Number
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import inlined, kernel
+from plastica.core.base.kernel import inlined, lean
 from plastica.core.materials.material import LEAST_SLOPE, Limits, Material, Points
+from plastica.core.materials.ranged import Ranged, respond_with
 
 PARABOLA, POPOVICS, SARGIN, BILINEAR = 0, 1, 2, 3
 RETRACE, KARSAN_JIRSA, MANDER = 0, 1, 2
@@ -132,16 +133,14 @@ class Concrete(Material):
         return np.hstack(sides)
 
     def respond_uniaxial(self, points: Points) -> None:
+        respond_with(self.ranged_law(points), points)
+
+    def ranged_law(self, points: Points) -> Ranged:
         rule = RETRACE if self.unloading == "retrace" else self.unloading_rule
         is_plain = not (self.tension.strength or points.secant or points.stretch.size)
         if is_plain and rule == KARSAN_JIRSA and self.compression.shape == PARABOLA:
-            old, new, curve = points.committed, points.trial, self.compression.numbers
-            _respond_plainly(curve, points.strain, old[0], old[1], new[0], new[1], points.stress, points.tangent)
-            return
-        _respond(
-            self.compression.numbers, self.tension.numbers, rule, points.secant, points.stretch,
-            points.strain, points.committed, points.trial, points.stress, points.tangent,
-        )  # fmt: skip
+            return _respond_plainly, self.compression.numbers
+        return _respond, (self.compression.numbers, self.tension.numbers, rule, points.secant, points.stretch)
 
 
 @inlined
@@ -188,13 +187,14 @@ def _plastic_strain(rule: int, curve: Numbers, reach: float, stress: float) -> f
     return min(plastic, reach - stress / modulus)
 
 
-@kernel
+@lean
 def _respond(
-    compression: Numbers, tension: Numbers, rule: int, secant: bool, stretch: Floats,
+    numbers: tuple[Numbers, Numbers, int, bool, Floats], start: int, stop: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
+    compression, tension, rule, secant, stretch = numbers
     modulus, regularised = compression[3], stretch.shape[1] > 0
-    for i in range(strain.size):
+    for i in range(np.uint64(start), np.uint64(stop)):
         shortening, inelastic, reach, opened = -strain[i], committed[0, i], committed[1, i], committed[2, i]
         crushing, cracking = (stretch[0, i], stretch[1, i]) if regularised else (1.0, 1.0)
         plastic = 0.0
@@ -225,26 +225,26 @@ def _respond(
         trial[0, i], trial[1, i], trial[2, i] = inelastic, reach, opened
 
 
-@kernel
+@lean
 def _respond_plainly(
-    curve: Numbers, strain: Floats, inelastic: Floats, reach: Floats, new_inelastic: Floats, new_reach: Floats,
-    stress: Floats, tangent: Floats,
+    curve: Numbers, start: int, stop: int,
+    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
     """`_respond` for the commonest concrete, a parabola without tension, with no branch, so that it vectorises."""
     _, strength, peak, modulus, end, fall, residual = curve
     per_peak, per_modulus = 1 / peak, 1 / modulus
-    for i in range(strain.size):
-        shortening = -strain[i]
-        far = max(shortening, reach[i])
+    for i in range(np.uint64(start), np.uint64(stop)):
+        shortening, inelastic, reach = -strain[i], committed[0, i], committed[1, i]
+        far = max(shortening, reach)
         r = far * per_peak
         top = strength * r * (2 - r) if r <= 1 else strength - fall * (far - peak)
         loading = modulus * (1 - r) if r <= 1 else -fall
         top, loading = (residual if far > end else top), (0.0 if far > end else loading)
         plastic = min(peak * (0.145 * r * r + 0.13 * r if r < 2 else 0.707 * (r - 2) + 0.834), far - top * per_modulus)
         unloading = top / max(far - plastic, 1e-300) if shortening >= plastic else 0.0
-        is_loading = (shortening > reach[i]) | ((far == 0) & (shortening == 0))
+        is_loading = (shortening > reach) | ((far == 0) & (shortening == 0))
         slope = loading if is_loading else unloading
         stress[i] = -top if is_loading else unloading * (plastic - shortening)
         tangent[i] = slope if slope != 0 else LEAST_SLOPE * modulus
-        new_inelastic[i] = max(inelastic[i], far - top * per_modulus) if is_loading else inelastic[i]
-        new_reach[i] = far
+        trial[0, i] = max(inelastic, far - top * per_modulus) if is_loading else inelastic
+        trial[1, i] = far

@@ -6,9 +6,10 @@ from pydantic import Field
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import lean
 from plastica.core.materials.bilinear_steel import TwoSlopeSteel
 from plastica.core.materials.material import LEAST_SLOPE, Points
+from plastica.core.materials.ranged import Ranged, respond_with
 
 ACCUMULATED, STRAIN, STRESS, DIRECTION, TURN_STRAIN, TURN_STRESS, MOST, LEAST = 0, 1, 2, 3, 4, 5, 6, 7
 
@@ -24,19 +25,20 @@ class MenegottoPinto(TwoSlopeSteel):
     cR2: Number = Field(0.15, gt=0, description="Excursion, in yield strains, that removes half of that")
 
     def respond_uniaxial(self, points: Points) -> None:
-        _respond(
-            self.E, self.fy, self.Ep / self.E, self.R0, self.cR1, self.cR2, points.secant,
-            points.strain, points.committed, points.trial, points.stress, points.tangent,
-        )  # fmt: skip
+        respond_with(self.ranged_law(points), points)
+
+    def ranged_law(self, points: Points) -> Ranged:
+        return _respond, (self.E, self.fy, self.Ep / self.E, self.R0, self.cR1, self.cR2, points.secant)
 
 
-@kernel
+@lean
 def _respond(
-    E: float, fy: float, b: float, R0: float, cR1: float, cR2: float, secant: bool,
+    numbers: tuple[float, float, float, float, float, float, bool], start: int, stop: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
+    E, fy, b, R0, cR1, cR2, secant = numbers
     ey = fy / E
-    for i in range(strain.size):
+    for i in range(start, stop):
         for row in range(8):
             trial[row, i] = committed[row, i]
         change = strain[i] - committed[STRAIN, i]

@@ -1,19 +1,28 @@
 """Many copies of one fibre section: from axial strain and curvatures to force and moments."""
 
+from collections.abc import Callable
 from dataclasses import astuple
 from functools import cached_property, reduce
 from operator import add
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.material import ACCUMULATED, Limits, Material, Points
+from plastica.core.base.kernel import specialised
+from plastica.core.base.threads import in_parallel
+from plastica.core.materials.material import ACCUMULATED, Material, Points
+from plastica.core.materials.ranged import ranged_law
+from plastica.core.sections.fibre_kernels import find_extremes, respond_in_runs
 from plastica.core.sections.fibres import Fibres
 from plastica.core.sections.general import General
 from plastica.core.sections.patches import Patch
 from plastica.core.sections.section import Materials, Section
 from plastica.core.sections.warping import Warping, solve_warping
+
+MANY_FIBRES = 4000
+"""From here on, compiling a loop around each law pays. Fewer fibres are summed by matrix products."""
+FIBRES_FOR_A_THREAD = 60_000
 
 
 class Batch:
@@ -30,6 +39,43 @@ class Batch:
         self.symmetric = np.zeros((components, components), dtype=int)
         """Which of the second moments each entry of the stiffness is."""
         self.symmetric[rows, columns] = self.symmetric[columns, rows] = np.arange(rows.size)
+        self.limits = np.array(astuple(material.limits))[:, None]
+        self._loops: dict[tuple[bool, int], tuple[Callable[..., None], object] | None] = {}
+        self._geometry = (
+            self.lever,
+            fibres.area.copy(),
+            np.zeros(self.shape[1]) + (0 if self.locked_in is None else self.locked_in),
+        )
+
+    def fused(self) -> tuple[Callable[..., None], object] | None:
+        """The sections' loop compiled around this material's law, where it has one to offer, and the law's numbers."""
+        key = self.points.secant, id(self.points.stretch)
+        if key not in self._loops:
+            ranged = ranged_law(self.material, self.points)
+            self._loops[key] = ranged and (specialised(respond_in_runs, LAW=ranged[0]), ranged[1])
+        return self._loops[key]
+
+    def respond_in_block(
+        self, first: int, last: int, where: Ints, wanted: Flags, adds: bool,
+        strain: Floats, forces: Floats, stiffness: Floats,
+    ) -> None:  # fmt: skip
+        fused, points = self.fused(), self.points
+        assert fused
+        fused[0](
+            fused[1], first, last, where, wanted, adds, strain, *self._geometry, forces, stiffness,
+            points.strain, points.committed, points.trial, points.stress, points.tangent,
+        )  # fmt: skip
+
+    def extremes(self) -> Floats:
+        """(4, sections): the greatest stretch, shortening, size of stress and committed plastic strain."""
+        points, (count, size) = self.points, self.shape
+        arrays = points.strain, points.stress, points.committed[ACCUMULATED]
+        if count * size < MANY_FIBRES:
+            strain, stress, plastic = (each.reshape(self.shape) for each in arrays)
+            return np.array([strain, -strain, np.abs(stress), plastic]).max(axis=2)
+        found = np.empty((4, count))
+        in_parallel(count, lambda first, last: find_extremes(first, last, *arrays, found), FIBRES_FOR_A_THREAD // size)
+        return found
 
     def respond(self, strain: Floats, heat: Floats | None) -> tuple[Floats, Floats]:
         points = self.points
@@ -66,6 +112,13 @@ class FibreSections:
         forces, tangents = zip(*(batch.respond(strain, heat) for batch in self.batches), strict=True)
         return reduce(add, forces), reduce(add, tangents)
 
+    @cached_property
+    def size(self) -> int:
+        return sum(batch.points.strain.size for batch in self.batches)
+
+    def is_fused(self) -> bool:
+        return self.size >= MANY_FIBRES and all(batch.fused() for batch in self.batches)
+
     def commit(self) -> None:
         for batch in self.batches:
             batch.points.commit()
@@ -83,20 +136,20 @@ class FibreSections:
         parts = ((each.material.unit_weight * each.fibres.area, each.fibres) for each in self.batches)
         return np.sum([(weight.sum(), weight @ (at.y**2 + at.z**2)) for weight, at in parts], axis=0)
 
-    def largest_plastic_strain(self) -> Floats:
-        return np.max(
-            [each.points.committed[ACCUMULATED].reshape(each.shape).max(axis=1) for each in self.batches], axis=0
-        )
+    def worst_fibres(self) -> Floats:
+        """(sections, 6): the largest stress and plastic strain, then the `limit_ratios`.
 
-    def largest_stress(self) -> Floats:
-        """An elastic part has a few fibres well inside it, so its corners are read. Without a shape, it is unknown."""
-        sizes = []
+        An elastic part has a few fibres well inside it, so its corners are read. Without a shape, stress is unknown.
+        """
+        worst = np.zeros((6, self.batches[0].shape[0]))
         for batch in self.batches:
-            stress = batch.points.stress.reshape(batch.shape)
+            most, least, stress, plastic = batch.extremes()
             if batch.material.is_elastic and (corners := self._corners(batch)).size:
-                stress = np.hstack([stress, batch.material.modulus * batch.mechanical @ corners])
-            sizes.append(np.abs(stress).max(axis=1))
-        return np.max(sizes, axis=0) * (np.nan if isinstance(self.section, General) else 1)
+                stress = np.maximum(stress, np.abs(batch.material.modulus * batch.mechanical @ corners).max(axis=1))
+            strains = np.array([most, np.maximum(most, least), least, most]) / batch.limits
+            np.maximum(worst, [stress, plastic, *strains], out=worst)
+        worst[0] *= np.nan if isinstance(self.section, General) else 1
+        return worst.T
 
     def _corners(self, batch: Batch) -> Floats:
         y, z = np.vstack(
@@ -110,14 +163,7 @@ class FibreSections:
 
     def limit_ratios(self) -> Floats:
         """(sections, 4): the worst fibre's strain over that of cracking, yielding, crushing and rupture."""
-        ratios = [np.zeros((self.batches[0].shape[0], 4))]
-        for batch in (each for each in self.batches if each.material.limits != Limits()):
-            strain = batch.points.strain.reshape(batch.shape)
-            most, least = strain.max(axis=1), -strain.min(axis=1)
-            ratios.append(
-                np.column_stack([most, np.maximum(most, least), least, most]) / astuple(batch.material.limits)
-            )
-        return np.max(ratios, axis=0)
+        return self.worst_fibres()[:, 2:]
 
     @cached_property
     def warping(self) -> Warping:

@@ -48,7 +48,7 @@ def is_round_off(
 ) -> bool:
     """Whether all that exceeds the tolerance is what rounding the displacements alone would leave."""
     triads = system.mesh.is_rotation * system.rotates_finitely  # their entries are of size one, however small the turn
-    noise = ROUND_OFF * system.pattern.times(np.abs(matrix), np.abs(displacement) + triads)
+    noise = ROUND_OFF * system.pattern.sizes_times(matrix, np.abs(displacement) + triads)
     scale = _per_dof(system, scales)
     return bool((np.abs(residual) <= tolerance * scale + np.minimum(noise, MOST_FORGIVEN * scale)).all())
 

@@ -11,10 +11,11 @@ from plastica.core.base.arrays import Floats
 from plastica.core.solver.constraints import Constraint, Iterate
 from plastica.core.solver.convergence import MOST_FORGIVEN, Scales, correction_error, force_error, is_round_off
 from plastica.core.solver.events import Event, IterationDone, Trial
+from plastica.core.solver.factorisation import Factorisation
 from plastica.core.solver.line_search import line_search
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loading import Loading
-from plastica.core.solver.system import Factorisation, Response, System
+from plastica.core.solver.system import Response, System
 
 NEWTON_ITERATIONS = 25
 SLOW_ITERATIONS = 500

@@ -4,20 +4,19 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats, add_up
+from plastica.core.base.arrays import Flags, Floats, Ints, add_up
+from plastica.core.base.kernel import lean
 from plastica.core.elements import BLOCKS
 from plastica.core.elements.block import INSIDE, Block, combine
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
+from plastica.core.solver.factorisation import Factorisation
 from plastica.core.solver.fixed_moments import LoadStiffness, conjugate, load_stiffness
-from plastica.core.solver.linear import make_solver
-from plastica.core.solver.linear.interface import LinearSolver, SingularError
 from plastica.core.solver.loading import LoadCases, Loading
 from plastica.core.solver.pattern import Pattern
 from plastica.core.solver.restraints import Restraints
@@ -51,8 +50,6 @@ class System:
         self.is_symmetric = all(getattr(block, "is_symmetric", True) for block in self.blocks)
         self.pattern = Pattern(self.blocks, self.restraints.basis)
         self.unknowns = self.pattern.unknowns
-        self._dofs = np.concatenate([block.dofs.ravel() for block in self.blocks])
-        self._is_moment = mesh.is_rotation[self._dofs]
         self.metric = np.where(mesh.is_rotation, mesh.element_size**2, 1.0)
         """Weights that make a rotation comparable with a translation, whatever the units."""
         self.materials = [material for element in self.elements for material, _ in element.batches]
@@ -123,20 +120,17 @@ class System:
                 follower.load(self.held, factor, self.reference)
             for block in self.blocks:
                 block.update(displacement)
-            forces = np.concatenate([block.forces.ravel() for block in self.blocks])
-            sizes, rate = np.abs(forces), self.load_rate(self.reference)
+            rate = self.load_rate(self.reference)
             # A structure that is free to expand has no forces, but has the round-off of those that would hold it.
             floor = (
                 0.0 if rate is self.reference.forces else 1e-3 * abs(factor) * np.abs(rate / np.sqrt(self.metric)).max()
             )
             self._trial = displacement
-            response = Response(
-                add_up(self._dofs, forces, self.mesh.dof_count),
-                self.pattern.assemble([block.stiffness for block in self.blocks]),
-                float(sizes.max(where=~self._is_moment, initial=floor)),
-                float(sizes.max(where=self._is_moment, initial=0)),
-                rate,
-            )
+            internal, largest = np.zeros(self.mesh.dof_count), np.array([floor, 0.0])
+            for block in self.blocks:
+                _add_forces(block.dofs, np.ascontiguousarray(block.forces), self.mesh.is_rotation, internal, largest)
+            matrix = self.pattern.assemble([block.stiffness for block in self.blocks])
+            response = Response(internal, matrix, float(largest[0]), float(largest[1]), rate)
             self.latest = self._with_fixed_moments(response, factor)
         return self.latest
 
@@ -182,68 +176,16 @@ class System:
         return float(np.linalg.norm(displacement[self.mesh.dofs[:, : self.model.translations]], axis=1).max())
 
 
-class Factorisation:
-    """Solves K u = f within the restraints. Keeps the last factors, and scales so that units cannot matter."""
-
-    def __init__(self, system: System) -> None:
-        self.system, pattern = system, system.pattern
-        self.solver = None
-        self._factored: Floats | None = None
-        diagonal = pattern.reduced_matrix(system.unloaded.matrix).diagonal()
-        # The floor keeps a stiffness that is only round-off from being scaled up into a real one.
-        metric = system.restraints.basis_transposed.power(2) @ system.metric
-        self.scale = 1 / np.sqrt(np.maximum(diagonal, 1e-6 * system.typical_stiffness * metric))
-        if system.unknowns:
-            with system.timing("linear"):
-                self.solver = self._make_solver(system.is_symmetric)
-            self._entry_scale = self.scale[self.solver.rows] * self.scale[self.solver.indices]
-
-    def _make_solver(self, symmetric: bool) -> LinearSolver:
-        pattern = self.system.pattern
-        return make_solver(
-            self.system.model.analysis.solver, pattern.reduced_indptr, pattern.reduced_indices, symmetric
-        )
-
-    @cached_property
-    def _symmetric_solver(self) -> LinearSolver:
-        return self._make_solver(symmetric=True)
-
-    def solve_reduced(self, matrix: Floats, right: Floats) -> Floats:
-        """Each row of `right` runs over the unknowns."""
-        if self.solver is None:
-            return right
-        with self.system.timing("linear"):
-            self._factor(matrix)
-            solution = self.solver.solve(right * self.scale) * self.scale
-        if not np.isfinite(solution).all():
-            raise SingularError
-        return solution
-
-    def solve(self, matrix: Floats, *forces: Floats, extra: LoadStiffness | None = None) -> list[Floats]:
-        restraints = self.system.restraints
-        right = np.array([restraints.basis_transposed @ force for force in forces])
-        solution = self.solve_reduced(matrix, right)
-        if extra:
-            select = restraints.basis[extra.dofs].toarray()
-            unit = self.solve_reduced(matrix, select)
-            coupling = np.eye(len(select)) + extra.matrix @ select @ unit.T
-            solution = solution - np.linalg.solve(coupling, extra.matrix @ select @ solution.T).T @ unit
-        return [restraints.basis @ row for row in solution]
-
-    def negative_pivots(self, matrix: Floats) -> int:
-        """Of the matrix or, where the system is unsymmetric, of its symmetric part."""
-        if self.solver is None:
-            return 0
-        with self.system.timing("linear"):
-            if self.system.is_symmetric:
-                self._factor(matrix)
-                return self.solver.negative_pivots()
-            reduced = self.system.pattern.reduced_matrix(matrix)
-            self._symmetric_solver.factor((reduced.data + reduced.tocsc().data) / 2 * self._entry_scale)
-            return self._symmetric_solver.negative_pivots()
-
-    def _factor(self, matrix: Floats) -> None:
-        if self.solver and matrix is not self._factored:
-            self._factored = None
-            self.solver.factor(self.system.pattern.reduce(matrix) * self._entry_scale)
-            self._factored = matrix
+@lean
+def _add_forces(dofs: Ints, forces: Floats, is_rotation: Flags, internal: Floats, largest: Floats) -> None:
+    """Also raises `largest` to the greatest force and the greatest moment on any element."""
+    force, moment = largest[0], largest[1]
+    for e in range(dofs.shape[0]):
+        for i in range(dofs.shape[1]):
+            dof, size = np.uint64(dofs[e, i]), abs(forces[e, i])
+            internal[dof] += forces[e, i]
+            force, moment = (
+                max(force, 0.0 if is_rotation[dof] else size),
+                max(moment, size if is_rotation[dof] else 0.0),
+            )
+    largest[0], largest[1] = force, moment

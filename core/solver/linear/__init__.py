@@ -1,5 +1,7 @@
 """Sparse direct solvers behind one interface. Each is imported only when it is chosen."""
 
+from functools import partial
+
 from plastica.core.base.arrays import Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.solver.linear.interface import LinearSolver
@@ -9,8 +11,18 @@ LIGHT_LIMIT = 30_000
 """Up to this many entries, loading MKL costs more than it saves."""
 
 
-def make_solver(name: str, indptr: Ints, indices: Ints, symmetric: bool = True) -> LinearSolver:
-    """A solver for matrices with this symmetric CSR pattern, which has sorted columns and a full diagonal."""
+def make_solver(
+    name: str, indptr: Ints, indices: Ints, symmetric: bool = True, inner: Ints | None = None
+) -> LinearSolver:
+    """A solver for matrices with this symmetric CSR pattern, which has sorted columns and a full diagonal.
+
+    `inner` lists unknowns that are worth condensing out, in the order to do so.
+    """
+    is_large = name == "auto" and len(indices) > LIGHT_LIMIT
+    if is_large and symmetric and inner is not None and 2 * inner.size > len(indptr):
+        from plastica.core.solver.linear.condensed import Condensed
+
+        return Condensed(indptr, indices, inner, partial(make_solver, name))
     if name == "auto":
         light = "qdldl" if symmetric else "superlu"
         name = light if len(indices) <= LIGHT_LIMIT else "pardiso" if find_mkl() else "superlu"

@@ -13,20 +13,29 @@ class SingularError(Exception):
 
 class LinearSolver:
     name: ClassVar[str]
+    kept: Ints
+    """The entries of the pattern that `factor` takes, in its order."""
 
     def __init__(self, indptr: Ints, indices: Ints, symmetric: bool = True) -> None:
         self.size, self.symmetric = len(indptr) - 1, symmetric
         self.indptr, self.indices = indptr, indices
-        self.rows = np.repeat(np.arange(self.size), np.diff(indptr))
+
+    def rows(self) -> Ints:
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.indptr))
 
     def triangle(self, upper: bool) -> tuple[Ints, Ints, Ints]:
         """Which entries form one triangle, and its own row pointers and columns."""
-        kept = np.flatnonzero(self.indices >= self.rows if upper else self.indices <= self.rows)
-        indptr = np.searchsorted(self.rows[kept], np.arange(self.size + 1))
-        return kept, indptr.astype(np.int32), self.indices[kept].astype(np.int32)
+        diagonal = np.flatnonzero(self.indices == self.rows())
+        starts, stops = (diagonal, self.indptr[1:]) if upper else (self.indptr[:-1], diagonal + 1)
+        kept = runs(starts, stops - starts)
+        return (
+            kept,
+            np.r_[0, (stops - starts).cumsum()].astype(np.int32),
+            self.indices[kept].astype(np.int32, copy=False),
+        )
 
     def factor(self, values: Floats) -> None:
-        """Factor the matrix with these entries in the pattern."""
+        """Factor the matrix with these `kept` entries. The solver may hold on to them."""
         raise NotImplementedError
 
     def solve(self, right: Floats) -> Floats:
@@ -36,3 +45,10 @@ class LinearSolver:
     def negative_pivots(self) -> int:
         """The number of negative eigenvalues of the factored matrix, which must be symmetric."""
         raise NotImplementedError
+
+
+def runs(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges of these starts and lengths, end to end."""
+    numbers = np.repeat((starts - (lengths.cumsum() - lengths)).astype(np.int32), lengths)
+    numbers += np.arange(numbers.size, dtype=np.int32)
+    return numbers

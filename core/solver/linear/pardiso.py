@@ -45,13 +45,17 @@ class Pardiso(LinearSolver):
         if symmetric:
             self.kept, pointers, columns = self.triangle(upper=True)
         else:
-            self.kept, pointers, columns = np.arange(indices.size), indptr.astype(np.int32), indices.astype(np.int32)
+            self.kept, pointers, columns = (
+                np.arange(indices.size, dtype=np.int32),
+                indptr.astype(np.int32),
+                indices.astype(np.int32),
+            )
         self.handle = _Handle(pointers, columns, SYMMETRIC_INDEFINITE if symmetric else STRUCTURALLY_SYMMETRIC)
         weakref.finalize(self, self.handle.call, RELEASE)
         self.handle.call(ANALYSE)
 
     def factor(self, values: Floats) -> None:
-        np.take(values, self.kept, out=self.handle.values)
+        self.handle.values = values
         self.handle.call(FACTOR)
 
     def solve(self, right: Floats) -> Floats:
@@ -69,7 +73,8 @@ class _Handle:
         os.environ.setdefault("KMP_BLOCKTIME", "1")  # or its idle threads spin through the whole assembly
         self.function = ctypes.CDLL(find_mkl()).pardiso
         self.function.restype = None
-        self.pointers, self.columns, self.values = pointers, columns, np.ones(columns.size)
+        self.pointers, self.columns = pointers, columns
+        self.values: Floats = np.ones(columns.size)
         self.memory, self.settings = np.zeros(64, dtype=np.int64), np.zeros(64, dtype=np.int32)
         self.settings[list(SETTINGS)] = list(SETTINGS.values())
 

@@ -1,14 +1,19 @@
 """SciPy's SuperLU, which runs everywhere."""
 
+import numpy as np
 from scipy.sparse import csc_matrix
 from scipy.sparse.linalg import splu
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, Ints
 from plastica.core.solver.linear.interface import LinearSolver, SingularError
 
 
 class SuperLu(LinearSolver):
     name = "superlu"
+
+    def __init__(self, indptr: Ints, indices: Ints, symmetric: bool = True) -> None:
+        super().__init__(indptr, indices, symmetric)
+        self.kept = np.arange(indices.size, dtype=np.int32)
 
     def factor(self, values: Floats) -> None:
         matrix = csc_matrix((values, self.indices, self.indptr), shape=(self.size, self.size))
