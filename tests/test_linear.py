@@ -94,7 +94,7 @@ def test_a_frame_takes_one_path_with_and_without_the_fast_loops(monkeypatch):
         monkeypatch.setattr(fibre_sections, "MANY_FIBRES", size)
         monkeypatch.setattr(linear, "LIGHT_LIMIT", min(size, 30_000))
         results = solved(tables)
-        return np.r_[results.load_factor, results.field("fibre-stress")[1]]
+        return np.r_[results.load_factor, results.field("von-mises")[1]]
 
     monkeypatch.setattr(beam_sections, "FIBRES_FOR_A_THREAD", 1)
     monkeypatch.setattr(pattern, "ENTRIES_FOR_A_THREAD", 1)
