@@ -59,6 +59,8 @@ class Check(_Strict):
     relative: float = 0.0
     of: float | None = None
     """What `relative` is a share of, where that is not the reference itself."""
+    per: float = 1.0
+    """What the reading is divided by, to put it in the reference's terms."""
 
     def values(self, results: Results) -> list[tuple[str, float]]:
         name = self.read.replace("_", " ")
@@ -112,6 +114,8 @@ class Run(_Strict):
     name: str = ""
     change: dict[str, Any] = {}
     """Values to put in the example, by dotted address."""
+    fine: bool = False
+    """It takes too long for the test suite."""
     checks: list[Check]
 
 
@@ -124,8 +128,8 @@ def references_of(example: Example) -> References:
     return References(**tomllib.loads((RESOURCES / "references" / example.path.name).read_text(encoding="utf-8")))
 
 
-def verify(example: Example) -> Iterator[Comparison]:
-    for run in references_of(example).runs:
+def verify(example: Example, fine: bool = True) -> Iterator[Comparison]:
+    for run in (each for each in references_of(example).runs if fine or not each.fine):
         start = time.perf_counter()
         changes = {
             tuple(int(key) if key.isdigit() else key for key in at.split(".")): to for at, to in run.change.items()
@@ -134,7 +138,8 @@ def verify(example: Example) -> Iterator[Comparison]:
         prefix = f"{run.name}: " if run.name else ""
         seconds, completed = time.perf_counter() - start, results.status == "completed"
         for check in run.checks:
-            for (quantity, value), reference in zip(check.values(results), check.reference, strict=True):
+            for (quantity, reading), reference in zip(check.values(results), check.reference, strict=True):
+                value = reading / check.per
                 error = abs(value - reference) / (1.0 if check.absolute else abs(check.of or reference))
                 tolerance, found = check.absolute or check.relative, math.isfinite(value)
                 passed = bool(completed and error <= tolerance)
