@@ -16,8 +16,8 @@ END_SHARE = 0.3
 BENDING_DIVISIONS = 12
 LINEAR_DIVISIONS = 4
 POSITIONAL_DIVISIONS = 6
-POSITIONAL_GRADING = np.array([0.0, 0.04, 0.2, 0.5, 0.8, 0.96, 1.0])
-"""Short at the ends, where hinges form, but not so short that a hinge's strains stop being small."""
+POSITIONAL_GRADING = {"linear": (0.01, 0.2), "p-delta": (0.04, 0.2), "nonlinear": (0.04, 0.2)}
+"""The first two stations from an end, where hinges form. Where lengths change, a hinge would crush a shorter element."""
 LARGEST_ARC = np.pi / 8
 
 
@@ -37,7 +37,8 @@ def stations_of(model: Model, member: Member, length: float, required: Floats) -
     ]
     if member.element == "positional":
         yields = not all(material.is_elastic for material in materials)
-        parts = [_positional_part(line, start, end, yields) for start, end in pairwise(breaks)]
+        grading = POSITIONAL_GRADING[model.analysis.geometry] if yields else ()
+        parts = [_positional_part(line, start, end, grading) for start, end in pairwise(breaks)]
         return np.array([0.0, *np.concatenate(parts)[:-1], 1.0])
     divisions = BENDING_DIVISIONS if _shape_matters(model, member) else LINEAR_DIVISIONS
     is_graded = member.element != "force" and not all(material.is_elastic for material in materials)
@@ -55,13 +56,14 @@ def stations_of(model: Model, member: Member, length: float, required: Floats) -
     return np.array([0.0, *np.concatenate(stations)[:-1], 1.0])
 
 
-def _positional_part(line: Centreline | None, start: float, end: float, yields: bool) -> Floats:
+def _positional_part(line: Centreline | None, start: float, end: float, grading: tuple[float, ...]) -> Floats:
     """The stations after `start`, up to `end`."""
     turn = float(np.hypot(*line.curvature((start + end) / 2))) * line.length * (end - start) if line else 0.0
-    count = max(POSITIONAL_DIVISIONS * (np.sqrt(end - start) if yields else end - start), turn / LARGEST_ARC)
+    count = max(POSITIONAL_DIVISIONS * (np.sqrt(end - start) if grading else end - start), turn / LARGEST_ARC)
     shares = np.linspace(0, 1, int(np.ceil(count - 1e-9)) + 1)[1:]
-    if yields:
-        shares = np.interp(shares, np.linspace(0, 1, POSITIONAL_GRADING.size), POSITIONAL_GRADING)
+    if grading:
+        graded = [0, *grading, 0.5, *(1 - each for each in grading[::-1]), 1]
+        shares = np.interp(shares, np.linspace(0, 1, len(graded)), graded)
     return start + (end - start) * shares
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.errors import Problem, problem_at
+from plastica.core.materials.material import Solid
 from plastica.core.materials.von_mises import VonMises
 from plastica.core.model.centrelines import axis_of, centreline_of, corner_of, others_at
 from plastica.core.model.members import Member
@@ -76,6 +77,12 @@ def _laws(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
         if (pieces := _piece_count(section)) > 1:
             message = f'cannot have section "{name}": it is in {pieces} disconnected parts, so it cannot warp as one'
             yield "section", message, "Join the parts along an edge, or make each a member of its own."
+        for each in materials:
+            if isinstance(each, Solid) and not (each.is_elastic or (isinstance(each, VonMises) and each.is_radial)):
+                message = (
+                    f'cannot have section "{name}": a positional member has no {each.type} law like its material\'s'
+                )
+                yield "section", message, 'Use von Mises without a cut-off, or element = "force".'
         if member.plastic_nu is not None and not any(isinstance(each, VonMises) for each in materials):
             yield "plastic_nu", f'has no von Mises material in section "{name}" to flow', "Remove `plastic_nu`."
         if member.transverse == "kinematic" and (

@@ -54,7 +54,10 @@ def solid_section(section: Section, materials: Materials) -> SolidSection:
     own = np.einsum("p,pak->k", GdA, np.concatenate([each.shear for each in parts]) ** 2)
     factor = section.shear_factor or (None if section.patches() else SHAPELESS_SHEAR_FACTOR)
     is_given = section.GJ or getattr(section, "torsion", "") == "polar" or (isinstance(section, General) and section.J)
-    wanted = [*([factor * GdA.sum()] * 2 if factor else own[:2]), FibreSections(section, materials, 3).GJ if is_given else own[2]]
+    wanted = [
+        *([factor * GdA.sum()] * 2 if factor else own[:2]),
+        FibreSections(section, materials, 3).GJ if is_given else own[2],
+    ]
     parts = [replace(each, shear=each.shear * np.sqrt(wanted / own)) for each in parts]
     bars = _fibres(section.parts(materials)[len(body) :], materials)
     return SolidSection((*_in_balance(parts), *bars), centre)
@@ -79,7 +82,10 @@ def _meshed(section: Section, materials: Materials) -> tuple[list[SolidPart], Fl
         )
         clockwise = np.linalg.det(where[cells[:, 1:]] - where[cells[:, :1]]) < 0
         cells[clockwise] = cells[clockwise, ::-1]
-        area, residual = np.append(np.zeros(len(means)), areas), section.residual_at(*where.T, materials)
+        area, residual = (
+            np.append(np.zeros(len(means)), areas),
+            section.residual_at(where[:, 0], where[:, 1], materials),
+        )
         parts.append(SolidPart(name, where, area, residual, mode, slope, shear, cells))
     return parts, solved.shear_centre
 

@@ -32,7 +32,7 @@ class PositionalBlock(ElementBlock):
         self.weight, self.rotates_finitely = geometry.weight, model.analysis.geometry != "linear"
         self.nodes, self.sections = Nodes(geometry, mesh, group), Sections(model, geometry)
         self.kinematics = Kinematics(geometry, PAIRS[self.sections.transverse])
-        self.sections.begin(geometry.length)
+        self.sections.begin(geometry.length, self.rotates_finitely)
         self.batches = [(part.material, part.points) for _, _, part in self.sections.each_part()]
         self.is_symmetric = all(each.plastic_nu == 0.5 for each in self.sections.sets)
         self._joint = [0, 1, 5] if model.space == "plane" else list(range(6))
@@ -45,7 +45,8 @@ class PositionalBlock(ElementBlock):
         extension = COLUMN[A0, A0]
         axial = 4 * self.sections.tangents[:: self.weight.shape[1], extension, extension] / geometry.length
         self._braces = brace_stiffness(Places(model, mesh), group, geometry, axial)
-        self._change, self._gradient = self.nodes.change, self.kinematics.shapes @ self.nodes.slopes
+        self._change: Floats = self.nodes.change
+        self._gradient = self.kinematics.shapes @ self.nodes.slopes
         self._rest = self._chord_bending()[1]
 
     def update(self, displacement: Floats) -> None:
@@ -115,7 +116,9 @@ class PositionalBlock(ElementBlock):
         ratios = self.kinematics.volume_ratios()[:, None] @ self.sections.outline
         inverted = (ratios <= 0).reshape(len(self.dofs), -1).any(axis=1)
         self.forces[inverted], self.trouble = np.nan, INVERTED if inverted.any() else None
-        self.batches[0][1].stress.flat[0] = np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
+        self.batches[0][1].stress.flat[0] = (
+            np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
+        )
 
     def commit(self) -> None:
         self.nodes.commit()
@@ -155,13 +158,16 @@ class PositionalBlock(ElementBlock):
         on_ends[:, :, self._joint] = carried[:, : 2 * len(self._joint)].reshape(count, 2, -1)
         chord, bending = self._chord_bending()
         fields = self.sections.fields() | {
-            "section-forces": (on_ends.reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(count, 2, 6) * [[-1], [1]],
+            "section-forces": (on_ends.reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(count, 2, 6)
+            * [[-1], [1]],
             "nodal": self._change.copy(),
             "deformations": (bending - self._rest)[:, : len(self._joint)],
             "axes": chord,
         }
         if "intensity" in loads:
-            fields["intensity"] = (loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(count, 2, 6)
+            fields["intensity"] = (loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(
+                count, 2, 6
+            )
         return fields
 
     def _chord_bending(self) -> tuple[Floats, Floats]:
@@ -173,7 +179,9 @@ class PositionalBlock(ElementBlock):
         axes = np.stack([x, np.cross(z, x), z], axis=1)
         axes /= np.linalg.norm(axes, axis=2, keepdims=True)
         off_chord = lagrange(knots, np.array([0.0, 1.0]), 1) - (knots == 1) + (knots == 0)
-        slopes = off_chord @ (initial + self._change)[:, :, Y] @ axes.swapaxes(1, 2) / self.geometry.length[:, None, None]
+        slopes = (
+            off_chord @ (initial + self._change)[:, :, Y] @ axes.swapaxes(1, 2) / self.geometry.length[:, None, None]
+        )
         return axes, np.pad(np.hstack([slopes[:, :, 1], -slopes[:, :, 2]]), ((0, 0), (1, 1)))
 
     def _inertia(self) -> Floats:
@@ -186,7 +194,7 @@ class PositionalBlock(ElementBlock):
     def own_weight(self, down: Floats) -> Loads:
         count = len(self.dofs)
         weights = self._inertia()[:, 0, :, None] * np.pad(down, (0, 3 - down.size))
-        loads = {"intensity": np.zeros((count, 2, 6))}
+        loads: Loads = {"intensity": np.zeros((count, 2, 6))}
         loads["intensity"][:, :, :3] = weights[:, :1]
         if np.abs(weights[:, 1:]).max() > 1e-9 * np.abs(weights[:, 0]).max() * self.geometry.length.mean():
             loads["arms"] = np.zeros((count, 2, 2, 6))

@@ -21,7 +21,9 @@ def brace_stiffness(places: Places, group: Group, geometry: Geometry, axial: Flo
         where = ("supports", index)
         for node in places.nodes(support, where) if support.is_eccentric else ():
             name = member_at(places, node, where)
-            for element, end in [each for each in np.argwhere(group.nodes == node) if group.owners[each[0]] == name][:1]:
+            for element, end in [each for each in np.argwhere(group.nodes == node) if group.owners[each[0]] == name][
+                :1
+            ]:
                 if geometry.arms[element, end].any():
                     message = f'is at a height on "{name}", which has a rigid offset there'
                     raise ModelError(problem_at(where, message, "Remove the offset, or move the support past it."))

@@ -69,4 +69,6 @@ def _imperfect(model: Model, member: Member, line: Centreline, shares: Floats, k
         places, tangents = places + curve(shares[..., 0]), tangents + curve(shares[..., 0], 1)
     g2 = np.cross(tangents, axes[..., 1, :])
     g1 = np.cross(g2, tangents)
-    return np.concatenate([places, *(each / np.linalg.norm(each, axis=-1, keepdims=True) for each in (g1, g2))], axis=-1)
+    return np.concatenate(
+        [places, *(each / np.linalg.norm(each, axis=-1, keepdims=True) for each in (g1, g2))], axis=-1
+    )

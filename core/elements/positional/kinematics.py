@@ -35,7 +35,12 @@ def _terms() -> Ints:
             rows.append((3 * vector + i, 1, size, direction + i, _ONE))
     for i, j, k in permutations(range(3)):
         sign = 1 if (j - i) % 3 == 1 else -1
-        for vector, size, one, two in ((D5, _W, _G1, _G2), (A5, _DW, _G1, _G2), (A5, _W, _DG1, _G2), (A5, _W, _G1, _DG2)):
+        for vector, size, one, two in (
+            (D5, _W, _G1, _G2),
+            (A5, _DW, _G1, _G2),
+            (A5, _W, _DG1, _G2),
+            (A5, _W, _G1, _DG2),
+        ):
             rows.append((3 * vector + i, sign, size, one + j, two + k))
     return np.array(rows)
 

@@ -36,14 +36,20 @@ class Nodes:
         self.slots = np.array([*joint, *(15 + each for each in joint), *map(_slot, group.extras)])
         # The mesh takes every extra unknown for a pure number.
         scale = np.ones((count, INNER + 12 * (nodes - 2)))
-        scale[:, OWN], scale[:, 15:][:, OWN], scale[:, SLIP] = 1 / mesh.element_size, 1 / mesh.element_size, geometry.length
+        scale[:, OWN], scale[:, 15:][:, OWN], scale[:, SLIP] = (
+            1 / mesh.element_size,
+            1 / mesh.element_size,
+            geometry.length,
+        )
         for at in range(INNER, scale.shape[1], 12):
             scale[:, at:][:, Y], scale[:, at:][:, SCALARS] = geometry.member_lengths[:, None], 1 / mesh.element_size
         self._scale, self._unknowns = scale[:, self.slots] * group.used, np.zeros_like(scale)
         slopes = np.zeros((count, nodes, 12, scale.shape[1]))
         slopes[:, 1:-1, :, INNER:] = np.eye(12 * (nodes - 2)).reshape(nodes - 2, 12, 12 * (nodes - 2))
         slopes[:, -1, Y, SLIP] = geometry.triads[:, 1, :, 0]
-        self.slopes = np.ascontiguousarray(slopes.reshape(count, 12 * nodes, -1)[:, :, self.slots] * self._scale[:, None])
+        self.slopes = np.ascontiguousarray(
+            slopes.reshape(count, 12 * nodes, -1)[:, :, self.slots] * self._scale[:, None]
+        )
         """(elements, nodes x 12, dofs): the derivative of `change`."""
         self._triads, self._arms = geometry.triads.reshape(-1, 3, 3), geometry.arms.reshape(-1, 3, 1)
         self._committed, self._turned = np.zeros((2 * count, 3, 3)), np.zeros((2 * count, 3))

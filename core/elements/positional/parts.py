@@ -9,7 +9,7 @@ from dataclasses import astuple
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.elements.positional.plasticity import law_of, return_sections, yield_weights
+from plastica.core.elements.positional.plasticity import law_of, nominal, return_sections, yield_weights
 from plastica.core.elements.positional.strains import TO_MODES
 from plastica.core.materials.material import ACCUMULATED, Material, Points
 from plastica.core.materials.von_mises import VonMises
@@ -31,7 +31,7 @@ class Part:
         self.to_components = TO_MODES if moduli.size == 6 else np.eye(6)[[0, 3, 4]]
         """(modes, 6): gives xx, yy, zz, xy, xz and yz."""
 
-    def begin(self, bands: Floats, plastic_nu: float) -> None:
+    def begin(self, bands: Floats, plastic_nu: float, knee: float) -> None:
         """Make room for as many sections as `bands`, the lengths that their softening would gather in."""
         # The solver's view of the points: the outermost axial strains, and the largest shear in torsion.
         self._watched = self.to_components[:, 0] @ self.rows[self.outermost]
@@ -48,8 +48,8 @@ class Part:
     def commit(self) -> None:
         self.points.committed[:] = self.points.trial
 
-    def inelastic(self) -> tuple[Ints, Floats]:
-        """The sections that have any inelastic strain, and at their shown points its accumulated size and its modes."""
+    def inelastic(self, strains: Floats) -> tuple[Ints, Floats]:
+        """The sections with any, and at their shown points the accumulated plastic strain and what has no stress."""
         return np.empty(0, int), np.empty((0, self.volumes[self.shown].size, 1 + self.moduli.size))
 
     def largest_plastic_strain(self) -> Floats:
@@ -75,9 +75,10 @@ class YieldingPart(Part):
 
     material: VonMises
 
-    def begin(self, bands: Floats, plastic_nu: float) -> None:
-        super().begin(bands, plastic_nu)
-        self._law, used = law_of(self.moduli, plastic_nu), self.rows.any(axis=0)
+    def begin(self, bands: Floats, plastic_nu: float, knee: float) -> None:
+        super().begin(bands, plastic_nu, knee)
+        self._knee = knee
+        self._law, used = law_of(self.moduli, plastic_nu), np.abs(self.rows).max(axis=0) > 0
         self._reach = np.column_stack([used.argmax(axis=1), self.columns - used[:, ::-1].argmax(axis=1)])
         self._committed = np.zeros((bands.size, self.volumes.size, 1 + 2 * self.moduli.size))
         self._trial = np.zeros(self._committed.shape)
@@ -94,7 +95,7 @@ class YieldingPart(Part):
         self._anchors[active] = measures[active]
         relief = measures[active] @ self._flat.T
         return_sections(
-            self._law, steel.fy, steel.hardening.kinematic if steel.hardening else 0.0, steel._pieces,
+            self._law, steel.fy, steel.law.kinematic, steel._pieces, self._knee,
             self.points.secant, self.rows, self._reach, self.volumes, active, where[active],
             relief.reshape(active.size, *self.rows.shape[:2]), self._committed, self._trial, self._margins, tangents,
         )  # fmt: skip
@@ -106,9 +107,11 @@ class YieldingPart(Part):
         self._committed[flowed] = self._trial[flowed]
         super().commit()
 
-    def inelastic(self) -> tuple[Ints, Floats]:
+    def inelastic(self, strains: Floats) -> tuple[Ints, Floats]:
         yielded = np.flatnonzero(self.points.committed[ACCUMULATED])
-        return yielded, self._committed[yielded, self.shown, : 1 + self.moduli.size]
+        values, green = self._committed[yielded, self.shown, : 1 + self.moduli.size], strains[yielded, :, 0]
+        values[:, :, 1] += green - nominal(green, self._knee)[0]
+        return yielded, values
 
     def largest_plastic_strain(self) -> Floats:
         largest, yielded = super().largest_plastic_strain(), np.flatnonzero(self.points.committed[ACCUMULATED])
@@ -124,7 +127,8 @@ class YieldingPart(Part):
 class FibrePart(Part):
     """A law for bars and fibres gives the axial stress, and the shear stays elastic."""
 
-    def begin(self, bands: Floats, plastic_nu: float) -> None:
+    def begin(self, bands: Floats, plastic_nu: float, knee: float) -> None:
+        self._knee = knee
         self.points, self._size = Points.uniaxial(self.material, bands.size * self.volumes.size), (bands.size, -1)
         self.material.regularise(self.points, np.repeat(bands, self.volumes.size))
         self._axial = self.rows[:, 0].copy()
@@ -132,20 +136,23 @@ class FibrePart(Part):
 
     def respond(self, measures: Floats, where: Ints, forces: Floats, tangents: Floats) -> None:
         points, E, size = self.points, self.material.modulus, self.columns
-        np.matmul(measures[:, :size], self._axial.T, out=points.strain.reshape(self._size))
+        green = (measures[:, :size] @ self._axial.T).ravel()
+        points.strain[:], slope = nominal(green, self._knee)
         self.material.respond_uniaxial(points)
-        forces[where, :size] -= ((E * points.strain - points.stress).reshape(self._size) * self.volumes) @ self._axial
-        lost = ((E - points.tangent).reshape(self._size) * self.volumes) @ self._squares
+        forces[where, :size] -= ((E * green - slope * points.stress).reshape(self._size) * self.volumes) @ self._axial
+        kept = slope**2 * (points.tangent - (slope != 1) * slope * points.stress)
+        lost = ((E - kept).reshape(self._size) * self.volumes) @ self._squares
         tangents[where, :size, :size] -= lost.reshape(-1, size, size)
 
     def commit(self) -> None:
         self.points.commit()
 
-    def inelastic(self) -> tuple[Ints, Floats]:
-        points = self.points
-        values = np.zeros((points.strain.size, 4))
-        values[:, 0], values[:, 1] = points.committed[ACCUMULATED], points.strain - points.stress / self.moduli[0]
-        return np.arange(self._size[0]), values.reshape(*self._size, 4)[:, self.shown].copy()
+    def inelastic(self, strains: Floats) -> tuple[Ints, Floats]:
+        flowed, stress = (
+            each.reshape(self._size)[:, self.shown] for each in (self.points.committed[ACCUMULATED], self.points.stress)
+        )
+        values = np.dstack([flowed, strains[:, :, 0] - stress / self.moduli[0], 0 * flowed, 0 * flowed])
+        return np.arange(len(values)), values
 
     def largest_plastic_strain(self) -> Floats:
         return self.points.committed[ACCUMULATED].reshape(self._size).max(axis=1)

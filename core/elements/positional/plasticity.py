@@ -10,7 +10,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.kernel import kernel
-from plastica.core.materials.hardening import rise_at
+from plastica.core.materials.hardening import rise_and_slope, rise_at
 from plastica.core.materials.material import LEAST_SLOPE
 
 ON_SURFACE = 1e-10
@@ -32,35 +32,42 @@ def law_of(moduli: Floats, nu: float) -> Floats:
 
 
 @kernel
-def _flow(law: Floats, pieces: Floats, kappa: float, radius: float, trial: Floats, n: Floats, d: Floats) -> tuple[float, float, float, float]:
+def _flow(
+    law: Floats, pieces: Floats, kappa: float, radius: float, trial: Floats, n: Floats, d: Floats
+) -> tuple[float, float, float, float]:
     """Solve for the multiplier mu that makes n = trial / d a unit of von Mises stress, d = radius + rise + M f mu.
 
     Returns mu, the hardening strain, the rise in strength over it, and the slope of the curve there.
     """
     before, mu, ratio, low, high = rise_at(pieces, kappa)[0], 0.0, 1.0, 0.0, math.inf
     for _ in range(60):
-        rise, piece = rise_at(pieces, kappa + ratio * mu)
-        rise, H, size, slope, norm = rise - before, pieces[2, piece] * ratio, 0.0, 0.0, 0.0
+        rise, H = rise_and_slope(pieces, kappa + ratio * mu)
+        rise, size, slope, norm = rise - before, 0.0, 0.0, 0.0
         for i in range(n.size):
             stiffness = law[MODULUS, i] * law[FLOW, i]
             d[i] = radius + rise + stiffness * mu
             n[i] = trial[i] / d[i]
             size += law[YIELD, i] * n[i] ** 2
-            slope += law[YIELD, i] * n[i] ** 2 * (H + stiffness) / d[i]
+            slope += law[YIELD, i] * n[i] ** 2 * (H * ratio + stiffness) / d[i]
             norm += law[NORM, i] * (law[FLOW, i] * n[i]) ** 2
         latest = math.sqrt(norm / size)
         is_settled = abs(latest - ratio) < 1e-12
         if is_settled and abs(size - 1) < 1e-13:
-            return mu, ratio * mu, rise, pieces[2, piece]
+            return mu, ratio * mu, rise, H
         low, high = (0.0, math.inf) if not is_settled else (mu, high) if size > 1 else (low, mu)
-        mu, ratio = mu + size * (math.sqrt(size) - 1) / slope, latest  # Newton on 1 / sqrt(size), which is nearly linear
+        mu, ratio = (
+            mu + size * (math.sqrt(size) - 1) / slope,
+            latest,
+        )  # Newton on 1 / sqrt(size), which is nearly linear
         if not low <= mu <= high:
             mu = (low + high) / 2 if high < math.inf else low
     return math.nan, math.nan, math.nan, math.nan
 
 
 @kernel
-def _linearise(law: Floats, mu: float, H: float, strength: float, n: Floats, d: Floats, left: Floats, right: Floats) -> None:
+def _linearise(
+    law: Floats, mu: float, H: float, strength: float, n: Floats, d: Floats, left: Floats, right: Floats
+) -> None:
     """The tangent is M strength / d on the diagonal, less the outer product of `left` and `right`."""
     ratio = by_rise = by_flow = ratio_by_rise = ratio_by_flow = 0.0
     for i in range(n.size):
@@ -77,53 +84,74 @@ def _linearise(law: Floats, mu: float, H: float, strength: float, n: Floats, d: 
         right[i] = law[MODULUS, i] / d[i] * ((strength - mu * rise_rate) * flow_rate - mu * turning)
 
 
+def nominal(green: Floats, knee: float) -> tuple[Floats, Floats]:
+    """The axial strain that a material's curve is read at, and its slope: Green's up to `knee`, then as lengths grow.
+
+    A plateau in Piola's second stress would lose force as it shortened, and a hinge would weaken as it turned.
+    """
+    within = np.clip(green, -knee, knee)
+    stretch = np.sqrt(1 + 2 * (green - within))
+    return within + (stretch - 1), 1 / stretch
+
+
 @kernel
 def return_sections(
-    law: Floats, fy: float, kinematic: float, pieces: Floats, secant: bool, rows: Floats, reach: Ints, volumes: Floats,
-    active: Ints, targets: Ints, strain: Floats, committed: Floats, trial: Floats, margins: Floats, tangents: Floats,
+    law: Floats, fy: float, kinematic: float, pieces: Floats, knee: float, secant: bool,
+    rows: Floats, reach: Ints, volumes: Floats, active: Ints, targets: Ints,
+    strain: Floats, committed: Floats, trial: Floats, margins: Floats, tangents: Floats,
 ) -> None:  # fmt: skip
     """For the `active` sections: the trial state, and what yielding takes from the `targets` among the `tangents`.
 
-    `strain` is (active, points, components), and is replaced by the stress that the plastic strain relieves, times
-    the volume. A state is the hardening strain, the plastic strains and the back stresses. Component i of `rows` is
-    zero outside the columns `reach[i]`. A margin is how far the section is from yield, or -1 once it has yielded.
+    `strain` is (active, points, components), and is replaced by the stress that yielding relieves, times the volume.
+    A state is the hardening strain, the plastic strains and the back stresses. Component i of `rows` is zero outside
+    the columns `reach[i]`. A margin is how far the section is from yield, or -1 once it has yielded.
     """
     size, columns = rows.shape[1], rows.shape[2]
     relative, n, d, left, right = np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    normal, lost = np.empty(columns), np.empty(columns)
+    kept, normal, lost = np.empty(size), np.empty(columns), np.empty(columns)
     for a in range(active.size):
         s, K, largest = active[a], tangents[targets[a]], 0.0
         for p in range(volumes.size):
-            kappa, square, radius = committed[s, p, 0], 0.0, fy
+            kappa, square, radius, green, slope = committed[s, p, 0], 0.0, fy, strain[a, p, 0], 1.0
+            if abs(green) > knee:  # as in `nominal`
+                stretch = math.sqrt(1 + 2 * (green - math.copysign(knee, green)))
+                strain[a, p, 0], slope = math.copysign(knee, green) + (stretch - 1), 1 / stretch
             for i in range(1 + 2 * size):
                 trial[s, p, i] = committed[s, p, i]
             for i in range(size):
                 relative[i] = law[MODULUS, i] * (strain[a, p, i] - trial[s, p, 1 + i]) - trial[s, p, 1 + size + i]
                 square += law[YIELD, i] * relative[i] ** 2
+                kept[i], left[i], right[i] = law[MODULUS, i], 0.0, 0.0
             if kappa > 0:
                 radius, largest = fy + (1 - kinematic) * rise_at(pieces, kappa)[0], math.inf
-            largest = max(largest, square)
-            if square > (radius + ON_SURFACE * fy) ** 2:
+            largest, flows = max(largest, square), square > (radius + ON_SURFACE * fy) ** 2
+            if flows:
                 mu, hardening, rise, H = _flow(law, pieces, kappa, radius, relative, n, d)
                 trial[s, p, 0] += hardening
                 for i in range(size):
                     trial[s, p, 1 + i] += mu * law[FLOW, i] * n[i]
                     trial[s, p, 1 + size + i] += kinematic * rise * n[i]
-                if volumes[p] != 0:
-                    _linearise(law, mu, H if H != 0 else LEAST_SLOPE * law[MODULUS, 0], radius + rise, n, d, left, right)
-                    for c in range(columns):
-                        normal[c] = 0.0
-                    for i in range(size):
-                        for c in range(columns):
-                            normal[c] += right[i] * rows[p, i, c]
-                    for i in range(size):
-                        own, shared = law[MODULUS, i] * (1 - (radius + rise) / d[i]), 0.0 if secant else left[i]
-                        for c in range(columns):
-                            lost[c] = own * rows[p, i, c] + shared * normal[c]
-                        for m in range(reach[i, 0], reach[i, 1]):
-                            factor = volumes[p] * rows[p, i, m]
-                            for c in range(columns):
-                                K[m, c] -= factor * lost[c]
-            for i in range(size):
+                    kept[i] *= (radius + rise) / d[i]
+                if not secant:
+                    H = H if H != 0 else LEAST_SLOPE * law[MODULUS, 0]
+                    _linearise(law, mu, H, radius + rise, n, d, left, right)
+            axial = law[MODULUS, 0] * (strain[a, p, 0] - trial[s, p, 1])
+            for i in range(1, size):
                 strain[a, p, i] = volumes[p] * law[MODULUS, i] * trial[s, p, 1 + i]
+            strain[a, p, 0] = volumes[p] * (law[MODULUS, 0] * green - slope * axial)
+            if volumes[p] != 0 and (flows or slope != 1):
+                kept[0], left[0], right[0] = slope**2 * (kept[0] - slope * axial), slope * left[0], slope * right[0]
+                for c in range(columns):
+                    normal[c] = 0.0
+                for i in range(size):
+                    for c in range(columns):
+                        normal[c] += right[i] * rows[p, i, c]
+                for i in range(size):
+                    own, shared = law[MODULUS, i] - kept[i], left[i]
+                    for c in range(columns):
+                        lost[c] = own * rows[p, i, c] + shared * normal[c]
+                    for m in range(reach[i, 0], reach[i, 1]):
+                        factor = volumes[p] * rows[p, i, m]
+                        for c in range(columns):
+                            K[m, c] -= factor * lost[c]
         margins[s] = fy - math.sqrt(largest) if largest < fy * fy else -1.0

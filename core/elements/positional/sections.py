@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,10 @@ class Sections:
 
     def __init__(self, model: Model, geometry: Geometry) -> None:
         self.transverse, self.shape = geometry.members[0].transverse, geometry.weight.shape
-        self.size, alike = strains.GIVEN + len(strains.PAIRS[self.transverse]), dict[tuple[str, float, float, float], list[int]]()
+        self.size, alike = (
+            strains.GIVEN + len(strains.PAIRS[self.transverse]),
+            dict[tuple[Any, ...], list[int]](),
+        )
         for element, (member, span) in enumerate(zip(geometry.members, geometry.spans, strict=True)):
             for point, name in enumerate(member.sections_at(span.mean())):
                 key = name, 0.5 if member.plastic_nu is None else member.plastic_nu, *geometry.curvatures[element]
@@ -52,7 +56,9 @@ class Sections:
                 if is_free
                 else strains.kinematic_strains(shape, material, curvature)
             )
-            parts.append(part := kind_of_part(material)(shape, material, rows, moduli, strains.volumes(shape, curvature)))
+            parts.append(
+                part := kind_of_part(material)(shape, material, rows, moduli, strains.volumes(shape, curvature))
+            )
             stiffness[: part.columns, : part.columns] += part.stiffness
         return parts, stiffness
 
@@ -61,8 +67,8 @@ class Sections:
         for number, each in enumerate(self.sets):
             yield from ((f"{number}.{index}", each.where, part) for index, part in enumerate(each.parts))
 
-    def begin(self, lengths: Floats) -> None:
-        """Make room for a solve. `lengths` are the elements'."""
+    def begin(self, lengths: Floats, is_large: bool) -> None:
+        """Make room for a solve. `lengths` are the elements'; `is_large` says that the measures are not linearised."""
         count = lengths.size * self.shape[1]
         self.measures, self.forces = np.zeros((count, self.size)), np.zeros((count, self.size))
         self.measures[:, strains.UNIT] = 1.0
@@ -72,8 +78,9 @@ class Sections:
         """1, y and z of the outermost points."""
         for each in self.sets:
             for part in reversed(each.parts):
+                knee = part.material.limits.yielding if is_large and self.transverse == "free" else np.inf
                 try:
-                    part.begin(lengths[each.where // self.shape[1]], each.plastic_nu)
+                    part.begin(lengths[each.where // self.shape[1]], each.plastic_nu, knee)
                 except InvalidError as error:
                     raise ModelError(problem_from(error, ("sections", each.name))) from None
                 levers = np.vstack([np.ones_like(part.volumes), part.shape.places.T])
@@ -94,7 +101,8 @@ class Sections:
         fields, ratios = {"measures": self.measures.copy()}, np.zeros((count, 4))
         stress, plastic = np.zeros(count), np.zeros(count)
         for key, where, part in self.each_part():
-            total, (yielded, inelastic) = part.strains(self.measures[where]), part.inelastic()
+            total = part.strains(self.measures[where])
+            yielded, inelastic = part.inelastic(total)
             ratios[where] = np.maximum(ratios[where], part.limit_ratios(total))
             total[yielded] -= inelastic[:, :, 1:]
             stress[where] = np.maximum(stress[where], part.von_mises(total).max(axis=1))
