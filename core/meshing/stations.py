@@ -17,7 +17,7 @@ BENDING_DIVISIONS = 12
 LINEAR_DIVISIONS = 4
 POSITIONAL_DIVISIONS = 6
 POSITIONAL_GRADING = {"linear": (0.01, 0.2), "p-delta": (0.04, 0.2), "nonlinear": (0.04, 0.2)}
-"""The first two stations from an end, where hinges form. Where lengths change, a hinge would crush a shorter element."""
+"""The first two stations from an end, where hinges form. Where lengths change, a hinge would crush a shorter one."""
 LARGEST_ARC = np.pi / 8
 
 
