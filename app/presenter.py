@@ -2,6 +2,8 @@
 
 import math
 import time
+from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -11,42 +13,59 @@ from plastica.app.workspace import Workspace
 from plastica.core.base.errors import Problem, ResultsError
 from plastica.core.meshing.outlines import check_outlines
 from plastica.core.model.checks import check_model
-from plastica.core.results.results import Results
+from plastica.core.results.results import open_results
 from plastica.core.results.summary import event_line, limit_lines, quality_line
 from plastica.core.results.verdict import passed_bifurcations
 from plastica.core.solver.events import Event, ModesFound, Preparing, StageStarted, StepCut
 from plastica.core.solver.mechanism import MechanismError
+from plastica.widgets.language import tr, tr_message
 from plastica.widgets.replay_bar import MECHANISM, MODEL, RESIDUAL, STEPS
+from plastica.widgets.run_record import RunRecord
 from plastica.widgets.theme import sentence
 from plastica.widgets.viewport import scenes
-from plastica.widgets.viewport.viewport import Scene
+from plastica.widgets.viewport.look import Look
+from plastica.widgets.viewport.scene import Scene
 
 FRAME_MILLISECONDS = 50
+DRAWING_SHARE = 0.1
+"""The most of the time during a solve that goes to drawing it."""
+LONGEST_PAUSE_SECONDS = 3.0
 SWING_SECONDS = 2.0
 
 
 class Presenter(QObject):
     progress = Signal(str, int, int)
     """What is going on, the steps done in this stage, and how many it will have, or 0."""
+    shown = Signal()
+    """The step, the view or what is known of the run has changed: linked views follow."""
+    began = Signal()
+    """A run has something to show."""
 
     def __init__(self, document: Document, runs: Runs, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.document, self.runs, self.workspace, self.replay = document, runs, workspace, workspace.replay
         self.other_branch: tuple[int, int] | None = None
         """The stage's index and the number of a bifurcation that the run went straight through."""
+        self.options = Look()
+        """All but the field and the scale, which the replay bar chooses."""
         self._run_problems: list[Problem] = []
+        self._last_frame = (0.0, 0.0)
+        """When it began, and the processor time spent until then."""
         self._stage: StageStarted | None = None
         self._verdict = ("good", "", "")
         self._frame = QTimer(self, singleShot=True, interval=FRAME_MILLISECONDS)
-        self._frame.timeout.connect(self._catch_up)
+        self._frame.timeout.connect(self._next_frame)
         self._plots = QTimer(self, singleShot=True, interval=FRAME_MILLISECONDS)
         self._plots.timeout.connect(self._plot)
         self._swing = QTimer(self, interval=FRAME_MILLISECONDS)
-        self._swing.timeout.connect(self._show)
+        self._swing.timeout.connect(self._draw)
         self._swing_start = 0.0
         document.changed.connect(self._model_changed)
         document.selection_changed.connect(self._selection_changed)
-        runs.progressed.connect(lambda: self._frame.isActive() or self._frame.start())
+        document.units_changed.connect(self._show)
+        runs.progressed.connect(self._schedule_frame)
+        runs.errands.finished.connect(self._schedule_frame)
+        workspace.path_plot.step_chosen.connect(self.show_step)
         runs.happened.connect(self._narrate)
         runs.ended.connect(self._end)
         self.replay.changed.connect(self._show)
@@ -60,6 +79,50 @@ class Presenter(QObject):
         self.workspace.path_plot.set_record(None)
         self.workspace.convergence.show_errors([])
         self.replay.reset()
+
+    @property
+    def step(self) -> int:
+        """Counted from 1; 0 is the unloaded state."""
+        return self.replay.slider.value()
+
+    @property
+    def look(self) -> Look:
+        return replace(self.options, field=self.replay.field.currentData() or "", scale=self.replay.scale.currentData())
+
+    @property
+    def shows_steps(self) -> bool:
+        return self.replay.shown == (STEPS,)
+
+    def set_options(self, options: Look) -> None:
+        self.options = options
+        self._show()
+
+    def show_step(self, step: int) -> None:
+        self.replay.slider.setValue(step)
+        self.replay.choose((STEPS,))
+
+    def open_results(self, path: Path) -> None:
+        """The model inside opens as an unsaved copy, so that running it leaves the file alone."""
+        results = open_results(path)
+        if not (results.stage.size or results.mode_sets):
+            raise ResultsError(Problem("these results hold no step.", "Run the model again.", file=str(path)))
+        self.document.open(results.model, path.stem)
+        self.runs.adopt(results)
+
+    def _schedule_frame(self) -> None:
+        if not self._frame.isActive():
+            self._frame.start(FRAME_MILLISECONDS if self.runs.is_running else 0)
+
+    def _next_frame(self) -> None:
+        """The dearer the last frame was, with its painting and its queries, the longer until the next."""
+        now, spent = time.monotonic(), time.thread_time() + self.runs.errands.seconds
+        began, spent_before = self._last_frame
+        due = began + min((spent - spent_before) / DRAWING_SHARE, LONGEST_PAUSE_SECONDS)
+        if now < due and self.runs.is_running and not self.runs.is_paused:
+            self._frame.start(FRAME_MILLISECONDS)
+        else:
+            self._last_frame = now, spent
+            self._catch_up()
 
     def show_model(self) -> None:
         self.replay.choose((MODEL,))
@@ -81,7 +144,7 @@ class Presenter(QObject):
         else:
             self.workspace.show_problems(list(model.source.locate((*check_model(model), *check_outlines(model)))))
         if not is_current and self.runs.record:
-            banner.say("warning", "The results are out of date: the model has changed since it was run.")
+            banner.say("warning", tr("The results are out of date: the model has changed since it was run."))
         elif is_current and self._verdict[1]:
             banner.say(*self._verdict)
         else:
@@ -92,42 +155,47 @@ class Presenter(QObject):
         if self.runs.record and (STEPS,) not in self.replay.views:
             self.workspace.path_plot.set_record(self.runs.record)
             self.replay.reset(self.runs.record)
-            self.replay.offer("Results", (STEPS,))
+            self.replay.offer(tr("Results"), (STEPS,))
+            self.began.emit()
             self.replay.choose((STEPS,))
+
+    def _offer_modes(self, record: RunRecord) -> None:
+        for number, found in enumerate(record.modes):
+            is_one_of_many = sum(each.control == found.kind for each in record.model.stages) > 1
+            for index in range(len(found.values) * ((number, 0) not in self.replay.views)):
+                label = scenes.mode_label(found, index)
+                prefix = tr("Stage {stage}", stage=found.stage) + ", "
+                self.replay.offer(prefix * is_one_of_many + label, (number, index))
 
     def _catch_up(self) -> None:
         self._begin()
         if record := self.runs.record:
+            self._offer_modes(record)
             self.replay.set_steps(len(record.steps))
             if record.steps and self._stage and self.runs.is_running:
                 done, last = sum(row.stage == self._stage.stage for row in record.steps), record.steps[-1]
                 self.progress.emit(
-                    f"Stage {last.stage}, load factor {last.load_factor:.4g}", done, self._stage.steps or 0
+                    tr("Stage {stage}, load factor {factor}", stage=last.stage, factor=f"{last.load_factor:.4g}"),
+                    done,
+                    self._stage.steps or 0,
                 )
 
     def _narrate(self, event: Event) -> None:
         line = event_line(event)
         if isinstance(event, Preparing):
-            self.progress.emit(f"{sentence(event.activity)}…", 0, 0)
+            self.progress.emit(f"{sentence(tr_message(event.activity))}…", 0, 0)
         elif isinstance(event, StageStarted):
-            self._stage, line = event, f"Stage {event.stage} started, with control: {event.control}."
-            self.progress.emit(f"Stage {event.stage}", 0, event.steps or 0)
+            self._stage, line = (
+                event,
+                tr("Stage {stage} started, with control: {control}.", stage=event.stage, control=event.control),
+            )
+            self.progress.emit(tr("Stage {stage}", stage=event.stage), 0, event.steps or 0)
         elif isinstance(event, StepCut):
-            line = f"Step cut: {event.reason}."
-        elif isinstance(event, ModesFound) and self.runs.record:
-            self._begin()
-            for index, value in enumerate(event.values):
-                label = (
-                    f"Buckling {index + 1}: factor {value:.5g}"
-                    if event.kind == "buckling"
-                    else f"Mode {index + 1}: {value:.5g} Hz"
-                )
-                prefix = f"Stage {event.stage}, " * (
-                    sum(each.control == event.kind for each in self.runs.record.model.stages) > 1
-                )
-                self.replay.offer(prefix + label, (len(self.runs.record.modes) - 1, index))
+            line = tr("Step cut: {reason}.", reason=tr_message(event.reason))
+        elif isinstance(event, ModesFound):
+            self._schedule_frame()
         if line:
-            self.workspace.log.appendPlainText(line)
+            self.workspace.log.appendPlainText(tr_message(line))
 
     def _end(self) -> None:
         runs, workspace = self.runs, self.workspace
@@ -136,10 +204,10 @@ class Presenter(QObject):
         self._run_problems = list(runs.early_warnings)
         if runs.failure:
             self._run_problems += runs.failure.problems
-            self._verdict = ("error", sentence(runs.failure.problems[0].message), "")
+            self._verdict = ("error", sentence(tr_message(runs.failure.problems[0].message)), "")
             if isinstance(runs.failure, MechanismError):
                 for index in range(count := len(runs.failure.motions)):
-                    self.replay.offer(f"Mechanism {index + 1}" if count > 1 else "Mechanism", (MECHANISM, index))
+                    self.replay.offer(tr("Mechanism") + f" {index + 1}" * (count > 1), (MECHANISM, index))
                 self.replay.choose((MECHANISM, 0))
         elif runs.ending:
             self._sum_up()
@@ -151,66 +219,68 @@ class Presenter(QObject):
     def _sum_up(self) -> None:
         record, ending = self.runs.record, self.runs.ending
         assert ending
-        text = sentence(ending.reason.message)
+        text = sentence(tr_message(ending.reason.message.partition(" The largest")[0]))
         if ending.status == "stopped":
             self._run_problems.append(ending.reason)
-            text = f"Stopped early; the steps so far are kept. {text.partition(' The largest')[0]}"
+            text = f"{tr('Stopped early; the steps so far are kept.')} {text}"
         if record and ending.residual is not None:
-            self.replay.offer("Unbalanced forces", (RESIDUAL,))
+            self.replay.offer(tr("Unbalanced forces"), (RESIDUAL,))
         if record and record.steps:
-            results = Results(record.store)
+            results = record.results
             self._run_problems += results.warnings[len(self.runs.early_warnings) :]
-            self.workspace.log.appendPlainText("\n".join(limit_lines(results)))
-            text += f" {quality_line(results)}"
+            self.workspace.log.appendPlainText("\n".join(map(tr_message, limit_lines(results))))
+            text += f" {tr_message(quality_line(results))}"
             for point, number in passed_bifurcations(record.model, record.store):
                 self.other_branch = self.other_branch or (point.stage - 1, number)
         if record and record.modes and record.modes[-1].stage == len(record.model.stages):
             self.replay.choose((len(record.modes) - 1, 0))
         if self.other_branch:
-            text = f"The path passed a bifurcation, and is unstable beyond it. {text}"
+            text = f"{tr('The path passed a bifurcation, and is unstable beyond it.')} {text}"
         is_good = ending.status == "completed" and not self._run_problems
-        self._verdict = ("good" if is_good else "warning", text, "Follow the other branch" * bool(self.other_branch))
+        self._verdict = (
+            "good" if is_good else "warning",
+            text,
+            tr("Follow the other branch") * bool(self.other_branch),
+        )
 
     def _show(self) -> None:
-        workspace, (view, *rest) = self.workspace, self.replay.shown
-        moves = view not in (MODEL, STEPS, RESIDUAL)
+        moves = self.replay.shown[0] not in (MODEL, STEPS, RESIDUAL)
         if not moves:
             self._swing.stop()
         elif not self._swing.isActive():
             self._swing_start = time.monotonic()
             self._swing.start()
-        try:
-            workspace.viewport.show_scene(self._scene(view, int(rest[0]) if rest else 0))
-        except ResultsError as error:
-            workspace.banner.say("error", str(error))
-        if not self.runs.is_running and not moves:
+        self._draw()
+        if not self.runs.is_running:
             self._plot()
-        elif not (
-            moves or self._plots.isActive()
-        ):  # painted apart from the picture, so that neither holds the window for long
+        elif not self._plots.isActive():  # painted apart from the picture, so that neither holds the window for long
             self._plots.start()
+
+    def _draw(self) -> None:
+        view, *rest = self.replay.shown
+        try:
+            self.workspace.viewport.show_scene(self._scene(view, int(rest[0]) if rest else 0))
+        except ResultsError as error:
+            self.workspace.banner.say("error", str(error))
 
     def _plot(self) -> None:
         if record := self.runs.record:
-            step = self.replay.slider.value()
+            step = self.step
             self.workspace.path_plot.show_step(step)
             self.workspace.convergence.show_errors(record.errors[step - 1] if step else [])
+        self.shown.emit()
 
     def _scene(self, view: str | int, index: int) -> Scene | None:
-        record, failure, replay = self.runs.record, self.runs.failure, self.replay
+        record, failure = self.runs.record, self.runs.failure
         swing = math.cos(2 * math.pi * (time.monotonic() - self._swing_start) / SWING_SECONDS)
         if view == MECHANISM and isinstance(failure, MechanismError) and self.runs.model:
             return scenes.motion_scene(
-                self.runs.model, failure.mesh, failure.motions[index], swing, "This motion strains nothing"
+                self.runs.model, failure.mesh, failure.motions[index], swing, tr("This motion strains nothing")
             )
         if record and view == STEPS:
-            return scenes.step_scene(
-                record, replay.slider.value(), replay.field.currentData(), replay.scale.currentData()
-            )
+            return scenes.step_scene(record, self.step, self.look)
         if record and view == RESIDUAL and self.runs.ending and self.runs.ending.residual is not None:
             return scenes.residual_scene(record, self.runs.ending.residual)
         if record and isinstance(view, int):
-            found = record.modes[view]
-            swing = swing if found.kind == "frequency" else 1.0
-            return scenes.motion_scene(record.model, record.mesh, found.shapes[index], swing, replay.view.currentText())
+            return scenes.mode_scene(record, view, index, swing)
         return None

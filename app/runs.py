@@ -2,13 +2,16 @@
 
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer, Signal
 
 from plastica.app.solver_thread import SolverThread
 from plastica.core.base.errors import PlasticaError, Problem
 from plastica.core.model.model import Model
+from plastica.core.results.results import Results
 from plastica.core.solver.events import CriticalPoint, Event, Finished, ModesFound, Started, StepConverged
+from plastica.widgets.errands import Errands
 from plastica.widgets.run_record import RunRecord
 
 LAUNCH_MILLISECONDS = 80
@@ -30,6 +33,7 @@ class Runs(QObject):
         self.ending: Finished | None = None
         self.failure: PlasticaError | None = None
         self.early_warnings: tuple[Problem, ...] = ()
+        self.errands = Errands()
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._launch = QTimer(self, singleShot=True, interval=LAUNCH_MILLISECONDS)
         self._launch.timeout.connect(lambda: self.thread_ and self.thread_.start())
@@ -58,6 +62,18 @@ class Runs(QObject):
         self._launch.start()
         self.state_changed.emit()
 
+    def adopt(self, results: Results) -> None:
+        """Show a run from its file, as if it had just ended here."""
+        self.record = RunRecord.of(results, self.errands)
+        self.model = self.record.model
+        unfinished = Problem(
+            "the run had not ended when this file was read.", "Open it again, or resume it.", severity="warning"
+        )
+        status: Any = results.status if results.reason else "cancelled"
+        self.ending = Finished(status, results.reason or unfinished, 0, 0, {}, self.record.store.residual())
+        self.state_changed.emit()
+        self.ended.emit()
+
     def pause(self, paused: bool) -> None:
         if self.thread_:
             self.thread_.pause(paused)
@@ -79,6 +95,7 @@ class Runs(QObject):
             self.thread_.stop()
             self.thread_.wait()
             QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)
+        self.errands.stop()
         if self._scratch:
             self._scratch.cleanup()
         self.thread_ = self.model = self.record = self.ending = self.failure = self._scratch = None
@@ -93,7 +110,7 @@ class Runs(QObject):
     def _note(self, event: Event) -> None:
         if isinstance(event, Started) and self.thread_:
             self.record, self.early_warnings = (
-                RunRecord(self.thread_.model, event.mesh, self.thread_.out),
+                RunRecord(self.thread_.model, event.mesh, self.thread_.out, self.errands),
                 event.warnings,
             )
         elif isinstance(event, CriticalPoint) and self.record:

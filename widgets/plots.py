@@ -1,21 +1,49 @@
-"""The equilibrium path, and the convergence of a step."""
+"""The equilibrium path, the convergence of a step, and what all plots share."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 import pyqtgraph
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
+from plastica.core.base import units
+from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.model.monitors import REACTIONS
-from plastica.core.results.summary import CRITICAL_NAMES
+from plastica.widgets.display import shown
+from plastica.widgets.language import later, tr
 from plastica.widgets.run_record import RunRecord, Series
-from plastica.widgets.theme import ACCENT, ERROR, INK, MUTED, PAPER, SELECTED, SERIES, having, plain_label, with_unit
+from plastica.widgets.theme import (
+    ACCENT,
+    ERROR,
+    INK,
+    MUTED,
+    PAPER,
+    SELECTED,
+    SERIES,
+    SUPPORT,
+    WARNING,
+    faded,
+    having,
+    icon,
+    plain_label,
+    with_unit,
+)
+from plastica.widgets.viewport import glyphs
 
-_SYMBOLS = {"limit": "t1", "bifurcation": "d"}
+_MARKS = {
+    "cracking": (later("first cracking"), "x", SUPPORT),
+    "yielding": (later("first yield"), "s", WARNING),
+    "crushing": (later("first crushing"), "p", INK),
+    "peak": (later("peak"), "star", ERROR),
+    "limit": (later("limit point"), "t1", ERROR),
+    "bifurcation": (later("bifurcation"), "d", ERROR),
+}
 
 
 def plot_widget() -> pyqtgraph.PlotWidget:
@@ -31,104 +59,286 @@ def plot_widget() -> pyqtgraph.PlotWidget:
     return plot
 
 
+def pen(colour: Any, width: float = 2, dashed: bool = False) -> Any:
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    return pyqtgraph.mkPen(colour, width=width * glyphs.WEIGHT, style=style)
+
+
+def add_curve(
+    plot: pyqtgraph.PlotWidget, colour: Any, width: float = 2, dashed: bool = False, name: str | None = None
+) -> Any:
+    curve = pyqtgraph.PlotCurveItem(pen=pen(colour, width, dashed), antialias=True, connect="finite", name=name)
+    plot.addItem(curve)
+    return curve
+
+
+def add_dots(plot: pyqtgraph.PlotWidget, colour: Any = SELECTED, size: float = 10, name: str | None = None) -> Any:
+    dots = pyqtgraph.ScatterPlotItem(size=size * glyphs.WEIGHT**0.5, pen=PAPER, brush=colour, name=name)
+    dots.setZValue(3)
+    plot.addItem(dots)
+    return dots
+
+
+def add_legend(plot: pyqtgraph.PlotWidget, offset: tuple[int, int] = (-8, -8)) -> Any:
+    size = f"{plot.font().pointSizeF():.0f}pt"
+    return plot.addLegend(offset=offset, labelTextColor=INK, brush=faded(PAPER, 208), verSpacing=-7, labelTextSize=size)
+
+
+def axis_title(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def label_axes(plot: pyqtgraph.PlotWidget, across: str, up: str) -> None:
+    for side, text in (("bottom", across), ("left", up)):
+        if plot.getAxis(side).labelText != html.escape(text):
+            plot.setLabel(side, html.escape(text))
+
+
+def with_header(panel: QWidget, header: Sequence[QWidget | None], body: QWidget) -> None:
+    """Lays a panel out as a row of controls over its body. None stretches."""
+    row = having(QHBoxLayout(), spacing=6)
+    row.setContentsMargins(8, 4, 8, 4)
+    for widget in header:
+        row.addWidget(widget) if widget else row.addStretch()
+    column = having(QVBoxLayout(panel), spacing=0)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.addLayout(row)
+    column.addWidget(body, 1)
+
+
+def shrinking(label: Any) -> Any:
+    """A label that takes the room that is left, and never widens its panel."""
+    label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+    return label
+
+
+def on_nearest_point(plot: pyqtgraph.PlotWidget, event: Any, points: Floats) -> int | None:
+    """Which of the points (n, 2) a left click in a plot is nearest to on the screen."""
+    view = plot.getViewBox()
+    if event.button() != Qt.MouseButton.LeftButton or not view.sceneBoundingRect().contains(event.scenePos()):
+        return None
+    at = view.mapSceneToView(event.scenePos())
+    distances = np.linalg.norm((points - [at.x(), at.y()]) / view.viewPixelSize(), axis=1)
+    return int(np.nanargmin(distances)) if np.isfinite(distances).any() else None
+
+
+@dataclass(frozen=True)
+class LaidCurve:
+    """An earlier run or a measurement. It shows while both axes are among its columns."""
+
+    name: str
+    columns: Mapping[str, Floats]
+    """By the label of a series, in the units below."""
+    model_units: tuple[str, str] | None
+    is_measured: bool = False
+
+
 class PathPlot(QWidget):
+    step_chosen = Signal(int)
+
     def __init__(self) -> None:
         super().__init__()
         self.record: RunRecord | None = None
         self.series: list[Series] = []
         self.step = 0
-        self.plot, self.peak = plot_widget(), plain_label()
-        self.legend = self.plot.addLegend(offset=(-8, -8), labelTextColor=INK, brush="#ffffffd0", verSpacing=-6)
-        self.vertical, self.horizontal = (
-            having(QComboBox(), accessibleName="Vertical axis"),
-            having(QComboBox(), accessibleName="Horizontal axis"),
-        )
+        self.references: dict[str, float] = {}
+        """By the label of a series, what it is divided by, in the model's units."""
+        self.laid: list[LaidCurve] = []
+        self.points: Floats = np.zeros((1, 2))
+        self.plot, self.peak = plot_widget(), shrinking(plain_label())
+        self.peak.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self.legend = add_legend(self.plot)
+        self.vertical = having(QComboBox(), accessibleName=tr("Vertical axis"))
+        self.horizontal = having(QComboBox(), accessibleName=tr("Horizontal axis"))
+        self.more = having(QToolButton(), icon=icon("dots-vertical"), autoRaise=True, toolTip=tr("More for this plot"))
+        self.more.setAccessibleName(self.more.toolTip())
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more.setMenu(QMenu(self.more))
+        self.more.setStyleSheet("QToolButton::menu-indicator { image: none; }")
         self.curves: dict[int, pyqtgraph.PlotCurveItem] = {}
+        self.laid_curves: list[pyqtgraph.PlotDataItem] = []
         self.marks = {
-            kind: pyqtgraph.ScatterPlotItem(symbol=symbol, size=11, pen=ERROR, brush=PAPER)
-            for kind, symbol in _SYMBOLS.items()
+            kind: pyqtgraph.ScatterPlotItem(symbol=symbol, size=11 * glyphs.WEIGHT**0.5, pen=colour, brush=PAPER)
+            for kind, (_, symbol, colour) in _MARKS.items()
         }
-        self.cursor_mark = pyqtgraph.ScatterPlotItem(size=10, pen=PAPER, brush=SELECTED)
-        for item in (*self.marks.values(), self.cursor_mark):
+        for item in self.marks.values():
             item.setZValue(2)
             self.plot.addItem(item)
-        header = having(QHBoxLayout(), spacing=6)
-        header.setContentsMargins(8, 4, 8, 4)
-        for widget in (plain_label("Plot"), self.vertical, plain_label("against"), self.horizontal):
-            header.addWidget(widget)
-        header.addStretch()
-        header.addWidget(self.peak)
-        column = having(QVBoxLayout(self), spacing=0)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(header)
-        column.addWidget(self.plot)
+        self.cursor_mark = add_dots(self.plot)
+        self._listed: list[tuple[Any, str]] = []
+        header = (
+            plain_label(tr("Plot")),
+            self.vertical,
+            plain_label(tr("against")),
+            self.horizontal,
+            self.peak,
+            self.more,
+        )
+        with_header(self, header, self.plot)
+        self.peak.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.layout().itemAt(0).layout().setStretchFactor(self.peak, 1)  # type: ignore[union-attr]
         for combo in (self.vertical, self.horizontal):
-            combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
-            combo.currentIndexChanged.connect(self._choose_axes)
+            combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            combo.setMinimumContentsLength(9)
+            combo.currentIndexChanged.connect(self.refit)
+        self.plot.scene().sigMouseClicked.connect(self._clicked)
         self.set_record(None)
 
     def set_record(self, record: RunRecord | None) -> None:
         self.record, self.step = record, 0
-        self.series = record.series() if record else [Series("load factor", ""), Series("displacement", "")]
         quantities = [each.quantity for each in record.model.monitors.values()] if record else []
         is_pulled = record and all(load.imposed() for load in record.model.loads)  # then the force is the news
-        across = next((1 + i for i, each in enumerate(quantities) if each in DOFS), len(self.series) - 1)
+        across = next((1 + i for i, each in enumerate(quantities) if each in DOFS), 1 + len(quantities))
         up = next((1 + i for i, each in enumerate(quantities) if each in REACTIONS and is_pulled), 0)
+        for curve in self.curves.values():
+            self.plot.removeItem(curve)
+        self.curves.clear()
+        self._offer(up, across)
+
+    def add_series(self, series: Series, is_vertical: bool) -> None:
+        assert self.record
+        self.record.added.append(series)
+        last, up, across = len(self.series), self.vertical.currentIndex(), self.horizontal.currentIndex()
+        self._offer(last if is_vertical else up, across if is_vertical else last)
+
+    def _offer(self, up: int, across: int) -> None:
+        record = self.record
+        self.series = record.series() if record else [Series(tr("load factor"), None), Series(tr("displacement"), None)]
         for combo, index in ((self.vertical, up), (self.horizontal, across)):
             with QSignalBlocker(combo):
                 combo.clear()
                 combo.addItems([each.label for each in self.series])
+                combo.view().setMinimumWidth(combo.view().sizeHintForColumn(0) + 30)
                 combo.setCurrentIndex(index)
                 combo.setEnabled(record is not None)
-        for curve in self.curves.values():
-            self.plot.removeItem(curve)
-        self.curves.clear()
-        self.legend.clear()
-        self._choose_axes()
+        self.refit()
 
-    def _axes(self) -> tuple[Series, Series]:
+    def axes(self) -> tuple[Series, Series]:
+        """The horizontal one first."""
         return self.series[self.horizontal.currentIndex()], self.series[self.vertical.currentIndex()]
 
-    def _choose_axes(self) -> None:
-        for side, series in zip(("bottom", "left"), self._axes(), strict=True):
-            self.plot.setLabel(side, html.escape(f"{series.label} ({series.unit})" if series.unit else series.label))
+    def scaling(self, series: Series) -> tuple[float, str]:
+        """What a series is multiplied by on its axis, and its unit there."""
+        if series.label in self.references:
+            return 1 / self.references[series.label], ""
+        display = shown(self.record.model) if self.record else units.Display(None)
+        return display.factor(series.dimension), display.unit(series.dimension)
+
+    def _title(self, series: Series) -> str:
+        if self.record and series.label in self.references:
+            return f"{series.label} / {shown(self.record.model).text(self.references[series.label], series.dimension)}"
+        return axis_title(series.label, self.scaling(series)[1])
+
+    def lay(self, curves: list[LaidCurve]) -> None:
+        for item in self.laid_curves:
+            self.plot.removeItem(item)
+        self.laid, self.laid_curves = curves, []
+        for index, curve in enumerate(curves):
+            colour = SERIES[-1 - index % (len(SERIES) - 1)]
+            style = (
+                {"symbol": "o", "symbolSize": 5, "symbolPen": colour, "symbolBrush": PAPER} if curve.is_measured else {}
+            )
+            self.laid_curves.append(
+                self.plot.plot(
+                    pen=pen(colour, 1.4, dashed=not curve.is_measured), antialias=True, connect="finite", **style
+                )
+            )
+        self.refit()
+
+    def refit(self) -> None:
         self.plot.setRange(xRange=(0, 1), yRange=(0, 1))
         self.plot.enableAutoRange(enable=self.record is not None)
         self.show_step(self.step)
 
+    def _clicked(self, event: Any) -> None:
+        if self.record and (step := on_nearest_point(self.plot, event, self.points)) is not None:
+            self.step_chosen.emit(step)
+
     def show_step(self, step: int) -> None:
         """Draw the whole path so far, with a mark at one step."""
-        self.step, (across, up) = step, self._axes()
-        rows = self.record.steps if self.record else []
-        points = np.array([(0.0, 0.0), *((across.of(row), up.of(row)) for row in rows)])
-        done = 0
+        self.step, record, (across, up) = step, self.record, self.axes()
+        label_axes(self.plot, self._title(across), self._title(up))
+        rows, factors = record.steps if record else [], np.array([self.scaling(each)[0] for each in (across, up)])
+        points = np.column_stack([record.values(across), record.values(up)]) * factors if record else np.zeros((1, 2))
+        self.points, starts, done = points, points[:-1].copy(), 0
         for stage, group in groupby(row.stage for row in rows):
             count = len(list(group))
-            part = points[done : done + count + 1].copy()
-            part[0] *= [series.attribute != "load_factor" for series in (across, up)]  # it starts anew in each stage
-            self._curve(stage).setData(*part.T.copy())
+            starts[done] *= [series.attribute != "load_factor" for series in (across, up)]  # anew in each stage
+            if stage not in self.curves:
+                self.curves[stage] = add_curve(self.plot, SERIES[len(self.curves) % len(SERIES)])
+            self.curves[stage].setData(*np.vstack([starts[done], points[done + 1 : done + count + 1]]).T.copy())
             done += count
+        last = np.flatnonzero([row.stage == rows[-1].stage for row in rows]) + 1
+        heights = np.nan_to_num(points[last, 1])
+        peak = int(last[heights.argmax() if heights.max() > 0 else heights.argmin()]) if rows else 0
+        found = self._marked(starts, factors, peak)
         for kind, marks in self.marks.items():
-            found = [each for each in (self.record.critical_points if self.record else []) if each.kind == kind]
-            marks.setData([across.of(each) for each in found], [up.of(each) for each in found])
-            if found and not self.legend.getLabel(marks):
-                self.legend.addItem(marks, CRITICAL_NAMES[kind])
-        self.cursor_mark.setData(pos=points[step : step + 1] if rows else [])
-        self.legend.setVisible(bool(self.legend.items))
-        self.plot.getPlotItem().invertX(bool(-points[:, 0].min() > 10 * points[:, 0].max()))  # read left to right
-        last = points[1:, 1][[row.stage == rows[-1].stage for row in rows]] if rows else points[:, 1]
-        peak = last.max() if last.max() > 0 else last.min()
-        self.peak.setText(f"Peak {up.label}: {with_unit(peak, up.unit, 5)}" if rows else "")
+            if found.get(kind) or len(marks.data):
+                marks.setData(pos=np.reshape(found.get(kind, []), (-1, 2)))
+        self.cursor_mark.setData(pos=np.nan_to_num(points[step : step + 1]) if rows else [])
+        listed = [(curve, tr("stage {stage}", stage=n)) for n, curve in self.curves.items() if len(self.curves) > 1]
+        listed += [(self.marks[kind], tr(_MARKS[kind][0])) for kind in _MARKS if found.get(kind)]
+        self._list([*listed, *self._draw_laid(factors)])
+        leftward = -np.nanmin(points[:, 0]) > 10 * np.nanmax(points[:, 0])
+        self.plot.getPlotItem().invertX(bool(leftward))  # read left to right
+        self._place_legend(points * [-1 if leftward else 1, 1])
+        failure = record and (record.failure(up.label) or record.failure(across.label))
+        height = with_unit(points[peak, 1], self.scaling(up)[1], 5)
+        self.peak.setText(failure.problems[0].message if failure else tr("Peak: {value}", value=height) if rows else "")
 
-    def _curve(self, stage: int) -> pyqtgraph.PlotCurveItem:
-        if stage not in self.curves:
-            pen = pyqtgraph.mkPen(SERIES[len(self.curves) % len(SERIES)], width=2)
-            self.curves[stage] = pyqtgraph.PlotCurveItem(pen=pen, antialias=True)
-            self.plot.addItem(self.curves[stage])
-            for number, curve in self.curves.items():
-                if len(self.curves) > 1 and not self.legend.getLabel(curve):
-                    self.legend.addItem(curve, f"stage {number}")
-        return self.curves[stage]
+    def _marked(self, starts: Floats, factors: Floats, peak: int) -> dict[str, list[Any]]:
+        found: dict[str, list[Any]] = {}
+        record, points, axes = self.record, self.points, self.axes()
+        if record is None or not record.steps or np.isnan(points).any():
+            return found
+        for point in record.critical_points:
+            near = points[min(point.after_step + 1, len(record.steps))]
+            at = [near[i] if each.query else each.of(point) * factors[i] for i, each in enumerate(axes)]
+            found.setdefault(point.kind, []).append(at)
+        for kind, step in record.milestones().items():
+            if kind in _MARKS and (after := max(int(np.ceil(step)), 1)) < len(points):
+                found[kind] = [points[after] + (step - after) * (points[after] - starts[after - 1])]
+        is_limit = any(each.kind == "limit" and abs(each.after_step - peak) <= 1 for each in record.critical_points)
+        if not is_limit and (found.get("cracking") or abs(points[peak, 1]) > 1.001 * abs(points[-1, 1])):
+            found["peak"] = [points[peak]]
+        return found
+
+    def _draw_laid(self, factors: Floats) -> list[tuple[Any, str]]:
+        listed, own = [], shown(self.record.model).model_units if self.record else None
+        for curve, item in zip(self.laid, self.laid_curves, strict=True):
+            fits = self.record is not None and all(each.label in curve.columns for each in self.axes())
+            item.setVisible(fits)
+            if fits:
+                columns = [
+                    curve.columns[each.label] * _into(each.dimension, curve.model_units, own) for each in self.axes()
+                ]
+                item.setData(*(np.array(columns) * factors[:, None]))
+                listed.append((item, curve.name))
+        return listed
+
+    def _list(self, entries: list[tuple[Any, str]]) -> None:
+        if entries != self._listed:
+            self._listed = entries
+            self.legend.clear()
+            self.legend.setColumnCount(1 + (len(entries) > 4))
+            for item, name in entries:
+                self.legend.addItem(item, html.escape(name))
+        self.legend.setVisible(bool(entries))
+
+    def _place_legend(self, points: Floats) -> None:
+        """In the corner that the path keeps furthest from."""
+        known = points[np.isfinite(points).all(axis=1)]
+        shares = (known - known.min(axis=0)) / np.maximum(np.ptp(known, axis=0), 1e-300)
+        corners = np.array([(1, 0), (0, 1), (1, 1), (0, 0)])
+        room = np.abs((shares - corners[:, None]) * [1.6, 1]).max(axis=2).min(axis=1).round(1)
+        right, top = corners[room.argmax()].tolist()
+        self.legend.anchor((right, 1 - top), (right, 1 - top), (8 - 16 * right, 16 * top - 8))
+
+
+def _into(dimension: units.Dimension | None, given: tuple[str, str] | None, wanted: tuple[str, str] | None) -> float:
+    return (
+        units.size_of(dimension, *given) / units.size_of(dimension, *wanted) if dimension and given and wanted else 1.0
+    )
 
 
 class ConvergencePlot(QWidget):
@@ -136,21 +346,21 @@ class ConvergencePlot(QWidget):
         super().__init__()
         self.plot = plot_widget()
         self.plot.setLogMode(y=True)
-        self.plot.setLabel("left", "error")
-        self.plot.setLabel("bottom", "iteration of the step shown")
+        label_axes(self.plot, tr("iteration of the step shown"), tr("error"))
         self.curve = self.plot.plot(
-            pen=pyqtgraph.mkPen(ACCENT, width=2),
-            symbol="o",
-            symbolSize=7,
-            symbolBrush=ACCENT,
-            symbolPen=None,
-            antialias=True,
+            pen=pen(ACCENT), symbol="o", symbolSize=7, symbolBrush=ACCENT, symbolPen=None, antialias=True
         )
+        self._errors: Sequence[float] = []
         column = QVBoxLayout(self)
         column.addWidget(self.plot)
         column.setContentsMargins(0, 0, 0, 0)
 
     def show_errors(self, errors: Sequence[float]) -> None:
-        self.curve.setData(np.arange(1, len(errors) + 1), np.maximum(errors, 1e-17))
-        stride = 1 + len(errors) // 12
-        self.plot.getAxis("bottom").setTicks([[(count, str(count)) for count in range(1, len(errors) + 1, stride)]])
+        self._errors = errors
+        if self.isVisible() or not errors:
+            self.curve.setData(np.arange(1, len(errors) + 1), np.maximum(errors, 1e-17))
+            stride = 1 + len(errors) // 12
+            self.plot.getAxis("bottom").setTicks([[(count, str(count)) for count in range(1, len(errors) + 1, stride)]])
+
+    def showEvent(self, event: Any) -> None:
+        self.show_errors(self._errors)

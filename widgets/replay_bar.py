@@ -3,9 +3,10 @@
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSlider, QToolButton, QWidget
 
-from plastica.core.results.fields import available_fields
+from plastica.widgets.language import tr
 from plastica.widgets.run_record import RunRecord
 from plastica.widgets.theme import having, icon, plain_label
+from plastica.widgets.viewport.look import DIAGRAM, offered_fields, usual_look
 
 MODEL, STEPS, MECHANISM, RESIDUAL = "model", "steps", "mechanism", "residual"
 SCALES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
@@ -18,15 +19,19 @@ class ReplayBar(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.views: list[tuple[str | int, ...]] = []
-        self.view = having(QComboBox(), toolTip="What the picture shows", accessibleName="View")
-        self.play = having(QToolButton(), icon=icon("play"), checkable=True, autoRaise=True, toolTip="Replay the steps")
-        self.slider = having(QSlider(Qt.Orientation.Horizontal), toolTip="Step", accessibleName="Step", minimumWidth=70)
+        self.view = having(QComboBox(), toolTip=tr("What the picture shows"), accessibleName=tr("View"))
+        self.play = having(
+            QToolButton(), icon=icon("play"), checkable=True, autoRaise=True, toolTip=tr("Replay the steps")
+        )
+        self.slider = having(
+            QSlider(Qt.Orientation.Horizontal), toolTip=tr("Step"), accessibleName=tr("Step"), minimumWidth=70
+        )
         self.position = plain_label()
-        self.field = having(QComboBox(), toolTip="Field in colour", accessibleName="Field")
-        self.scale = having(QComboBox(), toolTip="Scale of the displacements", accessibleName="Scale")
-        self.scale.addItem("Auto scale")
+        self.field = having(QComboBox(), toolTip=tr("Field in colour"), accessibleName=tr("Field"))
+        self.scale = having(QComboBox(), toolTip=tr("Scale of the displacements"), accessibleName=tr("Scale"))
+        self.scale.addItem(tr("Auto scale"))
         for scale in SCALES:
-            self.scale.addItem("True scale" if scale == 1 else f"× {scale}", scale)
+            self.scale.addItem(tr("True scale") if scale == 1 else f"× {scale}", scale)
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 4, 8, 4)
         for widget in (self.view, self.play, self.slider, self.position, self.field, self.scale):
@@ -34,6 +39,7 @@ class ReplayBar(QWidget):
         for combo in (self.view, self.field, self.scale):
             combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
             combo.currentIndexChanged.connect(self._changed)
+        self.field.setMaxVisibleItems(30)
         self.slider.valueChanged.connect(self._changed)
         self._timer = QTimer(self, interval=40)
         self._timer.timeout.connect(self._advance)
@@ -49,14 +55,17 @@ class ReplayBar(QWidget):
         with QSignalBlocker(self.view), QSignalBlocker(self.field), QSignalBlocker(self.slider):
             self.view.clear()
             self.views = []
-            self.offer("Model", (MODEL,))
+            self.offer(tr("Model"), (MODEL,))
             self.slider.setRange(0, 0)
             self.field.clear()
-            for name, field in available_fields(record.mesh).items() if record else ():
-                self.field.addItem(field.label, name)
-            if record and all(material.is_elastic for material in record.model.materials.values()):
-                self.field.setCurrentIndex(self.field.findData("displacement"))
+            if record:
+                self._offer_fields(record)
         self._changed()
+
+    def _offer_fields(self, record: RunRecord) -> None:
+        for name, label in offered_fields(record.model, record.mesh).items():
+            self.field.addItem(label, name)
+        self.field.setCurrentIndex(max(0, self.field.findData(usual_look(record.model, record.mesh).field)))
 
     def offer(self, label: str, view: tuple[str | int, ...]) -> None:
         self.views.append(view)
@@ -79,6 +88,7 @@ class ReplayBar(QWidget):
         self.view.setEnabled(len(self.views) > 1)
         for widget in (self.play, self.slider, self.field, self.scale):
             widget.setEnabled(showing)
+        self.scale.setEnabled(showing and not str(self.field.currentData()).startswith(DIAGRAM))
         self.position.setText(f"{self.slider.value()} / {self.slider.maximum()}")
         self.changed.emit()
 

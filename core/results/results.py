@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
@@ -17,13 +17,25 @@ from plastica.core.model.checks import check_model
 from plastica.core.model.edits import next_address, with_values
 from plastica.core.model.model import Model
 from plastica.core.model.reading import parse, plain
-from plastica.core.results import fields
+from plastica.core.results import continua, fields
+from plastica.core.results.cuts import Cut
+from plastica.core.results.diagrams import Diagram, Diagrams, diagrams_at, envelope_of
+from plastica.core.results.energy import Energy, EnergyLedger
+from plastica.core.results.hinges import Hinge, HingeFinder
+from plastica.core.results.points import PointHistory, bar_history, nearest_point, point_history
 from plastica.core.results.schema import problem_from_data
-from plastica.core.results.sections import FirstLimit, SectionState, first_limits, section_state
+from plastica.core.results.sections import (
+    FirstLimit,
+    SectionHistory,
+    SectionState,
+    first_limits,
+    section_history,
+    section_state,
+)
 from plastica.core.results.store import Store
 from plastica.core.results.verdict import warnings_on
 from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot
-from plastica.core.solver.monitors import gauge_for
+from plastica.core.solver.monitors import Gauge, gauge_for
 
 
 def open_results(path: str | os.PathLike[str]) -> "Results":
@@ -123,12 +135,15 @@ class Results:
 
     def history(self, quantity: str, **place: Any) -> Floats:
         """A quantity at every step, as a monitor with these keys would have read it: `history("uy", at="B")`."""
+        gauge = self._gauge(quantity, place)
+        return np.array([gauge(self._store.lazy_snapshot(step)) for step in self._store.column("step")])
+
+    def _gauge(self, quantity: str, place: Mapping[str, Any]) -> Gauge:
         where = next_address(self.model, "monitors", "history")
         model = with_values(self.model, {where: plain({"quantity": quantity, **place})})
         if problems := [each for each in check_model(model) if each.where[:2] == where]:
             raise ResultsError(*problems)
-        gauge = gauge_for(Places(model, self._store.mesh), model.monitors[str(where[1])], where)
-        return np.array([gauge(self._store.snapshot(step)) for step in self._store.column("step")])
+        return gauge_for(Places(model, self._store.mesh), model.monitors[str(where[1])], where)
 
     def displacements(self, step: int = -1) -> Floats:
         """(nodes, 6): ux, uy, uz, rx, ry, rz."""
@@ -140,9 +155,30 @@ class Results:
 
     def field(self, name: str, step: int = -1) -> tuple[Floats, Floats]:
         """The places where a field is computed, (points, 3) before deformation, and its values there."""
+        return fields.sampled(self._store.mesh, self._snapshot(step), self._known_field(name))
+
+    def along_line(
+        self, name: str, start: Sequence[float], end: Sequence[float], step: int = -1, points: int = 101
+    ) -> tuple[Floats, Floats]:
+        """Distances along a line through the unloaded continuum, and the smoothed field there: NaN outside it."""
+        ends = np.array([self._place(start), self._place(end)])
+        if points < 2:
+            raise ResultsError("a line needs at least two points.", fix="Ask for more.")
+        places = np.linspace(ends[0], ends[1], points)
+        values = continua.values_at(self._store.mesh, self._snapshot(step), self._known_field(name), places)
+        if np.isnan(values).all():
+            raise ResultsError(f'the line meets no continuum that has "{name}".', fix="Check its ends and their unit.")
+        return np.linalg.norm(places - ends[0], axis=1), values
+
+    def _place(self, coordinates: Sequence[float]) -> Floats:
+        if len(coordinates) not in (self.model.dimensions, 3) or not np.isfinite(coordinates).all():
+            raise ResultsError(f"{list(coordinates)} is no place.", fix=f"Give {self.model.dimensions} coordinates.")
+        return np.pad(np.array(coordinates, dtype=float), (0, 3 - len(coordinates)))
+
+    def _known_field(self, name: str) -> str:
         if name not in (known := fields.available_fields(self._store.mesh)):
             raise ResultsError(f'these results have no field "{name}".', fix=suggestion(name, known))
-        return fields.sampled(self._store.mesh, self._snapshot(step), name)
+        return name
 
     def modes(self, stage: int | None = None) -> tuple[Floats, Floats]:
         """A stage's buckling factors or frequencies (Hz), and shapes (modes, nodes, 6). By default, the last such."""
@@ -160,8 +196,41 @@ class Results:
         """The strains, forces and fibres at the integration point of a beam that is nearest to a position."""
         return section_state(self.model, self._store, on, position, self._number_of(step))
 
+    def section_history(self, on: str, position: float = 0.5) -> SectionHistory:
+        """That section's strains and forces, and each fibre's strain and stress, at every step."""
+        return section_history(self.model, self._store, on, position)
+
+    def point_history(self, at: str | Sequence[float]) -> PointHistory:
+        """Strain and stress at every step: of a truss bar by its name, or of the Gauss point nearest to a place."""
+        if isinstance(at, str):
+            return bar_history(self._store, at)
+        return point_history(self._store, *nearest_point(self._store, self._place(at)))
+
+    def diagram(self, on: str, step: int = -1) -> Diagram:
+        """The section forces along a member."""
+        return diagrams_at(self._store.mesh, self._snapshot(step))[on]
+
+    def envelope(self) -> Diagrams:
+        """The least and greatest section forces of all the steps, by the member's name."""
+        self._number_of(0)
+        return envelope_of(self._store.mesh, map(self._store.lazy_snapshot, self._store.column("step")))
+
+    def cut(self, axis: str, level: float) -> Floats:
+        """(steps, 6): the force and moment that the part beyond a plane, such as x = 2, exerts on the rest."""
+        return Cut(self.model, self._store, axis, level).catch_up()
+
+    @property
+    def hinges(self) -> tuple[Hinge, ...]:
+        """The plastic hinges of beams, in the order that they formed."""
+        return HingeFinder(self.model, self._store).catch_up()
+
+    @property
+    def energy(self) -> Energy:
+        """The external work, and the stored and dissipated energy. This goes through the whole run again."""
+        return EnergyLedger(self.model, self._store).catch_up()
+
     def _snapshot(self, step: int) -> Snapshot:
-        return self._store.snapshot(self._number_of(step))
+        return self._store.lazy_snapshot(self._number_of(step))
 
     def _number_of(self, step: int) -> int:
         steps = self._store.column("step")

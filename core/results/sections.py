@@ -13,11 +13,14 @@ from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.materials.concrete import Concrete
 from plastica.core.model.model import Model
+from plastica.core.results.stations import FIBRE_STRAINS
 from plastica.core.results.store import Store
 from plastica.core.sections.analysis import LIMIT_NAMES
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General
 from plastica.core.solver.stop_rules import AT_THE_LIMIT
+
+_READ = ("section-strains", "heat", "section-forces", "intensity")
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,22 @@ class SectionState:
         return float(self.strains[0] - y * self.strains[5] + z * self.strains[4])
 
 
+@dataclass(frozen=True)
+class SectionHistory:
+    """The same through the run: `strains` and `forces` are (steps, 6), `strain` and `stress` (steps, fibres)."""
+
+    position: float
+    section: str
+    strains: Floats
+    forces: Floats
+    y: Floats
+    z: Floats
+    area: Floats
+    material: tuple[str, ...]
+    strain: Floats
+    stress: Floats
+
+
 def _positions(model: Model, store: Store, name: str) -> Floats:
     """(elements, points): where a member's integration points lie along it."""
     number, elements = store.mesh.parts[True, name]
@@ -69,9 +88,9 @@ def _positions(model: Model, store: Store, name: str) -> Floats:
     return spans[:, :1] + np.diff(spans) * integration_rule(group.kind, member.point_count)[0]
 
 
-def section_state(
-    model: Model, store: Store, name: str, position: float, last: int, with_shear: bool = True
-) -> SectionState:
+def _replayed(
+    model: Model, store: Store, name: str, position: float, last: int | None
+) -> tuple[SectionHistory, FibreSections]:
     """Replays the strains of the nearest integration point through steps 1 to `last`."""
     mesh = store.mesh
     beams = [each for each, member in model.members.items() if member.element != "truss"]
@@ -80,30 +99,43 @@ def section_state(
     (number, elements), positions = mesh.parts[True, name], _positions(model, store, name)
     row, point = divmod(int(np.abs(positions - position).argmin()), positions.shape[1])
     group, element, here = mesh.groups[number], int(elements[row]), float(positions[row, point])
-    (start, end), length = group.spans[element], mesh.lengths(group)
-    one = FibreSections(model.sections[model.members[name].sections_at((start + end) / 2)[point]], model.materials, 3)
+    (start, end), length = group.spans[element], mesh.lengths(group)[element]
+    section = model.members[name].sections_at((start + end) / 2)[point]
+    one = FibreSections(model.sections[section], model.materials, 3)
     offsets = (group.spans[element] == [0, 1]) @ np.array(model.members[name].offsets or (0, 0))
     share = integration_rule("force", positions.shape[1])[1][point] if group.kind == "force" else 1.0
-    one.regularise(np.array([share * (length[element] - offsets)]))
-    for step in range(1, last + 1):
-        stored = store.arrays(step, f"state/{number}/")
-        strains, heat = stored["section-strains"][element, point], np.zeros((1, 3))
-        if "heat" in stored:
-            heat[0, : stored["heat"].shape[2]] = stored["heat"][element, point]
-        one.respond(strains[None, [0, 5, 4]], heat)
+    one.regularise(np.array([share * (length - offsets)]))
+    stored = {key: store.element_history(number, key, element) for key in _READ}
+    steps, strain, stress = list(stored["section-strains"])[:last], [], []
+    strains = np.reshape([stored["section-strains"][step][point] for step in steps], (-1, 6))
+    for step, now in zip(steps, strains, strict=True):
+        heat = stored["heat"][step][point] if step in stored["heat"] else np.zeros(3)
+        one.respond(now[None, FIBRE_STRAINS], np.pad(heat, (0, 3 - heat.size))[None])
         one.commit()
-    forces = section_forces(stored, length, np.array([(here - start) / (end - start)]), [element])[0, 0]
+        strain.append(np.concatenate([each.points.strain for each in one.batches]))
+        stress.append(np.concatenate([each.points.stress for each in one.batches]))
+    ends = {key: np.reshape([stored[key].get(n, np.zeros((2, 6))) for n in steps], (-1, 2, 6)) for key in _READ[2:]}
+    forces = section_forces(ends, np.full(len(steps), length), np.array([(here - start) / (end - start)]))[:, 0]
+    kept = slice(0 if isinstance(one.section, General) else None)  # its fibres only stand in for its properties
     y, z, area = (np.concatenate([getattr(each.fibres, key) for each in one.batches]) for key in ("y", "z", "area"))
-    strain, stress = (
-        np.concatenate([getattr(each.points, key) for each in one.batches]) for key in ("strain", "stress")
-    )
-    names = tuple(each.name for each in one.batches for _ in range(each.shape[1]))
-    shear = _shear_stress(one, np.column_stack([y, z]), forces[1:4]) if with_shear else np.full((y.size, 2), np.nan)
-    moduli = np.array([model.materials[each].shear_modulus for each in names])
-    if isinstance(one.section, General):  # its fibres only stand in for its properties
-        y, z, area, strain, stress, shear, moduli = (each[:0] for each in (y, z, area, strain, stress, shear, moduli))
-        names = ()
-    return SectionState(here, strains, forces, y, z, area, names, strain, stress, shear / moduli[:, None], shear)
+    names = tuple(each.name for each in one.batches for _ in range(each.shape[1]))[kept]
+    of_fibres = (np.reshape(each, (-1, y.size))[:, kept] for each in (strain, stress))
+    return SectionHistory(here, section, strains, forces, y[kept], z[kept], area[kept], names, *of_fibres), one
+
+
+def section_history(model: Model, store: Store, name: str, position: float) -> SectionHistory:
+    return _replayed(model, store, name, position, None)[0]
+
+
+def section_state(
+    model: Model, store: Store, name: str, position: float, last: int, with_shear: bool = True
+) -> SectionState:
+    past, one = _replayed(model, store, name, position, last)
+    places, forces = np.column_stack([past.y, past.z]), past.forces[-1]
+    shear = _shear_stress(one, places, forces[1:4]) if with_shear and places.size else np.full(places.shape, np.nan)
+    moduli = np.array([model.materials[each].shear_modulus for each in past.material])
+    fibres = past.y, past.z, past.area, past.material, past.strain[-1], past.stress[-1]
+    return SectionState(past.position, past.strains[-1], forces, *fibres, shear / moduli[:, None], shear)
 
 
 def _shear_stress(one: FibreSections, places: Floats, forces: Floats) -> Floats:

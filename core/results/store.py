@@ -2,11 +2,13 @@
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, ResultsError
@@ -52,6 +54,12 @@ class Store:
         with self._reading() as connection:
             return [row[0] for row in connection.execute(f"SELECT {name} FROM steps ORDER BY step")]
 
+    def path_rows(self) -> list[tuple[int, float, float, dict[str, float], int]]:
+        """Each step's stage, load factor, largest displacement, monitors and negative pivots."""
+        query = "SELECT stage, load_factor, largest_displacement, monitors, negative_pivots FROM steps ORDER BY step"
+        with self._reading() as connection:
+            return [(*row[:3], json.loads(row[3]), row[4]) for row in connection.execute(query)]
+
     @cached_property
     def mesh(self) -> Mesh:
         with self._reading() as connection:
@@ -66,6 +74,40 @@ class Store:
                 for group in groups
             )
             return Snapshot(arrays["displacement"], arrays["reactions"], fields)
+
+    def lazy_snapshot(self, step: int) -> Snapshot:
+        """Its elements' arrays are read when they are first used: a picture needs few of them."""
+        query = "SELECT name FROM arrays WHERE step = ? AND name >= 'state/' AND name < 'state0'"
+        with self._reading() as connection:
+            names = [name for (name,) in connection.execute(query, (step,))]
+        fields = tuple(_Unread(self, step, f"state/{group}/", names) for group in range(len(self.mesh.groups)))
+        return Snapshot(self.array(step, "state/displacement"), self.array(step, "state/reactions"), fields)
+
+    def array(self, step: int, name: str) -> Floats:
+        query = "SELECT rowid, shape, type FROM arrays WHERE step = ? AND name = ?"
+        with self._reading() as connection:
+            row, shape, kind = connection.execute(query, (step, name)).fetchone()
+            with connection.blobopen("arrays", "data", row, readonly=True) as blob:
+                return np.frombuffer(blob.read(), f"<{kind}8").reshape(json.loads(shape))
+
+    def element_history(self, group: int, name: str, element: int) -> dict[int, Floats]:
+        """One element's part of an array, by step, without reading the rest. Steps that lack it are left out."""
+        found, query = {}, "SELECT arrays.rowid, step, shape FROM steps CROSS JOIN arrays USING (step) WHERE name = ?"
+        with self._reading() as connection:
+            for row, step, text in connection.execute(query, (f"state/{group}/{name}",)).fetchall():
+                count, *shape = json.loads(text)
+                with connection.blobopen("arrays", "data", row, readonly=True) as blob:
+                    size = len(blob) // count
+                    blob.seek(element * size)
+                    found[step] = np.frombuffer(blob.read(size), "<f8").reshape(shape)
+        return dict(sorted(found.items()))
+
+    def history(self, name: str) -> list[Floats]:
+        """A small array at every step that has it."""
+        query = "SELECT shape, data FROM steps CROSS JOIN arrays USING (step) WHERE name = ? ORDER BY steps.step"
+        with self._reading() as connection:
+            rows = connection.execute(query, (name,))
+            return [np.frombuffer(data, "<f8").reshape(json.loads(shape)) for shape, data in rows]
 
     def arrays(self, step: int, prefix: str) -> dict[str, Floats]:
         with self._reading() as connection:
@@ -88,8 +130,11 @@ class Store:
     def residual(self) -> Floats | None:
         return self.arrays(schema.WHOLE_RUN, "residual").get("")
 
-    def past_steps(self) -> Iterator[PastStep]:
-        for step, (stage, factor) in enumerate(zip(self.column("stage"), self.column("load_factor"), strict=True), 1):
+    def past_steps(self, skipped: int = 0) -> Iterator[PastStep]:
+        with self._reading() as connection:
+            query = "SELECT step, stage, load_factor FROM steps WHERE step > ? ORDER BY step"
+            rows = connection.execute(query, (skipped,)).fetchall()
+        for step, stage, factor in rows:
             with self._reading() as connection:
                 trail = schema.read_arrays(connection, step, "trail/")
                 memory = {name: array.copy() for name, array in schema.read_arrays(connection, step, "memory/").items()}
@@ -97,3 +142,23 @@ class Store:
             yield PastStep(
                 stage, factor, displacement, Checkpoint(tuple(trail[key].copy() for key in sorted(trail)), memory)
             )
+
+
+class _Unread(Mapping[str, Floats]):
+    def __init__(self, store: Store, step: int, prefix: str, names: list[str]) -> None:
+        self._store, self._step, self._prefix = store, step, prefix
+        self._read: dict[str, Floats | None] = {each[len(prefix) :]: None for each in names if each.startswith(prefix)}
+
+    def __getitem__(self, name: str) -> Floats:
+        if (array := self._read[name]) is None:
+            array = self._read[name] = self._store.array(self._step, self._prefix + name)
+        return array
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._read
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._read)
+
+    def __len__(self) -> int:
+        return len(self._read)

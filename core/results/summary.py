@@ -35,10 +35,15 @@ def quality_line(results: Results) -> str:
     )
 
 
+def as_text_cell(name: str) -> str:
+    """A name that a spreadsheet would run as a formula gets an apostrophe."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
+
+
 def path_table(results: Results) -> str:
-    """The steps as CSV. A name that a spreadsheet would run as a formula gets an apostrophe."""
+    """The steps as CSV."""
     monitors = results.monitors
-    names = [f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name for name in monitors]
+    names = map(as_text_cell, monitors)
     text = io.StringIO()
     table = csv.writer(text)
     table.writerow(["step", "stage", "load_factor", *names])

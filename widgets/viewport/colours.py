@@ -1,4 +1,4 @@
-"""Colour scales for fields. All three can be read with any common colour blindness."""
+"""Colour scales for fields. All can be read with any common colour blindness."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -7,48 +7,63 @@ import numpy as np
 import pyqtgraph
 
 from plastica.core.base.arrays import Floats
+from plastica.widgets.language import later
 
-BANDS = 12
-NEUTRAL = (0.20, 0.25, 0.31)
+BANDS, SHADES = 12, 240
 UNYIELDED = (0.66, 0.72, 0.79)
+TENSION, COMPRESSION = (0.80, 0.27, 0.16), (0.16, 0.40, 0.75)
+
+COLOUR_MAPS = {
+    "viridis": (later("Viridis"), "viridis", 0.0, 0.95),
+    "cividis": (later("Cividis"), "cividis", 0.0, 1.0),
+    "inferno": (later("Inferno"), "inferno", 0.88, 0.2),
+    "blue-red": (later("Blue to red"), "CET-D1", 0.0, 1.0),
+    "grey": (later("Grey, for print"), "CET-L1", 0.92, 0.15),
+}
+"""The label, pyqtgraph's name, and the part of the map that is used."""
+_USUAL = {"yield": "inferno", "signed": "blue-red", "size": "viridis"}
 
 
 @dataclass(frozen=True)
 class ColourScale:
+    """`low` and `high` are in the units shown, and values in the model's: `factor` turns the second into the first."""
+
     title: str
     unit: str
     low: float
     high: float
     palette: str
     """`yield` shows zero apart, as elastic; `signed` is centred on zero; `size` runs from dark to light."""
+    factor: float = 1.0
+    banded: bool = True
+    colours: str = ""
+    nothing: str = later("elastic")
+    """What zero means, on a `yield` scale."""
 
     @staticmethod
-    def over(values: Floats, title: str, unit: str, palette: str) -> "ColourScale":
-        low, high = float(values.min()), float(values.max())
-        if palette == "signed":
-            high = max(-low, high)
-            low = -high
-        return ColourScale(title, unit, 0.0 if palette != "signed" else low, high, palette)
+    def spanning(low: float, high: float, palette: str) -> tuple[float, float]:
+        return (-max(-low, high), max(-low, high)) if palette == "signed" else (min(low, 0.0), high)
 
     @property
     def bands(self) -> Floats:
-        """(BANDS, 3), lowest first."""
-        return _bands(self.palette)
+        """(bands, 3), lowest first."""
+        return _bands(self.colours or _USUAL[self.palette], BANDS if self.banded else SHADES)
 
     def shares(self, values: Floats) -> Floats:
         """From 0 to 1 over the scale; below 0 for what has not yielded."""
         if self.palette == "yield":
-            return values / (self.high or 1.0) - 1e-4
-        return (
-            (values - self.low) / (self.high - self.low)
-            if self.high > self.low
-            else np.full_like(values, 0.5 * (self.palette == "signed"))
-        )
+            return values * (self.factor / (self.high or 1.0)) - 1e-4
+        if self.high > self.low:
+            return np.maximum((values * self.factor - self.low) / (self.high - self.low), 0)
+        return values * 0 + 0.5 * (self.palette == "signed")
+
+    def colours_of(self, values: Floats) -> Floats:
+        bands = np.vstack([UNYIELDED, self.bands])
+        shares = np.nan_to_num(self.shares(values), nan=-1.0)
+        return bands[np.clip(np.floor(shares * (len(bands) - 1)) + 1, 0, len(bands) - 1).astype(int)]
 
 
 @cache
-def _bands(palette: str) -> Floats:
-    name, start, end = {"yield": ("inferno", 0.88, 0.2), "signed": ("CET-D1", 0, 1), "size": ("viridis", 0, 0.95)}[
-        palette
-    ]
-    return pyqtgraph.colormap.get(name).map(np.linspace(start, end, BANDS), mode="float")[:, :3]
+def _bands(key: str, count: int) -> Floats:
+    _, name, start, end = COLOUR_MAPS[key]
+    return pyqtgraph.colormap.get(name).map(np.linspace(start, end, count), mode="float")[:, :3]

@@ -1,22 +1,13 @@
-"""What there is to draw of a model or of a deformed mesh, as plain arrays."""
+"""What there is to draw, as plain arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.elements.beam_shapes import euler_shapes, values_at
-from plastica.core.elements.chords import Chord
-from plastica.core.elements.frame import RELEASES
-from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
-from plastica.core.results import fields
-from plastica.core.solver.events import Snapshot
 from plastica.widgets.viewport.colours import ColourScale
-
-_QUAD8_TRIANGLES = np.array([(0, 4, 7), (4, 1, 5), (5, 2, 6), (6, 3, 7), (4, 5, 7), (5, 6, 7)])
-_QUAD8_EDGES = np.array([(0, 4), (4, 1), (1, 5), (5, 2), (2, 6), (6, 3), (3, 7), (7, 0)])
 
 
 @dataclass(frozen=True)
@@ -26,13 +17,26 @@ class Cells:
     points: Floats
     cells: Ints
     values: Floats
+    colours: Floats | None = None
+    """(points, 3): red, green and blue from 0 to 1, in place of the values' colours."""
+    rest: Floats | None = None
+    """Where each point lies before any load."""
+    owners: Ints | None = None
+    """(cells, 2): the group and the element that each shows."""
 
     @staticmethod
     def joined(parts: list["Cells"], corners: int) -> "Cells":
-        parts = [Cells(np.empty((0, 3)), np.empty((0, corners), dtype=np.int64), np.empty(0)), *parts]
+        parts = [part for part in parts if len(part.cells)]
+        if len(parts) < 2:
+            return parts[0] if parts else Cells(np.empty((0, 3)), np.empty((0, corners), dtype=np.int64), np.empty(0))
         offsets = np.cumsum([0] + [len(part.points) for part in parts])
         cells = np.vstack([part.cells + offset for part, offset in zip(parts, offsets, strict=False)])
-        return Cells(np.vstack([part.points for part in parts]), cells, np.concatenate([part.values for part in parts]))
+
+        def stacked(name: str) -> Any:
+            arrays = [getattr(part, name) for part in parts]
+            return None if any(each is None for each in arrays) else np.concatenate(arrays)
+
+        return Cells(stacked("points"), cells, *map(stacked, ("values", "colours", "rest", "owners")))
 
     @staticmethod
     def polylines(points: Floats, values: Floats | None = None) -> "Cells":
@@ -41,16 +45,60 @@ class Cells:
         cells = np.column_stack([numbers[:, :-1].ravel(), numbers[:, 1:].ravel()])
         return Cells(points.reshape(-1, 3), cells, np.full(numbers.size, np.nan) if values is None else values.ravel())
 
+    @staticmethod
+    def sheets(points: Floats, values: Floats | None = None) -> "Cells":
+        """Triangles over grids of (sheets, rows, columns, 3)."""
+        at = np.arange(points[..., 0].size).reshape(points.shape[:3])
+        corners = np.stack([at[:, :-1, :-1], at[:, :-1, 1:], at[:, 1:, 1:], at[:, 1:, :-1]], axis=-1)
+        cells = corners[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+        return Cells(points.reshape(-1, 3), cells, np.full(at.size, np.nan) if values is None else values.ravel())
+
+    def painted(self, colours: Any) -> "Cells":
+        return replace(self, colours=np.broadcast_to(np.reshape(colours, (-1, 3)), self.points.shape))
+
+    def showing(self, group: int, elements: Ints, rest: Floats) -> "Cells":
+        """With what a click needs, where each element has an equal share of the cells, in order."""
+        each = np.repeat(elements, len(self.cells) // max(len(elements), 1))
+        return replace(self, rest=rest.reshape(-1, 3), owners=np.column_stack([np.full_like(each, group), each]))
+
+    def mirrored(self, axis: int, level: float) -> "Cells":
+        points = self.points.copy()
+        points[:, axis] = 2 * level - points[:, axis]
+        return Cells.joined([self, replace(self, points=points)], self.cells.shape[1])
+
+
+def _lines() -> Cells:
+    return Cells.joined([], 2)
+
+
+def _triangles() -> Cells:
+    return Cells.joined([], 3)
+
 
 @dataclass(frozen=True)
 class Figure:
-    members: Cells
-    faces: Cells = field(default_factory=lambda: Cells.joined([], 3))
-    edges: Cells = field(default_factory=lambda: Cells.joined([], 2))
-    ghost: Cells = field(default_factory=lambda: Cells.joined([], 2))
+    members: Cells = field(default_factory=_lines)
+    faces: Cells = field(default_factory=_triangles)
+    edges: Cells = field(default_factory=_lines)
+    ghost: Cells = field(default_factory=_lines)
     scale: ColourScale | None = None
     nodes: Floats | None = None
     """Where the mesh's nodes are drawn, for symbols to follow."""
+    solids: Cells = field(default_factory=_triangles)
+    """Lit triangles."""
+    glass: Cells = field(default_factory=_triangles)
+    """Triangles that can be seen through."""
+    marks: Cells = field(default_factory=_lines)
+    """Thin lines in colours of their own; `patches` are such triangles."""
+    patches: Cells = field(default_factory=_triangles)
+
+    @property
+    def layers(self) -> dict[str, Cells]:
+        return {name: each for name, each in vars(self).items() if isinstance(each, Cells)}
+
+    def mirrored(self, axis: int, level: float) -> "Figure":
+        copies: dict[str, Any] = {name: each.mirrored(axis, level) for name, each in self.layers.items()}
+        return replace(self, **copies)
 
 
 def model_figure(model: Model) -> Figure:
@@ -59,75 +107,3 @@ def model_figure(model: Model) -> Figure:
         points = model.all_points
         ends[..., : model.dimensions] = [(points[each.start], points[each.end]) for each in model.all_members.values()]
     return Figure(Cells.polylines(ends))
-
-
-def deformed_figure(
-    model: Model, mesh: Mesh, displacement: Floats, scale: float, snapshot: Snapshot | None = None, name: str = ""
-) -> Figure:
-    """The mesh moved by `scale` times a displacement: a state coloured by a field, or with no snapshot a mode."""
-    moved = mesh.at_nodes(displacement)[:, :3]
-    nodes = mesh.nodes + scale * moved
-    members, faces, edges = [], [], []
-    for number, group in enumerate(mesh.groups):
-        if group.is_line:
-            shares = np.linspace(0, 1, 2 if group.kind == "truss" else 7)
-            along = np.column_stack([1 - shares, shares])
-            motion = along @ moved[group.nodes]
-            if group.kind != "truss":
-                motion += _bending(mesh, group, displacement, shares, snapshot.fields[number] if snapshot else {})
-            values = None
-            if snapshot:
-                is_nodal = name in fields.NODAL_FIELDS
-                values = (
-                    fields.nodal_values(motion, name)
-                    if is_nodal
-                    else fields.along_elements(mesh, number, snapshot, name, shares)
-                )
-            members.append(Cells.polylines(along @ mesh.nodes[group.nodes] + scale * motion, values))
-            continue
-        values = None
-        if snapshot:
-            is_nodal = name in fields.NODAL_FIELDS
-            values = (
-                fields.nodal_values(moved, name) if is_nodal else fields.at_region_nodes(mesh, number, snapshot, name)
-            )
-        used, local = np.unique(group.nodes, return_inverse=True)
-        local, blank = local.reshape(group.nodes.shape), np.full(used.size, np.nan)
-        faces.append(
-            Cells(nodes[used], local[:, _QUAD8_TRIANGLES].reshape(-1, 3), blank if values is None else values[used])
-        )
-        edges.append(Cells(nodes[used], local[:, _QUAD8_EDGES].reshape(-1, 2), blank))
-    ghost = [Cells.polylines(mesh.nodes[group.nodes]) for group in mesh.groups if group.is_line]
-    ghost += [Cells.polylines(mesh.nodes[side.edges[:, [0, 2, 1]]]) for side in mesh.sides]
-
-    colours = None
-    if snapshot:
-        drawn = np.concatenate([part.values for part in members + faces])
-        # The legend's end is the true extreme, which smoothing and sampling would round off.
-        known = np.concatenate([drawn, fields.sampled(mesh, snapshot, name)[1]])
-        known = known[np.isfinite(known)]
-        about = fields.available_fields(mesh)[name]
-        palette = "yield" if name == "equivalent-plastic-strain" else "signed" if about.signed else "size"
-        colours = ColourScale.over(known, about.label, model.unit_of(about.dimension), palette) if known.size else None
-    return Figure(
-        Cells.joined(members, 2), Cells.joined(faces, 3), Cells.joined(edges, 2), Cells.joined(ghost, 2), colours, nodes
-    )
-
-
-def _bending(mesh: Mesh, group: Group, displacement: Floats, shares: Floats, stored: Mapping[str, Floats]) -> Floats:
-    """(elements, shares, 3): how far a cubic through a beam's end rotations lies off its chord."""
-    span = mesh.chords(group)
-    nodal = group.dofs.shape[1] - len(group.extras)
-    chord = Chord(span, group.ups, np.zeros((len(span), 2)), in_plane=nodal == 6, second_order=False)
-    turns = np.zeros((len(span), 6))
-    if stored:
-        turns[:, : chord.rows] = stored["deformations"]
-    else:
-        values = displacement[group.dofs] * group.used
-        chord.update(values[:, :nodal])
-        turns[:, : chord.rows] = chord.deformation
-        for column, extra in enumerate(group.extras, nodal):
-            if extra in RELEASES:
-                turns[:, RELEASES[extra][0]] += values[:, column]
-    offsets = values_at(euler_shapes(in_plane=False), shares)[:, 1:3] @ turns[:, None, :, None]
-    return chord.length[:, None, None] * offsets[..., 0] @ stored.get("axes", chord.axes)[:, 1:]

@@ -2,46 +2,70 @@
 
 import numpy as np
 import vtkmodules.vtkRenderingOpenGL2  # noqa: F401 - registers the OpenGL classes
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QColor, QImage
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkLookupTable, vtkObject, vtkPoints, vtkUnsignedCharArray
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkRenderer, vtkRenderWindow
 
 from plastica.core.base.arrays import Floats
+from plastica.widgets.theme import INK, TINT, themed
+from plastica.widgets.viewport import glyphs
 from plastica.widgets.viewport.camera import Camera
-from plastica.widgets.viewport.colours import BANDS, NEUTRAL, UNYIELDED, ColourScale
+from plastica.widgets.viewport.colours import BANDS, UNYIELDED, ColourScale
 from plastica.widgets.viewport.figures import Cells, Figure
 
 CROWDED = 200
 """Above this many members, thinner lines keep them apart."""
+GHOST, EDGE, STEEL = themed("#b4bcc7", "#566170"), themed("#4a5564", "#2a313b"), themed("#b7c4d4", "#8494a8")
+GLASS_OPACITY = 0.16
 
 
 class _Layer:
-    """One actor, always coloured through a table: its shaders then compile once, before any run."""
+    """One actor. Even a plain one is coloured through a table: its shaders then compile once, before any run."""
 
-    def __init__(self, plain: tuple[float, float, float], lift: float) -> None:
-        self.plain, self.lift = plain, lift
-        self.data, self.table, self.actor = vtkPolyData(), vtkLookupTable(), vtkActor()
-        self.table.SetNumberOfTableValues(BANDS + 1)
-        mapper = vtkPolyDataMapper()
-        mapper.SetInputData(self.data)
-        mapper.SetLookupTable(self.table)
-        mapper.SetScalarRange(-1 / BANDS, 1)  # one band below zero, for what has no value or has not yielded
-        mapper.InterpolateScalarsBeforeMappingOn()
-        self.actor.SetMapper(mapper)
-        self.actor.GetProperty().LightingOff()
+    def __init__(self, plain: QColor, lift: float, follows_scale: bool = False, is_lit: bool = False) -> None:
+        self.plain, self.lift, self.follows_scale = plain, lift, follows_scale
+        self.data, self.table, self.actor, self.mapper = (
+            vtkPolyData(),
+            vtkLookupTable(),
+            vtkActor(),
+            vtkPolyDataMapper(),
+        )
+        self.mapper.SetInputData(self.data)
+        self.mapper.SetLookupTable(self.table)
+        self.mapper.InterpolateScalarsBeforeMappingOn()
+        self.actor.SetMapper(self.mapper)
+        surface = self.actor.GetProperty()
+        surface.SetLighting(is_lit)
+        if is_lit:  # mostly ambient, so that a colour can still be found in the legend
+            surface.SetAmbient(0.58)
+            surface.SetDiffuse(0.48)
+        self._cells: object = None
 
     def show(self, cells: Cells, origin: Floats, scale: ColourScale | None) -> None:
-        points, topology = vtkPoints(), vtkCellArray()
-        points.SetData(numpy_to_vtk(cells.points - origin, deep=True))  # OpenGL has single precision
-        topology.SetData(cells.cells.shape[1], numpy_to_vtkIdTypeArray(cells.cells.ravel().astype(np.int64), deep=True))
+        self.actor.SetVisibility(len(cells.cells) > 0)
+        if not len(cells.cells):
+            return
+        points = vtkPoints()
+        points.SetData(numpy_to_vtk((cells.points - origin).astype(np.float32), deep=True))
         self.data.SetPoints(points)
-        (self.data.SetLines if cells.cells.shape[1] == 2 else self.data.SetPolys)(topology)
-        shares = scale.shares(cells.values) if scale else cells.values
-        self.data.GetPointData().SetScalars(numpy_to_vtk(np.nan_to_num(shares, nan=-0.5 / BANDS), deep=True))
-        colours = [UNYIELDED, *scale.bands] if scale else [self.plain] * (BANDS + 1)
-        for index, colour in enumerate(colours):
+        if cells.cells is not self._cells:
+            topology, self._cells = vtkCellArray(), cells.cells
+            corners = numpy_to_vtkIdTypeArray(cells.cells.ravel().astype(np.int64), deep=True)
+            topology.SetData(cells.cells.shape[1], corners)
+            (self.data.SetLines if cells.cells.shape[1] == 2 else self.data.SetPolys)(topology)
+        if cells.colours is not None:
+            self.data.GetPointData().SetScalars(numpy_to_vtk((255 * cells.colours).astype(np.uint8), deep=True))
+            return
+        scale = scale if self.follows_scale else None
+        colours = np.vstack([UNYIELDED, scale.bands]) if scale else np.tile(self.plain.getRgbF()[:3], (BANDS + 1, 1))
+        below = -1 / (len(colours) - 1)  # one band below zero, for what has no value or has not yielded
+        shares = np.nan_to_num(scale.shares(cells.values) if scale else cells.values * 0, nan=below / 2)
+        self.data.GetPointData().SetScalars(numpy_to_vtk(shares.astype(np.float32), deep=True))
+        self.mapper.SetScalarRange(below, 1)
+        self.table.SetNumberOfTableValues(len(colours))
+        for index, colour in enumerate(colours.tolist()):
             self.table.SetTableValue(index, *colour, 1.0)
 
 
@@ -53,24 +77,39 @@ class Renderer:
         self.window.SetMultiSamples(0)
         self.window.AddRenderer(self.scene)
         self.scene.SetBackgroundAlpha(0)
+        self.scene.SetUseOIT(False)  # glass is of one colour, so its order does not matter
         self.scene.GetActiveCamera().ParallelProjectionOn()
-        self.ghost, self.faces = _Layer((0.74, 0.77, 0.81), -1), _Layer((0.81, 0.88, 0.95), 0)
-        self.edges, self.members = _Layer((0.33, 0.38, 0.45), 1), _Layer(NEUTRAL, 2)
-        self.layers = (self.ghost, self.faces, self.edges, self.members)
-        for layer in self.layers:
+        self.layers = {
+            "ghost": _Layer(GHOST, -1),
+            "faces": _Layer(TINT, 0, follows_scale=True),
+            "solids": _Layer(STEEL, 0, follows_scale=True, is_lit=True),
+            "glass": _Layer(STEEL, 0, is_lit=True),
+            "edges": _Layer(EDGE, 1),
+            "patches": _Layer(INK, 1.3),
+            "marks": _Layer(INK, 1.6),
+            "members": _Layer(INK, 2, follows_scale=True),
+        }
+        self.layers["glass"].actor.GetProperty().SetOpacity(GLASS_OPACITY)
+        for layer in self.layers.values():
             self.scene.AddActor(layer.actor)
         self._origin, self._reach, self._member_width = np.zeros(3), 1.0, 3.0
 
     def show(self, figure: Figure, members: int) -> None:
-        points = np.vstack([figure.members.points, figure.faces.points, figure.ghost.points])
-        self._origin = points.mean(axis=0) if len(points) else np.zeros(3)
-        self._reach = float(np.abs(points - self._origin).max(initial=0)) or 1.0
-        self._member_width = 1.6 if members > CROWDED else 3.0 if figure.scale is None else 6.0
-        for layer, cells in zip(self.layers, (figure.ghost, figure.faces, figure.edges, figure.members), strict=True):
-            layer.show(cells, self._origin, figure.scale if layer in (self.faces, self.members) else None)
+        columns = [each.points.T for each in figure.layers.values() if len(each.cells)] or [np.zeros((3, 1))]
+        ends = np.array([[(axis.min(), axis.max()) for axis in each] for each in columns])
+        low, high = ends[..., 0].min(axis=0), ends[..., 1].max(axis=0)
+        self._origin, self._reach = (
+            (low + high) / 2,
+            float((high - low).max()) / 2 or 1.0,
+        )  # OpenGL has single precision
+        self._member_width = 3.0 if figure.scale is None else 6.0
+        if len(figure.glass.cells) or members > CROWDED:
+            self._member_width = 3.5 if len(figure.glass.cells) else 1.8
+        for name, cells in figure.layers.items():
+            self.layers[name].show(cells, self._origin, figure.scale)
 
     def warm_up(self, camera: Camera, pixel_ratio: float) -> None:
-        """Compile the shaders of every layer now, so that the first step of a run does not stall the window."""
+        """Compile the usual shaders now, so that the first step of a run does not stall the window."""
         line = Cells(np.eye(3), np.array([[0, 1]]), np.zeros(3))
         self.show(Figure(line, Cells(np.eye(3), np.array([[0, 1, 2]]), np.zeros(3)), line, line), 1)
         self.image(Camera(camera.size, zoom=10), pixel_ratio, smooth=False)
@@ -89,9 +128,10 @@ class Renderer:
         view.SetViewUp(*up)
         view.SetParallelScale(camera.size[1] / 2 / camera.zoom)
         view.SetClippingRange(self._reach, 7 * self._reach)
-        for layer in self.layers:  # lifted towards the eye, so that what shares a plane is drawn in order
+        widths = {"members": self._member_width * ratio, "marks": 1.4 * ratio, "ghost": ratio}
+        for name, layer in self.layers.items():  # lifted towards the eye, so that what shares a plane is drawn in order
             layer.actor.SetPosition(*(2e-3 * layer.lift * self._reach * towards))
-            layer.actor.GetProperty().SetLineWidth(self._member_width * ratio if layer is self.members else 1)
+            layer.actor.GetProperty().SetLineWidth(widths.get(name, 1.0) * glyphs.WEIGHT)
         self.window.Render()
         pixels = vtkUnsignedCharArray()
         self.window.GetRGBACharPixelData(0, 0, width - 1, height - 1, 0, pixels, 0)

@@ -1,4 +1,6 @@
-"""The deformed states that the viewport can show: a step, a mode, a mechanism, or where a step failed."""
+"""The deformed states that the viewport can show: a step, a diagram, a mode, a mechanism, or where a step failed."""
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -7,15 +9,26 @@ from plastica.core.base.arrays import Floats
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
 from plastica.core.model.stages import DisplacementStage, LoadedStage
-from plastica.core.solver.events import Snapshot
+from plastica.core.results.diagrams import diagrams_at
+from plastica.core.results.fields import available_fields
+from plastica.core.solver.events import ModesFound, Snapshot
+from plastica.widgets.display import shown
+from plastica.widgets.language import tr, tr_message
 from plastica.widgets.run_record import RunRecord
-from plastica.widgets.theme import with_unit
+from plastica.widgets.theme import sentence
+from plastica.widgets.viewport.annotations import Note
 from plastica.widgets.viewport.camera import round_step
-from plastica.widgets.viewport.figures import deformed_figure
-from plastica.widgets.viewport.viewport import Scene
+from plastica.widgets.viewport.colours import ColourScale
+from plastica.widgets.viewport.deformed import Deformed
+from plastica.widgets.viewport.directions import principal_crosses
+from plastica.widgets.viewport.figures import Figure
+from plastica.widgets.viewport.look import PLASTIC_STRAIN, Look
+from plastica.widgets.viewport.member_lines import drawn_diagram
+from plastica.widgets.viewport.scene import Scene
 
 VISIBLE = 0.05
 """The share of the structure's size that its largest displacement is scaled up to, at least."""
+MOST_HINGES, MOST_SUPPORTS = 99, 16
 
 
 def automatic_scale(record: RunRecord) -> float:
@@ -24,41 +37,152 @@ def automatic_scale(record: RunRecord) -> float:
     for stage in record.model.stages:
         if isinstance(stage, DisplacementStage) and stage.dof[0] == "u":
             expected += map(abs, stage.target)
-    largest = max(expected, default=0)
-    return max(1.0, round_step(VISIBLE * record.mesh.size / largest)) if largest else 1.0
+    largest, mesh = max(expected, default=0), record.mesh
+    visible = VISIBLE if all(group.is_line for group in mesh.groups) else VISIBLE / 2.5  # a continuum fills the picture
+    return max(1.0, round_step(visible * mesh.size / largest)) if largest else 1.0
 
 
-def step_scene(record: RunRecord, step: int, field: str, scale: float | None) -> Scene:
-    model, mesh = record.model, record.mesh
+def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
+    """Steps are counted from 1, after the unloaded state."""
+    model, mesh, display = record.model, record.mesh, shown(record.model)
+    skins = record.skins(step) if look.extruded and not look.diagram else ()
     if step == 0:
-        return Scene(model, mesh, deformed_figure(model, mesh, np.zeros(mesh.dof_count), 1), ["Before any load"])
+        unloaded = Deformed(mesh, np.zeros(mesh.dof_count), 1, None, look, skins)
+        return Scene(model, mesh, unloaded.figure(), [tr("Before any load")])
     row, snapshot = record.steps[step - 1], record.snapshot(step)
-    scale = scale or automatic_scale(record)
-    moved = with_unit(row.largest_displacement, model.unit_of(units.LENGTH))
-    stage = f"Stage {row.stage}, load" if len(model.stages) > 1 else "Load"
-    caption = [
-        f"{stage} factor {row.load_factor:.5g}" + (" (unstable under a fixed load)" if row.negative_pivots else ""),
-        f"Largest displacement {moved}, " + ("true scale" if scale == 1 else f"drawn × {scale:g}"),
-    ]
+    factor = f"{row.load_factor:.5g}"
+    headline = tr("Load factor {factor}", factor=factor)
+    if len(model.stages) > 1:
+        headline = tr("Stage {stage}, load factor {factor}", stage=row.stage, factor=factor)
+    if row.negative_pivots:
+        headline += " " + tr("(unstable under a fixed load)")
+    if look.diagram:
+        return _diagram_scene(record, snapshot, look, headline)
+
+    scale = look.scale or automatic_scale(record)
+    deformed = Deformed(mesh, snapshot.displacement, scale, snapshot, look, skins)
+    about = available_fields(mesh)[look.field]
+    by_fibre = bool(skins) and look.field == "von-mises"
+    title = tr("Fibre stress") if by_fibre else tr_message(about.label)
+    palette = "yield" if look.field == PLASTIC_STRAIN else "signed" if about.signed or by_fibre else "size"
+    notes, colours = _hinge_notes(record, step, deformed) if look.hinges else [], None
+    if deformed.extremes:
+        least, most = (pick(deformed.extremes, key=lambda each: each.value) for pick in (min, max))
+        low, high = (look.whole_run and record.range_of(look.field)) or (0.0, 0.0)
+        low, high = ColourScale.spanning(min(low, least.value), max(high, most.value), palette)
+        unit, to_shown = display.unit(about.dimension), display.factor(about.dimension)
+        colours = ColourScale(
+            title, unit, low * to_shown, high * to_shown, palette, to_shown, look.banded, look.colours
+        )
+        if look.iso is not None:
+            deformed.add_level(level := low + look.iso * (high - low))
+            headline += ". " + tr("Level: {value}", value=display.text(level, about.dimension))
+        for word, each in ((tr("max"), most), (tr("min"), least))[: 1 + (palette == "signed")] if look.extremes else ():
+            if most.value > least.value and abs(each.value) > 1e-9 * high:
+                notes.append(Note("extreme", each.at, f"{word} {display.text(each.value, about.dimension)}"))
+    if look.principal:
+        deformed.layers["marks"].append(principal_crosses(mesh, snapshot, deformed.nodes))
+    if look.reactions:
+        notes += _reaction_notes(model, mesh, snapshot, deformed.nodes)
+    moved = display.text(row.largest_displacement, units.LENGTH)
+    size = tr("Largest displacement {moved}, true scale", moved=moved)
+    if scale != 1:
+        size = tr("Largest displacement {moved}, drawn × {scale}", moved=moved, scale=f"{scale:g}")
     stages = [each.loads for each in model.stages[: row.stage] if isinstance(each, LoadedStage)] or [None]
     cases = {case for loads in stages for case in model.factors(loads)}
-    return Scene(
-        model, mesh, deformed_figure(model, mesh, snapshot.displacement, scale, snapshot, field), caption, cases
-    )
+    figure = replace(deformed.figure(), scale=colours)
+    return Scene(model, mesh, figure, [headline, size], cases, notes=notes, quantity=(title, about.dimension))
+
+
+def _diagram_scene(record: RunRecord, snapshot: Snapshot, look: Look, headline: str) -> Scene:
+    model, mesh, display, name = record.model, record.mesh, shown(record.model), look.diagram
+    about, envelope = available_fields(mesh)[name], record.envelope(look.envelope) if look.envelope else None
+    drawn = drawn_diagram(envelope or diagrams_at(mesh, snapshot), name)
+    title, unit, to_shown = tr_message(about.label), display.unit(about.dimension), display.factor(about.dimension)
+    notes = [Note("value", tip, units.with_unit(value * to_shown, ""), tip - foot) for foot, tip, value in drawn.labels]
+    if envelope:
+        headline = tr("Envelope of all steps") if look.envelope == "steps" else tr("Envelope of all combinations")
+    elif look.envelope:
+        failure = record.failure("envelope")
+        headline += ". " + (
+            sentence(tr_message(failure.problems[0].message)) if failure else tr("Finding the envelope…")
+        )
+    elif look.reactions:
+        notes += _reaction_notes(model, mesh, snapshot, mesh.nodes)
+    key = tr("on the side in tension") if name in ("My", "Mz") else tr("red positive, blue negative")
+    caption = [headline, f"{title}{f' ({unit})' if unit else ''}, {key if drawn.labels else tr('zero everywhere')}"]
+    figure = Figure(drawn.members, nodes=mesh.nodes, marks=drawn.outline, patches=drawn.fill)
+    return Scene(model, mesh, figure, caption, notes=notes, quantity=(title, about.dimension))
+
+
+def _hinge_notes(record: RunRecord, step: int, deformed: Deformed) -> list[Note]:
+    notes, curves, shares = [], {}, np.linspace(0, 1, 11)
+    for count, hinge in enumerate(record.hinges()[:MOST_HINGES], 1):
+        if hinge.step < step:
+            number, elements = record.mesh.parts[True, hinge.member]
+            if number not in curves:
+                curves[number] = deformed.along(number, shares)[2]
+            spans = record.mesh.groups[number].spans[elements]
+            nearest = np.abs(spans[:, :1] + np.diff(spans) * shares - hinge.position).argmin()
+            notes.append(Note("hinge", curves[number][elements].reshape(-1, 3)[nearest], str(count)))
+    return notes
+
+
+def _reaction_notes(model: Model, mesh: Mesh, snapshot: Snapshot, nodes: Floats) -> list[Note]:
+    """Node by node where the supports are few; along a held side or face, the resultant of each support."""
+    display, reactions = shown(model), mesh.at_nodes(snapshot.reactions)
+    sizes = np.abs(reactions) / np.repeat([1, mesh.size], 3)
+    noise = 1e-6 * sizes.max()
+    held = np.flatnonzero((sizes > noise).any(axis=1))
+    actions = [(nodes[node], column, reactions[node, column]) for node in held for column in range(6)]
+    if held.size > MOST_SUPPORTS and not all(group.is_line for group in mesh.groups):
+        from plastica.core.results.reactions import support_resultants
+
+        every = support_resultants(model, mesh, reactions)
+        actions = [(nodes[among].mean(axis=0), column, total[column]) for among, total in every for column in range(6)]
+    return [
+        Note(
+            "force" if column < 3 else "moment",
+            at,
+            display.text(abs(value), units.FORCE if column < 3 else units.MOMENT),
+            np.sign(value) * np.eye(3)[column % 3],
+        )
+        for at, column, value in actions[: 6 * 200]
+        if abs(value) > noise * (mesh.size if column > 2 else 1)
+    ]
 
 
 def residual_scene(record: RunRecord, residual: Floats) -> Scene:
     model, mesh = record.model, record.mesh
-    last: Snapshot | None = record.snapshot(len(record.steps)) if record.steps else None
+    last = record.snapshot(len(record.steps)) if record.steps else None
     displacement = last.displacement if last else np.zeros(mesh.dof_count)
-    figure = deformed_figure(model, mesh, displacement, automatic_scale(record), last, "equivalent-plastic-strain")
-    forces = mesh.at_nodes(residual)[:, :3]
-    largest = with_unit(float(np.linalg.norm(forces, axis=1).max()), model.unit_of(units.FORCE))
-    return Scene(
-        model, mesh, figure, ["Unbalanced forces of the step that failed", f"Largest {largest}"], arrows=forces
+    return unbalance_scene(
+        model, mesh, displacement, automatic_scale(record), residual, tr("Unbalanced forces of the step that failed")
     )
+
+
+def unbalance_scene(
+    model: Model, mesh: Mesh, displacement: Floats, scale: float, residual: Floats, title: str
+) -> Scene:
+    forces = mesh.at_nodes(residual)[:, :3]
+    largest = shown(model).text(float(np.linalg.norm(forces, axis=1).max()), units.FORCE)
+    caption = [title, tr("Largest {force}", force=largest)]
+    return Scene(model, mesh, Deformed(mesh, displacement, scale).figure(), caption, arrows=forces)
 
 
 def motion_scene(model: Model, mesh: Mesh, shape: Floats, swing: float, caption: str) -> Scene:
     """A mode or a mechanism. `swing` runs between -1 and 1."""
-    return Scene(model, mesh, deformed_figure(model, mesh, shape, 1.6 * VISIBLE * mesh.size * swing), [caption])
+    return Scene(model, mesh, Deformed(mesh, shape, 1.6 * VISIBLE * mesh.size * swing).figure(), [caption])
+
+
+def mode_label(found: ModesFound, index: int) -> str:
+    if found.kind == "buckling":
+        return tr("Buckling {number}: factor {value}", number=index + 1, value=f"{found.values[index]:.5g}")
+    return tr("Mode {number}: {value} Hz", number=index + 1, value=f"{found.values[index]:.5g}")
+
+
+def mode_scene(record: RunRecord, number: int, index: int, swing: float) -> Scene:
+    """A vibration swings; a buckling mode stands still."""
+    found = record.modes[number]
+    swing = swing if found.kind == "frequency" else 1.0
+    return motion_scene(record.model, record.mesh, found.shapes[index], swing, mode_label(found, index))

@@ -1,0 +1,152 @@
+"""The work of the loads, and apart from it the energy that the material points store and dissipate.
+
+Stored is what unloading at the initial modulus would give back; dissipated is the work of the stresses on the rest of
+the strain. Work is summed by the trapezoidal rule over the solver's increments.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats, add_up
+from plastica.core.elements.block import ElementBlock
+from plastica.core.elements.continuum import ContinuumBlock
+from plastica.core.elements.frame import FrameBlock
+from plastica.core.elements.truss import TrussBlock
+from plastica.core.materials.material import Material
+from plastica.core.model.model import Model
+from plastica.core.results.replay import Replay
+from plastica.core.results.store import Store
+
+Pair = tuple[Floats, Floats]
+"""Forces, and the motions that they work on."""
+
+
+@dataclass(frozen=True)
+class Energy:
+    """One entry for each step."""
+
+    work: Floats
+    """Of loads, prescribed displacements, temperatures and initial forces."""
+    stored: Floats
+    dissipated: Floats
+
+    @property
+    def imbalance(self) -> float:
+        """The largest difference between work and energy, as a share of the largest of them."""
+        scale = max(np.abs(self.work).max(initial=0), np.abs(self.stored).max(initial=0))
+        return float(np.abs(self.work - self.stored - self.dissipated).max() / scale) if scale else 0.0
+
+
+@dataclass
+class _State:
+    outer: list[Pair]
+    plastic: list[Pair]
+    stored: float = 0.0
+
+
+class EnergyLedger:
+    """Reads each step once, so it can follow a run."""
+
+    def __init__(self, model: Model, store: Store) -> None:
+        self.replay = Replay(model, store)
+        self._state = self._read()
+        self._locked_in, self._work, self._dissipated = self._state.stored, 0.0, 0.0
+        self._rows: list[tuple[float, float, float]] = []
+
+    def catch_up(self, cancelled: Callable[[], bool] = lambda: False) -> Energy:
+        for ends_step in self.replay.increments():
+            before, self._state = self._state, self._read()
+            self._work += _work(before.outer, self._state.outer)
+            self._dissipated += _work(before.plastic, self._state.plastic)
+            if ends_step:
+                self._rows.append((self._work, self._state.stored - self._locked_in, self._dissipated))
+                if cancelled():
+                    break
+        return Energy(*np.reshape(self._rows, (-1, 3)).T)
+
+    def _read(self) -> _State:
+        replay, system = self.replay, self.replay.system
+        excess = replay.response.internal - replay.loads
+        applied = replay.loads + excess - system.restraints.unbalanced(excess)  # with the supports' forces
+        for follower in system.followers:
+            applied -= add_up(follower.dofs, follower.forces, applied.size)
+        state = _State([(applied, replay.displacement)], [])
+        for block in system.elements:
+            for material, volume, stress, strain, thermal in _material_points(block):
+                force, elastic = (stress.T * volume).T, _elastic_strain(material, stress)
+                state.stored += float(np.vdot(force, elastic)) / 2
+                state.plastic.append((force, strain - elastic))
+                state.outer.append((-force, thermal))
+            state.outer.append(_initial_forces(block))
+            state.stored += _in_springs(block, replay.displacement)
+        for springs in system.blocks[len(system.elements) + len(system.followers) :]:
+            state.stored += float(np.vdot(springs.forces, replay.displacement[springs.dofs])) / 2
+        return state
+
+
+def _work(before: list[Pair], after: list[Pair]) -> float:
+    """An empty array stands for zero."""
+    total = 0.0
+    for (old_force, old), (force, new) in zip(before, after, strict=True):
+        if new.size and force.size:
+            mean = (force + (old_force if old_force.size else 0.0)) / 2
+            total += float(np.vdot(mean, new - (old if old.size else 0.0)))
+    return total
+
+
+_NONE = np.empty(0)
+
+
+def _material_points(block: ElementBlock) -> Iterator[tuple[Material, Floats, Floats, Floats, Floats]]:
+    """For each batch: its law, and the volume, stress, mechanical strain and thermal strain of each point."""
+    heat = block.loads.get("heat")
+    if isinstance(block, FrameBlock):
+        for where, sections in block.sections.sets:
+            for batch in sections.batches:
+                volume = np.outer(block.weight.ravel()[where], batch.fibres.area).ravel()
+                thermal = _NONE if heat is None else (batch.material.expansion * heat[where] @ batch.lever).ravel()
+                yield batch.material, volume, batch.points.stress, batch.points.strain, thermal
+    elif isinstance(block, TrussBlock):
+        stress = block.points.stress - (block.loads["offset"][:, 0] / block.area if "offset" in block.loads else 0.0)
+        thermal = _NONE if heat is None else block.material.expansion * heat[:, 0]
+        yield block.material, block.area * block.length, stress, block.points.strain, thermal
+    else:
+        for material, points in block.batches:
+            yield material, np.ravel(block.weight), points.stress, points.strain, _NONE  # type: ignore[attr-defined]
+
+
+def _elastic_strain(material: Material, stress: Floats) -> Floats:
+    if stress.ndim == 1:
+        return stress / material.modulus
+    strain = stress / material.shear_modulus
+    normal = stress[:, :3]
+    strain[:, :3] = ((1 + material.nu) * normal - material.nu * normal.sum(axis=1, keepdims=True)) / material.modulus
+    return strain
+
+
+def _initial_forces(block: ElementBlock) -> Pair:
+    """Forces added to the sections' own: prestress, and a force-based beam's share of its member loads."""
+    if isinstance(block, FrameBlock):
+        offset = block.loads.get("offset")
+        return _NONE if offset is None else -offset * block.weight.reshape(-1, 1), block.core.strain.copy()
+    if isinstance(block, TrussBlock):
+        strain = block.points.strain.copy()
+        if "heat" in block.loads:
+            strain += block.material.expansion * block.loads["heat"][:, 0]
+        return -block.loads["offset"][:, 0] * block.length if "offset" in block.loads else _NONE, strain
+    return _NONE, _NONE
+
+
+def _in_springs(block: ElementBlock, displacement: Floats) -> float:
+    """A beam's torsion and shear, which are elastic, and its semi-rigid joints; a cell's hourglass control."""
+    if isinstance(block, ContinuumBlock) and block._hourglass is not None:
+        moved = displacement[block.dofs]
+        return float(np.einsum("ei,eij,ej", moved, block._hourglass, moved)) / 2
+    if not isinstance(block, FrameBlock):
+        return 0.0
+    sections, size = block.sections, block.sections.bending
+    moduli = np.einsum("sii->si", sections.elastic)[:, size:]
+    along = block.weight.ravel() @ (moduli * block.core.strain[:, size:] ** 2).sum(axis=1)
+    return float(along + (block.springs * displacement[block.dofs] ** 2).sum()) / 2

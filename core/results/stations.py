@@ -1,0 +1,78 @@
+"""The integration points of a group of beams, by the section that each has, and their fibres replayed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats, Ints
+from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.model.model import Model
+from plastica.core.results.store import Store
+from plastica.core.sections.fibre_sections import Batch, FibreSections
+from plastica.core.sections.fibres import Fibres
+
+FIBRE_STRAINS = [0, 5, 4]
+"""Among a section's six strains, those that its fibres feel, in their order."""
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Arrays are (elements, points)."""
+
+    shares: Floats
+    """(points,): along an element."""
+    positions: Floats
+    """Along the member."""
+    sections: dict[str, Ints]
+    """The flat numbers of the points that have each section."""
+    bands: Floats
+    """The length that softening gathers in."""
+
+
+def stations_of(model: Model, mesh: Mesh, group: Group) -> Stations:
+    members = [model.all_members[name] for name in group.owners]
+    shares, weights = integration_rule(group.kind, members[0].point_count)
+    rigid = np.array([each.offsets or (0.0, 0.0) for each in members]) * (group.spans == [0, 1])
+    lengths = mesh.lengths(group)[:, None]
+    spans = group.spans + rigid * [1, -1] * np.diff(group.spans) / lengths
+    names = np.array([each.sections_at(at) for each, at in zip(members, group.spans.mean(axis=1), strict=True)])
+    bands = (lengths - rigid.sum(axis=1, keepdims=True)) * (weights if group.kind == "force" else np.ones_like(weights))
+    sections: dict[str, Ints] = {str(name): np.flatnonzero(names == name) for name in np.unique(names)}
+    return Stations(shares, spans[:, :1] + np.diff(spans) * shares, sections, bands)
+
+
+class ChosenFibres:
+    """The fibres nearest to some places of a section, at many integration points, carried from step to step."""
+
+    def __init__(self, model: Model, section: str, material: str, places: Floats, bands: Floats) -> None:
+        self.law, self.name, self.bands = model.materials[material], material, bands
+        self.index: Ints = np.arange(len(places))
+        self.fibres = Fibres.at(places[:, 0], places[:, 1], np.ones(len(places)))
+        if not self.law.is_elastic:  # an elastic part has only stand-in fibres, and is exact anywhere
+            batches = FibreSections(model.sections[section], model.materials, 3).batches
+            every = next(each.fibres for each in batches if each.name == material)
+            nearest = np.hypot(places[:, :1] - every.y, places[:, 1:] - every.z).argmin(axis=1)
+            chosen, self.index = np.unique(nearest, return_inverse=True)
+            self.fibres = Fibres(*(each[chosen] for each in vars(every).values()))
+        self.restart()
+
+    def restart(self) -> None:
+        self.batch = Batch(self.name, self.law, self.fibres, 3, self.bands.size)
+        self.law.regularise(self.batch.points, np.repeat(self.bands, self.fibres.y.size))
+
+    def advance(self, strains: Floats, heat: Floats | None) -> None:
+        self.batch.respond(strains, heat)
+        self.batch.points.commit()
+
+    def at_places(self, values: Floats) -> Floats:
+        """(sections, places)"""
+        return values.reshape(self.batch.shape)[:, self.index]
+
+
+def fibre_strains(store: Store, step: int, number: int) -> tuple[Floats, Floats | None]:
+    """(sections, 3): a group's axial strains and curvatures, and any temperatures laid out like them."""
+    strains = store.array(step, f"state/{number}/section-strains").reshape(-1, 6)[:, FIBRE_STRAINS]
+    if (heat := store.arrays(step, f"state/{number}/heat").get("")) is None:
+        return strains, None
+    return strains, np.pad(heat.reshape(len(strains), -1), ((0, 0), (0, 3 - heat.shape[-1])))

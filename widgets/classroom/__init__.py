@@ -1,0 +1,1 @@
+"""Views for teaching: the iterations, one material point, and the matrices."""
