@@ -87,7 +87,7 @@ def side_by_side(images: Sequence[QImage], is_stacked: bool = False) -> QImage:
     with QPainter(whole) as painter:
         for part, start in zip(parts, ends, strict=False):
             part.setDevicePixelRatio(1)
-            painter.drawImage(*((0, start) if is_stacked else (start, 0)), part)
+            painter.drawImage(start * (not is_stacked), start * is_stacked, part)
     return whole
 
 

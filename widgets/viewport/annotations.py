@@ -57,7 +57,7 @@ def _hinge(painter: QPainter, pixel: Floats, number: str, radius: float, taken: 
     painter.drawEllipse(QPointF(*pixel), 3, 3)
     for side in _AROUND:
         centre = pixel + side / np.linalg.norm(side) * (radius + 7)
-        box = QRectF(*(centre - radius), 2 * radius, 2 * radius)
+        box = QRectF(centre[0] - radius, centre[1] - radius, 2 * radius, 2 * radius)
         if not any(box.intersects(other) for other in taken):
             taken.append(box)
             painter.drawEllipse(box)

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pyqtgraph
+from PySide6.QtGui import QColor
 
 from plastica.core.base.arrays import Floats
 from plastica.widgets.language import later
@@ -67,3 +68,7 @@ class ColourScale:
 def _bands(key: str, count: int) -> Floats:
     _, name, start, end = COLOUR_MAPS[key]
     return pyqtgraph.colormap.get(name).map(np.linspace(start, end, count), mode="float")[:, :3]
+
+
+def rgb(colour: QColor) -> tuple[float, float, float]:
+    return colour.redF(), colour.greenF(), colour.blueF()

@@ -13,7 +13,7 @@ from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.monitors import SECTION_FORCES
 from plastica.core.results.diagrams import Diagrams
 from plastica.widgets.theme import PAPER
-from plastica.widgets.viewport.colours import COMPRESSION, TENSION
+from plastica.widgets.viewport.colours import COMPRESSION, TENSION, rgb
 from plastica.widgets.viewport.figures import Cells
 
 DIAGRAM_HEIGHT = 0.22
@@ -91,7 +91,7 @@ def drawn_diagram(diagrams: Diagrams, name: str) -> DrawnDiagram:
         for values, colour, bound in ((most, TENSION, np.maximum), (least, COMPRESSION, np.minimum)):
             at, heights = _with_zeros(feet, values)
             tips = at + bound(heights, 0)[..., None] * side
-            pale = 0.3 * np.array(colour) + 0.7 * np.array(PAPER.getRgbF()[:3])
+            pale = 0.3 * np.array(colour) + 0.7 * np.array(rgb(PAPER))
             fill.append(Cells.sheets(np.stack([at, tips], axis=1)).painted(pale))
             closed = np.concatenate([at[:, :1], tips, at[:, -1:]], axis=1)
             inner = np.abs(group.spans - [0, 1]) > 1e-9  # no line is drawn where two elements of a member meet

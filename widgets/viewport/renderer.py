@@ -12,7 +12,7 @@ from plastica.core.base.arrays import Floats
 from plastica.widgets.theme import INK, TINT, themed
 from plastica.widgets.viewport import glyphs
 from plastica.widgets.viewport.camera import Camera
-from plastica.widgets.viewport.colours import BANDS, UNYIELDED, ColourScale
+from plastica.widgets.viewport.colours import BANDS, UNYIELDED, ColourScale, rgb
 from plastica.widgets.viewport.figures import Cells, Figure
 
 CROWDED = 200
@@ -59,7 +59,7 @@ class _Layer:
             self.data.GetPointData().SetScalars(numpy_to_vtk((255 * cells.colours).astype(np.uint8), deep=True))
             return
         scale = scale if self.follows_scale else None
-        colours = np.vstack([UNYIELDED, scale.bands]) if scale else np.tile(self.plain.getRgbF()[:3], (BANDS + 1, 1))
+        colours: Floats = np.vstack([UNYIELDED, scale.bands]) if scale else np.tile(rgb(self.plain), (BANDS + 1, 1))
         below = -1 / (len(colours) - 1)  # one band below zero, for what has no value or has not yielded
         shares = np.nan_to_num(scale.shares(cells.values) if scale else cells.values * 0, nan=below / 2)
         self.data.GetPointData().SetScalars(numpy_to_vtk(shares.astype(np.float32), deep=True))
