@@ -179,7 +179,7 @@ def local_table():
     def end_worker(row):
         rows.append(row)
         if len(rows) == 5:
-            (worker,) = (each for each in psutil.Process().children() if "studies.worker" in each.cmdline()[-1])
+            (worker,) = (each for each in psutil.Process().children() if "plastica.core.studies" in each.cmdline())
             worker.kill()
 
     return study(tie(20), **SAMPLED, workers=1, observers=[end_worker])

@@ -12,6 +12,7 @@ from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.threads import in_parallel
+from plastica.core.meshing.memory import require_memory
 from plastica.core.model.model import Model
 from plastica.core.model.validation import problem_from
 from plastica.core.sections.fibre_sections import FIBRES_FOR_A_THREAD, FibreSections
@@ -31,10 +32,12 @@ class BeamSections:
         self.elastic, self.weights = np.zeros_like(self.tangent), np.zeros((count, 2))
         """The initial stiffness; and for a unit of length, the weight and its polar moment."""
         self.sets, self.is_elastic = [], np.zeros(count, dtype=bool)
-        name_at_point = np.array(names)
+        name_at_point, untouched = np.array(names), 0
         for name in dict.fromkeys(names):
             where = np.flatnonzero(name_at_point == name)
             sections = FibreSections(model.sections[name], model.materials, self.bending, where.size)
+            untouched += sum(3 * each.points.strain.nbytes + 2 * each.points.trial.nbytes for each in sections.batches)
+            require_memory(untouched, f'keeping the fibres of section "{name}"', "Use fewer fibres or divisions")
             try:
                 sections.regularise(bands[where])
                 moduli = ([] if in_plane else [sections.GJ]) + (

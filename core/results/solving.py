@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from plastica.core.base.errors import ModelError, Problem, ResultsError
+from plastica.core.base.threads import thread_count
 from plastica.core.model.model import Model
 from plastica.core.model.writing import to_text
 from plastica.core.results.results import Results
@@ -60,7 +61,9 @@ def _run(
         raise ResultsError(Problem("these results are of a different model.", fix, file=str(out)))
     text, scratch = to_text(model), folder / "run.results"
     started = None
-    with closing(ResultsWriter(out or scratch, text, earlier.run_id if earlier else None)) as writer:
+    # An observer may expect to find each step in the file when it hears of it, unless it says otherwise.
+    behind = thread_count() > 1 and not any(getattr(each, "reads_results", True) for each in observers)
+    with closing(ResultsWriter(out or scratch, text, earlier.run_id if earlier else None, behind)) as writer:
         try:
             for event in analyse(model, cancelled, earlier.past_steps() if earlier else ()):
                 if isinstance(event, Started):

@@ -4,6 +4,7 @@ import json
 import sqlite3
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from importlib import metadata
@@ -15,12 +16,15 @@ from plastica.core.results import schema
 from plastica.core.solver.events import CriticalPoint, Event, Finished, ModesFound, Started, StepConverged
 
 _HEADER = b"SQLite format 3\0"
+LARGE_STEP = 1000
+"""Degrees of freedom. A smaller step is written in less time than it takes to hand over."""
 
 
 class ResultsWriter:
     """An earlier run in the file is replaced only together with this run's first result."""
 
-    def __init__(self, path: Path, text: str, resumed_id: str | None = None) -> None:
+    def __init__(self, path: Path, text: str, resumed_id: str | None = None, behind: bool = False) -> None:
+        """`behind` lets a large step be written on another thread, while the next is solved."""
         self.path, self.text = path, text
         self.run_id, self.has_results = resumed_id or uuid.uuid4().hex, resumed_id is not None
         self._is_resumed = self.has_results
@@ -28,6 +32,8 @@ class ResultsWriter:
         self._connection: sqlite3.Connection | None = None
         self._started: Started | None = None
         self._pending: list[CriticalPoint] = []
+        self._helper = ThreadPoolExecutor(1, "plastica-results") if behind else None
+        self._writing: Future[None] | None = None
         _check_target(path)
 
     def __call__(self, event: Event) -> None:
@@ -36,15 +42,31 @@ class ResultsWriter:
         elif isinstance(event, CriticalPoint):
             self._pending.append(event)  # kept with the next step, or a resumed run would find it twice
         elif isinstance(event, StepConverged):
-            with self._transaction() as connection:
-                self._write_step(connection, event)
+            self._catch_up()
+            points, self._pending = self._pending, []
+            if self._helper and event.snapshot.displacement.size >= LARGE_STEP:
+                self._writing = self._helper.submit(self._store_step, event, points)
+            else:
+                self._store_step(event, points)
         elif isinstance(event, ModesFound):
+            self._catch_up()
             with self._transaction() as connection:
                 row = (event.stage, event.kind, json.dumps(event.values))
                 connection.execute("INSERT OR REPLACE INTO modes VALUES (?, ?, ?)", row)
                 schema.write_arrays(connection, schema.WHOLE_RUN, {f"modes/{event.stage}/shapes": event.shapes})
-        elif isinstance(event, Finished) and self.has_results:
-            self.write_outcome(event)
+        elif isinstance(event, Finished):
+            self._catch_up()
+            if self.has_results:
+                self.write_outcome(event)
+
+    def _catch_up(self) -> None:
+        writing, self._writing = self._writing, None
+        if writing:
+            writing.result()
+
+    def _store_step(self, step: StepConverged, points: list[CriticalPoint]) -> None:
+        with self._transaction() as connection:
+            self._write_step(connection, step, points)
 
     def write_outcome(self, event: Finished) -> None:
         outcome = {"status": event.status, "reason": _stored(event.reason)}
@@ -54,6 +76,8 @@ class ResultsWriter:
                 schema.write_arrays(connection, schema.WHOLE_RUN, {"residual": event.residual})
 
     def close(self) -> None:
+        if self._helper:
+            self._helper.shutdown()
         if self._connection:
             with suppress(sqlite3.Error):  # back to a single file; a reader may prevent it, which does no harm
                 self._connection.execute("PRAGMA busy_timeout = 200")
@@ -101,16 +125,15 @@ class ResultsWriter:
         connection.execute("DELETE FROM arrays WHERE step = ? AND name = 'residual'", (schema.WHOLE_RUN,))
         schema.write_entries(connection, {"writer": self._writer_id, "outcome": None})
 
-    def _write_step(self, connection: sqlite3.Connection, step: StepConverged) -> None:
+    def _write_step(self, connection: sqlite3.Connection, step: StepConverged, points: list[CriticalPoint]) -> None:
         row = (
             step.step, step.stage, step.load_factor, json.dumps(step.monitors), step.largest_displacement,
             step.iterations, step.cuts, step.error, step.negative_pivots,
         )  # fmt: skip
         connection.execute("INSERT INTO steps VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
-        for point in self._pending:
+        for point in points:
             values = {**vars(point), "monitors": json.dumps(point.monitors)}
             connection.execute("INSERT INTO critical_points VALUES (?, ?, ?, ?, ?, ?, ?)", tuple(values.values()))
-        self._pending.clear()
         snapshot, checkpoint = step.snapshot, step.checkpoint
         arrays = {"state/displacement": snapshot.displacement, "state/reactions": snapshot.reactions}
         for index, fields in enumerate(snapshot.fields):
@@ -142,7 +165,7 @@ def _check_target(path: Path) -> None:
 
 
 def _connect(path: Path) -> sqlite3.Connection:
-    connection = sqlite3.connect(path, isolation_level=None, timeout=10)
+    connection = sqlite3.connect(path, isolation_level=None, timeout=10, check_same_thread=False)
     try:
         connection.execute("PRAGMA page_size = 16384")
         connection.execute("PRAGMA auto_vacuum = FULL")

@@ -1,19 +1,28 @@
 """Solves K u = f within the restraints."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.meshing.memory import require_memory
 from plastica.core.meshing.mesh import ABSENT, Mesh
 from plastica.core.solver.fixed_moments import LoadStiffness
 from plastica.core.solver.linear import make_solver
 from plastica.core.solver.linear.interface import LinearSolver, SingularError
+from plastica.core.solver.linear.reuse import iterate
 from plastica.core.solver.pattern import Selection
 
 if TYPE_CHECKING:
     from plastica.core.solver.system import System
+
+LIVE_MATRICES = 6
+"""Besides the elastic one: those of the last two states, of the iterates, and of the factors."""
+MANY_UNKNOWNS = 5000
+WORTH_REUSING = 5
+"""Old factors are tried first where new ones cost at least this many solutions."""
 
 
 class Factorisation:
@@ -23,6 +32,7 @@ class Factorisation:
         self.system, pattern = system, system.pattern
         self.solver = None
         self._factored: Floats | None = None
+        self._is_stale = False
         rows = np.repeat(np.arange(system.unknowns, dtype=np.int32), np.diff(pattern.reduced_indptr))
         diagonal = Selection(pattern, np.flatnonzero(rows == pattern.reduced_indices)).of(system.unloaded.matrix)
         # The floor keeps a stiffness that is only round-off from being scaled up into a real one.
@@ -31,6 +41,10 @@ class Factorisation:
         if system.unknowns:
             with system.timing("linear"):
                 self.solver, self._entries = self._make_solver(system.is_symmetric)
+            matrices = 8 * LIVE_MATRICES * pattern.indices.size
+            require_memory(self.solver.bytes_to_factor + matrices, f"solving for {system.unknowns:,} unknowns")
+        self.budget = self.solver.solves_for_a_factor if self.solver and system.unknowns >= MANY_UNKNOWNS else 0
+        self.reuses = self.budget >= WORTH_REUSING
 
     def _make_solver(self, symmetric: bool) -> tuple[LinearSolver, Selection]:
         pattern, name = self.system.pattern, self.system.model.analysis.solver
@@ -68,6 +82,47 @@ class Factorisation:
             solution = solution - np.linalg.solve(coupling, extra.matrix @ select @ solution.T).T @ unit
         return [restraints.basis @ row for row in solution]
 
+    def solve_roughly(
+        self, matrix: Floats, *forces: Floats, within: float, is_settled: bool = True, by_work: bool = False
+    ) -> list[Floats]:
+        """As `solve`, but it may leave this share of the forces unbalanced if that spares a factorisation.
+
+        While the iteration is not `settled` the matrix changes fast, and new factors would serve for longest.
+        """
+        is_worth_trying = is_settled or (self.budget >= 2 * WORTH_REUSING and not self._is_stale)
+        if self.reuses and is_worth_trying and self._factored is not None and not self._holds(matrix):
+            with self.system.timing("linear"):
+                if (found := self._iterate(matrix, forces, within, by_work)) is not None:
+                    return found
+        return self.solve(matrix, *forces)
+
+    def _iterate(self, matrix: Floats, forces: Sequence[Floats], within: float, by_work: bool) -> list[Floats] | None:
+        system, solver, scale = self.system, self.solver, self.scale
+        basis, transposed, left, found = system.restraints.basis, system.restraints.basis_transposed, self.budget, []
+        assert solver
+
+        def times(motion: Floats) -> Floats:
+            return scale * (transposed @ system.pattern.times(matrix, basis @ (scale * motion)))
+
+        for force in forces:
+            right = scale * (transposed @ force)
+            motion, spent = iterate(times, lambda each: solver.solve(each[None])[0], right, within, left, by_work)
+            if motion is None:
+                return None
+            left -= spent
+            found.append(basis @ (scale * motion))
+        self._is_stale |= self.budget - left > max(3, self.budget / 4) * len(forces)
+        return found
+
+    def _holds(self, matrix: Floats) -> bool:
+        """Whether these are the factors of this matrix. An elastic one is the same at every step."""
+        if matrix is self._factored or self._factored is None:
+            return matrix is self._factored
+        some = slice(None, None, 101)
+        if np.array_equal(matrix[some], self._factored[some]) and np.array_equal(matrix, self._factored):
+            self._factored = matrix
+        return matrix is self._factored
+
     def negative_pivots(self, matrix: Floats) -> int:
         """Of the matrix or, where the system is unsymmetric, of its symmetric part."""
         if self.solver is None:
@@ -82,8 +137,8 @@ class Factorisation:
             return solver.negative_pivots()
 
     def _factor(self, matrix: Floats) -> None:
-        if self.solver and matrix is not self._factored:
-            self._factored = None
+        if self.solver and not self._holds(matrix):
+            self._factored, self._is_stale = None, False
             self.solver.factor(self._entries.of(matrix))
             self._factored = matrix
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Generator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.solver.constraints import Constraint, Iterate
+from plastica.core.solver.constraints import Constraint, Iterate, fixed_load
 from plastica.core.solver.convergence import MOST_FORGIVEN, Scales, correction_error, force_error, is_round_off
 from plastica.core.solver.events import Event, IterationDone, Trial
 from plastica.core.solver.factorisation import Factorisation
@@ -19,6 +19,10 @@ from plastica.core.solver.system import Response, System
 
 NEWTON_ITERATIONS = 25
 SLOW_ITERATIONS = 500
+CORRECTOR, PREDICTOR = 1e-2, 3e-2
+"""How roughly a large model's linear equations may be solved. Equilibrium is still judged by the true residual."""
+SETTLED = 5e-3
+"""Below this unbalance, few points are still changing between elastic and plastic."""
 
 
 @dataclass(frozen=True)
@@ -77,14 +81,18 @@ class Newton:
         """The state at a displacement that is in equilibrium. At the committed one, its stiffness is elastic."""
         return self._state(displacement, factor, self.system.respond(displacement, factor), scales)
 
-    def _state(self, displacement: Floats, factor: float, response: Response, scales: Scales) -> State:
+    def _state(
+        self, displacement: Floats, factor: float, response: Response, scales: Scales, is_rough: bool = False
+    ) -> State:
         system, matrix = self.system, response.matrix
-        tangent = (
-            system.factorisation.solve(matrix, self.load_rate(response), extra=response.load_stiffness)[0]
-            + self.reference.imposed
-        )
         negative = system.factorisation.negative_pivots(matrix) if system.counts_pivots else 0
-        return State(displacement, factor, response, tangent, negative, scales, system.is_flowing())
+        if is_rough and not response.load_stiffness:
+            found = system.factorisation.solve_roughly(matrix, self.load_rate(response), within=PREDICTOR, by_work=True)
+        else:
+            found = system.factorisation.solve(matrix, self.load_rate(response), extra=response.load_stiffness)
+        return State(
+            displacement, factor, response, found[0] + self.reference.imposed, negative, scales, system.is_flowing()
+        )
 
     def load_rate(self, response: Response, matrix: Floats | None = None) -> Floats:
         """How the residual grows with the load factor; a prescribed displacement acts through the stiffness."""
@@ -102,6 +110,7 @@ class Newton:
         by_force = self.settings.criterion == "force"
         best, best_error, best_iteration, last_move = None, math.inf, 0, None
         self._last_tangent = start.tangent
+        is_rough = system.factorisation.reuses and self.method == "newton" and not search
         with np.errstate(all="ignore"):
             trial = self._trial(start.displacement + guess.increment, guess.factor)
         for iteration in range(1, self.limit + 1):
@@ -123,14 +132,14 @@ class Newton:
                 response = (
                     system.respond(trial.displacement, trial.factor) if self.method == "secant" else trial.response
                 )
-                state = self._state(trial.displacement, trial.factor, response, scales)
+                state = self._state(trial.displacement, trial.factor, response, scales, is_rough)
                 return replace(state, error=unbalance, iterations=iteration)
             if unbalance < best_error:
                 best, best_error, best_iteration = trial.residual, unbalance, iteration
             elif iteration - best_iteration >= max(8, self.limit // 10):
                 return Failure("the residual stopped falling", best)
             with np.errstate(all="ignore"):
-                corrected = self._correct(start, guess, trial, search)
+                corrected = self._correct(start, guess, trial, search, unbalance * is_rough)
             if corrected is None:
                 return Failure("the control's constraint has no solution", best)
             last_move, trial = (corrected.displacement - trial.displacement, trial.residual), corrected
@@ -145,15 +154,24 @@ class Newton:
     def _initial_factorisation(self) -> Factorisation:
         return Factorisation(self.system)
 
-    def _correct(self, start: State, guess: Guess, trial: _Trial, search: bool) -> _Trial | None:
+    def _correct(self, start: State, guess: Guess, trial: _Trial, search: bool, unbalance: float) -> _Trial | None:
+        """Given the `unbalance`, the equations are solved only as closely as Newton's method will come anyway."""
         system, factorisation, matrix = self.system, self.system.factorisation, trial.response.matrix
         if self.method == "modified-newton":
             matrix = start.response.matrix
         elif self.method == "initial-stiffness":
             factorisation, matrix = self._initial_factorisation, system.unloaded.matrix
         load = self.load_rate(trial.response, matrix)
-        correction, tangent = factorisation.solve(matrix, trial.residual, load, extra=trial.response.load_stiffness)
-        tangent += self.reference.imposed
+        within = min(CORRECTOR, max(unbalance**0.5, 0.1 * self.settings.tolerance / (unbalance or 1)))
+        roughly = partial(factorisation.solve_roughly, matrix, within=within, is_settled=unbalance < SETTLED)
+        if not unbalance or trial.response.load_stiffness:
+            correction, tangent = factorisation.solve(matrix, trial.residual, load, extra=trial.response.load_stiffness)
+            tangent += self.reference.imposed
+        elif guess.constraint is fixed_load:
+            (correction,), tangent = roughly(trial.residual), start.tangent
+        else:
+            correction, tangent = roughly(trial.residual, load)
+            tangent += self.reference.imposed
         self._last_tangent = tangent
         so_far = trial.displacement - start.displacement, trial.factor - start.factor
         change = guess.constraint(Iterate(*so_far, trial.residual, load, correction, tangent))

@@ -1,5 +1,6 @@
 """The fixed sparse pattern that element matrices are scattered into, and its reduction to the unknowns."""
 
+import weakref
 from collections.abc import Sequence
 
 import numpy as np
@@ -28,11 +29,12 @@ class Pattern:
         self.diagonal = np.zeros(self.size, np.int64)
         for dofs, slots in zip(self._dofs, self.slots, strict=True):
             self.diagonal[dofs] = np.einsum("eii->ei", slots)
+        self._spare: list[memoryview] = []
         self._reduce(basis.tocsc())
 
     def assemble(self, matrices: Sequence[Floats]) -> Floats:
         """The sum of element matrices, given for the first blocks or for all. Each thread fills its own rows."""
-        values = np.empty(self.indices.size)
+        values = self._new_matrix()
 
         def fill(start: int, stop: int) -> None:
             values[self.indptr[start] : self.indptr[stop]] = 0.0
@@ -40,6 +42,13 @@ class Pattern:
                 _scatter(start, stop, dofs, slots, np.ascontiguousarray(matrix), values)
 
         in_parallel(self.size, fill, self._rows_for_a_thread())
+        return values
+
+    def _new_matrix(self) -> Floats:
+        """In the memory of one that is no longer used: the first touch of fresh memory costs more than the sum."""
+        memory = self._spare.pop() if self._spare else np.empty(self.indices.size).data
+        values = np.frombuffer(memory)
+        weakref.finalize(values, self._spare.append, memory).atexit = False
         return values
 
     def times(self, values: Floats, vector: Floats) -> Floats:

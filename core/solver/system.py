@@ -12,6 +12,7 @@ from plastica.core.base.arrays import Flags, Floats, Ints, add_up
 from plastica.core.base.kernel import lean
 from plastica.core.elements import BLOCKS
 from plastica.core.elements.block import INSIDE, Block, combine
+from plastica.core.meshing.memory import BYTES_PER_ENTRY, require_memory
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
@@ -39,6 +40,8 @@ class System:
     def __init__(self, model: Model, mesh: Mesh) -> None:
         self.model, self.mesh, self.places = model, mesh, Places(model, mesh)
         self.seconds = {"assembly": 0.0, "linear": 0.0}
+        entries = sum(group.dofs.size * group.dofs.shape[1] for group in mesh.groups)
+        require_memory(BYTES_PER_ENTRY * entries, f"assembling {mesh.dof_count:,} degrees of freedom")
         self.elements = [BLOCKS[group.kind](model, mesh, group) for group in mesh.groups]
         self.loads = LoadCases(self.places, self.elements)
         self.restraints = Restraints(self.places, self.loads.prescribed(), self.loads.cases)

@@ -112,7 +112,7 @@ def _start_process() -> subprocess.Popen[str]:
     """On one thread, so that a variant's digits do not depend on how many workers there are."""
     threads = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
     return subprocess.Popen(
-        [sys.executable, "-P", "-m", "plastica.core.studies.worker"],
+        [sys.executable, "-P", "-m", "plastica.core.studies"],
         stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=os.environ | threads,
     )  # fmt: skip
 

@@ -1,6 +1,5 @@
-"""Solves one variant, from JSON to JSON. As a program, it does so for each line of its input."""
+"""Solves one variant, from JSON to JSON. `main` does so for each line of its input."""
 
-import gc
 import json
 import os
 import signal
@@ -54,7 +53,6 @@ def _sentence(problem: Problem) -> str:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the study decides what an interruption ends
-    gc.set_threshold(200_000)
     answers = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)  # whatever a library prints stays out of the answers
     with suppress(BrokenPipeError), answers:  # the study may have been killed
@@ -67,7 +65,3 @@ def _serve(answers: TextIO) -> None:
         answer = solve_variant(task)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         print(answer, file=answers, flush=True)
-
-
-if __name__ == "__main__":
-    main()

@@ -46,6 +46,7 @@ class Condensed(LinearSolver):
         whole = corner.maximum(corner.T).tocsr()
         whole.sort_indices()
         self.outer = solver_for(whole.indptr, whole.indices) if count < size else None
+        self.bytes_to_factor = self.outer.bytes_to_factor if self.outer else 0
         self.outer_places = whole.data[self.outer.kept] - 1 if self.outer else None
 
     def factor(self, values: Floats) -> None:

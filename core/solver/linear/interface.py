@@ -15,6 +15,10 @@ class LinearSolver:
     name: ClassVar[str]
     kept: Ints
     """The entries of the pattern that `factor` takes, in its order."""
+    solves_for_a_factor = 0
+    """About how many solutions one factorisation costs, where that is known. It never depends on the clock."""
+    bytes_to_factor = 0
+    """The memory that the first factorisation will add, where that is known."""
 
     def __init__(self, indptr: Ints, indices: Ints, symmetric: bool = True) -> None:
         self.size, self.symmetric = len(indptr) - 1, symmetric

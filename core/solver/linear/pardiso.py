@@ -21,10 +21,14 @@ SETTINGS = {
     0: 1,  # these settings replace the defaults
     1: 2,  # nested dissection
     9: 16,  # perturb only pivots below 1e-16: a plastic plateau has true ones near 1e-12
+    17: -1,  # count the entries of the factors
+    18: -1,  # and the operations
     20: 1,  # Bunch-Kaufman pivoting
     34: 1,  # indices count from zero
 }
-NEGATIVE_EIGENVALUES = 22
+KILOBYTES, ENTRIES, MEGAFLOPS, NEGATIVE_EIGENVALUES = 16, 17, 18, 22
+FLOPS_FOR_A_READ = 33
+"""A solution reads each entry of the factors twice, in the time of this many of the factorisation's operations."""
 
 
 @cache
@@ -53,6 +57,10 @@ class Pardiso(LinearSolver):
         self.handle = _Handle(pointers, columns, SYMMETRIC_INDEFINITE if symmetric else STRUCTURALLY_SYMMETRIC)
         weakref.finalize(self, self.handle.call, RELEASE)
         self.handle.call(ANALYSE)
+        kilobytes, entries, megaflops = self.handle.settings[[KILOBYTES, ENTRIES, MEGAFLOPS]].astype(np.uint32).tolist()
+        self.handle.settings[[ENTRIES, MEGAFLOPS]] = 0
+        self.bytes_to_factor = max(1024 * kilobytes, 8 * entries)
+        self.solves_for_a_factor = min(40, round(1e6 * megaflops / (FLOPS_FOR_A_READ * max(entries, 1))))
 
     def factor(self, values: Floats) -> None:
         self.handle.values = values
