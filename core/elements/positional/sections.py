@@ -99,19 +99,25 @@ class Sections:
         """What is stored of the committed state."""
         count = len(self.measures)
         fields, ratios = {"measures": self.measures.copy()}, np.zeros((count, 4))
-        stress, plastic = np.zeros(count), np.zeros(count)
+        stress, plastic, shear, axial = np.zeros((4, count))
         for key, where, part in self.each_part():
             total = part.strains(self.measures[where])
             yielded, inelastic = part.inelastic(total)
             ratios[where] = np.maximum(ratios[where], part.limit_ratios(total))
             total[yielded] -= inelastic[:, :, 1:]
             stress[where] = np.maximum(stress[where], part.von_mises(total).max(axis=1))
+            along, xy, xz = np.moveaxis(total @ (part.moduli[:, None] * part.to_components[:, [0, 3, 4]]), 2, 0)
+            along = np.column_stack([axial[where], along])
+            axial[where] = along[np.arange(where.size), np.abs(along).argmax(axis=1)]
+            shear[where] = np.maximum(shear[where], np.sqrt((xy * xy + xz * xz).max(axis=1)))
             plastic[where] = np.maximum(plastic[where], part.largest_plastic_strain())
             if yielded.size:
                 fields |= {f"yielded-{key}": yielded.astype(float), f"inelastic-{key}": inelastic}
         plane = strains.plane_strains()
         return fields | {
             "section-strains": (self.measures[:, : plane.shape[1]] @ plane.T).reshape(*self.shape, 6),
+            "axial-stress": axial.reshape(self.shape),
+            "shear-stress": shear.reshape(self.shape),
             "fibre-stress": stress.reshape(self.shape),
             "equivalent-plastic-strain": plastic.reshape(self.shape),
             "limits": np.column_stack([ratios.max(axis=0), ratios.argmax(axis=0)]),
