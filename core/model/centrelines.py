@@ -131,3 +131,14 @@ def corner_of(model: Model, member: Member, end: int) -> tuple[float, float, Flo
         if (angle := math.atan2(across, onward[0] * (1 if end else -1))) > STRAIGHT:
             return radius * math.tan(angle / 2), radius * angle / 2, onward[1:] / (across or 1.0) / radius
     return 0.0, 0.0, np.zeros(2)
+
+
+def curve_of(model: Model, member: Member) -> tuple[Floats, Floats] | None:
+    """Places along a curved member, with its local y and z there. None where it is straight, or cannot be drawn."""
+    if not (member.is_curved and axis_of(model, member).any()):
+        return None
+    with np.errstate(all="ignore"):  # the problems list reports a member without axes
+        line = centreline_of(model, member)
+        bounds = [0.0, *line.joins, 1.0]
+        places, axes = line.frames(np.interp(np.linspace(0, len(bounds) - 1, 49), range(len(bounds)), bounds))
+    return (places, axes[:, 1:]) if np.isfinite(axes).all() else None

@@ -45,7 +45,7 @@ class PositionalBlock(ElementBlock):
         extension = COLUMN[A0, A0]
         axial = 4 * self.sections.tangents[:: self.weight.shape[1], extension, extension] / geometry.length
         self._braces = brace_stiffness(Places(model, mesh), group, geometry, axial)
-        self._change: Floats = self.nodes.change
+        self.change: Floats = self.nodes.change
         self._gradient = self.kinematics.shapes @ self.nodes.slopes
         self._rest = self._chord_bending()[1]
 
@@ -56,11 +56,11 @@ class PositionalBlock(ElementBlock):
             kinematics.update(nodes.change)
             self._gradient, sections.measures[:, GIVEN:] = kinematics.shapes @ nodes.slopes, kinematics.measures
         else:
-            self._change, sections.measures[:, GIVEN:] = self._linearised(values)
+            self.change, sections.measures[:, GIVEN:] = self._linearised(values)
         sections.measures[:, HEAT] = self.loads.get("heat", 0.0)
         sections.respond()
-        self._resultants = sections.forces[:, GIVEN:] + self._initial_forces(self.loads)
-        self._nodal = self._nodal_forces(self._resultants, self._change, self.loads)
+        self._resultants = sections.forces[:, GIVEN:] + self.initial_forces(self.loads)
+        self._nodal = self._nodal_forces(self._resultants, self.change, self.loads)
         self.forces[:] = self._on_dofs(self._nodal)
         tangents = kinematics.B.swapaxes(1, 2) @ (sections.tangents[:, GIVEN:, GIVEN:] @ kinematics.B)
         if self.rotates_finitely:
@@ -70,7 +70,7 @@ class PositionalBlock(ElementBlock):
             nodes.add_turning_stiffness(self._nodal, self.stiffness)
             self._refuse_inversion()
         if self._braces is not None:
-            slopes = nodes.slopes.reshape(*self._change.shape, -1)
+            slopes = nodes.slopes.reshape(*self.change.shape, -1)
             self.stiffness += nodes.slopes.swapaxes(1, 2) @ (self._braces @ slopes).reshape(nodes.slopes.shape)
         if self._springs.any():
             self.forces += self._springs * values
@@ -81,7 +81,7 @@ class PositionalBlock(ElementBlock):
         change = (self.nodes.slopes @ values[:, :, None]).reshape(self.nodes.change.shape)
         return change, (self.kinematics.B @ self.kinematics.variables(change)[:, :, None])[:, :, 0]
 
-    def _initial_forces(self, loads: Loads) -> Floats:
+    def initial_forces(self, loads: Loads) -> Floats:
         forces = np.zeros(self.kinematics.measures.shape)
         if "offset" in loads:
             plane = plane_strains()[:, GIVEN:]
@@ -92,15 +92,23 @@ class PositionalBlock(ElementBlock):
         """(elements, nodes, 12): those of the sections and the braces, less the loads on the section vectors."""
         on_variables = (resultants * self.weight.reshape(-1, 1))[:, None] @ self.kinematics.B
         forces = (on_variables.reshape(len(change), 1, -1) @ self.kinematics.shapes).reshape(change.shape)
-        if "arms" in loads:
-            forces[:, :, 3:9] -= self._spreading.to_nodes @ loads["arms"][:, SPREAD]
-        return forces + self._concentrated(change, loads)
+        return forces + self._in_braces(change) - self.arm_forces(loads)
 
-    def _concentrated(self, change: Floats, loads: Loads) -> Floats:
-        forces = np.zeros(change.shape) if self._braces is None else (self._braces @ change[..., None])[..., 0]
+    def _in_braces(self, change: Floats) -> Floats:
+        return np.zeros(change.shape) if self._braces is None else (self._braces @ change[..., None])[..., 0]
+
+    def arm_forces(self, loads: Loads, with_spread: bool = True) -> Floats:
+        """(elements, nodes, 12): what loads at a height put on the section vectors."""
+        forces = np.zeros(self.change.shape)
         if "arms" in loads:
-            forces[:, [0, -1], 3:9] -= loads["arms"][:, AT_A_POINT]
+            forces[:, :, 3:9] = with_spread * self._spreading.to_nodes @ loads["arms"][:, SPREAD]
+            forces[:, [0, -1], 3:9] += loads["arms"][:, AT_A_POINT]
         return forces
+
+    def spring_energy(self, displacement: Floats) -> float:
+        """In the braces and the semi-rigid joints."""
+        in_joints = np.vdot(self._springs, displacement[self.dofs] ** 2)
+        return float(in_joints + np.vdot(self._in_braces(self.change), self.change)) / 2
 
     def _on_dofs(self, nodal: Floats) -> Floats:
         return (nodal.reshape(len(nodal), 1, -1) @ self.nodes.slopes)[:, 0]
@@ -129,11 +137,11 @@ class PositionalBlock(ElementBlock):
         """The sections' and the nodes' forces that a small change and more loads would add."""
         more = np.zeros_like(self.sections.measures)
         more[:, HEAT], more[:, GIVEN:] = loads.get("heat", 0.0), measures
-        resultants = (self.sections.tangents[:, GIVEN:] @ more[:, :, None])[:, :, 0] + self._initial_forces(loads)
+        resultants = (self.sections.tangents[:, GIVEN:] @ more[:, :, None])[:, :, 0] + self.initial_forces(loads)
         return resultants, self._nodal_forces(resultants, change, loads)
 
     def force_rate(self, loads: Loads) -> Floats:
-        return self._on_dofs(self._added(np.zeros_like(self._change), np.zeros(1), loads)[1])
+        return self._on_dofs(self._added(np.zeros_like(self.change), np.zeros(1), loads)[1])
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
         resultants, nodal = self._resultants, self._nodal
@@ -147,22 +155,24 @@ class PositionalBlock(ElementBlock):
 
     def brace_forces(self) -> Floats:
         """(elements, dofs): what the braces put on the joints."""
-        forces = -self._on_dofs(self._concentrated(self._change, {}))
+        forces = -self._on_dofs(self._in_braces(self.change))
         forces[:, 2 * len(self._joint) :] = 0.0
         return forces
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
         axes, count = self.nodes.end_axes(), len(self.dofs)
-        carried = self.forces - loads.get("ends", 0.0) - self._on_dofs(self._concentrated(self._change, loads))
+        at_joints = self._in_braces(self.change) - self.arm_forces(loads, with_spread=False)
+        carried = self.forces - loads.get("ends", 0.0) - self._on_dofs(at_joints)
         on_ends = np.zeros((count, 2, 6))
         on_ends[:, :, self._joint] = carried[:, : 2 * len(self._joint)].reshape(count, 2, -1)
         chord, bending = self._chord_bending()
         fields = self.sections.fields() | {
             "section-forces": (on_ends.reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(count, 2, 6)
             * [[-1], [1]],
-            "nodal": self._change.copy(),
+            "nodal": self.change.copy(),
             "deformations": (bending - self._rest)[:, : len(self._joint)],
             "axes": chord,
+            "section-axes": axes,
         }
         if "intensity" in loads:
             fields["intensity"] = (loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(
@@ -180,7 +190,7 @@ class PositionalBlock(ElementBlock):
         axes /= np.linalg.norm(axes, axis=2, keepdims=True)
         off_chord = lagrange(knots, np.array([0.0, 1.0]), 1) - (knots == 1) + (knots == 0)
         slopes = (
-            off_chord @ (initial + self._change)[:, :, Y] @ axes.swapaxes(1, 2) / self.geometry.length[:, None, None]
+            off_chord @ (initial + self.change)[:, :, Y] @ axes.swapaxes(1, 2) / self.geometry.length[:, None, None]
         )
         return axes, np.pad(np.hstack([slopes[:, :, 1], -slopes[:, :, 2]]), ((0, 0), (1, 1)))
 

@@ -60,6 +60,11 @@ class Part:
         rows = self.rows[self.shown]
         return (measures[:, : self.columns] @ rows.reshape(-1, self.columns).T).reshape(-1, *rows.shape[:2])
 
+    def at_every_point(self, measures: Floats) -> tuple[Floats, Floats]:
+        """(sections, points, modes): the strain that the law reads, and the stress in the trial state."""
+        strain = (measures[:, : self.columns] @ self._flat.T).reshape(-1, *self.rows.shape[:2])
+        return strain, strain * self.moduli
+
     def von_mises(self, strains: Floats) -> Floats:
         return np.sqrt(strains**2 @ (yield_weights(self.moduli.size) * self.moduli**2))
 
@@ -118,6 +123,11 @@ class YieldingPart(Part):
         largest[yielded] = self._committed[yielded, :, 0].max(axis=1)
         return largest
 
+    def at_every_point(self, measures: Floats) -> tuple[Floats, Floats]:
+        strain = super().at_every_point(measures)[0]
+        strain[:, :, 0] = nominal(strain[:, :, 0], self._knee)[0]
+        return strain, (strain - self._trial[:, :, 1 : 1 + self.moduli.size]) * self.moduli
+
     def limit_ratios(self, strains: Floats) -> Floats:
         ratios = np.zeros((len(strains), 4))
         ratios[:, 1] = self.von_mises(strains).max(axis=1) / self.material.fy
@@ -156,6 +166,13 @@ class FibrePart(Part):
 
     def largest_plastic_strain(self) -> Floats:
         return self.points.committed[ACCUMULATED].reshape(self._size).max(axis=1)
+
+    def at_every_point(self, measures: Floats) -> tuple[Floats, Floats]:
+        strain, stress = super().at_every_point(measures)
+        strain[:, :, 0], stress[:, :, 0] = (
+            each.reshape(self._size) for each in (self.points.strain, self.points.stress)
+        )
+        return strain, stress
 
 
 def kind_of_part(material: Material) -> type[Part]:
