@@ -11,6 +11,9 @@ from typing import Annotated
 
 import typer
 
+from plastica.app.doctor import doctor
+from plastica.app.exchange_commands import Encoding, convert, report, tell_notes
+from plastica.app.study_command import study
 from plastica.app.terminal import BAD_INPUT, VERIFICATION_FAILED, say
 from plastica.core.base.errors import PlasticaError, Problem
 
@@ -21,7 +24,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-ModelFile = Annotated[Path, typer.Argument(metavar="FILE", help="A model file.")]
+ModelFile = Annotated[Path, typer.Argument(metavar="FILE", help="A model file, or any file that can be imported.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else, on standard output.")]
 
 
@@ -50,25 +53,35 @@ def run(
     as_json: AsJson = False,
     threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="Use at most this many threads.")] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Carry on a stopped or killed run.")] = False,
+    encoding: Encoding = None,
 ) -> None:
     """Solve a model without the window."""
     if threads:  # the libraries read these as they load
         os.environ |= dict.fromkeys(("MKL_NUM_THREADS", "OMP_NUM_THREADS"), str(threads))
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a solve uses no more, and starting the others takes time
+    from plastica.core.base.process import tune_for_solving
+
+    tune_for_solving()
     from plastica.app.run_command import run_model
 
-    raise typer.Exit(run_model(file, out, settings or [], monitor or [], csv, as_json, resume))
+    raise typer.Exit(run_model(file, out, settings or [], monitor or [], csv, as_json, resume, encoding))
 
 
 @app.command()
-def check(file: ModelFile) -> None:
+def check(file: ModelFile, encoding: Encoding = None) -> None:
     """Validate and mesh a model, and list its errors and warnings."""
-    from plastica.core.model.reading import load
-    from plastica.core.solver.preparation import check as find_problems
+    from plastica.core.exchange.importing import open_model
+    from plastica.core.exchange.peers import prepared_now
+    from plastica.core.meshing.quality import aspect_ratios, quality
 
-    problems = find_problems(load(file))
-    if any(problem.severity == "error" for problem in problems):
-        raise PlasticaError(*problems)
+    model = open_model(file, encoding=encoding)
+    tell_notes(file, model)
+    ready = prepared_now(model)
+    problems, mesh = ready.warnings, ready.system.mesh
+    if cells := [group for group in mesh.groups if group.is_continuum]:
+        worst = min(quality(mesh, group).min() for group in cells)
+        longest = max(aspect_ratios(mesh, group).max() for group in cells)
+        count = sum(len(group.nodes) for group in cells)
+        print(f"{file}: {count} elements; worst quality {worst:.2f}, worst aspect ratio {longest:.3g}.")
     for problem in problems:
         say(str(problem))
     print(f"{file}: no errors, {len(problems)} warning{'s' * (len(problems) != 1)}.")
@@ -115,6 +128,27 @@ def verify(
     summary = f"{len(comparisons) - failed} of {len(comparisons)} values are within tolerance."
     print(json.dumps([asdict(comparison) for comparison in comparisons]) if as_json else summary)
     raise typer.Exit(VERIFICATION_FAILED if failed else 0)
+
+
+@app.command()
+def picture(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A results file, or a model file.")],
+    out: Annotated[
+        Path, typer.Argument(metavar="OUT", help="A step as .png, the path as .svg, or every step as .gif or .mp4.")
+    ],
+    field: Annotated[str | None, typer.Option(help="A field, or a diagram such as diagram:Mz.")] = None,
+    step: Annotated[int | None, typer.Option(min=1, help="Counted from 1; by default the last.")] = None,
+    scale: Annotated[float | None, typer.Option(help="Of the displacements.")] = None,
+    size: Annotated[tuple[int, int], typer.Option(metavar="WIDTH HEIGHT", help="In pixels.")] = (1000, 640),
+) -> None:
+    """Draw a model or its results into a file."""
+    from plastica.widgets.results.pictures import save_picture_of_file
+
+    save_picture_of_file(file, out, field, step, scale, size)
+
+
+for _command in (convert, report, study, doctor):
+    app.command()(_command)
 
 
 def main() -> None:

@@ -7,6 +7,8 @@ from plastica.core.solver.events import Event, Preparing, StageStarted, StepConv
 
 
 class ProgressBar(Progress):
+    reads_results = False
+
     def __init__(self) -> None:
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
         super().__init__(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False)

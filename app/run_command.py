@@ -11,13 +11,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from plastica.app.exchange_commands import tell_notes
 from plastica.app.terminal import STOPPED_EARLY, say
 from plastica.core.base.errors import ModelError, PlasticaError, Problem
 from plastica.core.base.files import write_atomically
+from plastica.core.exchange.importing import open_model
 from plastica.core.model.edits import with_values
 from plastica.core.model.model import Model
 from plastica.core.model.monitors import REACTIONS
-from plastica.core.model.reading import load
 from plastica.core.results.results import Results
 from plastica.core.results.solving import solve
 from plastica.core.results.summary import event_line, limit_lines, path_table, quality_line
@@ -32,9 +33,11 @@ def run_model(
     csv: Path | None,
     as_json: bool,
     resume: bool,
+    encoding: str | None,
 ) -> int:
     start = time.perf_counter()
-    model = _with_monitors(load(file, parameters=dict(map(_setting, settings))), monitors)
+    model = _with_monitors(open_model(file, dict(map(_setting, settings)), encoding), monitors)
+    tell_notes(file, model)
     out = out or file.with_suffix(".results")
     for name, target, others in (("--out", out, [file]), ("--csv", csv, [file, out])):
         if target and (target.resolve() in map(Path.resolve, others) or not target.parent.is_dir()):
@@ -47,6 +50,7 @@ def run_model(
         elif line := event_line(event):
             say(line)
 
+    narrate.reads_results = False  # type: ignore[attr-defined]  # so a step may be written while the next is solved
     interrupted = threading.Event()
     with ExitStack() as stack:
         observers: list[Observer] = [narrate]
@@ -119,7 +123,10 @@ def _with_monitors(model: Model, options: list[str]) -> Model:
         if re.fullmatch(r"[-+.\deE ]+(,[-+.\deE ]+)+", place):
             entry: dict[str, Any] = {"at": place.split(",")}
         else:
-            at_point = re.fullmatch("[ur][xyz]", quantity) or (quantity in REACTIONS and place in model.points)
+            sets = [] if place in model.points or not model.mesh else list(model.mesh.node_sets)
+            place = place if place in sets else next((each for each in sets if each.lower() == place.lower()), place)
+            is_node = place in (*model.points, *sets) or (model.mesh and place.isdecimal())
+            at_point = re.fullmatch("[ur][xyz]", quantity) or (quantity in REACTIONS and is_node)
             entry = {"at" if at_point else "on": place}
         source = model.source
         try:

@@ -15,38 +15,69 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
 )
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, or in the encoding that its byte-order mark names, with plain line ends."""
+class EncodingError(ModelError):
+    """The bytes are text, but not in the encoding that was tried."""
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file with plain line ends. `encoding` serves where the file marks none; else it is UTF-8."""
+    return decode(read_bytes(path), path, encoding)
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ModelError(Problem(f"cannot be read: {error.strerror}.", "Check the path.", file=str(path))) from None
-    if len(content) > MAX_BYTES:
-        raise ModelError(Problem(f"is larger than {MAX_BYTES // 10**6} MB.", "Choose a model file.", file=str(path)))
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and b"\0" in content:
-        fix = "Choose a model file; if this is one, save it as UTF-8."
-        raise ModelError(Problem("is not text, or is UTF-16 without a byte-order mark.", fix, file=str(path)))
+            size = os.fstat(file.fileno()).st_size or min(limit, MAX_BYTES)  # a pipe has no size
+            content = file.read(size + 1) if size <= limit else None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise ModelError(Problem(f"cannot be read: {cause}.", "Check the path.", file=str(path))) from None
+    if content is None or len(content) > size:
+        raise ModelError(Problem(f"is larger than {limit // 10**6} MB.", "Choose a smaller file.", file=str(path)))
+    return content
+
+
+def marked_encoding(content: bytes) -> str | None:
+    """What a byte-order mark says, or the zeros that UTF-16 puts beside every ASCII letter."""
+    if found := next((name for mark, name in _MARKS if content.startswith(mark)), None):
+        return found
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if max(even, odd) > 0.4 * len(content[:400]) and min(even, odd) < 0.05 * len(content[:400]):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
+    encoding = marked_encoding(content) or encoding or "utf-8"
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        message = f"byte 0x{error.object[error.start]:02X} is not UTF-8, and the file does not name its encoding."
-        line = error.object.count(b"\n", 0, error.start) + 1
-        raise ModelError(Problem(message, "Save the file as UTF-8.", file=str(path), line=line)) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        byte, line = error.object[error.start], error.object.count(b"\n", 0, error.start) + 1
+        if b"\0" in content and encoding == "utf-8":
+            text = "\0"
+        else:
+            message = f"byte 0x{byte:02X} is not {encoding.upper()}, so the file is in another encoding or code page."
+            fix = "Save the file as UTF-8, or name its encoding, as in --encoding cp1252."
+            raise EncodingError(Problem(message, fix, file=str(path), line=line)) from None
+    except (LookupError, ValueError):
+        fix = "Use a name such as utf-8, cp1252 or shift-jis."
+        raise ModelError(Problem(f'there is no encoding "{encoding}".', fix, file=str(path))) from None
+    if "\0" in text:
+        raise ModelError(Problem("is not text.", "Check that the file's ending says what it holds.", file=str(path)))
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str | bytes) -> None:
     """Replace a file in one move: at any moment it holds either the whole old text or the whole new one."""
     target = path.resolve()  # write through a link, not over it
     draft = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.tmp")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            file.write(text)
+        with draft.open("xb") as file:
+            file.write(text.encode(errors="replace") if isinstance(text, str) else text)
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

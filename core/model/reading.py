@@ -17,9 +17,9 @@ from plastica.core.model.validation import validate
 Parameters = Mapping[str, float | str]
 
 
-def load(path: str | os.PathLike[str], *, parameters: Parameters | None = None) -> Model:
-    """Read a model file. `parameters` replace the values under its `[parameters]`."""
-    return parse(read_text(Path(path)), Path(path), parameters)
+def load(path: str | os.PathLike[str], *, parameters: Parameters | None = None, encoding: str | None = None) -> Model:
+    """Read a model file. `parameters` replace the values under its `[parameters]`; `encoding` names a code page."""
+    return parse(read_text(Path(path), encoding), Path(path), parameters)
 
 
 def build(**tables: Any) -> Model:
@@ -56,6 +56,18 @@ def _syntax_problem(error: Exception, source: Source) -> Problem:
         fix = "Write a decimal point, not a comma."
     elif re.search(r"=\s*-?(\.\d|\d+\.(?!\d))", line):
         fix = "Write a digit on both sides of the decimal point: 0.5, 2.0."
+    elif re.search(r"[=\[,]\s*-?[\d.]+[dD][-+]?\d", line):
+        fix = "Write the exponent with an e, as in 2.1e5."
+    elif re.search(r"\d\s*;|;\s*$", line):
+        fix = "Separate values with commas, not semicolons, and write decimal points."
+    elif re.search(r",\s*(}|$)", line) and line.count("[") == line.count("]"):
+        fix = "Remove the comma after the last value."
+    elif re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
+        fix = "Write true and false in small letters."
+    elif "\u00a0" in line:
+        fix = "Replace the no-break spaces with ordinary ones."
+    elif "=" not in line and "[" not in line:
+        fix = "Start a title or a remark with #."
     elif "overwrite" in match[1] or "twice" in match[1]:
         fix = "This name is already used above: rename or remove one."
     else:

@@ -43,7 +43,7 @@ def validate(data: Data, source: Source | None = None) -> Model:
         try:
             model = Model.model_validate(data, context=Context(scope_of(data), data))
         except ValidationError as error:
-            problems = _translate(error.errors())
+            problems = problems_in(error)
         else:
             return model.with_origin(data, source)
     raise ModelError(*source.locate(tuple(problems[:MAX_PROBLEMS])))
@@ -91,7 +91,8 @@ def _check_header(data: Data) -> Iterator[Problem]:
             return
 
 
-def _translate(errors: list[ErrorDetails]) -> list[Problem]:
+def problems_in(failure: ValidationError) -> list[Problem]:
+    errors = failure.errors()
     inner = {error["loc"][:-1] for error in errors}
     return [_explain(error) for error in errors if error["type"] != "too_short" or error["loc"] not in inner]
 

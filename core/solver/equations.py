@@ -9,7 +9,7 @@ from plastica.core.meshing.places import Places
 
 def equation_terms(places: Places) -> Iterator[dict[int, float]]:
     """Each is scaled to a largest coefficient of one, since the restraints' rank is judged on that scale."""
-    for index, equation in enumerate(getattr(places.model, "equations", ())):
+    for index, equation in enumerate(places.model.equations):
         where, terms = ("equations", index), defaultdict[int, float](float)
         for term in equation.terms:
             terms[places.dof(places.node(term.at[0], where), term.dof, where)] += term.factor

@@ -1,0 +1,89 @@
+"""Any file that can be opened, by its ending. Each reader is imported only when it is needed."""
+
+import gc
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Literal
+
+from plastica.core.base.errors import ModelError, Problem, listing
+from plastica.core.exchange.draft import Draft, Options
+from plastica.core.model.model import Model
+from plastica.core.model.reading import Parameters, load
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    endings: tuple[str, ...]
+    reader: str
+    options: tuple[str, ...] = ()
+    """What it takes, beside `encoding`."""
+
+
+FORMATS = (
+    Format("Abaqus or CalculiX deck", (".inp",), "inp.reading.read_deck"),
+    Format("Gmsh mesh", (".msh",), "msh.read_msh"),
+    Format("Other mesh", (".vtu", ".vtk", ".mesh", ".bdf", ".nas", ".vol"), "other_meshes.read_other_mesh"),
+    Format("STEP solid", (".step", ".stp"), "other_meshes.read_step", ("size",)),
+    Format("DXF drawing", (".dxf",), "dxf.read_dxf", ("into", "kind", "layers", "tolerance")),
+    Format("INSANE model", (".xml",), "insane.read_insane"),
+    Format("Table", (".csv", ".tsv", ".xlsx"), "tables.read_tables", ("into", "decimal")),
+)
+IMPORTS = {ending: each for each in FORMATS for ending in each.endings}
+
+
+def import_model(
+    path: str | os.PathLike[str],
+    *,
+    into: Model | None = None,
+    kind: Literal["frame", "region", "section"] | None = None,
+    layers: Iterable[str] = (),
+    tolerance: float | None = None,
+    size: float | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+) -> Model:
+    """Read another program's file, by its ending. What was assumed or left out heads the model's text as comments.
+
+    A drawing or a table can be added `into` a model. A drawing is read as a `kind`, from its `layers`, and ends within
+    `tolerance` are joined. A STEP solid is meshed to `size`, in millimetres. `decimal` is a table's decimal mark.
+    """
+    path = Path(path)
+    options = Options(kind, (layers,) if isinstance(layers, str) else tuple(layers), size, tolerance, encoding, decimal)
+    draft = Draft(path, options, into)
+    if (found := IMPORTS.get(path.suffix.lower())) is None:
+        raise draft.refusal(f'files that end in "{path.suffix}" are not imported', f"Use {listing(IMPORTS, 20)}.")
+    for name, value in {"into": into, **vars(options)}.items():
+        if value not in (None, ()) and name not in (*found.options, "encoding"):
+            raise draft.refusal(f"`{name}` means nothing for this kind of file", "Leave it out.")
+        if name in ("size", "tolerance") and value is not None and not 0 <= value < math.inf:
+            raise draft.refusal(f"`{name}` must be a length, but is {value}", "Correct it.")
+    if kind not in (None, "frame", "region", "section") or decimal not in (None, ".", ","):
+        raise draft.refusal(
+            f'"{kind or decimal}" is not a choice', "Use frame, region or section; and . or , as the mark."
+        )
+    module, _, function = found.reader.rpartition(".")
+    was_collecting = gc.isenabled()
+    gc.disable()  # searching millions of fresh rows for cycles would take longer than reading them
+    try:
+        getattr(import_module(f"plastica.core.exchange.{module}"), function)(draft)
+        return draft.model()
+    except MemoryError:
+        raise draft.refusal("the file needs more memory than there is", "Use a coarser mesh.") from None
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def open_model(path: Path, parameters: Parameters | None = None, encoding: str | None = None) -> Model:
+    """A model file, or any file that can be imported."""
+    if path.suffix.lower() not in IMPORTS:
+        return load(path, parameters=parameters, encoding=encoding)
+    for name in parameters or ():
+        fix = "Convert it to a model file, and define the parameter there."
+        raise ModelError(Problem(f'an imported file has no parameter "{name}" to set.', fix, file=str(path)))
+    return import_model(path, encoding=encoding)

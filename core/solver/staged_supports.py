@@ -1,0 +1,95 @@
+"""Supports that come and go between stages."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.dofs import DOFS
+from plastica.core.base.errors import ModelError, Problem, problem_at
+from plastica.core.model.stages import BucklingStage, FrequencyStage, LoadedStage, LoadStage
+from plastica.core.solver.loading import Loading
+from plastica.core.solver.mechanism import check_stability
+from plastica.core.solver.pattern import Pattern
+from plastica.core.solver.restraints import Restraints
+from plastica.core.solver.system import Factorisation, System
+
+
+def check_staged_supports(system: System) -> Iterator[Problem]:
+    """Raises ModelError where some stage has a mechanism, or could not let a support go."""
+    model = system.model
+    if not (staged := {index: each for index, each in enumerate(model.supports) if each.stages}):
+        return
+    for index, support in staged.items():
+        if (last := max(support.stages)) > max(len(model.stages), 1):
+            raise ModelError(problem_at(("supports", index), f"names stage {last}, which there is not", "Correct it."))
+    for number, stage in enumerate(model.stages, 1):
+        where = ("stages", number - 1)
+        if isinstance(stage, BucklingStage | FrequencyStage):
+            continue
+        _restrain(system, number)
+        ramps = any(
+            min(each.stages) < number and number not in each.stages and _previous(system, number) in each.stages
+            for each in staged.values()
+        ) or any(each.pull_back and min(each.stages) == number for each in staged.values())
+        if ramps and not (isinstance(stage, LoadStage) and stage.target == (1.0,)):
+            fix = "Make the change in a stage of its own, under load control to a factor of 1."
+            raise ModelError(problem_at(where, "lets a support go, or pulls one back, as its load factor grows", fix))
+        imposed = system.loads.combined(stage.loads).imposed if isinstance(stage, LoadedStage) else np.empty(0)
+        if not system.restraints.fixed.issuperset(np.flatnonzero(imposed).tolist()):
+            fix = "Add this stage to the support's `stages`."
+            raise ModelError(problem_at(where, "prescribes a displacement where a support has let go", fix))
+        try:
+            yield from check_stability(system) if number > 1 else ()
+        except ModelError as error:
+            problems = [replace(each, message=f"in stage {number}, {each.message}") for each in error.problems]
+            if model.analysis.geometry != "nonlinear":
+                error.problems = tuple(problems)
+                raise
+            fix = "That is judged on the undeformed shape: check that the supports hold the shape that it has by then."
+            yield from (replace(each, fix=fix, severity="warning") for each in problems)
+    _restrain(system, 1)
+
+
+def _previous(system: System, number: int) -> int:
+    """The last stage before this one that moves the structure."""
+    moving = (index for index, each in enumerate(system.model.stages[: number - 1], 1) if not hasattr(each, "modes"))
+    return max(moving, default=0)
+
+
+def enter_stage(
+    system: System, number: int, held: Loading, loading: Loading, displacement: Floats
+) -> tuple[Loading, Loading]:
+    """Change the restraints to a stage's, at the committed state. Returns what is held, and what its factor multiplies.
+
+    What a support carried before it let go joins the held loads, and the stage takes it off again.
+    """
+    model, mesh = system.model, system.mesh
+    if number == 1 or not any(each.stages for each in model.supports):
+        return held, loading
+    _restrain(system, number)
+    if not isinstance(stage := model.stages[number - 1], LoadedStage) or isinstance(stage, BucklingStage):
+        return held, loading
+    imposed = system.loads.combined(stage.loads).imposed.copy()
+    pulled = np.zeros(imposed.size, dtype=bool)
+    for index, support in enumerate(model.supports):
+        if support.pull_back and min(support.stages) == number:
+            dofs = mesh.dofs[
+                np.ix_(system.places.nodes(support, ("supports", index)), list(map(DOFS.index, support.fix)))
+            ]
+            pulled[dofs[dofs >= 0]] = True
+    imposed = system.restraints.motion(imposed - pulled * displacement, ("stages", number - 1))
+    carried = system.restraints.unbalanced(system.respond(displacement).internal - held.forces)
+    return replace(held, forces=held.forces + carried), replace(
+        loading, forces=loading.forces - carried, imposed=imposed
+    )
+
+
+def _restrain(system: System, number: int) -> None:
+    old, new = system.restraints, Restraints(system.places, system.loads.prescribed(), system.loads.cases, number)
+    if new.fixed != old.fixed:
+        new.springs, new.blocks = old.springs, old.blocks
+        system.restraints, system.pattern = new, Pattern(system.blocks, new.basis)
+        system.unknowns = system.pattern.unknowns
+        system.factorisation = Factorisation(system)
