@@ -141,7 +141,9 @@ class Geometry:
             except ValueError:
                 is_plain = False
             if not is_plain:
-                line = Line(self.draft, path, number, fields).at_most(4)
+                line = Line(self.draft, path, number, fields)
+                if "." not in raw or any(line.real(index, 0.0) for index in range(4, len(fields))):
+                    line.at_most(4)
                 row = [line.whole(0), *(line.real(index, 0.0) for index in (1, 2, 3))]
             if nodes.setdefault(node := int(row[0]), row) != row:
                 raise self.draft.refusal(f"node {node} is given twice", "Give each its own number.", number, path)
@@ -161,6 +163,9 @@ class Geometry:
                 row += [*map(int, fields)]
             except ValueError:
                 row += map(Line(self.draft, path, number, fields).whole, range(len(fields)))
+            if len(row) == len(fields) > width and kind == "C3D8I":  # some meshers list its three inner nodes
+                self.draft.note("C3D8I elements list more than eight nodes; as in CalculiX, the others were left out.")
+                del row[width:]
             if len(row) > width:
                 message = f"element {row[0]} does not have the {width - 1} nodes of a {kind}"
                 raise self.draft.refusal(message, "Correct its nodes or its type.", number, path)
