@@ -1,15 +1,16 @@
 """What the window shows before a model is open."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QIcon, QPainter
+from PySide6.QtCore import QRect, QSize, Qt, Signal
+from PySide6.QtGui import QFont, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QListWidget,
     QListWidgetItem,
     QPushButton,
@@ -20,15 +21,18 @@ from PySide6.QtWidgets import (
 )
 
 from plastica.core.verification.examples import RESOURCES, examples
-from plastica.widgets.theme import ACCENT, LINE, MUTED, having, icon, plain_label, tooltip
+from plastica.widgets.language import later, tr
+from plastica.widgets.theme import ACCENT, HOVER, LINE, MUTED, PAPER, having, icon, plain_label, tooltip
 
 BLANK_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
-    "New frame or truss": ("vector-polyline", {"units": {"force": "kN", "length": "m"}}),
-    "New plate": ("vector-square", {"units": {"force": "N", "length": "mm"}}),
-    "New space frame": ("cube-outline", {"space": "space", "units": {"force": "kN", "length": "m"}}),
-    "New grillage": ("grid", {"space": "grillage", "units": {"force": "kN", "length": "m"}}),
+    later("New frame or truss"): ("vector-polyline", {"units": {"force": "kN", "length": "m"}}),
+    later("New plate"): ("vector-square", {"units": {"force": "N", "length": "mm"}}),
+    later("New axisymmetric body"): ("rotate-360", {"space": "axisymmetric", "units": {"force": "N", "length": "mm"}}),
+    later("New space frame"): ("cube-outline", {"space": "space", "units": {"force": "kN", "length": "m"}}),
+    later("New grillage"): ("grid", {"space": "grillage", "units": {"force": "kN", "length": "m"}}),
 }
-_LESSON = Qt.ItemDataRole.UserRole + 1
+_IS_LESSON = Qt.ItemDataRole.UserRole + 1
+THUMBNAIL = QSize(204, 128)
 
 
 def application_icon() -> QIcon:
@@ -37,6 +41,7 @@ def application_icon() -> QIcon:
 
 class StartPage(QWidget):
     new_requested = Signal(str)
+    template_requested = Signal()
     open_requested = Signal()
     file_chosen = Signal(str)
     example_chosen = Signal(str)
@@ -44,8 +49,8 @@ class StartPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setStyleSheet(
-            f"QListWidget {{ border: 1px solid {LINE}; border-radius: 6px; }}"
-            "QListWidget::item { padding: 6px; } QListWidget::item:hover { background: #e6eef8; }"
+            f"QListWidget {{ border: 1px solid {LINE.name()}; border-radius: 6px; }}"
+            f"QListWidget::item {{ padding: 6px; }} QListWidget::item:hover {{ background: {HOVER.name()}; }}"
             "QPushButton { text-align: left; padding: 9px 12px; }"
         )
         left = having(QVBoxLayout(), spacing=8)
@@ -53,32 +58,50 @@ class StartPage(QWidget):
         brand.addWidget(QLabel(pixmap=application_icon().pixmap(52)))
         brand.addWidget(_heading("Plastica", 24), 1)
         left.addLayout(brand)
-        left.addWidget(plain_label("Draw a structure, press Run, and watch it collapse.", MUTED, wrap=True))
+        left.addWidget(plain_label(tr("Draw a structure, press Run, and watch it collapse."), MUTED, wrap=True))
         left.addSpacing(14)
-        self.buttons = {}
+        template = having(
+            QPushButton(icon("shape-outline", ACCENT), "  " + tr("From a template")), iconSize=QSize(20, 20)
+        )
+        template.clicked.connect(self.template_requested)
+        left.addWidget(template)
+        self.buttons = {"From a template": template}
         for name, (icon_name, blank) in BLANK_MODELS.items():
             units = ", ".join(blank["units"].values())
             button = self.buttons[name] = having(
-                QPushButton(icon(icon_name, ACCENT), f"  {name}  ({units})"), iconSize=QSize(20, 20)
+                QPushButton(icon(icon_name, ACCENT), f"  {tr(name)}  ({units})"), iconSize=QSize(20, 20)
             )
             button.clicked.connect(partial(self.new_requested.emit, name))
             left.addWidget(button)
         left.addWidget(
-            opener := having(QPushButton(icon("folder-open-outline", ACCENT), "  Open…"), iconSize=QSize(20, 20))
+            opener := having(
+                QPushButton(icon("folder-open-outline", ACCENT), "  " + tr("Open…")), iconSize=QSize(20, 20)
+            )
         )
         opener.clicked.connect(self.open_requested)
         left.addSpacing(14)
-        left.addWidget(_heading("Recent files", 12))
+        left.addWidget(_heading(tr("Recent files"), 12))
         self.recent, self.examples = _list(), _list()
         left.addWidget(self.recent, 1)
 
-        right = QVBoxLayout()
-        right.addWidget(_heading("Examples", 12))
+        right, top = QVBoxLayout(), QHBoxLayout()
+        self.search = having(
+            QLineEdit(), placeholderText=tr("Search the examples"), clearButtonEnabled=True, maximumWidth=260
+        )
+        self.search.setAccessibleName(self.search.placeholderText())
+        self.search.textChanged.connect(self._filter)
+        top.addWidget(_heading(tr("Lessons and examples"), 12), 1)
+        top.addWidget(self.search)
+        right.addLayout(top)
         right.addWidget(self.examples)
-        for example in examples().values():
-            item = QListWidgetItem(example.title, self.examples)
+        having(self.examples, isWrapping=True, uniformItemSizes=True, spacing=3, mouseTracking=True)
+        self.examples.setFlow(QListWidget.Flow.LeftToRight)
+        self.examples.setResizeMode(QListWidget.ResizeMode.Adjust)
+        lessons = {example.id for example in examples().values() if example.teaching()}
+        for example in sorted(examples().values(), key=lambda each: each.id not in lessons):
+            item = QListWidgetItem(tr(example.title), self.examples)
             item.setData(Qt.ItemDataRole.UserRole, example.id)
-            item.setData(_LESSON, example.lesson)
+            item.setData(_IS_LESSON, example.id in lessons)
             item.setToolTip(tooltip(example.lesson))
         self.examples.setItemDelegate(_ExampleDelegate(self))
         for items, signal in ((self.recent, self.file_chosen), (self.examples, self.example_chosen)):
@@ -86,10 +109,15 @@ class StartPage(QWidget):
                 trigger.connect(
                     lambda item, signal=signal: self.isVisible() and signal.emit(item.data(Qt.ItemDataRole.UserRole))
                 )
-        page = having(QHBoxLayout(self), spacing=36)
-        page.setContentsMargins(48, 36, 48, 36)
-        page.addLayout(left, 1)
-        page.addLayout(right, 2)
+        page = having(QHBoxLayout(self), spacing=28)
+        page.setContentsMargins(32, 24, 32, 24)
+        page.addLayout(left, 2)
+        page.addLayout(right, 7)
+
+    def _filter(self, text: str) -> None:
+        for item in map(self.examples.item, range(self.examples.count())):
+            about = f"{item.text()} {item.data(Qt.ItemDataRole.UserRole)} {item.toolTip()}".lower()
+            item.setHidden(not all(word in about for word in text.lower().split()))
 
     def show_recent(self, paths: Sequence[str]) -> None:
         self.recent.clear()
@@ -98,28 +126,43 @@ class StartPage(QWidget):
             item.setData(Qt.ItemDataRole.UserRole, path)
             item.setToolTip(tooltip(path))
         if not paths:
-            QListWidgetItem("None yet", self.recent).setFlags(Qt.ItemFlag.NoItemFlags)
+            QListWidgetItem(tr("None yet"), self.recent).setFlags(Qt.ItemFlag.NoItemFlags)
+
+
+@cache
+def _thumbnail(name: str) -> QPixmap:
+    path = examples()[name].thumbnail
+    return QPixmap(str(path)) if path.is_file() else QPixmap()
 
 
 class _ExampleDelegate(QStyledItemDelegate):
-    """A bold title over the first line of its lesson."""
+    """A picture of the result over its title."""
 
     def sizeHint(self, option: Any, index: Any) -> QSize:
-        return QSize(0, 2 * option.fontMetrics.height() + 16)
+        return THUMBNAIL + QSize(16, 2 * option.fontMetrics.height() + 20)
 
     def paint(self, painter: QPainter, option: Any, index: Any) -> None:
+        painter.save()
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
         if option.state & (QStyle.StateFlag.State_MouseOver | QStyle.StateFlag.State_Selected):
-            painter.fillRect(option.rect, QColor("#e6eef8"))
-        box, bold = option.rect.adjusted(12, 7, -12, -7), QFont(option.font)
+            painter.fillRect(option.rect, HOVER)
+        box, line = QRect(option.rect.topLeft(), THUMBNAIL).translated(8, 8), option.fontMetrics.height()
+        painter.drawPixmap(box, _thumbnail(index.data(Qt.ItemDataRole.UserRole)))
+        painter.setPen(LINE)
+        painter.drawRect(box)
+        if index.data(_IS_LESSON):
+            badge = QRect(box.left(), box.top(), option.fontMetrics.horizontalAdvance(tr("Lesson")) + 12, line + 2)
+            painter.fillRect(badge, ACCENT)
+            painter.setPen(PAPER)
+            painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, tr("Lesson"))
+        bold = QFont(option.font)
         bold.setBold(True)
-        lesson = option.fontMetrics.elidedText(index.data(_LESSON), Qt.TextElideMode.ElideRight, box.width())
-        for text, font, colour, side in (
-            (index.data(), bold, ACCENT, Qt.AlignmentFlag.AlignTop),
-            (lesson, option.font, MUTED, Qt.AlignmentFlag.AlignBottom),
-        ):
-            painter.setFont(font)
-            painter.setPen(QColor(colour))
-            painter.drawText(box, side, text)
+        painter.setFont(bold)
+        painter.setPen(ACCENT)
+        painter.drawText(
+            QRect(box.left(), box.bottom() + 5, box.width(), 2 * line), Qt.TextFlag.TextWordWrap, index.data()
+        )
+        painter.restore()
 
 
 def _heading(text: str, points: int) -> QLabel:

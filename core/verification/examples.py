@@ -22,12 +22,22 @@ class Example:
 
     @property
     def title(self) -> str:
-        return tomllib.loads(self.text)["title"]
+        return tomllib.loads(next(line for line in self.text.splitlines() if line.startswith("title")))["title"]
 
     @property
     def lesson(self) -> str:
         """The comment that opens the file."""
         return " ".join(line[2:] for line in takewhile(lambda line: line.startswith("#"), self.text.splitlines()))
+
+    @property
+    def thumbnail(self) -> Path:
+        return RESOURCES / "thumbnails" / f"{self.id}.png"
+
+    def teaching(self, language: str = "en") -> dict[str, str]:
+        """A lesson's `problem`, `watch`, `reference` and `next`; empty for an example that is none."""
+        path = RESOURCES / "lessons" / f"{self.id}.toml"
+        texts = tomllib.loads(path.read_text(encoding="utf-8")) if path.is_file() else {}
+        return texts.get(language) or texts.get("en", {})
 
 
 def examples() -> dict[str, Example]:

@@ -1,5 +1,6 @@
 """Pictures of a model or of its results, made without a window."""
 
+import math
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from plastica.core.base.errors import Address, ResultsError, suggestion
 from plastica.core.model.model import Model
-from plastica.core.results.results import Results
+from plastica.core.model.reading import load
+from plastica.core.results.results import Results, open_results
 from plastica.widgets.editor import Edit
 from plastica.widgets.plots import PathPlot
 from plastica.widgets.results import saving
@@ -162,3 +164,17 @@ def save_picture(
         saving.save_plot(plot.plot, path)
     else:
         saving.save_animation(frames(subject, field, size, with_path=size[0] >= 700, **options), path)
+
+
+def save_picture_of_file(
+    file: Path, out: Path, field: str | None, step: int | None, scale: float | None, size: tuple[int, int]
+) -> None:
+    """For the command line, which counts steps from 1."""
+    subject = load(file) if file.suffix.lower() == ".toml" else open_results(file)
+    if isinstance(subject, Model) and (field or step or scale):
+        raise ResultsError("a model has no fields, steps or displacements.", fix="Run it, and name its results file.")
+    if isinstance(subject, Results) and step and step > subject.stage.size:
+        raise ResultsError(f"there is no step {step}: the run has {subject.stage.size}.", fix="Count from 1.")
+    if scale is not None and not 0 < scale < math.inf:
+        raise ResultsError(f"the scale cannot be {scale:g}.", fix="Give a positive number, or leave it out.")
+    save_picture(subject, out, field, (step or 0) - 1, size, scale=scale)

@@ -1,0 +1,67 @@
+"""One element's shape functions and stiffness, and its place in the structure's matrix."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.dofs import DOFS
+from plastica.core.elements.beam_shapes import UY, euler_shapes, integration_rule, values_at
+from plastica.core.meshing.mesh import ABSENT, Group
+from plastica.core.solver.system import System
+
+PATTERN_PIXELS = 400
+
+
+@dataclass(frozen=True)
+class ElementMatrix:
+    """In global axes, as it is assembled."""
+
+    labels: list[str]
+    """Such as `2 uy`: the element's node, counted from 1, and the direction."""
+    dofs: Ints
+    stiffness: Floats
+    points: Floats
+    """(points, axes): its integration points, in natural coordinates; along a bar or a beam, from 0 to 1."""
+
+
+def element_matrix(system: System, number: int, element: int) -> ElementMatrix:
+    """The tangent of the system's trial state."""
+    mesh, block = system.mesh, system.elements[number]
+    group, dofs = mesh.groups[number], block.dofs[element]
+    names = {
+        int(dof): f"{place} {direction}"
+        for place, node in enumerate(group.nodes[element], 1)
+        for direction, dof in zip(DOFS, mesh.dofs[node], strict=True)
+        if dof != ABSENT
+    }
+    extras = dict(zip(dofs[::-1].tolist(), group.extras[::-1], strict=False))
+    kept = np.sort(np.unique(dofs, return_index=True)[1])  # one that the element lacks repeats its first
+    labels = [names.get(dof) or extras.get(dof, "inner") for dof in dofs[kept].tolist()]
+    count = np.shape(getattr(block, "weight", [[1]]))[1]
+    points = group.cell.rule_of(count).points if group.is_continuum else integration_rule(group.kind, count)[0][:, None]
+    return ElementMatrix(labels, dofs[kept], block.stiffness[element][np.ix_(kept, kept)].copy(), points)
+
+
+def line_shapes(system: System, group: Group, element: int, shares: Floats) -> dict[str, Floats]:
+    """What a bar or a beam interpolates across itself: displacements, or in a force-based beam the moments."""
+    if group.kind == "force":
+        return {"M1": 1 - shares, "M2": shares}
+    if group.kind == "euler":
+        first, second = values_at(euler_shapes(in_plane=True), shares)[:, UY, 1:3].T
+        return {"v1": 1 - shares + first + second, "L θ1": first, "v2": shares - first - second, "L θ2": second}
+    member = system.model.all_members.get(group.owners[element])
+    count = member.node_count if member and group.is_beam else 2
+    lagrange = np.linalg.inv(polynomial.polyvander(np.linspace(0, 1, count), count - 1))
+    return {f"N{index}": polynomial.polyval(shares, each) for index, each in enumerate(lagrange.T, 1)}
+
+
+def pattern_picture(system: System) -> Floats:
+    """One where the matrix has an entry. In a large one, each pixel stands for a block of rows and columns."""
+    pattern = system.pattern
+    size = min(pattern.size, PATTERN_PIXELS)
+    rows = np.repeat(np.arange(pattern.size) * size // pattern.size, np.diff(pattern.indptr))
+    picture = np.zeros((size, size))
+    picture[rows, pattern.indices.astype(np.int64) * size // pattern.size] = 1
+    return picture
