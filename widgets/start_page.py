@@ -29,6 +29,7 @@ BLANK_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     later("New plate"): ("vector-square", {"units": {"force": "N", "length": "mm"}}),
     later("New axisymmetric body"): ("rotate-360", {"space": "axisymmetric", "units": {"force": "N", "length": "mm"}}),
     later("New space frame"): ("cube-outline", {"space": "space", "units": {"force": "kN", "length": "m"}}),
+    later("New solid"): ("cube", {"space": "space", "units": {"force": "N", "length": "mm"}}),
     later("New grillage"): ("grid", {"space": "grillage", "units": {"force": "kN", "length": "m"}}),
 }
 _IS_LESSON = Qt.ItemDataRole.UserRole + 1

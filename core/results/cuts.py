@@ -68,6 +68,10 @@ class Cut:
                 local = section_forces(stored, mesh.lengths(group), shares[:, None], elements)[:, 0]
                 chord = Chord(mesh.chords(group), group.ups, np.zeros((len(group.nodes), 2)), False, False)
                 axes = stored.get("axes", chord.axes)[elements]
+                if group.kind == "positional":  # its forces are in the axes of its end sections
+                    axes = np.einsum(
+                        "ek,ekij->eij", np.column_stack([1 - shares, shares]), stored["section-axes"][elements]
+                    )
                 sign = np.where(self.beyond[group.nodes[elements, 1]], 1.0, -1.0)[:, None]
                 places.append(crossing)
                 actions.append(sign * (local.reshape(-1, 2, 3) @ axes).reshape(-1, 6))

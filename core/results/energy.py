@@ -13,10 +13,12 @@ from plastica.core.base.arrays import Floats, add_up
 from plastica.core.elements.block import ElementBlock
 from plastica.core.elements.continuum import ContinuumBlock
 from plastica.core.elements.frame import FrameBlock
+from plastica.core.elements.positional.block import PositionalBlock
 from plastica.core.elements.truss import TrussBlock
 from plastica.core.materials.material import Material
 from plastica.core.model.model import Model
 from plastica.core.results.replay import Replay
+from plastica.core.results.solid_energy import positional_energy
 from plastica.core.results.store import Store
 
 Pair = tuple[Floats, Floats]
@@ -74,6 +76,10 @@ class EnergyLedger:
             applied -= add_up(follower.dofs, follower.forces, applied.size)
         state = _State([(applied, replay.displacement)], [])
         for block in system.elements:
+            if isinstance(block, PositionalBlock):
+                stored, plastic, outer = positional_energy(block, replay.displacement)
+                state = _State(state.outer + outer, state.plastic + plastic, state.stored + stored)
+                continue
             for material, volume, stress, strain, thermal in _material_points(block):
                 force, elastic = (stress.T * volume).T, _elastic_strain(material, stress)
                 state.stored += float(np.vdot(force, elastic)) / 2

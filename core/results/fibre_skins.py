@@ -52,7 +52,7 @@ class FibreSkins:
         mesh = store.mesh
         pieces = PIECES if sum(len(group.nodes) for group in mesh.groups) < 3000 else 2
         for number, group in enumerate(mesh.groups):
-            stations = stations_of(model, mesh, group) if group.is_beam else None
+            stations = stations_of(model, mesh, group) if group.is_beam and group.kind != "positional" else None
             for name, where in stations.sections.items() if stations else ():
                 assert stations
                 elements = where[where % stations.shares.size == 0] // stations.shares.size

@@ -32,6 +32,7 @@ from plastica.core.results.sections import (
     section_history,
     section_state,
 )
+from plastica.core.results.solid_members import MemberCut, member_cuts
 from plastica.core.results.store import Store
 from plastica.core.results.verdict import warnings_on
 from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot
@@ -195,6 +196,11 @@ class Results:
     def section(self, on: str, position: float = 0.5, step: int = -1) -> SectionState:
         """The strains, forces and fibres at the integration point of a beam that is nearest to a position."""
         return section_state(self.model, self._store, on, position, self._number_of(step))
+
+    def solid_section(self, on: str, position: float = 0.5, step: int = -1) -> MemberCut:
+        """A cut across a positional member: the warped shape, and all the stresses and the plastic strain on it."""
+        number = self._number_of(step)
+        return next(member_cuts(self.model, self._store, on, position, range(number, number + 1)))
 
     def section_history(self, on: str, position: float = 0.5) -> SectionHistory:
         """That section's strains and forces, and each fibre's strain and stress, at every step."""

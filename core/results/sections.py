@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.materials.concrete import Concrete
 from plastica.core.model.model import Model
+from plastica.core.results.solid_members import member_cuts
 from plastica.core.results.stations import FIBRE_STRAINS
 from plastica.core.results.store import Store
 from plastica.core.sections.analysis import LIMIT_NAMES
@@ -124,13 +125,30 @@ def _replayed(
 
 
 def section_history(model: Model, store: Store, name: str, position: float) -> SectionHistory:
-    return _replayed(model, store, name, position, None)[0]
+    past = _replayed(model, store, name, position, None)[0]
+    if not _is_solid(model, name, past):
+        return past
+    cuts = list(member_cuts(model, store, name, past.position, range(1, len(past.forces) + 1)))
+    strain, stress = (np.array([getattr(each, key)[:, 0] for each in cuts]) for key in ("strain", "stress"))
+    y, z, area, material = cuts[0].y, cuts[0].z, cuts[0].area, cuts[0].material
+    return replace(past, y=y, z=z, area=area, material=material, strain=strain, stress=stress)
+
+
+def _is_solid(model: Model, name: str, past: SectionHistory) -> bool:
+    """A positional section warps and yields in shear too, so its own points stand in for the fibres."""
+    return model.members[name].element == "positional" and past.strain.size > 0
 
 
 def section_state(
     model: Model, store: Store, name: str, position: float, last: int, with_shear: bool = True
 ) -> SectionState:
     past, one = _replayed(model, store, name, position, last)
+    if _is_solid(model, name, past):
+        cut = next(member_cuts(model, store, name, past.position, range(last, last + 1)))
+        points = cut.y, cut.z, cut.area, cut.material, cut.strain[:, 0], cut.stress[:, 0]
+        return SectionState(
+            cut.position, past.strains[-1], past.forces[-1], *points, cut.strain[:, 3:5], cut.stress[:, 3:5]
+        )
     places, forces = np.column_stack([past.y, past.z]), past.forces[-1]
     shear = _shear_stress(one, places, forces[1:4]) if with_shear and places.size else np.full(places.shape, np.nan)
     moduli = np.array([model.materials[each].shear_modulus for each in past.material])

@@ -102,7 +102,7 @@ class MaterialLab(QDialog):
             grid.setColumnStretch(index % 3, 1)
             grid.setRowStretch(index // 3, 1)
         key = tr(
-            "Grey: the first surface. Blue: the present one. Dashed: the elastic trial. Red: its return. Orange: the comparison."
+            "Grey: first surface. Blue: present one. Dashed: elastic trial. Red: its return. Orange: comparison."
         )
         for row, widget in enumerate((self.slider, self.readout, plain_label(key, MUTED, wrap=True)), 2):
             grid.addWidget(widget, row, 0, 1, 3)
@@ -270,7 +270,7 @@ class MaterialLab(QDialog):
             for state, index in ((before, 1), (own.state, 2))
         )
         text = tr(
-            "Step {step}: stresses {stresses}. Yield function {trial} at the trial, {after} after the return. Plastic strain {plastic}.",
+            "Step {step}: {stresses}. Yield function {trial} at the trial, then {after}. Plastic strain {plastic}.",
             step=own.step,
             stresses=", ".join(display.text(each * (abs(each) > noise), units.STRESS) for each in own.path[-1]),
             trial=display.text(trial, units.STRESS),

@@ -11,6 +11,7 @@ from plastica.core.materials.loci import DEVIATORIC
 from plastica.core.materials.material import Solid
 from plastica.core.model.model import Model
 from plastica.core.model.reading import build
+from plastica.widgets.classroom.lab_views import SIGMA
 from plastica.widgets.language import later
 
 
@@ -51,7 +52,7 @@ MODES = {
         ((3, 1), (-3, 2), (4, 3)),
     ),
     "stress": Mode(
-        later("Stresses, in plane stress"), ("σ1", "σ2"), _FIRST_TWO, (0, 1, 2), ((1.3, 0.3), (0.4, 1.45), (-0.8, 0.5))
+        later("Stresses, in plane stress"), (f"{SIGMA}1", f"{SIGMA}2"), _FIRST_TWO, (0, 1, 2), ((1.3, 0.3), (0.4, 1.45), (-0.8, 0.5))
     ),
 }
 

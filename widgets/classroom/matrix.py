@@ -190,8 +190,9 @@ class MatrixWindow(QDialog):
         self.matrix, filled = matrix, system.pattern.indices.size / system.pattern.size**2
         self.about.setText(
             tr(
-                "A {kind} element of {name}. The structure has {count} rows, of which {free} are free; {share} % of its entries are filled.",
-                kind=group.kind, name=group.owners[element], count=system.pattern.size, free=system.unknowns, share=f"{100 * filled:.2g}",
+                "{name}, {kind}. The matrix has {count} rows, {free} of them free, and is {share} % full.",
+                kind=group.kind, name=group.owners[element], count=system.pattern.size,
+                free=system.unknowns, share=f"{100 * filled:.2g}",
             )
         )  # fmt: skip
         self.node.setEnabled(group.is_continuum)

@@ -1,6 +1,7 @@
 """Steps through the iterations of an analysis, by two methods side by side."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -120,8 +121,8 @@ class Side(QWidget):
             return
         moves, display, last = walk.moves, shown(walk.model), walk.moves[-1]
         dimension = units.ANGLE if walk.is_rotation else units.LENGTH
-        gap, path = np.full(2, np.nan), [*walk.path, *[last.point] * walk.has_converged]
-        pairs = list(zip(moves, moves[1:], strict=False))
+        gap, path = np.full(2, np.nan), list(np.array([*walk.path, *[last.point] * walk.has_converged]))
+        pairs = list(pairwise(moves))
         for item, points in (
             (self.path, path),
             (self.converged, path),
@@ -138,12 +139,7 @@ class Side(QWidget):
             [walk.origin, *(each for move in moves for each in (move.foot, move.point)), *([] if zoomed else path)]
         )
         seen *= [display.factor(dimension), 1]
-        self.plot.getPlotItem().invertX(
-            bool(
-                path[min(1, len(path) - 1)][0] + moves[0].point[0] * (len(path) < 2)
-                < path[0][0] * (1 + (len(path) < 2))
-            )
-        )
+        self.plot.getPlotItem().invertX(bool((path[1] if len(path) > 1 else moves[0].point)[0] < path[0][0]))
         self.plot.setRange(
             xRange=(seen[:, 0].min(), seen[:, 0].max()), yRange=(seen[:, 1].min(), seen[:, 1].max()), padding=0.22
         )
@@ -216,7 +212,7 @@ class NewtonWindow(QDialog):
         self.iterate.clicked.connect(lambda: self._go(Walk.advance))
         self.finish.clicked.connect(lambda: self._go(Walk.finish_step))
         self.restart.clicked.connect(self.start)
-        self.increment.editingFinished.connect(lambda: self.increment.isModified() and self.start())
+        self.increment.editingFinished.connect(lambda: self.start() if self.increment.isModified() else None)
         self.compare.toggled.connect(self.start)
         self.zoom.toggled.connect(self._refresh)
         self.errands.finished.connect(self._refresh)

@@ -111,8 +111,8 @@ class DisplayPanel(QScrollArea):
             self.iso.setChecked(False)
             self.cut_axis.clear()
             self.cut_axis.addItems([tr("None"), *AXES[: model.dimensions]])
-            for row in (self.cut_row, self.iso_row):
-                self.rows.setRowVisible(row, has_body)
+            self.rows.setRowVisible(self.cut_row, has_body or any(each.kind == "positional" for each in groups))
+            self.rows.setRowVisible(self.iso_row, has_body)
         self._changed()
 
     def _changed(self) -> None:

@@ -81,9 +81,8 @@ def side_by_side(images: Sequence[QImage], is_stacked: bool = False) -> QImage:
         for each in images
     ]
     ends = np.cumsum([0, *(each.height() if is_stacked else each.width() for each in parts)]).tolist()
-    whole = QImage(
-        *((first.width(), ends[-1]) if is_stacked else (ends[-1], first.height())), QImage.Format.Format_RGB32
-    )
+    width, height = (first.width(), ends[-1]) if is_stacked else (ends[-1], first.height())
+    whole = QImage(width, height, QImage.Format.Format_RGB32)
     with QPainter(whole) as painter:
         for part, start in zip(parts, ends, strict=False):
             part.setDevicePixelRatio(1)

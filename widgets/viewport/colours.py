@@ -53,7 +53,8 @@ class ColourScale:
     def shares(self, values: Floats) -> Floats:
         """From 0 to 1 over the scale; below 0 for what has not yielded."""
         if self.palette == "yield":
-            return values * (self.factor / (self.high or 1.0)) - 1e-4
+            shares = values * (self.factor / (self.high or 1.0))
+            return np.where(shares > 1e-6, shares, -0.05 / len(self.bands))  # clear of the texture's rounding
         if self.high > self.low:
             return np.maximum((values * self.factor - self.low) / (self.high - self.low), 0)
         return values * 0 + 0.5 * (self.palette == "signed")

@@ -10,6 +10,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.meshing.mesh import Mesh
+from plastica.core.model.model import Model
 from plastica.core.model.monitors import SECTION_FORCES
 from plastica.core.results import continua, fields
 from plastica.core.results.fibre_skins import Skin
@@ -18,6 +19,7 @@ from plastica.widgets.viewport.extrusion import section_axes
 from plastica.widgets.viewport.figures import Cells, Figure
 from plastica.widgets.viewport.look import PLASTIC_STRAIN, Look
 from plastica.widgets.viewport.member_lines import local_axes, motion_along
+from plastica.widgets.viewport.solid_members import drawn_solids
 from plastica.widgets.viewport.surfaces import revolved, surface_of, turned_copies
 
 FIBRE_FIELDS = (PLASTIC_STRAIN, "von-mises")
@@ -43,7 +45,10 @@ class Deformed:
         snapshot: Snapshot | None = None,
         look: Look = Look(),  # noqa: B008 - it is immutable
         skins: Sequence[Skin] = (),
+        model: Model | None = None,
     ) -> None:
+        """Given the `model`, positional members are drawn as solids."""
+        self.model = model
         self.mesh, self.displacement, self.scale, self.snapshot, self.look = mesh, displacement, scale, snapshot, look
         self.moved = np.append(displacement, 0.0)[mesh.dofs[:, :3]]  # an absent one reads the zero at the end
         self.nodes = mesh.nodes + scale * self.moved
@@ -95,7 +100,8 @@ class Deformed:
         rest, motion, drawn = self.along(number, shares)
         values = self._line_values(number, shares, motion)
         self.layers["ghost"].append(Cells.polylines(rest[:, [0, -1]]))
-        lines = np.setdiff1d(np.arange(len(rest)), np.concatenate([np.empty(0), *(skin.elements for skin in skins)]))
+        solid = [*(skin.elements for skin in skins), *self._add_solids(number)]
+        lines = np.setdiff1d(np.arange(len(rest)), np.concatenate([np.empty(0), *solid]))
         cells = Cells.polylines(drawn[lines], None if values is None else values[lines])
         self.layers["members"].append(cells.showing(number, lines, rest[lines]))
         if skins:
@@ -109,6 +115,18 @@ class Deformed:
             )
             assert known is not None
             self._note_extremes(known, drawn[:, (at * (shares.size - 1)).round().astype(int)])
+
+    def _add_solids(self, number: int) -> list[Ints]:
+        """Returns the elements that were drawn."""
+        if self.model is None or self.mesh.groups[number].kind != "positional":
+            return []
+        state = self.displacement, self.scale, self.snapshot, self.look
+        solids = list(drawn_solids(self.model, self.mesh, number, *state))
+        for each in solids:
+            self.layers["solids"] += each.faces
+            self.layers["edges"] += each.edges
+            self._note_extremes(each.values, each.points)
+        return [each.elements for each in solids]
 
     def _stations(self, number: int) -> Floats:
         """Where along an element its integration points lie."""

@@ -8,6 +8,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.beam_checks import local_axes as axes_of_member
+from plastica.core.model.centrelines import curve_of
 from plastica.core.model.model import Model
 from plastica.core.results.fibre_skins import outline_of
 from plastica.widgets.viewport.figures import Cells
@@ -18,10 +19,15 @@ def extruded(
     model: Model, names: Iterable[str] | None = None, colour_of: Callable[[str], Sequence[float]] | None = None
 ) -> Cells:
     """The members of a drawing that have a section with a shape."""
-    by_section = defaultdict(list)
+    by_section, parts = defaultdict(list), []
     for name in model.all_members if names is None else names:
-        by_section[model.all_members[name].section or ""].append(name)
-    parts = []
+        member = model.all_members[name]
+        if member.section and member.section in model.sections and (curve := curve_of(model, member)):
+            for _, ring in outline_of(model.sections[member.section].patches()):
+                cells = Cells.sheets((curve[0][:, None] + ring @ curve[1])[None])
+                parts.append(cells.painted(colour_of(name)) if colour_of else cells)
+        else:
+            by_section[member.section or ""].append(name)
     for section, chosen in by_section.items():
         if section not in model.sections or not (patches := model.sections[section].patches()):
             continue

@@ -28,6 +28,7 @@ from plastica.widgets.viewport.scene import Scene
 
 VISIBLE = 0.05
 """The share of the structure's size that its largest displacement is scaled up to, at least."""
+VISIBLE_TURN = 0.3
 MOST_HINGES, MOST_SUPPORTS = 99, 16
 
 
@@ -39,6 +40,9 @@ def automatic_scale(record: RunRecord) -> float:
             expected += map(abs, stage.target)
     largest, mesh = max(expected, default=0), record.mesh
     visible = VISIBLE if all(group.is_line for group in mesh.groups) else VISIBLE / 2.5  # a continuum fills the picture
+    if record.steps and any(group.kind == "positional" for group in mesh.groups):  # a solid shows its twist too
+        turns = mesh.at_nodes(record.snapshot(len(record.steps)).displacement)[:, 3:]
+        largest = max(largest, float(np.abs(turns).max()) * visible * mesh.size / VISIBLE_TURN)
     return max(1.0, round_step(visible * mesh.size / largest)) if largest else 1.0
 
 
@@ -47,7 +51,7 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     model, mesh, display = record.model, record.mesh, shown(record.model)
     skins = record.skins(step) if look.extruded and not look.diagram else ()
     if step == 0:
-        unloaded = Deformed(mesh, np.zeros(mesh.dof_count), 1, None, look, skins)
+        unloaded = Deformed(mesh, np.zeros(mesh.dof_count), 1, None, look, skins, model)
         return Scene(model, mesh, unloaded.figure(), [tr("Before any load")])
     row, snapshot = record.steps[step - 1], record.snapshot(step)
     factor = f"{row.load_factor:.5g}"
@@ -60,7 +64,7 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
         return _diagram_scene(record, snapshot, look, headline)
 
     scale = look.scale or automatic_scale(record)
-    deformed = Deformed(mesh, snapshot.displacement, scale, snapshot, look, skins)
+    deformed = Deformed(mesh, snapshot.displacement, scale, snapshot, look, skins, model)
     about = available_fields(mesh)[look.field]
     by_fibre = bool(skins) and look.field == "von-mises"
     title = tr("Fibre stress") if by_fibre else tr_message(about.label)
@@ -172,7 +176,7 @@ def unbalance_scene(
 
 def motion_scene(model: Model, mesh: Mesh, shape: Floats, swing: float, caption: str) -> Scene:
     """A mode or a mechanism. `swing` runs between -1 and 1."""
-    return Scene(model, mesh, Deformed(mesh, shape, 1.6 * VISIBLE * mesh.size * swing).figure(), [caption])
+    return Scene(model, mesh, Deformed(mesh, shape, 1.6 * VISIBLE * mesh.size * swing, model=model).figure(), [caption])
 
 
 def mode_label(found: ModesFound, index: int) -> str:

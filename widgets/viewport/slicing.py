@@ -6,7 +6,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import numpy_to_vtk, numpy_to_vtkIdTypeArray, vtk_to_numpy
 from vtkmodules.vtkCommonCore import vtkPoints
 from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData, vtkUnstructuredGrid
-from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkContourFilter
+from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkContourFilter, vtkTriangleFilter
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.meshing.mesh import Mesh
@@ -29,9 +29,13 @@ def level_set(mesh: Mesh, number: int, nodes: Floats, values: Floats | None, hei
     cells = Cells(
         nodes[used], local.reshape(elements.size, -1), np.full(used.size, np.nan) if values is None else values[used]
     ).showing(number, elements, mesh.nodes[used])
+    return level_in(cells, group.kind, height[used], corners)
+
+
+def level_in(cells: Cells, kind: str, height: Floats, corners: int) -> Cells:
     grid, contour = vtkUnstructuredGrid(), vtkContourFilter()
-    grid.SetCells(_VTK_TYPES[group.kind], _topology(cells.cells))
-    contour.SetInputData(_filled(grid, cells, height[used]))
+    grid.SetCells(_VTK_TYPES[kind], _topology(cells.cells))
+    contour.SetInputData(_filled(grid, cells, height))
     contour.SetValue(0, 0.0)
     contour.ComputeNormalsOff()
     contour.Update()
@@ -70,6 +74,10 @@ def _filled(data: Any, cells: Cells, height: Floats) -> Any:
 
 
 def _cells(data: Any, corners: int) -> Cells:
+    split = vtkTriangleFilter()  # clipping a triangle may leave a quadrilateral
+    split.SetInputData(data)
+    split.Update()
+    data = split.GetOutput()
     topology = data.GetLines() if corners == 2 else data.GetPolys()
     if not topology.GetNumberOfCells():
         return Cells.joined([], corners)
