@@ -40,7 +40,7 @@ CASES += [(plate(HARDENING, behaviour, size=2), "linear") for behaviour in ("pla
 def test_every_element_has_a_case():
     """Positional frames and the other cells have files of their own."""
     kinds = {group.kind for tables, _ in CASES for group in system_of(tables).mesh.groups}
-    assert kinds | {"positional", *INTEGRATIONS} == set(BLOCKS)
+    assert kinds | {"positional", *INTEGRATIONS, *(f"bar in {kind}" for kind in INTEGRATIONS)} == set(BLOCKS)
 
 
 @pytest.mark.parametrize(("tables", "geometry"), CASES)

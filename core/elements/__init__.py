@@ -7,7 +7,8 @@ from plastica.core.elements.continuum import ContinuumBlock
 from plastica.core.elements.frame import FrameBlock
 from plastica.core.elements.positional.block import PositionalBlock
 from plastica.core.elements.truss import TrussBlock
-from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.meshing.mesh import EMBEDDED, Group, Mesh
+from plastica.core.elements.embedded import EmbeddedBlock
 from plastica.core.model.continua import INTEGRATIONS
 from plastica.core.model.model import Model
 
@@ -18,4 +19,5 @@ BLOCKS: dict[str, Callable[[Model, Mesh, Group], ElementBlock]] = {
     "timoshenko": FrameBlock,
     "positional": PositionalBlock,
     **dict.fromkeys(INTEGRATIONS, ContinuumBlock),
+    **{EMBEDDED + kind: EmbeddedBlock for kind in INTEGRATIONS},
 }

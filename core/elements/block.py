@@ -14,9 +14,9 @@ Loads = dict[str, Floats]
 `ends`: equivalent nodal forces. `intensity`: (elements, 2, 6) in global axes, at each end of a beam.
 `heat` and `offset`: for each section, its temperature laid out like its strains, and forces added to its own.
 `arms`: the forces on a positional element's section vectors, from loads at a height.
-`weakening`: what the strength of a soil is divided by.
+`weakening`: what the strength of a soil is divided by. `prestrain`: added to the strain of embedded bars.
 """
-INSIDE = ("heat", "offset", "arms", "weakening")
+INSIDE = ("heat", "offset", "arms", "weakening", "prestrain")
 """The loads that the elements' forces depend on."""
 
 

@@ -50,13 +50,13 @@ class ContinuumBlock(ElementBlock):
                 raise ModelError(problem_at(model.address_of_body(name), error.message, error.fix)) from None
 
     def _bands(self) -> Floats:
-        """(points, 3, 3): the edges of the part of an element in which a crack gathers (Jirásek and Bauer 2012)."""
+        """(elements, 3, 3): the edges of the part of an element in which a crack gathers (Jirásek and Bauer 2012)."""
         cell, edges = self.cell, np.zeros((len(self.weight), 3, 3))
         spans = np.ptp(cell.nodes, axis=0)[:, None] / cell.order  # in a quadratic element, about half
         edges[:, : cell.dimension, : cell.dimension] = (
             spans * jacobians(cell, self.coordinates, cell.centre[None])[:, 0]
         )
-        return np.repeat(edges, self.weight.shape[1], axis=0)
+        return edges
 
     def _by_element(self, values: Floats) -> Floats:
         return values.reshape(*self.weight.shape, *values.shape[1:])

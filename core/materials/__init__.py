@@ -6,6 +6,8 @@ from plastica.core.base.expressions import InvalidError
 from plastica.core.materials.armstrong_frederick import ArmstrongFrederick
 from plastica.core.materials.bilinear_steel import BilinearSteel
 from plastica.core.materials.concrete_laws import CarreiraChu, Eurocode2, KentPark, Mander, Nbr6118, ParabolaRectangle
+from plastica.core.materials.cracking_concrete import CrackingConcrete
+from plastica.core.materials.faglioni import Faglioni
 from plastica.core.materials.elastic import Elastic
 from plastica.core.materials.frictional import DruckerPrager, MohrCoulomb, Rankine, Tresca
 from plastica.core.materials.grades import GRADES
@@ -26,6 +28,8 @@ MATERIALS: dict[str, type[Material]] = {
     "drucker-prager": DruckerPrager,
     "ottosen": Ottosen,
     "willam-warnke": WillamWarnke,
+    "concrete": CrackingConcrete,
+    "faglioni": Faglioni,
     "bilinear-steel": BilinearSteel,
     "menegotto-pinto": MenegottoPinto,
     "parabola-rectangle": ParabolaRectangle,

@@ -84,6 +84,7 @@ class Material(Declaration):
     """A law for bars and fibres."""
 
     uniaxial_variables: ClassVar[int] = 1
+    serves_members: ClassVar[bool] = True
 
     type: str
     nu: Number = Field(0.3, gt=-1, lt=0.5, description="Poisson's ratio")
@@ -156,6 +157,8 @@ class Solid(Material):
     )
 
     cracks: ClassVar[bool] = False
+    keeps: ClassVar[tuple[str, ...]] = ()
+    """The scalar fields that `stored` adds."""
     is_soil: ClassVar[bool] = False
     """Whether strength reduction weakens it."""
 
@@ -191,7 +194,7 @@ class Solid(Material):
         return 1
 
     def fit_to_cells(self, points: Points, edges: Floats, is_simplex: bool) -> None:
-        """Fit softening to the edges (points, 3, 3) of the part of an element that each point stands for.
+        """Fit softening to the edges (elements, 3, 3) of the part of each element in which a crack gathers.
 
         Raises InvalidError where one is too long.
         """

@@ -11,8 +11,10 @@ from plastica.core.base.declaration import Stress
 from plastica.core.base.kernel import kernel
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials.hardening import plastic_flow, rise_at
+from plastica.core.materials.linear_hardening import return_linearly
 from plastica.core.materials.material import LEAST_SLOPE, Points
 from plastica.core.materials.plastic import Plastic
+from plastica.core.materials.ranged import Ranged
 from plastica.core.materials.returns import ON_SURFACE
 from plastica.core.materials.surfaces import Surface, cone
 from plastica.core.materials.tensors import von_mises
@@ -72,6 +74,11 @@ class VonMises(Plastic):
             self.E, self.fy, self.law.kinematic, self._pieces, points.secant,
             points.strain, points.committed, points.trial, points.stress, points.tangent,
         )  # fmt: skip
+
+    def ranged_law(self, points: Points) -> Ranged | None:
+        if points.secant or not self.is_radial or self._pieces.shape != (3, 1):
+            return None
+        return return_linearly, (self.E, self.fy, float(self._pieces[2, 0]), self.law.kinematic, ON_SURFACE)
 
     def respond_continuum(self, points: Points) -> None:
         if not self.is_radial:

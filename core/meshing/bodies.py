@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from plastica.core.meshing.solids import PROFILES, mesh_box, mesh_sweep
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.given_mesh import GivenMesh
 from plastica.core.model.model import Model
-from plastica.core.model.places import spot_label
+from plastica.core.model.places import Extent, spot_label
 from plastica.core.model.solids import Box, Sweep
 
 
@@ -54,6 +55,9 @@ def _drawn(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> Itera
         if kinds.setdefault(solid.region, cell := CELLS[PROFILES[solid.element]]) is not cell:
             message = f'sweeps region "{solid.region}" in other elements than another solid does'
             raise ModelError(problem_at(("solids", name, "element"), message, "Give both the same element."))
+    if model.dimensions == 2:  # the ends of each limited plane
+        ends = [product(*((low, high) for _, low, high in sorted(each.bounds))) for each in _extents(model) if each.limits]
+        wanted = np.vstack([wanted, *(list(each) for each in ends)])
     for sheet in sheets_of(model):
         on_sheet = sheet.to_flat(wanted[sheet.distances(wanted) <= COINCIDENT * size_of(model)])
         flat = mesh_regions(model, sheet, kinds, on_sheet, cancelled)
@@ -67,11 +71,16 @@ def _drawn(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> Itera
         yield from (mesh_box(model, name, box, marks) for name, box in boxes.items())
 
 
+def _extents(model: Model) -> list[Extent]:
+    entries = (*model.supports, *model.ties, *model.loads, *model.plates.values(), *model.monitors.values())
+    return [extent for entry in entries if (extent := getattr(entry, "on", None))]
+
+
 def _marks(model: Model, places: Floats) -> list[list[float]]:
     """The coordinates along each axis that the model speaks of."""
     marks: list[list[float]] = places.T.tolist()
-    for entry in (*model.supports, *model.ties, *model.loads, *model.monitors.values()):
-        for axis, low, high in extent.bounds if (extent := getattr(entry, "on", None)) else ():
+    for extent in _extents(model):
+        for axis, low, high in extent.bounds:
             marks[axis] += [low, high]
     return marks
 

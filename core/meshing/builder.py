@@ -9,8 +9,10 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, warning_at
+from plastica.core.materials.material import Solid
 from plastica.core.meshing.bodies import mesh_bodies
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh
+from plastica.core.meshing.embedding import embedded_groups
 from plastica.core.meshing.patches import Patch
 from plastica.core.meshing.section_unknowns import with_section_unknowns
 from plastica.core.meshing.stations import stations_of
@@ -45,7 +47,8 @@ def coincident_points(model: Model, mesh: Mesh) -> Iterator[Problem]:
     """Two named points at one place are two nodes. That is meant where a tie joins them, and otherwise a slip."""
     tied = {spot for tie in model.ties for spot in tie.at or ()}
     seen: dict[tuple[float, ...], str] = {}
-    for name, node in mesh.points.items():
+    floating = {plate.point for plate in model.plates.values()}
+    for name, node in (each for each in mesh.points.items() if each[0] not in floating):
         twin = seen.setdefault(tuple(np.round(mesh.drawn[node] / mesh.size / COINCIDENT + 0.123)), name)
         if mesh.points[twin] != node and not {name, twin} <= tied:
             message = f'is at the same place as "{twin}", but the two are not joined'
@@ -83,13 +86,14 @@ def _line_group(kind: str, elements: list[_Element], dofs: Ints, first_free: int
 
 def _cell_group(model: Model, patch: Patch, dofs: Ints, first_free: int) -> Group:
     count, axes, material = len(patch.cells), patch.cell.dimension, model.material_of(patch.name) or ""
-    has_modes = material and model.integration_of(patch.name) in ("incompatible", "enhanced")
+    has_modes = isinstance(model.materials.get(material), Solid) and model.integration_of(patch.name) in ("incompatible", "enhanced")
     modes = tuple(f"mode{index}" for index in range(axes * axes if has_modes else 0))
     own = first_free + np.arange(count * len(modes)).reshape(count, len(modes))
     numbers = np.hstack([dofs[patch.cells, :axes].reshape(count, -1), own])
     owners, spans = (patch.name,) * count, np.empty((0, 2))
+    keeps = getattr(model.materials.get(material), "keeps", ())
     return Group(
-        patch.cell.name, patch.cells, numbers, owners, spans, extras=modes, material=material, numbers=patch.numbers
+        patch.cell.name, patch.cells, numbers, owners, spans, extras=modes, material=material, numbers=patch.numbers, keeps=keeps
     )
 
 
@@ -101,13 +105,15 @@ class _Builder:
         self.joints: list[Spot] = list(dict.fromkeys([*ends, *_spots(model)]))
         places = [self._position(joint) for joint in self.joints]
         self.joint_places = np.reshape(places, (-1, model.dimensions))
-        self.bodies = mesh_bodies(model, self.joint_places, cancelled)
+        floating = {plate.point for plate in model.plates.values()}
+        is_bound = np.array([joint not in floating for joint in self.joints], dtype=bool)
+        self.bodies = mesh_bodies(model, self.joint_places[is_bound], cancelled)
         self.drawn: list[Floats] = list(self.bodies.nodes)
         self.bows: dict[int, Floats] = {}
         self.node_of: dict[Spot, int] = {}
         if self.drawn:
-            self._find_on_bodies([*model.points, *self.joints])
-        for end in ends:
+            self._find_on_bodies([spot for spot in (*model.points, *self.joints) if spot not in floating])
+        for end in (*ends, *sorted(floating)):
             self._node_at(end)
         self.load_edges: dict[str, list[float]] = defaultdict(list)  # so that within an element a load is linear
         for load in model.loads:
@@ -165,8 +171,10 @@ class _Builder:
         for patch in self.bodies.patches:
             groups.append(_cell_group(model, patch, dofs, count))
             count = max(count, int(groups[-1].dofs.max()) + 1)
+        nodes = self._imperfect(drawn)
+        groups += embedded_groups(model, drawn, groups) if model.reinforcement else ()
         points = {spot: node for spot, node in self.node_of.items() if isinstance(spot, str)}
-        return Mesh(self._imperfect(drawn), drawn, dofs, tuple(groups), points, self.bodies.sides, self.bodies.numbers)
+        return Mesh(nodes, drawn, dofs, tuple(groups), points, self.bodies.sides, self.bodies.numbers)
 
     def _divide(self, name: str, member: Member) -> list[_Element]:
         model, start = self.model, np.array(self._position(member.start))

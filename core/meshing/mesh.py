@@ -11,6 +11,8 @@ from plastica.core.base.dofs import DOFS
 from plastica.core.meshing.cells import CELLS, Cell
 
 ABSENT = -1
+EMBEDDED = "bar in "
+"""Followed by a kind of cell, the kind of a group of reinforcement. Its nodes are those of the cells around it."""
 BEAMS = ("euler", "force", "timoshenko", "positional")
 
 
@@ -27,16 +29,19 @@ class Group:
     owners: tuple[str, ...]
     """The member or region that each element is part of."""
     spans: Floats
-    """(elements, 2): where along its member each element starts and ends, from 0 to 1."""
+    """(elements, 2): where along its member each element starts and ends, from 0 to 1.
+    For an embedded bar, (elements, 2, axes): the natural coordinates of its ends."""
     ups: Floats = field(default_factory=lambda: np.empty((0, 3)))
     """(elements, 3): a beam's local y."""
     extras: tuple[str, ...] = ()
     """An element's own unknowns, all angles or ratios: hinges such as `start:rz`, `axial` slip, `inner` nodes,
     and a cell's incompatible modes."""
     material: str = ""
-    """Of a continuum."""
+    """Of a continuum or of reinforcement."""
     numbers: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     """The elements' numbers, where a given mesh names them."""
+    keeps: tuple[str, ...] = ()
+    """The fields that its material adds to the usual ones."""
 
     @property
     def is_beam(self) -> bool:
@@ -48,7 +53,11 @@ class Group:
 
     @property
     def is_line(self) -> bool:
-        return self.kind not in CELLS
+        return not (self.is_continuum or self.is_embedded)
+
+    @property
+    def is_embedded(self) -> bool:
+        return self.kind.startswith(EMBEDDED)
 
     @property
     def is_continuum(self) -> bool:
@@ -56,7 +65,7 @@ class Group:
 
     @property
     def cell(self) -> Cell:
-        return CELLS[self.kind]
+        return CELLS[self.kind.removeprefix(EMBEDDED)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +97,7 @@ class Mesh:
 
     @cached_property
     def dof_count(self) -> int:
-        return 1 + max(int(group.dofs.max()) for group in self.groups)
+        return 1 + max(int(dofs.max()) for dofs in (self.dofs, *(group.dofs for group in self.groups)))
 
     @cached_property
     def size(self) -> float:
@@ -104,7 +113,7 @@ class Mesh:
     @cached_property
     def element_size(self) -> float:
         """A typical distance between an element's first two nodes."""
-        pairs = np.concatenate([group.nodes[:, :2] for group in self.groups])
+        pairs = np.concatenate([group.nodes[:, :2] for group in self.groups if not group.is_embedded])
         return float(np.linalg.norm(self.drawn[pairs[:, 0]] - self.drawn[pairs[:, 1]], axis=1).mean())
 
     @cached_property

@@ -34,6 +34,8 @@ class Places:
     def __init__(self, model: Model, mesh: Mesh) -> None:
         self.model, self.mesh = model, mesh
         self.tolerance = COINCIDENT * mesh.size
+        self._floating = [mesh.points[plate.point] for plate in model.plates.values()]
+        """The plates' points, which are found only by name."""
 
     def node(self, spot: Spot, where: Address) -> int:
         if isinstance(spot, str) and spot in self.mesh.points:
@@ -44,6 +46,7 @@ class Places:
             return int(nodes[0])
         position = self.model.points[spot] if isinstance(spot, str) else spot
         distances = np.linalg.norm(self.mesh.drawn[:, : len(position)] - position, axis=1)
+        distances[self._floating] = np.inf
         near = np.flatnonzero(distances <= self.tolerance)
         if near.size > 1:
             raise ModelError(
@@ -77,6 +80,8 @@ class Places:
     def nodes_on(self, extent: Extent, where: Address) -> Ints:
         if extent.plane:
             nodes = np.flatnonzero(extent.holds(self.mesh.drawn, self.tolerance))
+            nodes = np.setdiff1d(nodes, self._floating).astype(int)
+            self._check_limits(extent, where)
             if not nodes.size:
                 raise ModelError(
                     problem_at(where, f"is on {extent}, where there is no node", "Correct the coordinate.")
@@ -109,6 +114,23 @@ class Places:
                 fix = suggestion(name, [*model.all_members, *model.continua], otherwise="Name another place.")
                 raise ModelError(problem_at(where, f'is on "{name}", which is no part of the structure', fix))
         return found
+
+    def _check_limits(self, extent: Extent, where: Address) -> None:
+        """A limit that cut through elements would change the area in silence."""
+        if not extent.limits:
+            return
+        whole = np.flatnonzero(Extent(plane=extent.plane).holds(self.mesh.drawn, self.tolerance))
+        for side in self._faces_among(whole):
+            places = self.mesh.drawn[side.edges]
+            overlaps = [
+                (places[..., axis].max(axis=1) > low + self.tolerance) & (places[..., axis].min(axis=1) < high - self.tolerance)
+                for axis, low, high in extent.limits
+                if high > low
+            ]
+            within = extent.holds(places.reshape(-1, 3), self.tolerance).reshape(side.edges.shape).all(axis=1)
+            if len(overlaps) == len(extent.limits) and (np.all(overlaps, axis=0) & ~within).any():
+                fix = "Put the limits on lines of the mesh, or give the body a `size`, which puts lines there."
+                raise ModelError(problem_at(where, f"is on {extent}, whose limits cut through elements", fix))
 
     def _faces_among(self, nodes: Ints) -> list[Side]:
         within = np.isin(np.arange(len(self.mesh.nodes)), nodes)
@@ -186,6 +208,8 @@ class Places:
     def address(self, group: Group, element: int) -> Address:
         """Where the thing that an element is part of is declared."""
         name = group.owners[element]
+        if group.is_embedded:
+            return "reinforcement", name
         return self.model.address_of_body(name) if group.is_continuum else ("members", name)
 
     def label(self, node: int) -> str:

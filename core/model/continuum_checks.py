@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from plastica.core.base.errors import Address, Problem, listing, problem_at, warning_at
+from plastica.core.materials.faglioni import Faglioni
 from plastica.core.materials.material import Solid
 from plastica.core.model.continua import INTEGRATIONS, Continuum
 from plastica.core.model.loads import SpreadLoad
@@ -26,6 +27,7 @@ def check_continua(model: Model) -> Iterator[Problem]:
             yield problem_at(where, f'is of "{material}", whose law is for bars and fibres only', "Choose another.")
         else:
             yield from _locking(model, name, where)
+    yield from _concrete(model)
     yield from _stages(model)
 
 
@@ -75,6 +77,26 @@ def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
         yield warning_at(where, message, "Use quad8 or hex20 elements.")
     elif not material.cracks and (better or (body.element in ("quad4", "hex8") and integration in ("full", "b-bar"))):
         yield warning_at(where, f"has {body.element} elements that are too stiff in bending", fix)
+
+
+def _concrete(model: Model) -> Iterator[Problem]:
+    users = [(("sections", name), each.material_names()) for name, each in model.sections.items()]
+    users += [(("reinforcement", name), [each.material]) for name, each in model.reinforcement.items()]
+    for where, names in users:
+        for name in (name for name in names if not model.materials[name].serves_members):
+            fix = 'Choose a law for bars and fibres, such as "eurocode-2" or "bilinear-steel".'
+            yield problem_at(where, f'is of "{name}", whose law is for continua only', fix)
+    for table in ("reinforcement", "plates") if not model.continua else ():
+        for name in getattr(model, table):
+            yield problem_at((table, name), "has no region or solid to act on", "Add one.")
+    for name, body in model.continua.items():
+        if isinstance(model.materials.get(model.material_of(name) or ""), Faglioni):
+            where = model.address_of_body(name)
+            if (body.element, model.integration_of(name), model.analysis.geometry) != ("hex8", "full", "linear"):
+                fix = 'Use element = "hex8" and linear geometry, and leave `integration` out.'
+                yield problem_at(where, "uses Faglioni's method, which is for plain eight-node bricks", fix)
+            message = "uses Faglioni's method, whose results depend on the mesh and on the load step"
+            yield warning_at(where, message, 'They reproduce the thesis, and predict no strength: for that, use type = "concrete".')
 
 
 def _stages(model: Model) -> Iterator[Problem]:

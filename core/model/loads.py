@@ -158,6 +158,12 @@ class InitialForces(OnMembers):
     Mz: Moment = Field(0.0, description="Moment about local z")
 
 
+class Prestress(OnMembers):
+    """Bonded reinforcement that was stretched before the concrete was cast, and is released into it."""
+
+    prestress: Stress = Field(description="Its stress before the concrete shortens", examples=["1000 MPa"])
+
+
 class SelfWeight(Load):
     """The weight of everything whose material has a `unit_weight`."""
 
@@ -178,10 +184,12 @@ LOADS: dict[str, type[Load]] = {
     "point on a member": MemberPointLoad,
     "temperature": Temperature,
     "initial forces": InitialForces,
+    "prestress": Prestress,
     "self-weight": SelfWeight,
 }
 _TELLTALES = {
     "self-weight": {"self_weight"},
+    "prestress": {"prestress"},
     "point on a member": {"distance"},
     "temperature": {"temperature", "gradient_y", "gradient_z"},
     "initial forces": {"N", "T", "My", "Mz"},

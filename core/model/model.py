@@ -29,6 +29,7 @@ from plastica.core.model.loads import AnyLoad, Mass
 from plastica.core.model.members import Member
 from plastica.core.model.monitors import Monitor
 from plastica.core.model.places import Coordinates, Extent, Position
+from plastica.core.model.reinforcement import AnyReinforcement, Plate
 from plastica.core.model.regions import Curve, Region
 from plastica.core.model.solids import AnySolid, Sweep
 from plastica.core.model.stages import AnyStage, CaseFactors
@@ -85,6 +86,8 @@ class Model(Declaration):
     regions: Table[Region] = Field(default_factory=_empty)
     solids: Table[AnySolid] = Field(default_factory=_empty)
     mesh: GivenMesh | None = None
+    reinforcement: Table[AnyReinforcement] = Field(default_factory=_empty)
+    plates: Table[Plate] = Field(default_factory=_empty)
     supports: tuple[Support, ...] = ()
     ties: tuple[Tie, ...] = ()
     equations: tuple[Equation, ...] = ()

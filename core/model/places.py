@@ -14,7 +14,7 @@ from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.units import LENGTH, NUMBER, Dimension
 
-NAMED_PLACES = ("members", "curves", "regions", "solids")
+NAMED_PLACES = ("members", "curves", "regions", "solids", "reinforcement")
 CAPS = ("start", "end")
 """A swept solid's end faces are places, named like `shaft.start`."""
 

@@ -12,6 +12,7 @@ from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.continuum_fields import READERS, smoothed
 from plastica.core.materials.tensors import COMPONENTS
+from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.meshing.quality import quality
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
@@ -41,7 +42,7 @@ def _component(name: str, index: int) -> Callable[[Stored], Floats]:
 
 FIELDS: dict[str, Field] = {
     "equivalent-plastic-strain": Field(
-        "Plastic strain", units.NUMBER, dict.fromkeys(("truss", "beam", "continuum"), _plastic), signed=False
+        "Plastic strain", units.NUMBER, dict.fromkeys(("truss", "beam", "continuum", "embedded"), _plastic), signed=False
     ),
     "von-mises": Field(
         "Von Mises stress",
@@ -54,9 +55,13 @@ FIELDS: dict[str, Field] = {
         signed=False,
     ),
     "N": Field(
-        "Axial force N", units.FORCE, {"truss": lambda s: s["N"][:, None], "beam": _component("section-forces", 0)}
+        "Axial force N", units.FORCE, {"truss": lambda s: s["N"][:, None], "beam": _component("section-forces", 0), "embedded": lambda s: s["N"]}
     ),
-    "strain": Field("Bar strain", units.NUMBER, {"truss": lambda stored: stored["strain"][:, None]}),
+    "strain": Field("Bar strain", units.NUMBER, {"truss": lambda stored: stored["strain"][:, None], "embedded": lambda s: s["strain"]}),
+    "bar-stress": Field("Stress in reinforcement", units.STRESS, {"embedded": lambda stored: stored["bar-stress"]}),
+    "crack-width": Field("Crack width", units.LENGTH, {"continuum": READERS["crack-width"]}, signed=False),
+    "crushing": Field("Crushing (1 at the peak)", units.NUMBER, {"continuum": READERS["crushing"]}, signed=False),
+    "failed": Field("Failed bricks", units.NUMBER, {"continuum": READERS["failed"]}, signed=False),
     **{
         name: Field(f"{label} {name}", QUANTITY_DIMENSIONS[name], {"beam": _component("section-forces", index)})
         for index, (name, label) in enumerate(
@@ -83,6 +88,7 @@ FIELDS: dict[str, Field] = {
     },
     "quality": Field("Element quality", units.NUMBER, {}, signed=False),
 }
+OF_CONCRETE = ("crack-width", "crushing", "failed")
 NODAL_FIELDS: dict[str, Field] = {
     "displacement": Field("Displacement", units.LENGTH, {}, signed=False),
     **{dof: Field(f"Displacement {dof}", units.LENGTH, {}) for dof in DOFS[:3]},
@@ -91,9 +97,10 @@ NODAL_FIELDS: dict[str, Field] = {
 
 def available_fields(mesh: Mesh) -> dict[str, Field]:
     kinds = {_family(group) for group in mesh.groups}
-    absent = () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My", "syz", "szx", "eyz", "ezx")
+    absent: tuple[str, ...] = () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My", "syz", "szx", "eyz", "ezx")
     offered = {name: field for name, field in FIELDS.items() if kinds & (field.readers.keys() or {"continuum"})}
     offered |= NODAL_FIELDS
+    absent += tuple(name for name in OF_CONCRETE if not any(name in group.keeps for group in mesh.groups))
     return {name: field for name, field in offered.items() if name not in absent}
 
 
@@ -109,7 +116,8 @@ def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
         elif reader := FIELDS[name].readers.get(_family(group)):
             values.append(reader(stored))
             shares = _shares(group, name, values[-1].shape[1])
-            places.append((np.column_stack([1 - shares, shares]) @ mesh.nodes[group.nodes]).reshape(-1, 3))
+            ends = at_bar_ends(group, mesh.nodes) if group.is_embedded else mesh.nodes[group.nodes]
+            places.append((np.column_stack([1 - shares, shares]) @ ends).reshape(-1, 3))
     return np.vstack(places), np.concatenate([each.ravel() for each in values])
 
 
@@ -156,7 +164,8 @@ def at_region_nodes(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> F
 
 
 def _family(group: Group) -> str:
-    return "beam" if group.is_beam else "continuum" if group.is_continuum else group.kind
+    families = {"beam": group.is_beam, "continuum": group.is_continuum, "embedded": group.is_embedded}
+    return next((name for name, is_so in families.items() if is_so), group.kind)
 
 
 def _shares(group: Group, name: str, count: int) -> Floats:

@@ -71,7 +71,7 @@ def write_mesh(connection: sqlite3.Connection, mesh: Mesh) -> None:
     arrays |= {f"side/{index}": side.edges for index, side in enumerate(mesh.sides)}
     write_arrays(connection, WHOLE_RUN, {f"mesh/{name}": array for name, array in arrays.items()})
     names = {
-        "groups": [(group.kind, group.owners, group.extras, group.material) for group in mesh.groups],
+        "groups": [(group.kind, group.owners, group.extras, group.material, *group.keeps) for group in mesh.groups],
         "sides": [(side.region, side.ends, side.kind) for side in mesh.sides],
         "points": dict(mesh.points),
     }
@@ -90,10 +90,11 @@ def read_mesh(connection: sqlite3.Connection) -> Mesh:
             arrays[f"{index}/spans"],
             arrays[f"{index}/ups"],
             tuple(extras),
-            "".join(material),
+            "".join(more[:1]),
             arrays.get(f"{index}/numbers", unnumbered),
+            tuple(more[1:]),
         )
-        for index, (kind, owners, extras, *material) in enumerate(names["groups"])
+        for index, (kind, owners, extras, *more) in enumerate(names["groups"])
     )
     sides = tuple(
         Side(region, ends and tuple(ends), arrays[f"side/{i}"], *kind)

@@ -1,4 +1,4 @@
-"""One load entry on the sides or faces of bodies."""
+"""Loads and bearing plates on the sides or faces of bodies."""
 
 import numpy as np
 
@@ -9,6 +9,11 @@ from plastica.core.meshing.faces import twins
 from plastica.core.meshing.mesh import Side
 from plastica.core.meshing.places import Places
 from plastica.core.model.loads import SpreadLoad, Variation
+from plastica.core.elements.embedded import PlateBlock
+from plastica.core.model.places import Extent, spot_label
+
+RIGID = 1e3
+"""A plate's spring over the stiffness of the material under it."""
 
 
 def add_on_faces(
@@ -23,7 +28,7 @@ def add_on_faces(
     if axes == 3 and (start.any() or end.any()):
         raise ModelError(problem_at(where, "is a force per length on a face", "Use tx, ty and tz, which are per area."))
     followers = []
-    for side in _once(sides, load, where):
+    for side in _once(sides, load.on, bool(load.pressure), where):
         dofs, coordinates = mesh.dofs[side.edges, :axes], mesh.nodes[side.edges, :axes]
         surface = Surface(side.kind, coordinates, model.continua[side.region].depth, model.space == "axisymmetric")
         factor = (load.vary.at(surface.places) if load.vary else np.ones(surface.lengths.shape))[..., None]
@@ -36,14 +41,32 @@ def add_on_faces(
     return followers
 
 
-def _once(sides: list[Side], load: SpreadLoad, where: Address) -> list[Side]:
+def plate_block(places: Places, name: str) -> PlateBlock:
+    model, mesh, axes, where = places.model, places.mesh, places.model.dimensions, ("plates", name)
+    plate, areas, stiffest = model.plates[name], np.zeros(len(mesh.nodes)), 0.0
+    for side in _once(places.find(plate.on, where).sides, plate.on, False, where):
+        surface = Surface(side.kind, mesh.drawn[side.edges, :axes], model.continua[side.region].depth, model.space == "axisymmetric")
+        np.add.at(areas, side.edges, np.linalg.norm(surface.areas(surface.coordinates), axis=2) @ surface.shapes)
+        stiffest = max(stiffest, model.solid_of(side.region).E)
+    if not areas.any():
+        raise ModelError(problem_at(where, f"is on {plate.on}, which is no side or face", "Put it on a body's surface."))
+    nodes, point = np.flatnonzero(areas), mesh.points[plate.point]
+    shares = areas[nodes] / areas.sum()
+    middle = shares @ mesh.drawn[nodes, :axes]
+    if np.abs(middle - mesh.drawn[point, :axes])[model.space == "axisymmetric" :].max() > 100 * places.tolerance:
+        message = f'has its point "{plate.point}" away from its middle, which would need a moment'
+        raise ModelError(problem_at(where, message, f"Move the point to {spot_label(tuple(middle.round(9)))}."))
+    return PlateBlock(mesh.dofs[[point, *nodes], :axes].T, shares, RIGID * stiffest * np.sqrt(areas.sum()))
+
+
+def _once(sides: list[Side], on: Extent, is_pressed: bool, where: Address) -> list[Side]:
     """A face between two elements takes its load once."""
     kept = []
     for kind in dict.fromkeys(side.kind for side in sides):
         alike = [side for side in sides if side.kind == kind]
         repeated = twins(np.vstack([side.edges for side in alike]))[0]
-        if load.pressure and repeated.any():
-            message = f"is a pressure on {load.on}, which has material on both sides"
+        if is_pressed and repeated.any():
+            message = f"is a pressure on {on}, which has material on both sides"
             raise ModelError(problem_at(where, message, "Use a traction, or qx and qy, for a load inside a body."))
         flags = np.split(repeated, np.cumsum([len(side.edges) for side in alike])[:-1])
         kept += [Side(side.region, None, side.edges[~twice], kind) for side, twice in zip(alike, flags, strict=True)]

@@ -17,13 +17,14 @@ from plastica.core.model.loads import (
     MemberPointLoad,
     OnMembers,
     PointLoad,
+    Prestress,
     SelfWeight,
     SpreadLoad,
     Temperature,
 )
 from plastica.core.model.places import Extent
 from plastica.core.model.stages import LoadedStage
-from plastica.core.solver.face_loads import add_on_faces
+from plastica.core.solver.face_loads import add_on_faces, plate_block
 from plastica.core.solver.member_loads import MemberLoad
 
 
@@ -57,6 +58,7 @@ class LoadCases:
         self.places, self.model, self.mesh, self.blocks = places, places.model, places.mesh, blocks
         self.cases = {case: self.nothing() for case in self.model.cases}
         self.followers: list[FollowerBlock] = []
+        self.links = [plate_block(places, name) for name in self.model.plates]
         self._prescribed: dict[str, dict[int, float]] = {case: {} for case in self.cases}
         for index, load in enumerate(self.model.loads):
             where, loading = ("loads", index), self.cases[load.case]
@@ -64,6 +66,8 @@ class LoadCases:
                 self._add_at_points(load, loading, where)
             elif isinstance(load, SpreadLoad):
                 self._add_spread(load, loading, where)
+            elif isinstance(load, Prestress):
+                self._add_prestress(load, loading, where)
             elif isinstance(load, OnMembers):
                 self._add_on_members(load, loading, where)
             elif isinstance(load, SelfWeight):
@@ -97,6 +101,17 @@ class LoadCases:
         stages = [stage.loads for stage in self.model.stages if isinstance(stage, LoadedStage)]
         applied = {case for loads in (stages if self.model.stages else [None]) for case in self.model.factors(loads)}
         return {dof for case in applied for dof in self._prescribed[case]}
+
+    def _add_prestress(self, load: Prestress, loading: Loading, where: Address) -> None:
+        if not load.on.names or set(load.on.names) - self.model.reinforcement.keys():
+            raise ModelError(problem_at(where, f"prestresses {load.on}, which is no reinforcement", "Name some."))
+        for group, loads in zip(self.mesh.groups, loading.on_elements, strict=True):
+            if group.is_embedded and group.owners[0] in load.on.names:
+                steel = self.model.materials[group.material]
+                if abs(load.prestress) > steel.yield_stress:
+                    message = f'prestresses "{group.owners[0]}" beyond its yield stress of {steel.yield_stress:g}'
+                    raise ModelError(problem_at(where, message, "Lower it, or use a stronger steel."))
+                loads |= combine(loads, load.prestress / steel.modulus, {"prestrain": np.array(1.0)})
 
     def _add_weight(self, load: SelfWeight, loading: Loading, where: Address) -> None:
         down = np.array(load.direction) if load.direction else -np.eye(self.model.translations)[-1]

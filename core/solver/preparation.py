@@ -11,6 +11,7 @@ from plastica.core.meshing.outlines import check_outlines
 from plastica.core.meshing.quality import check_cells
 from plastica.core.model.analysis import ModeShape
 from plastica.core.model.checks import check_model
+from plastica.core.model.loads import PointLoad
 from plastica.core.model.model import Model
 from plastica.core.model.stages import DisplacementStage, LoadedStage, LoadStage, Stage, StrengthReductionStage
 from plastica.core.solver.events import Event, Preparing
@@ -64,7 +65,7 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         except ModelError as error:
             error.problems += tuple(problems)  # two points that look joined and are not often explain a mechanism
             raise
-        problems += _twisting_sections(system)
+        problems += (*_twisting_sections(system), *_point_loads_on_concrete(system))
         system = _with_mode_imperfections(system)
         gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
         for index, mass in enumerate(model.masses):
@@ -91,6 +92,17 @@ def _twisting_sections(system: System) -> Iterator[Problem]:
         if model.sections[name].type in ("channel", "T", "angle"):
             message = "has its shear centre off its centroid, but members take loads as acting through both"
             yield warning_at(("sections", name), message, "Add the torque of any load that misses the shear centre.")
+
+
+def _point_loads_on_concrete(system: System) -> Iterator[Problem]:
+    model, groups = system.model, [each for each in system.mesh.groups if each.is_continuum]
+    cracking = [each.nodes.ravel() for each in groups if model.solid_of(each.owners[0]).cracks_abruptly]
+    for index, load in enumerate(model.loads if cracking else ()):
+        if isinstance(load, PointLoad):
+            nodes = [system.places.nodes_at(spot, ("loads", index)) for spot in load.at]
+            if np.isin(np.concatenate(nodes), np.concatenate(cracking)).any():
+                message = "acts at a point of cracking concrete, which fails there the sooner the finer the mesh is"
+                yield warning_at(("loads", index), message, "Spread it with a bearing plate, under [plates].")
 
 
 def _unchecked_stability(system: System, loadings: tuple[Loading, ...]) -> Iterator[Problem]:

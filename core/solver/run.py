@@ -20,6 +20,7 @@ from plastica.core.model.stages import (
     StrengthReductionStage,
 )
 from plastica.core.solver.convergence import Scales
+from plastica.core.solver.damped import DampedNewton, suits
 from plastica.core.solver.diagnosis import diagnose
 from plastica.core.solver.events import (
     Checkpoint,
@@ -121,6 +122,9 @@ class _Run:
                 raise _EndedEarlyError(Problem(message, "End the stage before it a little sooner.", where)) from None
             state, memory = None, {}
 
+    def _newton(self, loading: Loading) -> Newton:
+        return (DampedNewton if suits(self.system) else Newton)(self.system, self.held, loading)
+
     def _modes(self, stage: BucklingStage | FrequencyStage, number: int, loading: Loading) -> ModesFound:
         if isinstance(stage, BucklingStage):
             values, shapes = buckling_modes(self.system, self.progress.displacement, loading, stage.modes)
@@ -131,7 +135,7 @@ class _Run:
     def _follow(
         self, stage: Stage, number: int, loading: Loading, state: State | None, memory: Mapping[str, Floats]
     ) -> Iterator[Event]:
-        newton, progress = Newton(self.system, self.held, loading), self.progress
+        newton, progress = self._newton(loading), self.progress
         weakens = isinstance(stage, StrengthReductionStage)
         state = state or newton.state_at(progress.displacement, float(weakens), progress.scales)
         stepper = Stepper(newton, self.prepared.gauges, number, progress, state)
@@ -180,7 +184,7 @@ class _Run:
             return 1, None, {}
         memory = dict(last.checkpoint.memory)
         scales = Scales(*memory.pop("scales").tolist())
-        newton = Newton(system, self.held, self.prepared.loadings[last.stage - 1])
+        newton = self._newton(self.prepared.loadings[last.stage - 1])
         state = newton.state_at(last.displacement, last.load_factor, scales)  # before the commit, as in the first run
         system.commit()
         self.progress.displacement, self.progress.scales = last.displacement, scales
