@@ -4,7 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from plastica.app.exporting import export
     from plastica.core.base.errors import ModelError, PlasticaError, Problem, ResultsError
+    from plastica.core.exchange.importing import import_model
     from plastica.core.model.model import Model
     from plastica.core.model.reading import build, load
     from plastica.core.model.sections import analyse_section
@@ -43,6 +45,8 @@ __all__ = [
     "analyse_section",
     "build",
     "check",
+    "export",
+    "import_model",
     "load",
     "open_results",
     "save",
@@ -60,14 +64,15 @@ _MODULES = (
     "solver.preparation",
     "results.results",
     "results.solving",
+    "exchange.importing",
 )
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use: the command line must set thread counts before NumPy loads."""
     if name in __all__:
-        for module in _MODULES:
-            if found := getattr(import_module(f"plastica.core.{module}"), name, None):
+        for module in (*(f"core.{each}" for each in _MODULES), "app.exporting"):
+            if found := getattr(import_module(f"plastica.{module}"), name, None):
                 globals()[name] = found
                 return found
     raise AttributeError(f"module 'plastica' has no attribute {name!r}")

@@ -9,8 +9,6 @@ from pathlib import Path
 import numpy as np
 
 import plastica
-from plastica.core.materials.hardening import ExponentialHardening
-from plastica.core.materials.von_mises import VonMises
 from plastica.core.meshing.builder import build_mesh
 from plastica.core.verification.examples import example
 
@@ -21,7 +19,7 @@ SEGMENTS = 180
 
 def deck(model: plastica.Model) -> str:
     mesh, steel = build_mesh(model), model.materials["steel"]
-    assert isinstance(steel, VonMises) and isinstance(law := steel.hardening, ExponentialHardening)
+    law = steel.hardening
     x, y = mesh.nodes[:, :2].T
     strains = 3 * np.linspace(0, 1, 150) ** 3
     stresses = steel.fy - law.a * np.expm1(-law.b * strains) + law.H * strains
@@ -32,7 +30,13 @@ def deck(model: plastica.Model) -> str:
     lines += ["*MATERIAL, NAME=STEEL", "*ELASTIC", f"{steel.E}, {steel.nu}", "*PLASTIC"]
     lines += [f"{stress:.6f}, {strain:.9f}" for stress, strain in zip(stresses, strains, strict=True)]
     lines += ["*SOLID SECTION, ELSET=ALL, MATERIAL=STEEL", "*BOUNDARY", "AXIS, 1, 1", "MIDDLE, 2, 2"]
-    lines += ["*STEP, NLGEOM, INC=2000", "*STATIC", f"0.002, 1., 1e-6, {1 / STEPS:.8f}", "*BOUNDARY", f"END, 2, 2, {STRETCH}"]
+    lines += [
+        "*STEP, NLGEOM, INC=2000",
+        "*STATIC",
+        f"0.002, 1., 1e-6, {1 / STEPS:.8f}",
+        "*BOUNDARY",
+        f"END, 2, 2, {STRETCH}",
+    ]
     return "\n".join([*lines, "*NODE PRINT, NSET=END, TOTALS=ONLY", "RF", "*END STEP", ""])
 
 
@@ -45,7 +49,10 @@ def main() -> int:
     times, forces = np.array(rows, dtype=float).T
     ours = plastica.solve(model).monitors
     stretches = np.array([0.5, 1, 2, 3, 4, 5, 6, 6.5])
-    peer, own = np.interp(stretches, times * STRETCH, forces * SEGMENTS), np.interp(stretches, ours["stretch"], ours["force"])
+    peer, own = (
+        np.interp(stretches, times * STRETCH, forces * SEGMENTS),
+        np.interp(stretches, ours["stretch"], ours["force"]),
+    )
     print("stretch, mm   CalculiX, N   Plastica, N   difference")
     for row in zip(stretches, peer, own, own / peer - 1, strict=True):
         print("{:11.1f} {:13.0f} {:13.0f} {:12.2%}".format(*row))

@@ -7,8 +7,8 @@ from plastica.core.materials.armstrong_frederick import ArmstrongFrederick
 from plastica.core.materials.bilinear_steel import BilinearSteel
 from plastica.core.materials.concrete_laws import CarreiraChu, Eurocode2, KentPark, Mander, Nbr6118, ParabolaRectangle
 from plastica.core.materials.cracking_concrete import CrackingConcrete
-from plastica.core.materials.faglioni import Faglioni
 from plastica.core.materials.elastic import Elastic
+from plastica.core.materials.faglioni import Faglioni
 from plastica.core.materials.frictional import DruckerPrager, MohrCoulomb, Rankine, Tresca
 from plastica.core.materials.grades import GRADES
 from plastica.core.materials.material import Material

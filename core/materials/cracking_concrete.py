@@ -104,7 +104,7 @@ class CrackingConcrete(Solid):
             spans = [first, second, third, first - second, second - third, third - first]
         if (widest := float(np.linalg.norm(spans, axis=2).max())) > self.widest_band:
             longest = float(np.linalg.norm(edges, axis=2).max())
-            message = f"has elements too large for the fracture energy of its concrete, by a factor of {widest / self.widest_band:.2g}"
+            message = "has elements too large for the fracture energy of its concrete"
             raise InvalidError(message, f"Use a size of {0.95 * longest * self.widest_band / widest:.2g} or less.")
         edges = edges.copy()
         if not third.any():  # a crack in the plane of a plate has no band to go by
@@ -144,4 +144,6 @@ class CrackingConcrete(Solid):
         ends = -self.eps_c1 - 1.6 * self.Gc / (self.fc * band), 5.5 * self.Gf / (self.ft * band)
         paths = [np.outer(end * np.linspace(0, 1, 60) ** 2, np.eye(6)[0]) for end in ends]
         squeezed, pulled = (drive(self, path, range(1, 6), band) for path in paths)
-        return np.array([np.r_[getattr(squeezed, name)[::-1, 0], getattr(pulled, name)[:, 0]] for name in ("strain", "stress")])
+        return np.array(
+            [np.r_[getattr(squeezed, name)[::-1, 0], getattr(pulled, name)[:, 0]] for name in ("strain", "stress")]
+        )

@@ -1,4 +1,4 @@
-"""Rotating smeared cracks in principal axes: stress = C (strain - e), with one law of stress against e in each direction.
+"""Rotating smeared cracks: in principal axes stress = C (strain - e), with a law of stress against e in each.
 
 In tension e is the crack strain, w / h, and the law is the Model Code's bilinear softening. In compression it is
 Feenstra's (1993) parabola. Both unload towards the origin, so a crack closes and then carries compression in full.
@@ -145,13 +145,17 @@ def respond(
             j = (i + 1) % 3
             gap = principal[i] - principal[j]
             is_apart = abs(gap) > 1e-8 * (abs(principal[0]) + abs(principal[2]))
-            rotating = law.G * (1 - (1 - LINING) * (e[i] - e[j]) / gap) if is_apart else (normal[i, i] - normal[i, j]) / 2
+            rotating = (
+                law.G * (1 - (1 - LINING) * (e[i] - e[j]) / gap) if is_apart else (normal[i, i] - normal[i, j]) / 2
+            )
             shear[i] = max(rotating, LINING * law.G if secant else -10 * law.G)
         turn_back(basis, normal, shear, tangent[n])
         for a in range(size):
             stress[n, a] = 0.0
             for i in range(3):
-                stress[n, a] += ((1 - LINING) * s[i] + LINING * (law.lame * volume + 2 * law.G * principal[i])) * basis[i, a]
+                stress[n, a] += ((1 - LINING) * s[i] + LINING * (law.lame * volume + 2 * law.G * principal[i])) * basis[
+                    i, a
+                ]
 
         trial[USED, n], trial[USED + 1, n], trial[USED + 2, n], trial[USED + 3, n] = crack_band, crush_band, gain, loss
         trial[FINGERPRINT, n], trial[WIDTH, n] = fingerprint, max(e[0], 0.0) * crack_band
@@ -165,7 +169,7 @@ def respond(
 
 @kernel
 def strength_factors(law: Strengths, s1: float, s2: float, opened: float) -> tuple[float, float]:
-    """The gain from Kupfer's and Richart's tests (Vecchio 1992), and the loss beside cracks (Vecchio and Collins 1993)."""
+    """The gain under confinement (Vecchio 1992), and the loss beside cracks (Vecchio and Collins 1993)."""
     least = max(-max(s1, s2), 0.0) / law.fc
     more = min(max(-min(s1, s2), 0.0) / law.fc - least, 1.0)
     peak_strain = law.peak + law.fc * (law.lame + law.G) / (law.G * (3 * law.lame + 2 * law.G))

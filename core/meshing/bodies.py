@@ -56,7 +56,9 @@ def _drawn(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> Itera
             message = f'sweeps region "{solid.region}" in other elements than another solid does'
             raise ModelError(problem_at(("solids", name, "element"), message, "Give both the same element."))
     if model.dimensions == 2:  # the ends of each limited plane
-        ends = [product(*((low, high) for _, low, high in sorted(each.bounds))) for each in _extents(model) if each.limits]
+        ends = [
+            product(*((low, high) for _, low, high in sorted(each.bounds))) for each in _extents(model) if each.limits
+        ]
         wanted = np.vstack([wanted, *(list(each) for each in ends)])
     for sheet in sheets_of(model):
         on_sheet = sheet.to_flat(wanted[sheet.distances(wanted) <= COINCIDENT * size_of(model)])

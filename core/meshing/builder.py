@@ -11,8 +11,8 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, warning_at
 from plastica.core.materials.material import Solid
 from plastica.core.meshing.bodies import mesh_bodies
-from plastica.core.meshing.mesh import ABSENT, Group, Mesh
 from plastica.core.meshing.embedding import embedded_groups
+from plastica.core.meshing.mesh import ABSENT, Group, Mesh
 from plastica.core.meshing.patches import Patch
 from plastica.core.meshing.section_unknowns import with_section_unknowns
 from plastica.core.meshing.stations import stations_of
@@ -86,14 +86,25 @@ def _line_group(kind: str, elements: list[_Element], dofs: Ints, first_free: int
 
 def _cell_group(model: Model, patch: Patch, dofs: Ints, first_free: int) -> Group:
     count, axes, material = len(patch.cells), patch.cell.dimension, model.material_of(patch.name) or ""
-    has_modes = isinstance(model.materials.get(material), Solid) and model.integration_of(patch.name) in ("incompatible", "enhanced")
+    has_modes = isinstance(model.materials.get(material), Solid) and model.integration_of(patch.name) in (
+        "incompatible",
+        "enhanced",
+    )
     modes = tuple(f"mode{index}" for index in range(axes * axes if has_modes else 0))
     own = first_free + np.arange(count * len(modes)).reshape(count, len(modes))
     numbers = np.hstack([dofs[patch.cells, :axes].reshape(count, -1), own])
     owners, spans = (patch.name,) * count, np.empty((0, 2))
     keeps = getattr(model.materials.get(material), "keeps", ())
     return Group(
-        patch.cell.name, patch.cells, numbers, owners, spans, extras=modes, material=material, numbers=patch.numbers, keeps=keeps
+        patch.cell.name,
+        patch.cells,
+        numbers,
+        owners,
+        spans,
+        extras=modes,
+        material=material,
+        numbers=patch.numbers,
+        keeps=keeps,
     )
 
 

@@ -34,7 +34,9 @@ def embedded_groups(model: Model, nodes: Floats, groups: Sequence[Group]) -> Ite
             message = f"leaves the concrete between {start} and {end}"
             raise ModelError(problem_at(("reinforcement", name), message, "Shorten it, or move it into a body."))
         # A cut that fell within a cell is mended.
-        joins = (owner[1:] == owner[:-1]) & (element[1:] == element[:-1]) & (pieces[1:, 0] == pieces[:-1, 1]).all(axis=1)
+        joins = (
+            (owner[1:] == owner[:-1]) & (element[1:] == element[:-1]) & (pieces[1:, 0] == pieces[:-1, 1]).all(axis=1)
+        )
         along = np.diff(pieces, axis=1)[:, 0] / np.linalg.norm(np.diff(pieces, axis=1), axis=2)
         joins &= (along[1:] * along[:-1]).sum(axis=1) > 1 - 1e-12
         starts, ends = np.r_[True, ~joins], np.r_[~joins, True]

@@ -123,7 +123,8 @@ class Places:
         for side in self._faces_among(whole):
             places = self.mesh.drawn[side.edges]
             overlaps = [
-                (places[..., axis].max(axis=1) > low + self.tolerance) & (places[..., axis].min(axis=1) < high - self.tolerance)
+                (places[..., axis].max(axis=1) > low + self.tolerance)
+                & (places[..., axis].min(axis=1) < high - self.tolerance)
                 for axis, low, high in extent.limits
                 if high > low
             ]

@@ -88,7 +88,9 @@ class ConcreteBeam(ConcreteTemplate):
         return {
             "space": "space",
             **self._materials(),
-            "points": {name: _at(x, b / 2, z) for name, (x, z) in seats.items()} | corners | {"middle": _at(L / 2, 0, 0)},
+            "points": {name: _at(x, b / 2, z) for name, (x, z) in seats.items()}
+            | corners
+            | {"middle": _at(L / 2, 0, 0)},
             "solids": {"beam": _box(_at(-over, 0, 0), _at(L + over, b, h), self.size)},
             "reinforcement": steel | _hoops(self.stirrup, ring, _at(last - first, 0, 0), self.spacing),
             "plates": {n: {"point": n, "on": {"z": z, "x": _at(x - half, x + half)}} for n, (x, z) in seats.items()},
@@ -123,7 +125,10 @@ class ConcreteColumn(ConcreteTemplate):
         }
         ring = [_at(x, y, hoop) for x, y in ((hoop, hoop), (d - hoop, hoop), (d - hoop, b - hoop), (hoop, b - hoop))]
         push = _push("top", "ux", H / 60)
-        push["stages"] = [{"loads": {"axial": 1}, "control": "load", "steps": 2}, push["stages"][0] | {"loads": {"push": 1}}]
+        push["stages"] = [
+            {"loads": {"axial": 1}, "control": "load", "steps": 2},
+            push["stages"][0] | {"loads": {"push": 1}},
+        ]
         return {
             "space": "space",
             **self._materials(),
@@ -162,7 +167,16 @@ class Corbel(ConcreteTemplate):
         self._fit(inset, depth=h / 4, reach=self.reach, column=face)
         if not half < self.arm < self.reach - half:
             raise InvalidError("the plate is not wholly on the corbel", "Move the load, or shorten the plate.", "arm")
-        outline = [(0, -2 * h), (face, -2 * h), (face, -h), (tip, -h / 2), (tip, 0), (face, 0), (face, h / 2), (0, h / 2)]
+        outline = [
+            (0, -2 * h),
+            (face, -2 * h),
+            (face, -h),
+            (tip, -h / 2),
+            (tip, 0),
+            (face, 0),
+            (face, h / 2),
+            (0, h / 2),
+        ]
         corners = {name: _at(*place) for name, place in zip("ABCDEFGH", outline, strict=True)}
         bars = {"type": "bar", "material": "steel", "diameter": self.diameter}
         main = [_at(0, -inset), _at(tip - inset, -inset), _at(tip - inset, inset - h / 2)]
@@ -207,7 +221,13 @@ class Wall(ConcreteTemplate):
         corners = {"A": _at(0, 0), "B": _at(L, 0), "C": _at(L, H), "D": _at(0, H)}
         region = _plate(list(corners), self.thickness, self.size)
         region |= {"size": None, "divisions": [math.ceil(L / self.size), math.ceil(H / self.size)]}
-        mesh = {"type": "mesh", "material": "steel", "diameter": self.mesh_diameter, "count": 2, "spacing": self.spacing}
+        mesh = {
+            "type": "mesh",
+            "material": "steel",
+            "diameter": self.mesh_diameter,
+            "count": 2,
+            "spacing": self.spacing,
+        }
         ends = _bars(self.diameter, [_at(inset, 0), _at(inset, H - inset)], _at(L - 2 * inset, 0), 2)
         return {
             **self._materials(),

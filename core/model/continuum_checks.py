@@ -80,8 +80,10 @@ def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
 
 
 def _concrete(model: Model) -> Iterator[Problem]:
-    users = [(("sections", name), each.material_names()) for name, each in model.sections.items()]
-    users += [(("reinforcement", name), [each.material]) for name, each in model.reinforcement.items()]
+    users: list[tuple[Address, set[str]]] = [
+        (("sections", name), each.material_names()) for name, each in model.sections.items()
+    ]
+    users += [(("reinforcement", name), {each.material}) for name, each in model.reinforcement.items()]
     for where, names in users:
         for name in (name for name in names if not model.materials[name].serves_members):
             fix = 'Choose a law for bars and fibres, such as "eurocode-2" or "bilinear-steel".'
@@ -96,7 +98,9 @@ def _concrete(model: Model) -> Iterator[Problem]:
                 fix = 'Use element = "hex8" and linear geometry, and leave `integration` out.'
                 yield problem_at(where, "uses Faglioni's method, which is for plain eight-node bricks", fix)
             message = "uses Faglioni's method, whose results depend on the mesh and on the load step"
-            yield warning_at(where, message, 'They reproduce the thesis, and predict no strength: for that, use type = "concrete".')
+            yield warning_at(
+                where, message, 'They reproduce the thesis, and predict no strength: for that, use type = "concrete".'
+            )
 
 
 def _stages(model: Model) -> Iterator[Problem]:

@@ -29,8 +29,8 @@ from plastica.core.model.loads import AnyLoad, Mass
 from plastica.core.model.members import Member
 from plastica.core.model.monitors import Monitor
 from plastica.core.model.places import Coordinates, Extent, Position
-from plastica.core.model.reinforcement import AnyReinforcement, Plate
 from plastica.core.model.regions import Curve, Region
+from plastica.core.model.reinforcement import AnyReinforcement, Plate
 from plastica.core.model.solids import AnySolid, Sweep
 from plastica.core.model.stages import AnyStage, CaseFactors
 from plastica.core.model.supports import Diaphragm, Support, Tie

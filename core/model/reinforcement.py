@@ -78,7 +78,9 @@ class BarMesh(Reinforcement):
     def segments(self) -> Floats:
         sides = np.diag(np.subtract(self.end, self.start))
         if len(sides := sides[sides.any(axis=1)]) != 2:
-            raise InvalidError("its corners make no rectangle", "Give corners that differ along exactly two axes.", "to")
+            raise InvalidError(
+                "its corners make no rectangle", "Give corners that differ along exactly two axes.", "to"
+            )
         rows = (_row(np.array([[self.start, self.start + a]]), b, self.spacing) for a, b in (sides, sides[::-1]))
         return np.vstack(list(rows))
 

@@ -42,7 +42,10 @@ def _component(name: str, index: int) -> Callable[[Stored], Floats]:
 
 FIELDS: dict[str, Field] = {
     "equivalent-plastic-strain": Field(
-        "Plastic strain", units.NUMBER, dict.fromkeys(("truss", "beam", "continuum", "embedded"), _plastic), signed=False
+        "Plastic strain",
+        units.NUMBER,
+        dict.fromkeys(("truss", "beam", "continuum", "embedded"), _plastic),
+        signed=False,
     ),
     "von-mises": Field(
         "Von Mises stress",
@@ -55,9 +58,17 @@ FIELDS: dict[str, Field] = {
         signed=False,
     ),
     "N": Field(
-        "Axial force N", units.FORCE, {"truss": lambda s: s["N"][:, None], "beam": _component("section-forces", 0), "embedded": lambda s: s["N"]}
+        "Axial force N",
+        units.FORCE,
+        {"truss": lambda s: s["N"][:, None], "beam": _component("section-forces", 0), "embedded": lambda s: s["N"]},
     ),
-    "strain": Field("Bar strain", units.NUMBER, {"truss": lambda stored: stored["strain"][:, None], "embedded": lambda s: s["strain"]}),
+    "strain": Field(
+        "Bar strain",
+        units.NUMBER,
+        {"truss": lambda stored: stored["strain"][:, None], "embedded": lambda s: s["strain"]},
+    ),
+    "axial-stress": Field("Axial stress", units.STRESS, {"positional": lambda stored: stored["axial-stress"]}),
+    "shear-stress": Field("Shear stress", units.STRESS, {"positional": lambda s: s["shear-stress"]}, signed=False),
     "bar-stress": Field("Stress in reinforcement", units.STRESS, {"embedded": lambda stored: stored["bar-stress"]}),
     "crack-width": Field("Crack width", units.LENGTH, {"continuum": READERS["crack-width"]}, signed=False),
     "crushing": Field("Crushing (1 at the peak)", units.NUMBER, {"continuum": READERS["crushing"]}, signed=False),
@@ -96,8 +107,10 @@ NODAL_FIELDS: dict[str, Field] = {
 
 
 def available_fields(mesh: Mesh) -> dict[str, Field]:
-    kinds = {_family(group) for group in mesh.groups}
-    absent: tuple[str, ...] = () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My", "syz", "szx", "eyz", "ezx")
+    kinds = {kind for group in mesh.groups for kind in (_family(group), group.kind)}
+    absent: tuple[str, ...] = (
+        () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My", "syz", "szx", "eyz", "ezx")
+    )
     offered = {name: field for name, field in FIELDS.items() if kinds & (field.readers.keys() or {"continuum"})}
     offered |= NODAL_FIELDS
     absent += tuple(name for name in OF_CONCRETE if not any(name in group.keeps for group in mesh.groups))
@@ -113,7 +126,7 @@ def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
         if group.is_continuum and (found := at_points(mesh, number, snapshot, name)) is not None:
             values.append(found)
             places.append(point_places(mesh, number, found.shape[1]).reshape(-1, 3))
-        elif reader := FIELDS[name].readers.get(_family(group)):
+        elif reader := _reader(group, name):
             values.append(reader(stored))
             shares = _shares(group, name, values[-1].shape[1])
             ends = at_bar_ends(group, mesh.nodes) if group.is_embedded else mesh.nodes[group.nodes]
@@ -128,7 +141,7 @@ def nodal_values(translations: Floats, name: str) -> Floats:
 def along_elements(mesh: Mesh, number: int, snapshot: Snapshot, name: str, shares: Floats) -> Floats | None:
     """(elements, shares): a field along a group of bars or beams, or None where they do not have it."""
     group, stored = mesh.groups[number], snapshot.fields[number]
-    if (reader := FIELDS[name].readers.get(_family(group))) is None:
+    if (reader := _reader(group, name)) is None:
         return None
     if name in SECTION_FORCES and group.is_beam:
         forces = section_forces(stored, mesh.lengths(group), shares)
@@ -161,6 +174,10 @@ def at_region_nodes(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> F
         np.minimum.at(worst, group.nodes, quality(mesh, group)[:, None])
         return worst
     return smoothed(mesh, number, snapshot.fields, name) if name in READERS else None
+
+
+def _reader(group: Group, name: str) -> Callable[[Stored], Floats] | None:
+    return FIELDS[name].readers.get(group.kind) or FIELDS[name].readers.get(_family(group))
 
 
 def _family(group: Group) -> str:

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.solver.constraints import Iterate
+from plastica.core.solver.constraints import Iterate, fixed_load
 from plastica.core.solver.convergence import MOST_FORGIVEN, Scales, force_error, is_round_off
 from plastica.core.solver.events import Event, IterationDone, Trial
 from plastica.core.solver.linear.interface import SingularError
@@ -51,9 +51,11 @@ class DampedNewton(Newton):
         except (SingularError, np.linalg.LinAlgError):
             return Failure("the stiffness is singular")
 
-    def _state(self, displacement: Floats, factor: float, response: Response, scales: Scales) -> State:
+    def _state(
+        self, displacement: Floats, factor: float, response: Response, scales: Scales, is_rough: bool = False
+    ) -> State:
         if not self._cracks:
-            return super()._state(displacement, factor, response, scales)
+            return super()._state(displacement, factor, response, scales, is_rough)
         # Each new crack is a small instability of its own, so they are neither counted nor followed by the predictor.
         matrix = self._stable(response.matrix, FIRST_SHARE, allowed=0)[0]
         tangent = self.system.factorisation.solve(matrix, self.load_rate(response, matrix))[0] + self.reference.imposed
@@ -96,15 +98,19 @@ class DampedNewton(Newton):
         return Failure(f"no convergence in {iteration} iterations", best)
 
     def _step(self, start: State, guess: Guess, trial: _Trial, share: float) -> tuple[_Trial, Floats, float]:
+        system, is_steered = self.system, guess.constraint is not fixed_load and not self.reference.imposed.any()
         so_far = trial.displacement - start.displacement, trial.factor - start.factor
         while True:
-            matrix, share = self._stable(trial.response.matrix, share, start.negative_pivots + ALLOW)
+            matrix, share = self._stable(trial.response.matrix, share, start.negative_pivots + is_steered)
             load = self.load_rate(trial.response, matrix)
-            correction, tangent = self.system.factorisation.solve(matrix, trial.residual, load)
+            correction, tangent = system.factorisation.solve(matrix, trial.residual, load)
+            # Steering holds one unstable mode, if it is the one in which the structure gives way under the load.
+            is_unstable = system.counts_pivots and system.factorisation.negative_pivots(matrix) > start.negative_pivots
+            is_held = not is_unstable or float(load @ tangent) < 0
             tangent += self.reference.imposed
             change = guess.constraint(Iterate(*so_far, trial.residual, load, correction, tangent))
-            move, pull = correction + change * tangent, self.system.restraints.unbalanced(change * load)
-            if (slope := float(move @ (trial.residual + pull))) > 0 or share >= 1:
+            move, pull = correction + change * tangent, system.restraints.unbalanced(change * load)
+            if ((slope := float(move @ (trial.residual + pull))) > 0 and is_held) or share >= 1:
                 break
             share = min(max(4 * share, 1e-6), 1.0)
 
@@ -121,7 +127,3 @@ class DampedNewton(Newton):
             length *= max(1 / (1 - left), 0.2)
             moved, left = moved_by(length)
         return moved, tangent, share / 4 if length == 1 else min(max(share, 1e-8) * (4 if length < 0.3 else 1), 1.0)
-
-
-import os
-ALLOW = int(os.environ.get("ALLOW", 0))

@@ -4,12 +4,12 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.elements.embedded import PlateBlock
 from plastica.core.elements.surface_loads import FollowerBlock, Surface
 from plastica.core.meshing.faces import twins
 from plastica.core.meshing.mesh import Side
 from plastica.core.meshing.places import Places
 from plastica.core.model.loads import SpreadLoad, Variation
-from plastica.core.elements.embedded import PlateBlock
 from plastica.core.model.places import Extent, spot_label
 
 RIGID = 1e3
@@ -45,11 +45,15 @@ def plate_block(places: Places, name: str) -> PlateBlock:
     model, mesh, axes, where = places.model, places.mesh, places.model.dimensions, ("plates", name)
     plate, areas, stiffest = model.plates[name], np.zeros(len(mesh.nodes)), 0.0
     for side in _once(places.find(plate.on, where).sides, plate.on, False, where):
-        surface = Surface(side.kind, mesh.drawn[side.edges, :axes], model.continua[side.region].depth, model.space == "axisymmetric")
+        surface = Surface(
+            side.kind, mesh.drawn[side.edges, :axes], model.continua[side.region].depth, model.space == "axisymmetric"
+        )
         np.add.at(areas, side.edges, np.linalg.norm(surface.areas(surface.coordinates), axis=2) @ surface.shapes)
         stiffest = max(stiffest, model.solid_of(side.region).E)
     if not areas.any():
-        raise ModelError(problem_at(where, f"is on {plate.on}, which is no side or face", "Put it on a body's surface."))
+        raise ModelError(
+            problem_at(where, f"is on {plate.on}, which is no side or face", "Put it on a body's surface.")
+        )
     nodes, point = np.flatnonzero(areas), mesh.points[plate.point]
     shares = areas[nodes] / areas.sum()
     middle = shares @ mesh.drawn[nodes, :axes]

@@ -19,6 +19,7 @@ from plastica.core.solver.loading import Loading
 from plastica.core.solver.mechanism import check_stability
 from plastica.core.solver.modes import ModesError, buckling_modes
 from plastica.core.solver.monitors import Gauge, gauge_for
+from plastica.core.solver.staged_supports import check_staged_supports
 from plastica.core.solver.system import System
 from plastica.core.solver.targets import steering_weights
 
@@ -35,14 +36,20 @@ class Prepared:
 
 def check(model: Model) -> tuple[Problem, ...]:
     """Every error and warning that can be found without solving. Meshes the model."""
+    try:
+        return prepared_now(model).warnings
+    except ModelError as error:
+        return error.problems
+
+
+def prepared_now(model: Model) -> Prepared:
+    """The mesh, the restraints and the loads exactly as a run would have them."""
     steps = prepare(model, lambda: False)
     try:
         while True:
             next(steps)
     except StopIteration as done:
-        return done.value.warnings
-    except ModelError as error:
-        return error.problems
+        return done.value
 
 
 def quick_problems(model: Model) -> list[Problem]:
@@ -65,7 +72,7 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         except ModelError as error:
             error.problems += tuple(problems)  # two points that look joined and are not often explain a mechanism
             raise
-        problems += (*_twisting_sections(system), *_point_loads_on_concrete(system))
+        problems += (*check_staged_supports(system), *_twisting_sections(system), *_point_loads_on_concrete(system))
         system = _with_mode_imperfections(system)
         gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
         for index, mass in enumerate(model.masses):

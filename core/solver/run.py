@@ -38,6 +38,7 @@ from plastica.core.solver.modes import ModesError, buckling_modes, vibration_mod
 from plastica.core.solver.newton import Newton, State
 from plastica.core.solver.path import PathControl, UnreachedError
 from plastica.core.solver.preparation import Prepared, prepare
+from plastica.core.solver.staged_supports import enter_stage
 from plastica.core.solver.stepper import Progress, StalledError, Stepper
 from plastica.core.solver.strength_reduction import StrengthReduction
 from plastica.core.solver.targets import TargetControl
@@ -99,15 +100,21 @@ class _Run:
         self.held = self.system.loads.nothing()
         self.ending = ""
 
+    def _begin(self, number: int, displacement: Floats) -> None:
+        loading = self.prepared.loadings[number - 1]
+        self.held, loading = enter_stage(self.system, number, self.held, loading, displacement)
+        self.system.load_with(self.held, loading)
+
     def stages(self, past: Iterable[PastStep]) -> Iterator[Event]:
         first, state, memory = self._replay(past)
         for number, stage in enumerate(self.prepared.stages[first - 1 :], first):
-            where, loading = ("stages", number - 1), self.prepared.loadings[number - 1]
+            where = ("stages", number - 1)
             steps = stage.steps * len(stage.target) if isinstance(stage, LoadStage | DisplacementStage) else None
             yield StageStarted(number, stage.control, steps or getattr(stage, "steps", None))
             self.ending = ""
             if state is None:
-                self.system.load_with(self.held, loading)
+                self._begin(number, self.progress.displacement)
+            loading = self.system.reference
             try:
                 if isinstance(stage, BucklingStage | FrequencyStage):
                     yield self._modes(stage, number, loading)
@@ -166,15 +173,15 @@ class _Run:
 
     def _replay(self, past: Iterable[PastStep]) -> tuple[int, State | None, Mapping[str, Floats]]:
         """Rebuild the materials' state from an earlier run. Returns the stage to carry on in, and where."""
-        system, loadings, last = self.system, self.prepared.loadings, None
+        system, last = self.system, None
         for step in past:
             if last:
                 system.respond(last.displacement, last.load_factor)
                 system.commit()
                 if step.stage != last.stage:
-                    self.held = self.held.plus(last.load_factor, loadings[last.stage - 1])
+                    self.held = self.held.plus(last.load_factor, system.reference)
             if last is None or step.stage != last.stage:
-                system.load_with(self.held, loadings[step.stage - 1])
+                self._begin(step.stage, last.displacement if last else self.progress.displacement)
             for increment in step.checkpoint.trail:
                 system.respond(increment[:-1], increment[-1])
                 system.commit()
@@ -184,7 +191,7 @@ class _Run:
             return 1, None, {}
         memory = dict(last.checkpoint.memory)
         scales = Scales(*memory.pop("scales").tolist())
-        newton = self._newton(self.prepared.loadings[last.stage - 1])
+        newton = self._newton(system.reference)
         state = newton.state_at(last.displacement, last.load_factor, scales)  # before the commit, as in the first run
         system.commit()
         self.progress.displacement, self.progress.scales = last.displacement, scales

@@ -11,7 +11,9 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import Address
 from plastica.core.model.edits import with_values
+from plastica.core.model.model import Model
 from plastica.core.model.reading import parse
 from plastica.core.model.sections import analyse_section
 from plastica.core.results.results import Results
@@ -113,10 +115,18 @@ class Check(_Strict):
 class Run(_Strict):
     name: str = ""
     change: dict[str, Any] = {}
-    """Values to put in the example, by dotted address."""
+    """Values to put in the example, by dotted address. `members.*.KEY` stands for every member."""
     fine: bool = False
     """It takes too long for the test suite."""
     checks: list[Check]
+
+    def applied_to(self, model: Model) -> Model:
+        changes: dict[Address, Any] = {}
+        for at, to in self.change.items():
+            where = tuple(int(key) if key.isdigit() else key for key in at.split("."))
+            is_every = where[:2] == ("members", "*")
+            changes |= {("members", name, *where[2:]): to for name in model.members} if is_every else {where: to}
+        return with_values(model, changes)
 
 
 class References(_Strict):
@@ -131,10 +141,7 @@ def references_of(example: Example) -> References:
 def verify(example: Example, fine: bool = True) -> Iterator[Comparison]:
     for run in (each for each in references_of(example).runs if fine or not each.fine):
         start = time.perf_counter()
-        changes = {
-            tuple(int(key) if key.isdigit() else key for key in at.split(".")): to for at, to in run.change.items()
-        }
-        results = solve(with_values(parse(example.text), changes))
+        results = solve(run.applied_to(parse(example.text)))
         prefix = f"{run.name}: " if run.name else ""
         seconds, completed = time.perf_counter() - start, results.status == "completed"
         for check in run.checks:
