@@ -18,6 +18,8 @@ from plastica.core.model.validation import problem_from
 from plastica.core.sections.fibre_sections import FIBRES_FOR_A_THREAD, FibreSections
 
 N, VY, VZ, T, MY, MZ = range(6)
+BEYOND_THE_CACHE = 200_000
+"""Fibres."""
 
 
 class BeamSections:
@@ -51,6 +53,9 @@ class BeamSections:
             self.is_elastic[where] = all(batch.material.is_elastic for batch in sections.batches)
             self.sets.append((where, sections))
         self.tangent[:] = self.elastic
+        self.may_hurry = False
+        """Whether `respond` may leave the fibres' own arrays behind, until `settle`."""
+        self._unsettled: Floats | None = None
         self._own, self._every = np.zeros_like(self.forces), np.ones(count, dtype=bool)
         self._moduli = np.einsum("sii->si", self.elastic)[:, self.bending :]
 
@@ -76,15 +81,25 @@ class BeamSections:
     def _respond_fused(
         self, sets: Sequence[tuple[Ints, FibreSections]], strain: Floats, heat: Floats | None, wanted: Flags
     ) -> None:
+        is_fleeting = self.may_hurry and heat is None and sum(each.size for _, each in self.sets) > BEYOND_THE_CACHE
+        self._unsettled = strain if is_fleeting else None
+
         def respond(start: int, stop: int) -> None:  # each thread takes the same share of every set
             for where, sections in sets:
                 first, last = where.size * start // count, where.size * stop // count
                 for index, batch in enumerate(sections.batches):
                     strains = strain if heat is None else strain[:, : self.bending] - batch.material.expansion * heat
-                    batch.respond_in_block(first, last, where, wanted, index > 0, strains, self._own, self.tangent)
+                    batch.respond_in_block(
+                        first, last, where, wanted, index > 0, strains, self._own, self.tangent, is_fleeting
+                    )
 
         count = max(1, sum(sections.size for _, sections in sets) * int(np.count_nonzero(wanted)) // wanted.size)
         in_parallel(count, respond, FIBRES_FOR_A_THREAD)
+
+    def settle(self) -> None:
+        self.may_hurry = False
+        if self._unsettled is not None:
+            self._respond_fused([each for each in self.sets if each[1].is_fused()], self._unsettled, None, self._every)
 
     def elastic_strains(self, strain: Floats, forces: Floats, heat: Floats | None) -> Floats:
         """`strain`, with that of each wholly elastic section changed to give `forces`. Its fibres are set to match."""

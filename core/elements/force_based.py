@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
-from plastica.core.base.kernel import lean
+from plastica.core.base.kernel import inlined, lean, specialised
 from plastica.core.elements.beam_sections import BeamSections
 from plastica.core.elements.formulations import Formulation
 
@@ -21,6 +21,8 @@ KEPT_SLOPE = 1e-10
 SHARE, START, SHORT, LONG = 0, 1, 2, 3
 """An element's line search: how far along its correction it is, the work at the start, and the bracket."""
 BASE, CHANGE, RESISTED, UNBALANCE, NEWTON = 0, 1, 2, 3, 4
+SIZE, UNKNOWNS = 4, 6
+"""Of a section and of an element, in space. The loop is compiled for the plane's too."""
 
 
 class ForceBased(Formulation):
@@ -36,6 +38,7 @@ class ForceBased(Formulation):
         """The flexibility after the last move. Committed sections all look elastic, so this makes a better guess."""
         self._scale = np.sqrt(np.einsum("sii->si", sections.elastic))
         self._work, self._search = np.zeros((5, *self.strain.shape)), np.zeros((len(weight), 4))
+        self._loop = specialised(_advance, SIZE=size, UNKNOWNS=unknowns)
         self._offset: Floats | float = 0.0
         self._round_off = 1e-14 * np.where(np.arange(unknowns), 1.0, weight.sum(axis=1, keepdims=True))
         self.commit()
@@ -78,7 +81,7 @@ class ForceBased(Formulation):
     def _advance(self, active: Flags, resisting: Floats, flexibility: Floats, floor: float | None) -> int:
         """Without a `floor`, only predicts, with the flexibility that is given."""
         sections, size = self.sections, self.forces.shape[1]
-        return _advance(
+        return self._loop(
             active, -1.0 if floor is None else floor, self._component, self._b, self.weight, self._scale,
             sections.elastic, sections.tangent, resisting, self._deformation, flexibility,
             self.strain, self.forces, self.stiffness, self._search, self._work,
@@ -91,7 +94,7 @@ class ForceBased(Formulation):
         return (self.stiffness @ relieved[:, :, None])[:, :, 0]
 
 
-@lean
+@inlined
 def _invert(A: Floats, size: int, inverse: Floats, at: int) -> None:
     """Gauss and Jordan, with row exchanges since a softening section is indefinite. Spoils A."""
     for i in range(size):
@@ -114,17 +117,17 @@ def _invert(A: Floats, size: int, inverse: Floats, at: int) -> None:
                     inverse[at, i, j] -= factor * inverse[at, k, j]
 
 
-@lean
+@inlined
 def _correct(
-    first: int, points: int, component: Ints, b: Floats, q: Floats, resisting: Floats, f: Floats, work: Floats
-) -> None:
+    first: int, points: int, size: int, unknowns: int,
+    component: Ints, b: Floats, q: Floats, resisting: Floats, f: Floats, work: Floats,
+) -> None:  # fmt: skip
     """Each section's unbalance under the element's forces q, and the change of strain that would remove it."""
-    size = resisting.shape[1]
     for g in range(points):
         p = first + g
         for a in range(size):
             work[UNBALANCE, p, a] = -resisting[p, a]
-        for i in range(component.size):
+        for i in range(unknowns):
             work[UNBALANCE, p, component[i]] += b[g, i] * q[i]
         for a in range(size):
             total = 0.0
@@ -140,7 +143,7 @@ def _advance(
     strain: Floats, forces: Floats, stiffness: Floats, search: Floats, work: Floats, A: Floats, q: Floats,
 ) -> int:  # fmt: skip
     """One Newton step for each element whose sections are `active`. Returns how many go on, or -1 for a failure."""
-    points, size, unknowns, left = weight.shape[1], strain.shape[1], forces.shape[1], 0
+    points, size, unknowns, left = weight.shape[1], SIZE, UNKNOWNS, 0
     predicts = floor < 0
     for e in range(weight.shape[0]):
         first = e * points
@@ -153,7 +156,7 @@ def _advance(
             _invert(A, size, f, p)
         for i in range(unknowns):
             q[i] = forces[e, i]
-        _correct(first, points, component, b, q, resisting, f, work)
+        _correct(first, points, size, unknowns, component, b, q, resisting, f, work)
         for i in range(unknowns):  # the element's flexibility, and in the rest of q the deformation still missing
             q[unknowns + i] = deformation[e, i]
             for j in range(unknowns):
@@ -167,7 +170,7 @@ def _advance(
         for i in range(unknowns):
             for j in range(unknowns):
                 q[i] += stiffness[e, i, j] * q[unknowns + j]
-        _correct(first, points, component, b, q, resisting, f, work)
+        _correct(first, points, size, unknowns, component, b, q, resisting, f, work)
 
         error = energy = slope = ahead = 0.0
         for g in range(points):

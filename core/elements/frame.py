@@ -91,8 +91,9 @@ class FrameBlock(ElementBlock):
         self.B[:, 0, : self.chord.rows, : self.nodal] = self.chord.B * self.used[:, None, : self.nodal]
         return self.B[:, 0]
 
-    def update(self, displacement: Floats) -> None:
-        chord, values = self.chord, displacement[self.dofs] * self.used
+    def _deform(self, values: Floats) -> Floats:
+        """What the formulation is to take."""
+        chord = self.chord
         if chord.second_order:
             chord.update(np.ascontiguousarray(values[:, : self.nodal]))
             self.deformation = np.einsum("eij,ej->ei", self._linearise()[:, :, self.nodal :], values[:, self.nodal :])
@@ -103,7 +104,11 @@ class FrameBlock(ElementBlock):
         if chord.second_order and self.kind == "euler":
             deformation, self._gradient = np.empty_like(deformation), np.empty_like(self.linear_B)
             bow(chord.length, self.bowing, self.deformation, self.B[:, 0], deformation, self._gradient)
-        self.core.update(deformation, self.loads.get("heat"), self.loads.get("offset"))
+        return deformation
+
+    def update(self, displacement: Floats) -> None:
+        chord, values = self.chord, displacement[self.dofs] * self.used
+        self.core.update(self._deform(values), self.loads.get("heat"), self.loads.get("offset"))
         self._transform(self._gradient, self.core.stiffness, False, self.stiffness)
         if chord.second_order:
             self._add_stress_stiffness(self.core.forces, self.stiffness)
@@ -128,6 +133,13 @@ class FrameBlock(ElementBlock):
             of_chord * used[:, None] * used[:, :, None] if self._is_padded else of_chord
         )
         return matrices
+
+    def rebase(self, displacement: Floats) -> None:
+        """After a commit, turn `forces` to the rotations that now count from it. The sections need not be asked."""
+        if self.rotates_finitely:
+            values = displacement[self.dofs] * self.used
+            self._deform(values)
+            self.forces[:] = np.einsum("eij,ei->ej", self._gradient, self.core.forces) + self.springs * values
 
     def commit(self) -> None:
         super().commit()

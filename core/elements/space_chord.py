@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.kernel import lean
+from plastica.core.base.kernel import inlined, lean
 from plastica.core.base.threads import in_parallel
 from plastica.core.elements.chords import Chord
 
@@ -54,22 +54,22 @@ class SpaceChord(Chord):
         return stiffness[:, self._columns][:, :, self._columns]
 
 
-@lean
+@inlined
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@lean
+@inlined
 def _cross(a: Vector, b: Vector) -> Vector:
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@lean
+@inlined
 def _mix(p: float, a: Vector, q: float, b: Vector) -> Vector:
     return p * a[0] + q * b[0], p * a[1] + q * b[1], p * a[2] + q * b[2]
 
 
-@lean
+@inlined
 def _series(w: Vector, first: float, second: float, v: Vector) -> Vector:
     """v + first w x v + second w x (w x v): the form of a rotation and of its derivative."""
     once = _cross(w, v)
@@ -81,12 +81,12 @@ def _coefficients(w: Vector) -> tuple[float, float, float]:
     """sin t / t, (1 - cos t) / t² and (t - sin t) / t³."""
     t2 = _dot(w, w)
     if t2 < 1e-4:
-        return 1 - t2 / 6 + t2 * t2 / 120, 0.5 - t2 / 24 + t2 * t2 / 720, 1 / 6 - t2 / 120
+        return 1 - t2 * (1 / 6 - t2 * (1 / 120)), 0.5 - t2 * (1 / 24 - t2 * (1 / 720)), 1 / 6 - t2 * (1 / 120)
     t = math.sqrt(t2)
     return math.sin(t) / t, 2 * math.sin(t / 2) ** 2 / t2, (t - math.sin(t)) / (t * t2)
 
 
-@lean
+@inlined
 def _row(frames: Floats, e: int, frame: int, axis: int) -> Vector:
     return frames[e, frame, axis, 0], frames[e, frame, axis, 1], frames[e, frame, axis, 2]
 
@@ -97,10 +97,13 @@ def _local_rotation(frames: Floats, e: int, end: int) -> tuple[Vector, float]:
     x, y, z = _row(frames, e, 2, 0), _row(frames, e, 2, 1), _row(frames, e, 2, 2)
     a, b, c = _row(frames, e, end, 0), _row(frames, e, end, 1), _row(frames, e, end, 2)
     sine = (_dot(z, b) - _dot(y, c)) / 2, (_dot(x, c) - _dot(z, a)) / 2, (_dot(y, a) - _dot(x, b)) / 2
-    size = math.sqrt(_dot(sine, sine))
-    t = math.atan2(size, (_dot(x, a) + _dot(y, b) + _dot(z, c) - 1) / 2)
-    inverse = 1 / 12 + t * t / 720 if t < 1e-2 else (1 - t / 2 / math.tan(t / 2)) / (t * t)
-    return _mix(t / size if size > 1e-12 else 1.0, sine, 0.0, sine), inverse
+    s2, cosine = _dot(sine, sine), (_dot(x, a) + _dot(y, b) + _dot(z, c) - 1) / 2
+    if s2 < 2.5e-3 and cosine > 0:  # as nearly every element is; both series are then exact to round-off
+        ratio = 1 + s2 * (1 / 6 + s2 * (3 / 40 + s2 * (15 / 336 + s2 * (105 / 3456 + s2 * 945 / 42240))))
+        t2 = ratio * ratio * s2
+        return _mix(ratio, sine, 0.0, sine), 1 / 12 + t2 * (1 / 720 + t2 * (1 / 30240 + t2 / 1209600))
+    t = math.atan2(math.sqrt(s2), cosine)
+    return _mix(t / math.sqrt(s2), sine, 0.0, sine), (1 - t / 2 / math.tan(t / 2)) / (t * t)
 
 
 @lean

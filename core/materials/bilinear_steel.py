@@ -74,19 +74,20 @@ class BilinearSteel(TwoSlopeSteel):
 
 @lean
 def _respond(
-    numbers: tuple[float, float, float, float, bool, bool], start: int, stop: int,
+    numbers: tuple[float, float, float, float, bool, bool], start: int, stop: int, shift: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
     E, fy, Ep, limit, retrace, secant = numbers
     H = E * Ep / (E - Ep)
     for i in range(np.uint64(start), np.uint64(stop)):
-        plastic = 0.0 if retrace else committed[1, i]
+        old = i + np.uint64(shift)
+        plastic = 0.0 if retrace else committed[1, old]
         relative = E * (strain[i] - plastic) - H * plastic  # from the centre of the elastic range
         overstress = abs(relative) - fy
         flow = math.copysign(overstress, relative) / (E + H) if overstress > 1e-10 * fy else 0.0
-        broken = strain[i] > limit or (committed[2, i] > 0 and not retrace)
+        broken = strain[i] > limit or (committed[2, old] > 0 and not retrace)
         stress[i] = 0.0 if broken else E * (strain[i] - plastic - flow)
         slope = E if flow == 0 else E * (1 - E * flow / relative) if secant else Ep
         tangent[i] = max(0.0 if broken else slope, LEAST_SLOPE * E)
-        trial[0, i] = max(committed[0, i], abs(flow)) if retrace else committed[0, i] + abs(flow)
+        trial[0, i] = max(committed[0, old], abs(flow)) if retrace else committed[0, old] + abs(flow)
         trial[1, i], trial[2, i] = plastic + flow, 1.0 if broken else 0.0

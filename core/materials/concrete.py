@@ -189,14 +189,15 @@ def _plastic_strain(rule: int, curve: Numbers, reach: float, stress: float) -> f
 
 @lean
 def _respond(
-    numbers: tuple[Numbers, Numbers, int, bool, Floats], start: int, stop: int,
+    numbers: tuple[Numbers, Numbers, int, bool, Floats], start: int, stop: int, shift: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
     compression, tension, rule, secant, stretch = numbers
     modulus, regularised = compression[3], stretch.shape[1] > 0
     for i in range(np.uint64(start), np.uint64(stop)):
-        shortening, inelastic, reach, opened = -strain[i], committed[0, i], committed[1, i], committed[2, i]
-        crushing, cracking = (stretch[0, i], stretch[1, i]) if regularised else (1.0, 1.0)
+        old = i + np.uint64(shift)
+        shortening, inelastic, reach, opened = -strain[i], committed[0, old], committed[1, old], committed[2, old]
+        crushing, cracking = (stretch[0, old], stretch[1, old]) if regularised else (1.0, 1.0)
         plastic = 0.0
         if shortening < 0 and tension[1] == 0:  # cracked, as most fibres are
             pressure = slope = 0.0
@@ -227,14 +228,15 @@ def _respond(
 
 @lean
 def _respond_plainly(
-    curve: Numbers, start: int, stop: int,
+    curve: Numbers, start: int, stop: int, shift: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
     """`_respond` for the commonest concrete, a parabola without tension, with no branch, so that it vectorises."""
     _, strength, peak, modulus, end, fall, residual = curve
     per_peak, per_modulus = 1 / peak, 1 / modulus
     for i in range(np.uint64(start), np.uint64(stop)):
-        shortening, inelastic, reach = -strain[i], committed[0, i], committed[1, i]
+        old = i + np.uint64(shift)
+        shortening, inelastic, reach = -strain[i], committed[0, old], committed[1, old]
         far = max(shortening, reach)
         r = far * per_peak
         top = strength * r * (2 - r) if r <= 1 else strength - fall * (far - peak)

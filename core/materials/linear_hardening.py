@@ -11,14 +11,15 @@ from plastica.core.materials.material import LEAST_SLOPE
 
 @lean
 def return_linearly(
-    numbers: tuple[float, float, float, float, float], start: int, stop: int,
+    numbers: tuple[float, float, float, float, float], start: int, stop: int, shift: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
     """The state's rows are the accumulated plastic strain, the plastic strain and the back stress."""
     E, fy, H, kinematic, on_surface = numbers
     compliance, slope = 1 / (E + H), E * H / (E + H) if H != 0 else LEAST_SLOPE * E
     for i in range(np.uint64(start), np.uint64(stop)):
-        accumulated, plastic, back = committed[0, i], committed[1, i], committed[2, i]
+        old = i + np.uint64(shift)
+        accumulated, plastic, back = committed[0, old], committed[1, old], committed[2, old]
         elastic_stress = E * (strain[i] - plastic)
         overstress = abs(elastic_stress - back) - fy - (1 - kinematic) * H * accumulated
         flow = overstress * compliance if overstress > on_surface * fy else 0.0

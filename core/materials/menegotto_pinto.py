@@ -33,24 +33,25 @@ class MenegottoPinto(TwoSlopeSteel):
 
 @lean
 def _respond(
-    numbers: tuple[float, float, float, float, float, float, bool], start: int, stop: int,
+    numbers: tuple[float, float, float, float, float, float, bool], start: int, stop: int, shift: int,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
     E, fy, b, R0, cR1, cR2, secant = numbers
     ey = fy / E
     for i in range(start, stop):
+        old = i + shift
         for row in range(8):
-            trial[row, i] = committed[row, i]
-        change = strain[i] - committed[STRAIN, i]
+            trial[row, i] = committed[row, old]
+        change = strain[i] - committed[STRAIN, old]
         if change == 0:
-            stress[i], tangent[i] = committed[STRESS, i], E
+            stress[i], tangent[i] = committed[STRESS, old], E
             continue
         sign = 1.0 if change > 0 else -1.0
-        if sign != committed[DIRECTION, i]:
-            trial[TURN_STRAIN, i], trial[TURN_STRESS, i] = committed[STRAIN, i], committed[STRESS, i]
+        if sign != committed[DIRECTION, old]:
+            trial[TURN_STRAIN, i], trial[TURN_STRESS, i] = committed[STRAIN, old], committed[STRESS, old]
         start, base = trial[TURN_STRAIN, i], trial[TURN_STRESS, i]
-        if sign != committed[DIRECTION, i]:
-            trial[MOST, i], trial[LEAST, i] = max(committed[MOST, i], start), min(committed[LEAST, i], start)
+        if sign != committed[DIRECTION, old]:
+            trial[MOST, i], trial[LEAST, i] = max(committed[MOST, old], start), min(committed[LEAST, old], start)
         corner = (sign * fy * (1 - b) - base + E * start) / (E * (1 - b))  # where the two asymptotes cross
         farthest = max(trial[MOST, i], ey) if sign > 0 else min(trial[LEAST, i], -ey)
         excursion = abs(farthest - corner) / ey
@@ -60,5 +61,5 @@ def _respond(
         stress[i] = base + E * (strain[i] - start) * (b + (1 - b) * bend)
         tangent[i] = E * max(b + (1 - b) * (bend if secant else bend ** (R + 1)), LEAST_SLOPE)
         if x > 0.9:  # the curve is never quite straight, so count as yielding only what is near the corner or past it
-            trial[ACCUMULATED, i] += abs(change - (stress[i] - committed[STRESS, i]) / E)
+            trial[ACCUMULATED, i] += abs(change - (stress[i] - committed[STRESS, old]) / E)
         trial[STRAIN, i], trial[STRESS, i], trial[DIRECTION, i] = strain[i], stress[i], sign

@@ -6,8 +6,10 @@ from typing import Any
 from plastica.core.base.arrays import Floats
 from plastica.core.materials.material import Material, Points
 
-Law = Callable[[Any, int, int, Floats, Floats, Floats, Floats, Floats], None]
-"""A kernel of (numbers, start, stop, strain, committed, trial, stress, tangent).
+Law = Callable[[Any, int, int, int, Floats, Floats, Floats, Floats, Floats], None]
+"""A kernel of (numbers, start, stop, shift, strain, committed, trial, stress, tangent).
+
+The committed state of point i is at i + shift, so that the other arrays may be a short scratch.
 
 Looping over `range(np.uint64(start), np.uint64(stop))` spares the test for a negative index, which would keep the
 loop from vectorising.
@@ -24,4 +26,4 @@ def ranged_law(material: Material, points: Points) -> Ranged | None:
 
 def respond_with(ranged: Ranged, points: Points) -> None:
     law, numbers = ranged
-    law(numbers, 0, points.strain.size, points.strain, points.committed, points.trial, points.stress, points.tangent)
+    law(numbers, 0, points.strain.size, 0, points.strain, points.committed, points.trial, points.stress, points.tangent)

@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from plastica.core.base.errors import ModelError, Problem, ResultsError
 from plastica.core.base.threads import thread_count
-from plastica.core.model.model import Model
+from plastica.core.model.model import Model, Source
 from plastica.core.model.writing import to_text
 from plastica.core.results.results import Results
 from plastica.core.results.store import Store
@@ -49,7 +49,9 @@ def solve(
         weakref.finalize(store, shutil.rmtree, folder, ignore_errors=True)
     else:
         folder.rmdir()
-    return Results(store)
+    results = Results(store)
+    vars(results)["model"] = model.with_origin(model.written, Source(store.entry("model")))  # spares reading it again
+    return results
 
 
 def _run(

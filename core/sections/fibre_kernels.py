@@ -23,16 +23,17 @@ def respond_in_runs(
     of_sections: Floats, lever: Floats, area: Floats, locked_in: Floats, forces: Floats, stiffness: Floats,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
+    """Where `strain` and the other results are shorter than `committed`, each run overwrites the last."""
     size = area.size
     while first < last:
-        end = first
+        end, shift = first, first * size if strain.size < committed.shape[1] else 0
         while end < last and wanted[where[end]] and (end - first) * size < RUN:
-            _spread(of_sections, where[end], lever, locked_in, end * size, strain)
+            _spread(of_sections, where[end], lever, locked_in, end * size - shift, strain)
             end += 1
         if end > first:
-            LAW(numbers, first * size, end * size, strain, committed, trial, stress, tangent)
+            LAW(numbers, first * size - shift, end * size - shift, shift, strain, committed, trial, stress, tangent)
         for section in range(first, end):
-            _gather(stress, tangent, section * size, lever, area, adds, where[section], forces, stiffness)
+            _gather(stress, tangent, section * size - shift, lever, area, adds, where[section], forces, stiffness)
         first = max(end, first + 1)
 
 

@@ -13,7 +13,7 @@ from plastica.core.base.kernel import specialised
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials.material import ACCUMULATED, Material, Points
 from plastica.core.materials.ranged import ranged_law
-from plastica.core.sections.fibre_kernels import find_extremes, respond_in_runs
+from plastica.core.sections.fibre_kernels import RUN, find_extremes, respond_in_runs
 from plastica.core.sections.fibres import Fibres
 from plastica.core.sections.general import General
 from plastica.core.sections.patches import Patch
@@ -57,13 +57,17 @@ class Batch:
 
     def respond_in_block(
         self, first: int, last: int, where: Ints, wanted: Flags, adds: bool,
-        strain: Floats, forces: Floats, stiffness: Floats,
+        strain: Floats, forces: Floats, stiffness: Floats, is_fleeting: bool,
     ) -> None:  # fmt: skip
-        fused, points = self.fused(), self.points
+        """A fleeting response leaves `points` as they were: writing them takes longer than working them out."""
+        fused, points, room = self.fused(), self.points, RUN + self.shape[1]
         assert fused
+        results = points.strain, points.trial, points.stress, points.tangent
+        if is_fleeting and room < points.strain.size:
+            results = np.empty(room), np.empty((len(points.trial), room)), np.empty(room), np.empty(room)
         fused[0](
             fused[1], first, last, where, wanted, adds, strain, *self._geometry, forces, stiffness,
-            points.strain, points.committed, points.trial, points.stress, points.tangent,
+            results[0], points.committed, *results[1:],
         )  # fmt: skip
 
     def extremes(self) -> Floats:

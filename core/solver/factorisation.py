@@ -43,7 +43,8 @@ class Factorisation:
                 self.solver, self._entries = self._make_solver(system.is_symmetric)
             matrices = 8 * LIVE_MATRICES * pattern.indices.size
             require_memory(self.solver.bytes_to_factor + matrices, f"solving for {system.unknowns:,} unknowns")
-        self.budget = self.solver.solves_for_a_factor if self.solver and system.unknowns >= MANY_UNKNOWNS else 0
+        self.is_large = system.unknowns >= MANY_UNKNOWNS
+        self.budget = self.solver.solves_for_a_factor if self.solver and self.is_large else 0
         self.reuses = self.budget >= WORTH_REUSING
 
     def _make_solver(self, symmetric: bool) -> tuple[LinearSolver, Selection]:

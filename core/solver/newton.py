@@ -21,6 +21,8 @@ NEWTON_ITERATIONS = 25
 SLOW_ITERATIONS = 500
 CORRECTOR, PREDICTOR = 1e-2, 3e-2
 """How roughly a large model's linear equations may be solved. Equilibrium is still judged by the true residual."""
+NEARLY_THERE = 3e-5
+"""From this unbalance, one more correction usually converges."""
 SETTLED = 5e-3
 """Below this unbalance, few points are still changing between elastic and plastic."""
 
@@ -67,6 +69,16 @@ class _Trial:
     residual: Floats
 
 
+@dataclass(frozen=True)
+class _Solved:
+    """The last factorisation of an attempt. Its `matrix` serves once more at most."""
+
+    matrix: Floats | None
+    load: Floats
+    tangent: Floats
+    unbalance: float
+
+
 class Newton:
     """Finds equilibrium under `held + factor * reference`. It never commits."""
 
@@ -75,6 +87,7 @@ class Newton:
         self.settings = system.model.analysis
         self.method = self.settings.iteration
         self.limit = self.settings.max_iterations or (NEWTON_ITERATIONS if self.method == "newton" else SLOW_ITERATIONS)
+        self._solved: _Solved | None = None
         self._imposes = bool(reference.imposed.any())
 
     def state_at(self, displacement: Floats, factor: float, scales: Scales) -> State:
@@ -84,15 +97,20 @@ class Newton:
     def _state(
         self, displacement: Floats, factor: float, response: Response, scales: Scales, is_rough: bool = False
     ) -> State:
-        system, matrix = self.system, response.matrix
+        """A rough tangent only has to predict the next step."""
+        system, matrix, load = self.system, response.matrix, self.load_rate(response)
+        system.settle()
         negative = system.factorisation.negative_pivots(matrix) if system.counts_pivots else 0
-        if is_rough and not response.load_stiffness:
-            found = system.factorisation.solve_roughly(matrix, self.load_rate(response), within=PREDICTOR, by_work=True)
+        if is_rough and self._solved and self._solved.unbalance < SETTLED and not system.counts_pivots:
+            tangent = self._solved.tangent
+        elif is_rough:
+            tangent = system.factorisation.solve_roughly(matrix, load, within=PREDICTOR, by_work=True)[0]
+            tangent += self.reference.imposed
         else:
-            found = system.factorisation.solve(matrix, self.load_rate(response), extra=response.load_stiffness)
-        return State(
-            displacement, factor, response, found[0] + self.reference.imposed, negative, scales, system.is_flowing()
-        )
+            tangent = (
+                system.factorisation.solve(matrix, load, extra=response.load_stiffness)[0] + self.reference.imposed
+            )
+        return State(displacement, factor, response, tangent, negative, scales, system.is_flowing())
 
     def load_rate(self, response: Response, matrix: Floats | None = None) -> Floats:
         """How the residual grows with the load factor; a prescribed displacement acts through the stiffness."""
@@ -109,10 +127,9 @@ class Newton:
         system, tolerance = self.system, self.settings.tolerance
         by_force = self.settings.criterion == "force"
         best, best_error, best_iteration, last_move = None, math.inf, 0, None
-        self._last_tangent = start.tangent
-        is_rough = system.factorisation.reuses and self.method == "newton" and not search
+        self._last_tangent, self._solved = start.tangent, None
         with np.errstate(all="ignore"):
-            trial = self._trial(start.displacement + guess.increment, guess.factor)
+            trial = self._trial(start.displacement + guess.increment, guess.factor, start.iterations > 1)
         for iteration in range(1, self.limit + 1):
             if not np.isfinite(trial.residual).all() or not np.isfinite(trial.response.matrix).all():
                 return self._not_finite(trial, best)
@@ -132,21 +149,26 @@ class Newton:
                 response = (
                     system.respond(trial.displacement, trial.factor) if self.method == "secant" else trial.response
                 )
-                state = self._state(trial.displacement, trial.factor, response, scales, is_rough)
+                state = self._state(trial.displacement, trial.factor, response, scales, self._is_rough(trial, search))
                 return replace(state, error=unbalance, iterations=iteration)
             if unbalance < best_error:
                 best, best_error, best_iteration = trial.residual, unbalance, iteration
             elif iteration - best_iteration >= max(8, self.limit // 10):
                 return Failure("the residual stopped falling", best)
             with np.errstate(all="ignore"):
-                corrected = self._correct(start, guess, trial, search, unbalance * is_rough)
+                corrected = self._correct(start, guess, trial, search, unbalance)
             if corrected is None:
                 return Failure("the control's constraint has no solution", best)
             last_move, trial = (corrected.displacement - trial.displacement, trial.residual), corrected
         return Failure(f"no convergence in {self.limit} iterations", best)
 
-    def _trial(self, displacement: Floats, factor: float) -> _Trial:
-        response = self.system.respond(displacement, factor, secant=self.method == "secant")
+    def _is_rough(self, trial: _Trial, search: bool) -> bool:
+        """A small model, and a step that has failed once, get Newton's method as the textbook has it."""
+        is_plain = self.method == "newton" and not (search or trial.response.load_stiffness)
+        return is_plain and self.system.factorisation.is_large
+
+    def _trial(self, displacement: Floats, factor: float, hurried: bool) -> _Trial:
+        response = self.system.respond(displacement, factor, secant=self.method == "secant", hurried=hurried)
         unbalanced = self.held.forces + factor * self.reference.forces - response.internal
         return _Trial(displacement, factor, response, self.system.restraints.unbalanced(unbalanced))
 
@@ -154,24 +176,45 @@ class Newton:
     def _initial_factorisation(self) -> Factorisation:
         return Factorisation(self.system)
 
-    def _correct(self, start: State, guess: Guess, trial: _Trial, search: bool, unbalance: float) -> _Trial | None:
-        """Given the `unbalance`, the equations are solved only as closely as Newton's method will come anyway."""
+    def _solve_exactly(self, start: State, trial: _Trial) -> tuple[Floats, Floats, Floats]:
+        """The growth of the residual with the load factor, the correction, and the tangent."""
         system, factorisation, matrix = self.system, self.system.factorisation, trial.response.matrix
         if self.method == "modified-newton":
             matrix = start.response.matrix
         elif self.method == "initial-stiffness":
             factorisation, matrix = self._initial_factorisation, system.unloaded.matrix
         load = self.load_rate(trial.response, matrix)
-        within = min(CORRECTOR, max(unbalance**0.5, 0.1 * self.settings.tolerance / (unbalance or 1)))
-        roughly = partial(factorisation.solve_roughly, matrix, within=within, is_settled=unbalance < SETTLED)
-        if not unbalance or trial.response.load_stiffness:
-            correction, tangent = factorisation.solve(matrix, trial.residual, load, extra=trial.response.load_stiffness)
-            tangent += self.reference.imposed
-        elif guess.constraint is fixed_load:
-            (correction,), tangent = roughly(trial.residual), start.tangent
+        correction, tangent = factorisation.solve(matrix, trial.residual, load, extra=trial.response.load_stiffness)
+        return load, correction, tangent + self.reference.imposed
+
+    def _solve_roughly(
+        self, start: State, guess: Guess, trial: _Trial, unbalance: float
+    ) -> tuple[Floats, Floats, Floats]:
+        """The same, but only as closely as Newton's method will come anyway, which spares many factorisations."""
+        factorisation, matrix, tolerance = self.system.factorisation, trial.response.matrix, self.settings.tolerance
+        if factorisation.reuses:
+            within = min(CORRECTOR, max(unbalance**0.5, 0.1 * tolerance / (unbalance or 1)))
+            solve = partial(factorisation.solve_roughly, matrix, within=within, is_settled=unbalance < SETTLED)
+            load = self.load_rate(trial.response)
+            if guess.constraint is fixed_load:
+                return load, solve(trial.residual)[0], start.tangent
+            correction, tangent = solve(trial.residual, load)
+            return load, correction, tangent + self.reference.imposed
+        last = self._solved
+        # The last factors should cut the unbalance about as much as they did before.
+        if last and last.matrix is not None and unbalance**2 < 0.3 * tolerance * last.unbalance:
+            self._solved = replace(last, matrix=None)
+            return last.load, factorisation.solve(last.matrix, trial.residual)[0], last.tangent
+        load, correction, tangent = self._solve_exactly(start, trial)
+        self._solved = _Solved(matrix, load, tangent, unbalance)
+        return load, correction, tangent
+
+    def _correct(self, start: State, guess: Guess, trial: _Trial, search: bool, unbalance: float) -> _Trial | None:
+        system = self.system
+        if self._is_rough(trial, search):
+            load, correction, tangent = self._solve_roughly(start, guess, trial, unbalance)
         else:
-            correction, tangent = roughly(trial.residual, load)
-            tangent += self.reference.imposed
+            load, correction, tangent = self._solve_exactly(start, trial)
         self._last_tangent = tangent
         so_far = trial.displacement - start.displacement, trial.factor - start.factor
         change = guess.constraint(Iterate(*so_far, trial.residual, load, correction, tangent))
@@ -183,7 +226,9 @@ class Newton:
             move = allowed * move + (1 - allowed) * change * self.reference.imposed
 
         def moved_by(share: float) -> _Trial:
-            return self._trial(trial.displacement + share * move, trial.factor + share * change)
+            return self._trial(
+                trial.displacement + share * move, trial.factor + share * change, unbalance > NEARLY_THERE
+            )
 
         slope = float(move @ trial.residual)
         if not (search and slope):
@@ -191,6 +236,7 @@ class Newton:
         return line_search(moved_by, lambda moved: float(move @ moved.residual) / slope, downhill=slope > 0)
 
     def _not_finite(self, trial: _Trial, best: Floats | None) -> Failure:
+        self.system.settle()
         if np.isfinite(trial.displacement).all():
             for group, block in enumerate(self.system.elements):
                 if any(

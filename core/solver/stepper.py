@@ -11,7 +11,6 @@ from plastica.core.solver.convergence import Scales
 from plastica.core.solver.events import Checkpoint, CriticalPoint, Event, Snapshot, StepConverged, StepCut
 from plastica.core.solver.monitors import Gauge
 from plastica.core.solver.newton import Failure, Newton, State
-from plastica.core.solver.system import Response
 
 ELASTIC_RESOLUTION = 2.0**-14
 PLASTIC_RESOLUTION = 2.0**-6
@@ -99,14 +98,9 @@ class Stepper:
                 return Advance(covered, worked)
             size = ahead / 2 if ahead > 1.5 * resolution else ahead
 
-    def _restore(self, state: State) -> Response:
-        """Make the elements' trial state that of `state`, if a later attempt has overwritten it."""
-        if self.system.latest is not state.response:
-            return self.system.respond(state.displacement, state.factor)
-        return state.response
-
     def _commit(self, state: State) -> None:
-        self._restore(state)
+        if self.system.latest is not state.response:  # a later attempt has overwritten the elements' trial state
+            self.system.respond(state.displacement, state.factor)
         self.system.commit()
         self.before, self.state = self.state, state
         self.progress.displacement, self.progress.scales = state.displacement, state.scales
@@ -125,7 +119,8 @@ class Stepper:
     def snapshot(self) -> Snapshot:
         """Of the committed state."""
         state, system = self.state, self.system
-        internal = self._restore(state).internal
+        is_latest = system.latest is state.response
+        internal = state.response.internal if is_latest else system.committed_forces(state.displacement, state.factor)
         loading = self.newton.held.plus(state.factor, self.newton.reference)
         fields = tuple(block.fields(loads) for block, loads in zip(system.elements, loading.on_elements, strict=True))
         return Snapshot(state.displacement, system.restraints.reactions(internal - loading.forces), fields)

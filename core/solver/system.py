@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from plastica.core.base.arrays import Flags, Floats, Ints, add_up
 from plastica.core.base.kernel import lean
 from plastica.core.elements import BLOCKS
 from plastica.core.elements.block import INSIDE, Block, combine
+from plastica.core.elements.frame import FrameBlock
 from plastica.core.meshing.memory import BYTES_PER_ENTRY, require_memory
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
@@ -43,14 +43,15 @@ class System:
         entries = sum(group.dofs.size * group.dofs.shape[1] for group in mesh.groups)
         require_memory(BYTES_PER_ENTRY * entries, f"assembling {mesh.dof_count:,} degrees of freedom")
         self.elements = [BLOCKS[group.kind](model, mesh, group) for group in mesh.groups]
+        self._frames = [each for each in self.elements if isinstance(each, FrameBlock)]
         self.loads = LoadCases(self.places, self.elements)
         self.restraints = Restraints(self.places, self.loads.prescribed(), self.loads.cases)
         self.restraints.blocks = self.elements
-        self.followers: list[Any] = list(getattr(self.loads, "followers", ()))
+        self.followers = list(self.loads.followers)
         """Loads that follow the surface. Their forces count as internal ones, with the sign reversed."""
-        links = [*getattr(self.loads, "links", ()), *filter(None, [self.restraints.springs])]
+        links = [*self.loads.links, *filter(None, [self.restraints.springs])]
         self.blocks: list[Block] = [*self.elements, *self.followers, *links]
-        self.is_symmetric = all(getattr(block, "is_symmetric", True) for block in self.blocks)
+        self.is_symmetric = all(block.is_symmetric for block in self.blocks)
         self.pattern = Pattern(self.blocks, self.restraints.basis)
         self.unknowns = self.pattern.unknowns
         self.metric = np.where(mesh.is_rotation, mesh.element_size**2, 1.0)
@@ -111,9 +112,16 @@ class System:
         rate[dofs] += conjugate(turn, reference) - reference
         return replace(response, load_rate=rate, load_stiffness=load_stiffness(dofs, turn, moment))
 
-    def respond(self, displacement: Floats, factor: float | None = None, secant: bool = False) -> Response:
-        """Sets the trial state, by default at the committed load factor. Nothing is kept until `commit`."""
+    def respond(
+        self, displacement: Floats, factor: float | None = None, secant: bool = False, hurried: bool = False
+    ) -> Response:
+        """Sets the trial state, by default at the committed load factor. Nothing is kept until `commit`.
+
+        After a `hurried` one, which is not expected to be the last, call `settle` before reading any material point.
+        """
         with self.timing("assembly"):
+            for frame in self._frames:
+                frame.sections.may_hurry = hurried
             self._trial_factor = factor = self.factor if factor is None else factor
             for element, (held, reference) in zip(self.elements, self._inside, strict=True):
                 element.loads = combine(held, factor, reference)
@@ -129,13 +137,33 @@ class System:
                 0.0 if rate is self.reference.forces else 1e-3 * abs(factor) * np.abs(rate / np.sqrt(self.metric)).max()
             )
             self._trial = displacement
-            internal, largest = np.zeros(self.mesh.dof_count), np.array([floor, 0.0])
-            for block in self.blocks:
-                _add_forces(block.dofs, np.ascontiguousarray(block.forces), self.mesh.is_rotation, internal, largest)
+            internal, force, moment = self._sum_of_forces(floor)
             matrix = self.pattern.assemble([block.stiffness for block in self.blocks])
-            response = Response(internal, matrix, float(largest[0]), float(largest[1]), rate)
+            response = Response(internal, matrix, force, moment, rate)
             self.latest = self._with_fixed_moments(response, factor)
         return self.latest
+
+    def settle(self) -> None:
+        with self.timing("assembly"):
+            for frame in self._frames:
+                frame.sections.settle()
+
+    def committed_forces(self, displacement: Floats, factor: float) -> Floats:
+        """The internal forces of the committed state, where `latest` no longer holds them."""
+        others = any(each.rotates_finitely and each not in self._frames for each in self.elements)
+        if self.latest or others or displacement is not self._committed:
+            return self.respond(displacement, factor).internal
+        with self.timing("assembly"):
+            for frame in self._frames:
+                frame.rebase(displacement)
+            return self._sum_of_forces(0.0)[0]
+
+    def _sum_of_forces(self, floor: float) -> tuple[Floats, float, float]:
+        """With the greatest force and the greatest moment on any element."""
+        internal, largest = np.zeros(self.mesh.dof_count), np.array([floor, 0.0])
+        for block in self.blocks:
+            _add_forces(block.dofs, np.ascontiguousarray(block.forces), self.mesh.is_rotation, internal, largest)
+        return internal, float(largest[0]), float(largest[1])
 
     def load_rate(self, loading: Loading) -> Floats:
         """A loading's nodal forces, less what it adds to the elements' own in the trial state."""
@@ -181,7 +209,6 @@ class System:
 
 @lean
 def _add_forces(dofs: Ints, forces: Floats, is_rotation: Flags, internal: Floats, largest: Floats) -> None:
-    """Also raises `largest` to the greatest force and the greatest moment on any element."""
     force, moment = largest[0], largest[1]
     for e in range(dofs.shape[0]):
         for i in range(dofs.shape[1]):
