@@ -167,7 +167,7 @@ class Newton:
         is_plain = self.method == "newton" and not (search or trial.response.load_stiffness)
         return is_plain and self.system.factorisation.is_large
 
-    def _trial(self, displacement: Floats, factor: float, hurried: bool) -> _Trial:
+    def _trial(self, displacement: Floats, factor: float, hurried: bool = False) -> _Trial:
         response = self.system.respond(displacement, factor, secant=self.method == "secant", hurried=hurried)
         unbalanced = self.held.forces + factor * self.reference.forces - response.internal
         return _Trial(displacement, factor, response, self.system.restraints.unbalanced(unbalanced))

@@ -16,7 +16,7 @@ from plastica.core.meshing.memory import BYTES_PER_ENTRY, require_memory
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
-from plastica.core.solver.factorisation import Factorisation
+from plastica.core.solver.factorisation import Factorisation as Factorisation
 from plastica.core.solver.fixed_moments import LoadStiffness, conjugate, load_stiffness
 from plastica.core.solver.loading import LoadCases, Loading
 from plastica.core.solver.pattern import Pattern
