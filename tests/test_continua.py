@@ -1,6 +1,8 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
-from models import solved, system_of
+from models import shipped, solved, system_of
 from scipy.spatial.transform import Rotation
 
 import plastica
@@ -121,7 +123,9 @@ def wave(places, behaviour):
 def test_the_error_falls_at_the_theoretical_rate(kind, integration, behaviour):
     """In the mean square of the displacement, as the size to the power of the order plus one."""
     cell, errors = CELLS[kind], []
-    for count in (3, 6) if behaviour == "solid" and cell.order == 2 else (4, 8):
+    has_one_pressure = integration == "b-bar" and kind in ("tri6", "tet10")  # which costs an order, and nears it slowly
+    counts = (5, 8) if has_one_pressure else (2, 4) if behaviour == "solid" and cell.order == 2 else (4, 8)
+    for count in counts:
         system = system_of(block(kind, integration, behaviour, count, distortion=0))
         exact = vector(system, wave(system.mesh.nodes, behaviour))
         found = system.mesh.at_nodes(settle(system, exact - system.restraints.unbalanced(exact)))[:, :3]
@@ -130,8 +134,7 @@ def test_the_error_falls_at_the_theoretical_rate(kind, integration, behaviour):
             (shapes @ system.mesh.nodes[nodes]).reshape(-1, 3), behaviour
         )
         errors.append(np.sqrt((gap**2).mean()))
-    has_one_pressure = integration == "b-bar" and kind in ("tri6", "tet10")  # which costs them an order
-    assert np.log2(errors[0] / errors[1]) > cell.order - has_one_pressure + 0.8
+    assert np.log(errors[0] / errors[1]) / np.log(counts[1] / counts[0]) > cell.order - has_one_pressure + 0.8
 
 
 def cantilever(kind, integration=None, nu=0.0, length=20):
@@ -217,3 +220,45 @@ def test_fields_are_those_of_the_stress_tensor():
     for name, value in expected.items():
         assert results.field(name)[1] == pytest.approx(value, abs=1e-8), name
     assert results.history("s3", at=[1, 1, 1]) == pytest.approx([-6])
+
+
+def newton_errors(**material):
+    """For each step of the notched bar, on a quarter of its elements, the errors of the attempt that converged."""
+    tables, steps, errors = shipped("v-notch-bar"), [], []
+    tables["materials"]["steel"] |= material
+    tables["regions"]["ligament"]["divisions"], tables["regions"]["flank"]["divisions"] = [12, 12], [12, 6]
+    tables["stages"][0] |= {"target": 0.04, "steps": 5}
+
+    def listen(event):
+        if isinstance(event, plastica.IterationDone):
+            errors[event.iteration - 1 :] = [event.error]
+        elif isinstance(event, plastica.StepConverged):
+            steps.append(list(errors))
+
+    plastica.solve(plastica.build(**tables, analysis={"tolerance": 1e-10, "max_iterations": 100}), observers=[listen])
+    return steps
+
+
+@pytest.mark.parametrize("surface", ["tresca", "von-mises"])
+def test_newton_converges_quadratically_on_the_notched_bar_but_not_with_the_continuum_tangent(surface):
+    steps = newton_errors(type=surface)
+    closing = [(before, after) for errors in steps for before, after in pairwise(errors) if 1e-7 < before < 1e-4]
+    assert len(closing) >= 3
+    assert np.median([np.log(after) / np.log(before) for before, after in closing]) > 1.7
+    assert sum(map(len, newton_errors(type=surface, tangent="continuum"))) > 2 * sum(map(len, steps))
+
+
+def test_strength_reduction_finds_the_closed_form_of_a_confined_sample():
+    """Mohr-Coulomb in plane strain, under 100 and 300: 100 = (c + 200 tan phi) / sqrt(F² + tan² phi)."""
+    soil = {"type": "mohr-coulomb", "E": 1e5, "nu": 0.3, "c": 60, "phi": 30, "psi": 5}
+    tables = block("quad8", None, "plane-strain", material=soil)
+    results = solved(
+        tables,
+        supports=[{"on": {"x": 1}, "fix": "ux"}, {"on": {"y": 0}, "fix": "uy"}],
+        loads=[{"on": {"x": 2}, "pressure": 100}, {"on": {"y": 1}, "pressure": 300}],
+        stages=[{"control": "load", "steps": 1}, {"control": "strength-reduction"}],
+    )
+    friction = np.tan(np.radians(30))
+    assert results.status == "completed"
+    assert results.peak_load_factor == pytest.approx(np.sqrt((0.6 + 2 * friction) ** 2 - friction**2), rel=2e-3)
+    assert "factor of safety is 1.65" in results.reason.message

@@ -38,7 +38,7 @@ def drive(material: Solid, targets: Floats, stressed: Sequence[int] = (), size: 
         points.strain[0] = np.where(np.isin(range(6), free), strain, target)
         elastic = stress + moduli @ (points.strain[0] - strain)
         points.strain[0, free] += np.linalg.solve(moduli[np.ix_(free, free)], (target - elastic)[free])
-        if not _settle(material, points, target, free):
+        if not _settle(material, points, target, free, np.abs([strain, points.strain[0]]).max()):
             break
         points.commit()
         trial = stress + moduli @ (points.strain[0] - strain)
@@ -48,7 +48,7 @@ def drive(material: Solid, targets: Floats, stressed: Sequence[int] = (), size: 
     return Response(strain, stress, trial, state, len(rows) == len(targets))
 
 
-def _settle(material: Solid, points: Points, target: Floats, free: list[int]) -> bool:
+def _settle(material: Solid, points: Points, target: Floats, free: list[int], scale: float) -> bool:
     """Newton's method, leaning on the elastic stiffness for as long as a step fails to help."""
     elastic, damping = material.elastic_moduli(6)[np.ix_(free, free)], 1e-6
     material.respond_continuum(points)
@@ -56,10 +56,11 @@ def _settle(material: Solid, points: Points, target: Floats, free: list[int]) ->
         excess, start = (points.stress[0] - target)[free], points.strain[0, free]
         if not np.isfinite(points.stress).all() or np.abs(start).max(initial=0) > 10:
             return False
-        if np.linalg.norm(excess) <= 1e-11 * material.E * np.abs(points.strain).max():
+        scale = max(scale, np.abs(points.strain).max())
+        if np.linalg.norm(excess) <= 1e-11 * material.E * scale:
             return True
         step = np.linalg.solve(points.tangent[0][np.ix_(free, free)] + damping * elastic, excess)
-        points.strain[0, free] -= step * min(1, 0.5 * np.abs(points.strain).max() / np.abs(step).max())
+        points.strain[0, free] -= step * min(1, 0.5 * scale / np.abs(step).max())
         material.respond_continuum(points)
         if np.linalg.norm((points.stress[0] - target)[free]) <= np.linalg.norm(excess) * (1 + 1e-9) or damping >= 1:
             damping = max(damping / 4, 1e-9)

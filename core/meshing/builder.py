@@ -55,7 +55,7 @@ def coincident_points(model: Model, mesh: Mesh) -> Iterator[Problem]:
             yield warning_at(model.address_of("points", name), message, "Use one of them for all that meets there.")
 
 
-def _spots(model: Model) -> Iterator[Spot]:
+def spots_of(model: Model) -> Iterator[Spot]:
     for entry in (
         *model.supports,
         *model.ties,
@@ -113,7 +113,7 @@ class _Builder:
         self.model, self.tolerance = model, COINCIDENT * size_of(model)
         ends = [end for member in model.all_members.values() for end in (member.start, member.end)]
         # Joints are the places that need a node wherever they fall on a beam or in a region.
-        self.joints: list[Spot] = list(dict.fromkeys([*ends, *_spots(model)]))
+        self.joints: list[Spot] = list(dict.fromkeys([*ends, *spots_of(model)]))
         places = [self._position(joint) for joint in self.joints]
         self.joint_places = np.reshape(places, (-1, model.dimensions))
         floating = {plate.point for plate in model.plates.values()}

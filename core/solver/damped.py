@@ -24,6 +24,7 @@ MOST_ITERATIONS = {False: 150, True: 1000}
 FIRST_SHARE = 1e-3
 RUNAWAY = 0.1
 """An iteration that has moved a node this share of the structure's size, and far beyond its guess, is collapsing."""
+COLLAPSING = "the structure moves on without finding equilibrium"
 
 
 def suits(system: System) -> bool:
@@ -79,7 +80,7 @@ class DampedNewton(Newton):
             if not (np.isfinite(trial.residual).all() and np.isfinite(trial.response.matrix).all()):
                 return self._not_finite(trial, best)
             if system.largest_translation(trial.displacement - start.displacement) > farthest:
-                return Failure("the structure moved on without finding equilibrium", best)
+                return Failure(COLLAPSING, best)
             imposed = self.held.imposed + trial.factor * self.reference.imposed
             scales = start.scales.including(system, trial.displacement, trial.response, imposed)
             error = force_error(system, scales, trial.residual)

@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator, Mapping
 
 from plastica.core.base.arrays import Floats
 from plastica.core.model.stages import StrengthReductionStage
+from plastica.core.solver.damped import COLLAPSING
 from plastica.core.solver.events import Event
 from plastica.core.solver.newton import Failure, State
 from plastica.core.solver.stepper import StalledError, Stepper
@@ -31,13 +32,11 @@ class StrengthReduction:
                 advance = yield from stepper.advance(
                     self, min(size, left), RESOLUTION * stepper.state.factor, watch=False
                 )
-            except StalledError:
+            except StalledError as stall:
                 state = stepper.state
-                if not (
-                    state.is_flowing
-                    and norm(state.tangent) * (state.factor - 1) >= RUNAWAY * norm(state.displacement - origin)
-                ):
-                    raise
+                is_racing = norm(state.tangent) * (state.factor - 1) > RUNAWAY * norm(state.displacement - origin)
+                if not (stall.failure.reason == COLLAPSING or (state.is_flowing and is_racing)):
+                    raise  # an iteration that merely failed proves no collapse
                 self.ending = f"the factor of safety is {state.factor:.3f}"
                 return
             size = min(self.stage.increment, advance.last_size * (2 if advance.last_size == size else 1))
