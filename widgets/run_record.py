@@ -18,7 +18,7 @@ from plastica.core.results.diagrams import Diagrams, envelope_of
 from plastica.core.results.energy import Energy, EnergyLedger
 from plastica.core.results.fibre_skins import FibreSkins, Skin
 from plastica.core.results.hinges import Hinge, HingeFinder
-from plastica.core.results.milestones import milestones
+from plastica.core.results.milestones import Milestones
 from plastica.core.results.results import Results
 from plastica.core.results.store import Store
 from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot, StepConverged
@@ -148,6 +148,10 @@ class RunRecord:
         return HingeFinder(self.model, self.store)
 
     @cached_property
+    def _milestones(self) -> Milestones:
+        return Milestones(self.store)
+
+    @cached_property
     def _ledger(self) -> EnergyLedger:
         return EnergyLedger(self.model, self.store)
 
@@ -164,7 +168,7 @@ class RunRecord:
         return (is_possible and self.ask("hinges", lambda: self._hinge_finder.catch_up())) or ()
 
     def milestones(self) -> dict[str, float]:
-        return (self._can_yield and self.ask("milestones", lambda: milestones(self.store))) or {}
+        return (self._can_yield and self.ask("milestones", lambda: self._milestones.catch_up(self.cancelled))) or {}
 
     def energy(self) -> Energy | None:
         return self.ask("energy", lambda: self._ledger.catch_up(self.cancelled))

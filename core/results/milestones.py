@@ -1,29 +1,49 @@
 """Where on the path the structure first cracked, yielded and crushed."""
 
-from bisect import bisect_left
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from plastica.core.base.arrays import Floats
 from plastica.core.results.store import Store
 from plastica.core.sections.analysis import LIMIT_NAMES
 from plastica.core.solver.stop_rules import AT_THE_LIMIT
 
 
-def milestones(store: Store) -> dict[str, float]:
-    """For each kind that has happened, the step counted from 1: with a fraction, where it is known more closely."""
-    found: dict[str, list[float]] = {kind: [] for kind in LIMIT_NAMES}
-    steps = store.column("step")
-    for number, stored in enumerate(store.lazy_snapshot(steps[-1]).fields if steps else ()):
-        if "limits" in stored:
-            every = np.array(
-                [np.zeros(len(LIMIT_NAMES)), *(each[:, 0] for each in store.history(f"state/{number}/limits"))]
-            )
-            for kind, ratios in zip(LIMIT_NAMES, every.T, strict=True):
-                for step in np.flatnonzero(ratios >= AT_THE_LIMIT)[:1].tolist():
-                    found[kind].append(step - 1 + min(1.0, (1 - ratios[step - 1]) / (ratios[step] - ratios[step - 1])))
-        elif "equivalent-plastic-strain" in stored and stored["equivalent-plastic-strain"].any():
-            name = f"state/{number}/equivalent-plastic-strain"
-            found["yielding"].append(
-                steps[bisect_left(steps, True, key=lambda step: bool(store.array(step, name).any()))]
-            )
-    return {kind: float(min(each)) for kind, each in found.items() if each}
+def _signs(stored: Mapping[str, Floats]) -> dict[str, tuple[str, float]]:
+    """For a group that is no beam: the array that tells of each kind, and the value that it must exceed."""
+    if "crack-width" in stored:
+        return {"cracking": ("crack-width", 0.0), "crushing": ("crushing", 1.0)}
+    return {"cracking": ("failed", 0.0)} if "failed" in stored else {"yielding": ("equivalent-plastic-strain", 0.0)}
+
+
+class Milestones:
+    """Reads each step once, so it can follow a run."""
+
+    def __init__(self, store: Store) -> None:
+        self.store, self.steps = store, 0
+        self.found: dict[str, float] = {}
+
+    def catch_up(self, cancelled: Callable[[], bool] = lambda: False) -> dict[str, float]:
+        """For each kind that has happened, the step counted from 1; in a beam, with the fraction at which it did."""
+        if not (steps := self.store.column("step")):
+            return {}
+        for number, stored in enumerate(self.store.lazy_snapshot(1).fields):
+            if "limits" in stored:
+                self._in_beams(number)
+                continue
+            for kind, (name, limit) in _signs(stored).items():
+                for step in steps[self.steps :]:
+                    if self.found.get(kind, np.inf) <= step or cancelled():
+                        break
+                    if self.store.array(step, f"state/{number}/{name}").max() > limit:
+                        self.found[kind] = step
+        self.steps = len(steps)
+        return dict(self.found)
+
+    def _in_beams(self, number: int) -> None:
+        every = [each[:, 0] for each in self.store.history(f"state/{number}/limits")]
+        for kind, ratios in zip(LIMIT_NAMES, np.vstack([np.zeros(len(LIMIT_NAMES)), *every]).T, strict=True):
+            for step in np.flatnonzero(ratios >= AT_THE_LIMIT)[:1].tolist():
+                share = min(1.0, float((1 - ratios[step - 1]) / (ratios[step] - ratios[step - 1])))
+                self.found[kind] = min(self.found.get(kind, np.inf), step - 1 + share)

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError, suggestion
+from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.results.continua import point_shapes
 from plastica.core.results.store import Store
 
@@ -35,7 +36,7 @@ def nearest_point(store: Store, place: Floats, among: tuple[int, int] | None = N
     """The group, element and number of the nearest Gauss point: in any continuum, or in one group's element."""
     mesh, found = store.mesh, []
     for number, group in enumerate(mesh.groups):
-        if not group.is_line and (among is None or among[0] == number):
+        if group.is_continuum and (among is None or among[0] == number):
             elements = np.arange(len(group.nodes)) if among is None else np.array(among[1:])
             count = len(store.element_history(number, "stress", 0).get(1, [0]))
             distances = np.linalg.norm(point_shapes(group, count) @ mesh.nodes[group.nodes[elements]] - place, axis=2)
@@ -53,11 +54,13 @@ def point_history(store: Store, number: int, element: int, point: int) -> PointH
         values = np.array(list(store.element_history(number, name, element).values()))
         return values[:, point] if values.ndim > 1 else values
 
-    stress, plastic = read("kirchhoff-stress" if group.kind == "truss" else "stress"), read("equivalent-plastic-strain")
+    stress, plastic = read("stress" if group.is_continuum else "bar-stress" if group.is_embedded else "kirchhoff-stress"), read("equivalent-plastic-strain")
     strain, corners = read("strain"), store.mesh.nodes[group.nodes[element]]
     if not strain.size:  # older results files have no strains of continua
         strain = np.full(stress.shape, np.nan)
     count = len(store.element_history(number, "stress", element).get(1, [0]))
-    place = corners.mean(axis=0) if group.is_line else point_shapes(group, count)[point] @ corners
+    if group.is_embedded:
+        corners = at_bar_ends(group, store.mesh.nodes)[element]
+    place = point_shapes(group, count)[point] @ corners if group.is_continuum else corners.mean(axis=0)
     steps = min(map(len, (strain, stress, plastic)))  # a run may have gone on between two readings
     return PointHistory(place, strain[:steps], stress[:steps], plastic[:steps])

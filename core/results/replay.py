@@ -9,6 +9,7 @@ from plastica.core.model.model import Model
 from plastica.core.model.stages import LoadStage
 from plastica.core.results.store import Store
 from plastica.core.solver.preparation import _loading_of
+from plastica.core.solver.staged_supports import enter_stage
 from plastica.core.solver.system import Response, System
 
 
@@ -51,5 +52,6 @@ class Replay:
     def _begin(self, number: int) -> None:
         stage = self.model.stages[number - 1] if self.model.stages else None
         self.held, self._stage = self.held.plus(self.factor, self.reference), number
-        self.reference = _loading_of(self.system, stage or LoadStage(), number - 1)
+        loading = _loading_of(self.system, stage or LoadStage(), number - 1)
+        self.held, self.reference = enter_stage(self.system, number, self.held, loading, self.displacement)
         self.system.load_with(self.held, self.reference)

@@ -196,7 +196,7 @@ class MatrixWindow(QDialog):
             )
         )  # fmt: skip
         self.node.setEnabled(group.is_continuum)
-        self.shapes.setCurrentIndex(int(group.is_line))
+        self.shapes.setCurrentIndex(int(not group.is_continuum))
         if group.is_continuum:
             with QSignalBlocker(self.node):
                 self.node.setMaximum(group.nodes.shape[1])

@@ -118,7 +118,7 @@ class InsidePanel(QWidget):
         def query() -> SectionHistory | PointHistory:
             if group.is_beam:
                 return record.results.section_history(group.owners[spot.element], position)
-            if group.is_line:
+            if not group.is_continuum:
                 return point_history(record.store, spot.group, spot.element, 0)
             return point_history(
                 record.store, *nearest_point(record.store, np.array(spot.place), (spot.group, spot.element))

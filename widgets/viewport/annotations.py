@@ -120,7 +120,7 @@ def legend(painter: QPainter, camera: Camera, scale: ColourScale) -> None:
     line, width, titles = painter.fontMetrics().height(), legend_width(scale), _titles(scale)
     has_bands = scale.high > scale.low
     height = max(2 * line, min(13 * line, camera.size[1] - (len(titles) + 3) * line - 30)) if has_bands else 0
-    swatch = tr(scale.nothing) if scale.palette == "yield" else "" if has_bands else tr("zero")
+    swatch = scale.nothing if scale.palette == "yield" else "" if has_bands else tr("zero")
     box = QRectF(camera.size[0] - width - 8, 8, width, (len(titles) + 1 + bool(swatch)) * line + height + 16)
     glyphs.use(painter, LINE, 1, faded(PAPER, 225))
     painter.drawRoundedRect(box, 4, 4)

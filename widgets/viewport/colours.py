@@ -38,7 +38,7 @@ class ColourScale:
     factor: float = 1.0
     banded: bool = True
     colours: str = ""
-    nothing: str = later("elastic")
+    nothing: str = ""
     """What zero means, on a `yield` scale."""
 
     @staticmethod

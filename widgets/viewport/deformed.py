@@ -9,15 +9,17 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
 from plastica.core.model.monitors import SECTION_FORCES
 from plastica.core.results import continua, fields
 from plastica.core.results.fibre_skins import Skin
 from plastica.core.solver.events import Snapshot
+from plastica.widgets.viewport.damage import failed_bricks
 from plastica.widgets.viewport.extrusion import section_axes
 from plastica.widgets.viewport.figures import Cells, Figure
-from plastica.widgets.viewport.look import PLASTIC_STRAIN, Look
+from plastica.widgets.viewport.look import FAILED, PLASTIC_STRAIN, Look
 from plastica.widgets.viewport.member_lines import local_axes, motion_along
 from plastica.widgets.viewport.solid_members import drawn_solids
 from plastica.widgets.viewport.surfaces import revolved, surface_of, turned_copies
@@ -55,10 +57,13 @@ class Deformed:
         self.layers: dict[str, list[Cells]] = defaultdict(list)
         self.extremes: list[Extreme] = []
         self.is_nodal = look.field in fields.NODAL_FIELDS
+        self.hides_inside = False
         self._smoothed: dict[int, Floats] = {}
         for number, group in enumerate(mesh.groups):
             if group.is_line:
                 self._add_members(number, [skin for skin in skins if skin.group == number])
+            elif group.is_embedded:
+                self._add_reinforcement(number)
             else:
                 self._add_continuum(number)
 
@@ -163,6 +168,19 @@ class Deformed:
             for end in (0, 1):
                 self.layers["edges"].append(Cells.polylines(points[group.spans[chosen, end] == end, -end]))
 
+    def _add_reinforcement(self, number: int) -> None:
+        group, ends = self.mesh.groups[number], np.array([0.0, 1.0])
+        rest, drawn = at_bar_ends(group, self.mesh.nodes), at_bar_ends(group, self.nodes)
+        values = self._line_values(number, ends, at_bar_ends(group, self.moved))
+        cells = Cells.polylines(drawn, values).showing(number, np.arange(len(rest)), rest)
+        if values is not None:
+            self._note_extremes(values, drawn)
+        if self.look.cut:
+            from plastica.widgets.viewport.slicing import before_plane
+
+            cells = before_plane(cells, *self.look.cut)
+        self.layers["members"].append(cells)
+
     def _add_continuum(self, number: int) -> None:
         mesh, look, surface = self.mesh, self.look, surface_of(self.mesh, number)
         group, nodal, known = mesh.groups[number], None, None
@@ -181,6 +199,13 @@ class Deformed:
                 self._note_extremes(nodal[surface.nodes], self.nodes, surface.nodes)
         smooth, is_solid = surface.skin(self.nodes, nodal), surface.cell.dimension == 3
         is_glass = look.translucent or (is_solid and (look.iso is not None or look.principal))
+        if self.snapshot and (look.field == FAILED or (nodal is None and any(each.is_embedded for each in mesh.groups))):
+            is_glass = True  # the news is inside
+        if look.field == FAILED and known is not None:
+            for layer, cells in zip(("solids", "edges"), failed_bricks(mesh, number, known, self.nodes), strict=True):
+                self.layers[layer].append(cells)
+            self.extremes.clear()
+        self.hides_inside |= is_solid and not is_glass
         skin = surface.tiles(mesh, self.nodes, known) if look.at_points and known is not None else smooth
         lines = surface.lines(self.nodes, look.edges and not is_glass)
         skins = [skin]

@@ -16,7 +16,7 @@ def principal_crosses(mesh: Mesh, snapshot: Snapshot, nodes: Floats) -> Cells:
     """Of each element's mean stress: red for tension and blue for compression, as long as they are large."""
     centres, vectors, stresses, sizes = [], [], [], []
     continua = [
-        (group, stored) for group, stored in zip(mesh.groups, snapshot.fields, strict=True) if not group.is_line
+        (group, stored) for group, stored in zip(mesh.groups, snapshot.fields, strict=True) if group.is_continuum
     ]
     stride = 1 + sum(len(group.nodes) for group, _ in continua) // MOST_CROSSES
     for group, stored in continua:

@@ -11,7 +11,7 @@ from plastica.widgets.language import tr, tr_message
 DIAGRAM = "diagram:"
 """Before a section force's name, it makes a field of its diagram."""
 PLASTIC_STRAIN = "equivalent-plastic-strain"
-CRACK_WIDTH = "crack-width"
+CRACK_WIDTH, BAR_STRESS, FAILED = "crack-width", "bar-stress", "failed"
 
 
 @dataclass(frozen=True)
@@ -59,6 +59,9 @@ def offered_fields(model: Model, mesh: Mesh) -> dict[str, str]:
 
 def usual_look(model: Model, mesh: Mesh) -> Look:
     """What tells a run's story best."""
+    known = available_fields(mesh)
+    if FAILED in known or CRACK_WIDTH in known:
+        return Look(next(name for name in (FAILED, BAR_STRESS, CRACK_WIDTH) if name in known))
     if not all(material.is_elastic for material in model.materials.values()):
         return Look(PLASTIC_STRAIN)
     return Look("displacement" if all(group.is_line for group in mesh.groups) else "von-mises")

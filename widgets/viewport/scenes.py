@@ -19,10 +19,11 @@ from plastica.widgets.theme import sentence
 from plastica.widgets.viewport.annotations import Note
 from plastica.widgets.viewport.camera import round_step
 from plastica.widgets.viewport.colours import ColourScale
+from plastica.widgets.viewport.damage import damage_of
 from plastica.widgets.viewport.deformed import Deformed
 from plastica.widgets.viewport.directions import principal_crosses
 from plastica.widgets.viewport.figures import Figure
-from plastica.widgets.viewport.look import PLASTIC_STRAIN, Look
+from plastica.widgets.viewport.look import CRACK_WIDTH, FAILED, PLASTIC_STRAIN, Look
 from plastica.widgets.viewport.member_lines import drawn_diagram
 from plastica.widgets.viewport.scene import Scene
 
@@ -68,7 +69,8 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     about = available_fields(mesh)[look.field]
     by_fibre = bool(skins) and look.field == "von-mises"
     title = tr("Fibre stress") if by_fibre else tr_message(about.label)
-    palette = "yield" if look.field == PLASTIC_STRAIN else "signed" if about.signed or by_fibre else "size"
+    nothing = {PLASTIC_STRAIN: tr("elastic"), CRACK_WIDTH: tr("uncracked")}.get(look.field, "")
+    palette = "yield" if nothing else "signed" if about.signed or by_fibre else "size"
     notes, colours = _hinge_notes(record, step, deformed) if look.hinges else [], None
     if deformed.extremes:
         least, most = (pick(deformed.extremes, key=lambda each: each.value) for pick in (min, max))
@@ -76,7 +78,7 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
         low, high = ColourScale.spanning(min(low, least.value), max(high, most.value), palette)
         unit, to_shown = display.unit(about.dimension), display.factor(about.dimension)
         colours = ColourScale(
-            title, unit, low * to_shown, high * to_shown, palette, to_shown, look.banded, look.colours
+            title, unit, low * to_shown, high * to_shown, palette, to_shown, look.banded, look.colours, nothing
         )
         if look.iso is not None:
             deformed.add_level(level := low + look.iso * (high - low))
@@ -94,8 +96,25 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
         size = tr("Largest displacement {moved}, drawn × {scale}", moved=moved, scale=f"{scale:g}")
     stages = [each.loads for each in model.stages[: row.stage] if isinstance(each, LoadedStage)] or [None]
     cases = {case for loads in stages for case in model.factors(loads)}
+    caption = [headline, size, *_add_damage(record, snapshot, deformed)]
     figure = replace(deformed.figure(), scale=colours)
-    return Scene(model, mesh, figure, [headline, size], cases, notes=notes, quantity=(title, about.dimension))
+    return Scene(model, mesh, figure, caption, cases, notes=notes, quantity=(title, about.dimension))
+
+
+def _add_damage(record: RunRecord, snapshot: Snapshot, deformed: Deformed) -> list[str]:
+    """Returns the caption's lines about it."""
+    look = deformed.look
+    if look.field == FAILED:
+        failed = np.concatenate([stored[FAILED].any(axis=1) for stored in snapshot.fields if FAILED in stored])
+        return [tr("{count} of {total} bricks have failed", count=int(failed.sum()), total=failed.size)]
+    damage = damage_of(record.mesh, snapshot, deformed.nodes, look.cut) if look.cracks else None
+    if damage is None or not (damage.widest or len(damage.crushed.cells)):
+        return []
+    widest = tr("Widest crack {width}", width=shown(record.model).text(damage.widest, units.LENGTH, 3))
+    if deformed.hides_inside:
+        return [widest]
+    deformed.layers["patches"] += [damage.cracks, damage.crushed]
+    return [widest + ("; " + tr("violet is crushed")) * bool(len(damage.crushed.cells))]
 
 
 def _diagram_scene(record: RunRecord, snapshot: Snapshot, look: Look, headline: str) -> Scene:

@@ -38,10 +38,13 @@ class _Faces:
 class Surface:
     """Triangles and lines index `nodes`, the group's nodes that can be seen."""
 
-    def __init__(self, mesh: Mesh, number: int) -> None:
+    def __init__(self, mesh: Mesh, number: int, elements: Ints | None = None) -> None:
+        """Of all the group's elements, or of some."""
         group = mesh.groups[number]
+        chosen = np.arange(len(group.nodes)) if elements is None else elements
         self.cell, self.number, self._connected = CELLS[group.kind], number, group.nodes
-        self.faces = _outer_faces(self.cell, group.nodes, len(mesh.nodes))
+        outer = _outer_faces(self.cell, group.nodes[chosen], len(mesh.nodes))
+        self.faces = [replace(each, elements=chosen[each.elements]) for each in outer]
         self.is_fine = sum(each.elements.size for each in self.faces) > FINE
         triangles, owners, edges, normals = [], [], [], []
         for faces in self.faces:
