@@ -4,12 +4,14 @@ import hashlib
 import os
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
-from functools import cache, update_wrapper
+from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
+
+from plastica.core.base import machine_code
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -58,11 +60,39 @@ class _Kernel:
     def __init__(self, function: FunctionType, options: dict[str, Any], replaced: dict[str, Any]) -> None:
         self.function, self.options, self.replaced = function, options, replaced
         self.dispatcher: Any = None
-        self.key = ""
+        self._versions: dict[Hashable, Callable[..., Any]] = {}
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
-        return (self.dispatcher or self.build())(*arguments)
+        kinds = machine_code.kinds_of(arguments)
+        if version := self._versions.get(kinds):
+            return version(*arguments)
+        with _building:
+            folder = _cache_folder()
+            path = folder and machine_code.file_for(folder / self.key, kinds)
+            loaded = self._versions.get(kinds) or (path and machine_code.load(path))
+            version = self._versions[kinds] = loaded or self.build()
+        result = version(*arguments)
+        if path and not loaded:
+            with _building:
+                machine_code.store(path, self.dispatcher, arguments)
+        return result
+
+    def _used(self) -> dict[str, Any]:
+        names = self.function.__globals__ | self.replaced
+        return {name: names[name] for name in self.function.__code__.co_names if name in names}
+
+    @cached_property
+    def key(self) -> str:
+        """Of its source and its callees', since Numba misses changes in other files."""
+        digest = hashlib.sha256(_source(self.function.__code__.co_filename) + _source(__file__))
+        digest.update(self.function.__qualname__.encode())
+        for used in self._used().values():
+            if isinstance(used, _Kernel):
+                digest.update(used.key.encode())
+            elif isinstance(used, int | float | tuple):
+                digest.update(repr(used).encode())
+        return digest.hexdigest()[:16]
 
     def build(self) -> Any:
         import numba
@@ -80,20 +110,16 @@ class _Kernel:
         return self.dispatcher
 
     def _with_compiled_callees(self) -> FunctionType:
-        """A copy that sees its callees' dispatchers. Sets `key`, since Numba misses changes in other files."""
-        code, names = self.function.__code__, self.function.__globals__ | self.replaced
-        digest = hashlib.sha256(Path(code.co_filename).read_bytes())
-        for name in code.co_names:
-            used = names.get(name)
-            if isinstance(used, _Kernel):
-                names[name] = used.build()
-                digest.update(used.key.encode())
-            elif isinstance(used, int | float | tuple):
-                digest.update(repr(used).encode())
-        self.key = digest.hexdigest()[:16]
-        copy = update_wrapper(FunctionType(code, names), self.function)
+        """A copy that sees its callees' dispatchers."""
+        used = {name: each.build() if isinstance(each, _Kernel) else each for name, each in self._used().items()}
+        copy = update_wrapper(FunctionType(self.function.__code__, self.function.__globals__ | used), self.function)
         copy.__qualname__ += f"_{self.key}" * bool(self.replaced)  # or two versions could share a symbol
         return cast(FunctionType, copy)
+
+
+@cache
+def _source(path: str) -> bytes:
+    return hashlib.sha256(Path(path).read_bytes()).digest()
 
 
 def _load_without_the_compiler(dispatcher: Any) -> None:

@@ -15,6 +15,7 @@ M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3
 def tune_for_solving() -> None:
     """Call it before NumPy is imported."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # a solve uses no more, and starting the others takes time
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them reads every installed package
     gc.set_threshold(200_000)  # the imports make much that lasts and little garbage
     _keep_freed_memory()
     import numpy
