@@ -1,5 +1,6 @@
 """What the window has heard of a run. It keeps numbers for each step, and reads a step's state from the store."""
 
+import time
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -26,6 +27,7 @@ from plastica.widgets.errands import Errands
 from plastica.widgets.language import tr
 
 Answer = TypeVar("Answer")
+WRITING_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,7 @@ class RunRecord:
 
         def work() -> None:
             try:
+                self._wait_for(steps)
                 self._found[key] = _Found(about, steps, query())
             except PlasticaError as error:
                 self._found[key] = _Found(about, steps, None, error)
@@ -136,6 +139,12 @@ class RunRecord:
             self.errands.start(key, work) if self.errands else work()
         found = self._found.get(key)
         return found.value if found and found.about == about else None
+
+    def _wait_for(self, step: int) -> None:
+        """A large step is heard of a moment before it is written."""
+        deadline = time.monotonic() + WRITING_SECONDS
+        while len(self.store.column("step")) < step and time.monotonic() < deadline and not self.cancelled():
+            time.sleep(0.005)
 
     def failure(self, key: str) -> PlasticaError | None:
         return found.failure if (found := self._found.get(key)) else None
@@ -174,7 +183,10 @@ class RunRecord:
         return self.ask("energy", lambda: self._ledger.catch_up(self.cancelled))
 
     def skins(self, step: int) -> list[Skin]:
-        return self._skins.at(step) if self.steps else []
+        if not self.steps:
+            return []
+        self._wait_for(step)
+        return self._skins.at(step)
 
     def envelope(self, kind: str) -> Diagrams | None:
         """Of the `steps`, or of the model's `combinations`."""
@@ -187,8 +199,8 @@ class RunRecord:
         """A field's least and greatest value in the whole run."""
 
         def query() -> tuple[float, float]:
-            known = self._ranges.setdefault(name, [])
-            while len(known) < len(self.steps) and not self.cancelled():
+            known, stored = self._ranges.setdefault(name, []), len(self.store.column("step"))
+            while len(known) < stored and not self.cancelled():
                 values = np.nan_to_num(fields.sampled(self.mesh, self.store.lazy_snapshot(len(known) + 1), name)[1])
                 known.append((float(values.min()), float(values.max())))
             return min((low for low, _ in known), default=0.0), max((high for _, high in known), default=0.0)

@@ -81,7 +81,8 @@ def ask_monitor(plot: PathPlot, record: RunRecord) -> Question:
         gauge, known = record.results._gauge(name, keys), list[float]()
 
         def query() -> Floats:
-            while len(known) < len(record.steps) and not record.cancelled():
+            stored = len(record.store.column("step"))
+            while len(known) < stored and not record.cancelled():
                 known.append(gauge(record.store.lazy_snapshot(len(known) + 1)))
             return np.array(known)
 

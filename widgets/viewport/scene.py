@@ -40,6 +40,8 @@ class Scene:
     notes: list[Note] = field(default_factory=list)
     quantity: tuple[str, units.Dimension] | None = None
     """What the figure's values are, for the probe."""
+    is_bare: bool = False
+    """Without its legend, labels and caption."""
 
     @cached_property
     def extent(self) -> Floats:
@@ -109,6 +111,8 @@ class Scene:
         return lines
 
     def paint(self, painter: QPainter, camera: Camera, pointer: Floats | None) -> None:
+        if self.is_bare:
+            return
         if self.arrows is not None and self.figure.nodes is not None:
             annotations.nodal_arrows(painter, camera, self.figure.nodes, self.arrows)
         annotations.notes(painter, camera, self.notes)
