@@ -44,7 +44,7 @@ class ResultsWriter:
         elif isinstance(event, StepConverged):
             self._catch_up()
             points, self._pending = self._pending, []
-            if self._helper and event.snapshot.displacement.size >= LARGE_STEP:
+            if self._helper and self.has_results and event.snapshot.displacement.size >= LARGE_STEP:
                 self._writing = self._helper.submit(self._store_step, event, points)
             else:
                 self._store_step(event, points)
