@@ -3,32 +3,72 @@
 import gc
 import os
 import sys
+import traceback
 from pathlib import Path
+from types import TracebackType
 
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtWidgets import QApplication, QMessageBox
 
+from plastica.app.features.safety import Autosave
 from plastica.app.main_window import MainWindow
+from plastica.app.settings import apply_settings
 from plastica.core.base.errors import PlasticaError
-from plastica.widgets.theme import apply_theme
+from plastica.widgets.language import tr
+
+
+class Faults(QObject):
+    """Shows an unexpected exception, from any thread, and leaves the document open."""
+
+    _met = Signal(str, str)
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.window, self._last = window, ""
+        self._box: QMessageBox | None = None
+        self._met.connect(self._show, Qt.ConnectionType.QueuedConnection)  # it may have been met while painting
+        sys.excepthook = self._note
+
+    def _note(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        details = "".join(traceback.format_exception(kind, error, trace))
+        if details != self._last:  # a fault in painting comes back at every frame
+            self._last = details
+            sys.stderr.write(details)
+            self._met.emit(f"{kind.__name__}: {error}"[:300], details)
+
+    def _show(self, summary: str, details: str) -> None:
+        for autosave in self.window.findChildren(Autosave):
+            autosave.save()
+        if self._box is None:
+            text = tr("Plastica met a fault of its own. Your model is still open: save it, and report the details.")
+            self._box = self.window.files.box(QMessageBox.Icon.Critical, f"{text}\n\n{summary}")
+            self._box.setDetailedText(details)
+            self._box.finished.connect(lambda: setattr(self, "_box", None))
+            self._box.open()
+
+
+_windows: list[MainWindow] = []
+"""Holds the window that is open, which a change of theme or language replaces."""
 
 
 def open_window(file: Path | None) -> MainWindow:
-    application = QApplication.instance() or QApplication(["plastica"])
-    assert isinstance(application, QApplication)
-    apply_theme(application)
+    _ = QApplication.instance() or QApplication(["plastica"])
+    apply_settings()
     window = MainWindow()
     window.show()
+    _look_after(window)
     if file:
         window.files.open(file)
-    _collect_garbage_here(window)
+    gc.freeze()
     return window
 
 
-def _collect_garbage_here(window: MainWindow) -> None:
-    """Python collects on whichever thread allocates, but a Qt object must not be destroyed on the solver's."""
+def _look_after(window: MainWindow) -> None:
+    _windows[:] = [window]
+    window.succeeded.connect(_look_after)
+    Faults(window)
+    # Python collects on whichever thread allocates, but a Qt object must not be destroyed on the solver's.
     gc.disable()
-    gc.freeze()
     timer = QTimer(window)
     timer.timeout.connect(lambda: gc.collect(0))
     timer.start(200)
@@ -41,7 +81,8 @@ def run_desktop(file: Path | None) -> int:
         raise PlasticaError(
             "there is no display to open the window on.", fix="Use `plastica run FILE` to solve without it."
         )
-    window = open_window(file)
+    open_window(file)
     code = QApplication.exec()
-    del window
+    sys.excepthook = sys.__excepthook__
+    _windows.clear()
     return code

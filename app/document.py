@@ -6,7 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from plastica.core.base.errors import Address
-from plastica.core.model.edits import value_at
+from plastica.core.base.fields import fields_of
+from plastica.core.model import hand_meshes
 from plastica.core.model.model import Model
 from plastica.core.model.reading import build
 from plastica.core.model.writing import save
@@ -26,7 +27,8 @@ class Document(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.model = self._saved = build()
+        self.model = build()
+        self._saved: Model | None = self.model
         self.path: Path | None = None
         self.name = ""
         self.selection: tuple[Address, ...] = ()
@@ -37,21 +39,27 @@ class Document(QObject):
     def is_modified(self) -> bool:
         return self.model != self._saved
 
-    def open(self, model: Model, name: str, path: Path | None = None) -> None:
-        self.model = self._saved = model
+    def open(self, model: Model, name: str, path: Path | None = None, unsaved: bool = False) -> None:
+        """An `unsaved` model is in no file as it stands, so closing it asks first."""
+        self.model, self._saved = model, None if unsaved else model
         self.name, self.path, self.selection, self.done, self.undone = name, path, (), [], []
         self.replaced.emit()
         self.changed.emit()
 
     def save(self, path: Path) -> None:
         save(self.model, path)
-        self._saved, self.path, self.name = self.model, path, path.stem
+        self.path, self.name = path, path.stem
+        self.note_file_holds(self.model)
+
+    def note_file_holds(self, model: Model | None) -> None:
+        self._saved = model
         self.saved.emit()
 
     def apply(self, label: str, edit: Edit) -> None:
         result = edit(self.model)
-        model, selection = (result[0], (result[1],)) if isinstance(result, tuple) else (result, self.selection)
-        if model == self.model:
+        model, chosen = result if isinstance(result, tuple) else (result, list(self.selection))
+        selection = chosen if isinstance(chosen, list) else [chosen]
+        if model == self.model and model.source.text == self.model.source.text:
             self.select(selection)
             return
         self.done.append((label, self.model))
@@ -81,12 +89,14 @@ class Document(QObject):
             self.selection_changed.emit()
 
     def _existing(self, addresses: Sequence[Address]) -> tuple[Address, ...]:
-        """The entries that the addresses lie in."""
-        entries = (where[:1] if where[:1] == ("analysis",) else where[:2] for where in addresses)
-        exists = (
-            where
-            for where in entries
-            if where == ("analysis",)
-            or (len(where) == 2 and where[0] != "units" and value_at(self.model.written, where) is not None)
-        )
-        return tuple(dict.fromkeys(exists))
+        """The entries that the addresses lie in. A given mesh's nodes and elements go by their numbers."""
+        written, found = self.model.written, list[Address]()
+        alone = {key for key, spec in fields_of(Model).items() if spec.kind.is_nested} - {"units"}
+        numbered = hand_meshes.existing(self.model, addresses)
+        for where in filter(None, addresses):
+            entries = written.get(str(where[0]), ())
+            if where[0] in alone or where in numbered:
+                found.append(where if where in numbered else where[:1])
+            elif len(where) > 1 and where[0] != "units":
+                found += [where[:2]] * (where[1] in (range(len(entries)) if isinstance(entries, list) else entries))
+        return tuple(dict.fromkeys(found))

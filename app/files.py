@@ -1,12 +1,14 @@
 """Opening and saving from the window. Nothing unsaved is dropped without a question."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMenu, QMessageBox, QWidget
 
 from plastica.app.document import Document
+from plastica.app.settings import user_settings
 from plastica.core.base.errors import ModelError, PlasticaError
 from plastica.core.model.reading import build, load, parse
 from plastica.core.verification.examples import example
@@ -14,9 +16,12 @@ from plastica.widgets.language import tr
 from plastica.widgets.start_page import BLANK_MODELS
 
 MOST_RECENT = 10
-FILTER = "Plastica models (*.toml)"
 
 Button = QMessageBox.StandardButton
+
+
+def _models() -> str:
+    return f"{tr('Plastica models')} (*.toml)"
 
 
 class Files:
@@ -24,14 +29,25 @@ class Files:
         self.parent, self.document = parent, document
         self.openers: dict[str, tuple[str, Callable[[Path], object]]] = {}
         """For other kinds of file, by suffix in lower case: the kind's name, and what opens one."""
-        self.settings = QSettings(QSettings.Format.IniFormat, QSettings.Scope.UserScope, "plastica", "plastica")
+        self.settings = user_settings()
 
     def recent(self) -> list[str]:
         return [path for path in map(str, self.settings.value("recent", [], list)) if Path(path).is_file()]  # type: ignore[call-overload]
 
+    def list_recent_in(self, menu: QMenu) -> None:
+        def fill() -> None:
+            menu.clear()
+            for path in self.recent():
+                menu.addAction(path.replace("&", "&&"), partial(self.open, path))
+            if menu.isEmpty():
+                menu.addAction(tr("None yet")).setEnabled(False)
+
+        menu.aboutToShow.connect(fill)
+        fill()
+
     def new(self, kind: str) -> None:
         if self.may_discard():
-            self.document.open(build(**BLANK_MODELS[kind][1]), "Untitled")
+            self.document.open(build(**BLANK_MODELS[kind][1]), tr("Untitled"))
 
     def open_example(self, name: str) -> None:
         if self.may_discard():
@@ -39,7 +55,7 @@ class Files:
 
     def choose_and_open(self) -> None:
         every = " ".join(f"*{suffix}" for suffix in (".toml", *self.openers))
-        kinds = [f"{tr('All that Plastica reads')} ({every})", FILTER]
+        kinds = [f"{tr('All that Plastica reads')} ({every})", _models()]
         kinds += [f"{kind} (*{suffix})" for suffix, (kind, _) in self.openers.items()]
         if path := QFileDialog.getOpenFileName(self.parent, tr("Open a model"), self.folder(), ";;".join(kinds))[0]:
             self.open(path)
@@ -55,7 +71,7 @@ class Files:
                 return
             model = load(path)
         except PlasticaError as error:
-            self.tell(f"{path.name} cannot be opened.", error)
+            self.tell(tr("{name} cannot be opened.", name=path.name), error)
             return
         self._remember(path)
         self.document.open(model, path.stem, path)
@@ -64,7 +80,7 @@ class Files:
         return self._write(self.document.path) if self.document.path else self.save_as()
 
     def save_as(self) -> bool:
-        dialog = QFileDialog(self.parent, "Save the model", self.folder(), FILTER)
+        dialog = QFileDialog(self.parent, tr("Save the model"), self.folder(), _models())
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix("toml")
         dialog.selectFile(f"{self.document.name}.toml")
@@ -73,7 +89,7 @@ class Files:
     def may_discard(self) -> bool:
         if not self.document.is_modified:
             return True
-        box = self._box(QMessageBox.Icon.Question, f"Save the changes to {self.document.name}?")
+        box = self.box(QMessageBox.Icon.Question, tr("Save the changes to {name}?", name=self.document.name))
         box.setStandardButtons(Button.Save | Button.Discard | Button.Cancel)
         answer = box.exec()
         return answer == Button.Discard or (answer == Button.Save and self.save())
@@ -82,7 +98,7 @@ class Files:
         try:
             self.document.save(path)
         except ModelError as error:
-            self.tell("The model was not saved.", error)
+            self.tell(tr("The model was not saved."), error)
             return False
         self._remember(path)
         return True
@@ -93,11 +109,11 @@ class Files:
     def _remember(self, path: Path) -> None:
         self.settings.setValue("recent", list(dict.fromkeys([str(path), *self.recent()]))[:MOST_RECENT])
 
-    def _box(self, kind: QMessageBox.Icon, text: str) -> QMessageBox:
+    def box(self, kind: QMessageBox.Icon, text: str) -> QMessageBox:
         box = QMessageBox(kind, "Plastica", text, parent=self.parent)
         box.setTextFormat(Qt.TextFormat.PlainText)
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         return box
 
     def tell(self, headline: str, error: PlasticaError) -> None:
-        self._box(QMessageBox.Icon.Warning, "\n\n".join([headline, *map(str, error.problems[:6])])).open()
+        self.box(QMessageBox.Icon.Warning, "\n\n".join([headline, *map(str, error.problems[:6])])).open()

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QStackedWidget, QToolBar, QWidget
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QSizePolicy, QStackedWidget, QToolBar, QToolButton, QWidget
 
-from plastica.app.actions import MENUS, Command, Commands
+from plastica.app.actions import Command, Commands
 from plastica.app.document import Document
 from plastica.app.features import install_all
 from plastica.app.files import Files
@@ -15,55 +16,90 @@ from plastica.app.presenter import Presenter
 from plastica.app.runs import Runs
 from plastica.app.workspace import Area, Workspace
 from plastica.core.base.errors import ModelError
-from plastica.core.model import edits, starters
+from plastica.core.model import starters
+from plastica.widgets.dialogs import SetupDialog, TemplateDialog
 from plastica.widgets.editor import Edit
 from plastica.widgets.language import tr
 from plastica.widgets.section_designer import SectionDesigner
 from plastica.widgets.start_page import StartPage, application_icon
 from plastica.widgets.theme import MUTED, having, plain_label
-from plastica.widgets.viewport.tools import TOOLS
+from plastica.widgets.wording import explanation
+
+Condition = Callable[[], object]
+
+
+def always() -> bool:
+    return True
 
 
 class MainWindow(QMainWindow):
     closing = Signal()
     """The window is about to go: end threads and child processes."""
+    succeeded = Signal(QMainWindow)
+    """Another window, in another theme or language, has taken over the document."""
 
-    def __init__(self) -> None:
+    def __init__(self, document: Document | None = None, runs: Runs | None = None) -> None:
         super().__init__()
-        having(self, windowTitle="Plastica", windowIcon=application_icon())
-        self.document, self.runs = Document(), Runs()
+        having(self, windowTitle="Plastica", windowIcon=application_icon(), acceptDrops=True)
+        self.document, self.runs = document or Document(), runs or Runs()
         self.files = Files(self, self.document)
         self.start_page, self.workspace, self.pages = StartPage(), Workspace(self.document), QStackedWidget()
         self.presenter = Presenter(self.document, self.runs, self.workspace)
         self.designer: SectionDesigner | None = None
+        self.is_succeeded = False
+        self.unfinished: list[Callable[[], bool]] = [self.workspace.inspector.finish_editing]
+        """Each takes in what is being typed somewhere, and says whether the model accepted it."""
         self.pages.addWidget(self.start_page)
         self.pages.addWidget(self.workspace)
         self.setCentralWidget(self.pages)
-        self.toolbar = QToolBar("Tools", movable=False, iconSize=QSize(22, 22))
+        self.toolbar = QToolBar(tr("Tools"), movable=False, iconSize=QSize(22, 22))
         self.toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         self.addToolBar(self.toolbar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.commands = Commands(self, self.toolbar)
-        self._conditions: dict[str, Callable[[], object]] = {}
-        for title, commands in MENUS.items():
-            for command in commands:
-                self.commands.add(title, command)
+        self.commands = Commands(self)
+        self._enabled: dict[str, Condition] = {}
+        self._checked: dict[str, Condition] = {}
         self._build_status_bar()
-        self._connect_commands()
+        self._bind_commands()
         self._connect_parts()
         self.resize(QSize(1366, 860).boundedTo(self.screen().availableSize()))
         self.features = install_all(self)
+        self.commands.fill(self.toolbar)
         self._show_page(self.start_page)
+        if self.document.name:
+            self._take_over()
+
+    @property
+    def is_open(self) -> bool:
+        return self.pages.currentWidget() is self.workspace
+
+    def bind(
+        self,
+        name: str,
+        handler: Callable[[], object],
+        enabled: Condition | None = None,
+        checked: Condition | None = None,
+    ) -> QAction:
+        """By default a command is enabled while a model is open. `update_commands` asks the conditions again."""
+        action = self.commands[name]
+        action.triggered.connect(lambda _=False: (handler(), self.is_succeeded or self.update_commands()))
+        if enabled:
+            self._enabled[name] = enabled
+        if checked:
+            action.setCheckable(True)
+            self._checked[name] = checked
+        return action
 
     def add_command(
-        self, menu: str, command: Command, handler: Callable[[], object], enabled: Callable[[], object] | None = None
+        self,
+        menu: str,
+        command: Command,
+        handler: Callable[[], object],
+        enabled: Condition | None = None,
+        checked: Condition | None = None,
     ) -> QAction:
-        """By default it is enabled while a model is open. `update_commands` asks `enabled` again."""
-        action = self.commands.add(menu, command)
-        action.triggered.connect(lambda _=False: handler())
-        if enabled:
-            self._conditions[command.name] = enabled
-        return action
+        self.commands.add(menu, command)
+        return self.bind(command.name, handler, enabled, checked)
 
     def add_panel(self, name: str, title: str, panel: QWidget, area: Area, menu: str = "&View/&Panels") -> QAction:
         """A tab that is closed until its command, or `workspace.show_panel`, opens it."""
@@ -71,106 +107,96 @@ class MainWindow(QMainWindow):
         return self.add_command(menu, Command(name, title, ""), partial(self.workspace.show_panel, panel))
 
     def _build_status_bar(self) -> None:
-        self.hint, self.pointer, self.units, self.activity = (plain_label("", MUTED) for _ in range(4))
+        self.hint, self.pointer, self.activity = (plain_label("", MUTED) for _ in range(3))
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.progress = having(QProgressBar(), maximumWidth=140, maximumHeight=14, textVisible=False)
+        self.units = having(QToolButton(), autoRaise=True, toolTip=tr("Units that values are shown in"))
         self.statusBar().addWidget(self.hint, 1)
         for widget in (self.pointer, self.activity, self.progress, self.units):
             widget.setContentsMargins(8, 0, 8, 0)
             self.statusBar().addPermanentWidget(widget)
 
-    def _connect_commands(self) -> None:
-        inspector = self.workspace.inspector
-        handlers = {
-            "home": self._toggle_start_page,
-            "open": self.files.choose_and_open,
-            "save": lambda: (inspector.finish_editing(), self.files.save()),
-            "save_as": lambda: (inspector.finish_editing(), self.files.save_as()),
-            "quit": self.close,
-            "undo": self.document.undo,
-            "redo": self.document.redo,
-            "delete": self._delete,
-            "fit": self.workspace.viewport.reset_view,
-            "designer": self._design_section,
-            "run": self._run,
-            "collapse": lambda: self._run(edit=("Push to collapse", starters.push_to_collapse)),
-            "pause": lambda: self.runs.pause(not self.runs.is_paused),
-            "step": lambda: self.runs.step() if self.runs.is_running else self._run(one_step=True),
-            "stop": self.runs.stop,
-            **{name: partial(self._choose_tool, name) for name in TOOLS},
-        }
-        tools = QActionGroup(self)
-        for name, action in self.commands.items():
-            action.triggered.connect(lambda _=False, handler=handlers[name]: handler())
-            action.setCheckable(name in (*TOOLS, "pause"))
-            if name in TOOLS:
-                tools.addAction(action)
+    def _bind_commands(self) -> None:
+        document, runs = self.document, self.runs
+        self.bind("home", self._toggle_start_page, always)
+        self.bind("template", self._from_template, always)
+        self.bind("open", self.files.choose_and_open, always)
+        self.bind("save", lambda: (self.finish_editing(), self.files.save()))
+        self.bind("save_as", lambda: (self.finish_editing(), self.files.save_as()))
+        self.bind("quit", self.close, always)
+        self.bind("undo", document.undo, lambda: self.is_open and document.done)
+        self.bind("redo", document.redo, lambda: self.is_open and document.undone)
+        self.bind("designer", self.design_section)
+        self.bind("setup", self._set_up, lambda: self.is_open and not runs.is_running)
+        self.bind("run", self.run, lambda: self.is_open and (not runs.is_running or runs.is_paused))
+        collapse = partial(self.run, edit=(tr("Push to collapse"), starters.push_to_collapse))
+        self.bind("collapse", collapse, lambda: self.is_open and not runs.is_running)
+        self.bind("pause", lambda: runs.pause(not runs.is_paused), lambda: runs.is_running, lambda: runs.is_paused)
+        self.bind("step", lambda: runs.step() if runs.is_running else self.run(one_step=True))
+        self.bind("stop", runs.stop, lambda: runs.is_running)
+        self.files.list_recent_in(self.commands.menu("&File/Open &recent"))
 
     def _connect_parts(self) -> None:
-        start, workspace = self.start_page, self.workspace
+        start, workspace, document = self.start_page, self.workspace, self.document
         start.new_requested.connect(self.files.new)
+        start.template_requested.connect(self._from_template)
         start.open_requested.connect(self.files.choose_and_open)
         start.file_chosen.connect(self.files.open)
         start.example_chosen.connect(self.files.open_example)
-        self.document.replaced.connect(self._opened)
-        for signal in (
-            self.document.changed,
-            self.document.selection_changed,
-            self.document.saved,
-            self.runs.state_changed,
-        ):
+        document.replaced.connect(self._opened)
+        for signal in (document.changed, document.selection_changed, document.saved, self.runs.state_changed):
             signal.connect(self.update_commands)
         self.presenter.progress.connect(self._show_progress)
-        workspace.tree.add_requested.connect(self._add)
-        workspace.tree.itemDoubleClicked.connect(lambda: self._design_section() if self._selected_section() else None)
         workspace.banner.offer.clicked.connect(self._follow_branch)
+        workspace.viewport.state_changed.connect(self.update_commands)
         workspace.viewport.hint_changed.connect(self.hint.setText)
         workspace.viewport.pointer_moved.connect(self.pointer.setText)
-        workspace.viewport.tool_left.connect(self.commands["select"].trigger)
 
     def _show_page(self, page: StartPage | Workspace) -> None:
-        self.start_page.show_recent(self.files.recent())
+        if page is self.start_page:
+            self.start_page.show_recent(self.files.recent())
         self.pages.setCurrentWidget(page)
         self.toolbar.setVisible(bool(self.document.name))
         self.statusBar().setVisible(page is self.workspace)
         self.update_commands()
 
     def _toggle_start_page(self) -> None:
-        is_back = self.pages.currentWidget() is self.start_page and self.document.name
-        self._show_page(self.workspace if is_back else self.start_page)
+        self._show_page(self.workspace if not self.is_open and self.document.name else self.start_page)
 
     def _opened(self) -> None:
         self.runs.forget()
         self.presenter.clear()
+        self._show_model()
+
+    def _show_model(self) -> None:
         self._show_page(self.workspace)
+        self.workspace.viewport.start_afresh()
         self.commands["select"].trigger()
-        self.workspace.viewport.reset_view()
+
+    def _take_over(self) -> None:
+        self._show_model()
+        self.document.changed.emit()
+        if self.runs.model:
+            self.runs.ended.emit()
 
     def update_commands(self) -> None:
-        document, runs = self.document, self.runs
-        is_open = self.pages.currentWidget() is self.workspace
-        enabled = {
-            "undo": bool(document.done),
-            "redo": bool(document.undone),
-            "delete": any(len(where) == 2 for where in document.selection),
-            "run": not runs.is_running or runs.is_paused,
-            "collapse": not runs.is_running,
-            "pause": runs.is_running,
-            "stop": runs.is_running,
-            **dict.fromkeys(("regions", "hole", "curves"), document.model.space == "plane"),
-        }
+        document, runs, is_open = self.document, self.runs, self.is_open
         for name, action in self.commands.items():
-            usual = name in ("home", "open", "quit") or (is_open and enabled.get(name, True))
-            action.setEnabled(bool(self._conditions[name]()) if name in self._conditions else usual)
-        self.commands["home"].setIconText("Start" if is_open else "Back")
-        self.commands["pause"].setChecked(runs.is_paused)
-        for name, history in (("undo", document.done), ("redo", document.undone)):
+            action.setEnabled(bool(self._enabled[name]()) if name in self._enabled else is_open)
+        for name, is_checked in self._checked.items():
+            self.commands[name].setChecked(bool(is_checked()))
+        for path, button in self.commands.drop_downs.items():
+            button.setEnabled(is_open)
+            button.setChecked(
+                any(each.isChecked() and each.property("is_tool") for each in self.commands.menu(path).actions())
+            )
+        self.commands["home"].setIconText(tr("Start") if is_open else tr("Back"))
+        for name, text, history in (("undo", tr("&Undo"), document.done), ("redo", tr("&Redo"), document.undone)):
             last = history[-1][0].replace("&", "&&") if history else ""
-            self.commands[name].setText(f"&{name.capitalize()} {last[:1].lower()}{last[1:]}")
+            self.commands[name].setText(f"{text} {last[:1].lower()}{last[1:]}".strip())
         self.setWindowTitle(f"{document.name}{'*' * document.is_modified} – Plastica" if document.name else "Plastica")
-        units = document.model.units
-        self.units.setText(f"{units.force}, {units.length}" if units else "no units")
         self.workspace.viewport.is_busy = runs.is_running and not runs.is_paused
+        self.workspace.show_run(runs.model is not None)
         for widget in (self.activity, self.progress):
             widget.setVisible(runs.is_running)
 
@@ -179,70 +205,84 @@ class MainWindow(QMainWindow):
         self.progress.setRange(0, total)
         self.progress.setValue(done)
 
-    def _choose_tool(self, name: str) -> None:
-        self.presenter.show_model()
-        self.workspace.viewport.set_tool(name)
-        self.workspace.viewport.setFocus()
+    def finish_editing(self) -> bool:
+        return all([finish() for finish in self.unfinished])  # noqa: C419 - each must be called
 
-    def _apply(self, label: str, edit: Edit) -> bool:
+    def apply(self, label: str, edit: Edit) -> bool:
+        """A refusal is shown over the picture."""
         try:
             self.document.apply(label, edit)
         except ModelError as error:
-            self.hint.setText(f"Not done: {error.problems[0].message} {error.problems[0].fix}")
+            self.tell(explanation(error))
             return False
         return True
 
-    def _add(self, table: str) -> None:
-        if table in TOOLS:
-            self.commands[table].trigger()
-        else:
-            self._apply(f"Add to {table}", partial(starters.add_entry, table=table))
+    def tell(self, text: str) -> None:
+        self.hint.setText(text)
+        self.workspace.viewport.notice = text
+        self.workspace.viewport.update()
 
-    def _selected_section(self) -> str | None:
-        return next((str(where[1]) for where in self.document.selection if where[0] == "sections"), None)
+    def _from_template(self) -> None:
+        if self.files.may_discard():
+            dialog = TemplateDialog(self)
+            dialog.made.connect(lambda model: self.document.open(model, tr(model.title), unsaved=True))
+            dialog.open()
 
-    def _design_section(self) -> None:
+    def _set_up(self) -> None:
+        self.finish_editing()
+        dialog = SetupDialog(self, self.document)
+        dialog.run_requested.connect(self.run)
+        dialog.open()
+
+    def design_section(self) -> None:
         """Open the designer on the selected section, or the last, or a new one."""
-        if not self.document.model.sections:
-            self._add("sections")
-        self.document.select([("sections", self._selected_section() or list(self.document.model.sections)[-1])])
+        document = self.document
+        if not document.model.sections:
+            self.apply(tr("Add"), partial(starters.add_entry, table="sections"))
+        chosen = [where for where in document.selection if where[0] == "sections"]
+        document.select(chosen[:1] or [("sections", list(document.model.sections)[-1])])
         if self.designer is None:
-            self.designer = SectionDesigner(self.document, self)
+            self.designer = SectionDesigner(document, self)
             self.designer.addActions([self.commands["undo"], self.commands["redo"]])
-            self.document.changed.connect(self.designer.refresh)
-            self.document.selection_changed.connect(self.designer.refresh)
+            for signal in (document.changed, document.selection_changed, document.units_changed):
+                signal.connect(self.designer.refresh)
         self.designer.show()
         self.designer.refresh()
-
-    def _delete(self) -> None:
-        doomed = [where for where in self.document.selection if len(where) == 2]
-        if self._apply("Delete", partial(edits.delete, addresses=doomed)):
-            self.document.select([])
 
     def _follow_branch(self) -> None:
         if self.presenter.other_branch:
             index, branch = self.presenter.other_branch
-            self._run(edit=("Follow the other branch", partial(starters.follow_branch, index=index, branch=branch)))
+            self.run(edit=(tr("Follow the other branch"), partial(starters.follow_branch, index=index, branch=branch)))
 
-    def _run(self, one_step: bool = False, edit: tuple[str, Edit] | None = None) -> None:
+    def run(self, one_step: bool = False, edit: tuple[str, Edit] | None = None) -> None:
         if self.runs.is_running:
             self.runs.pause(False)
-        elif not self.workspace.inspector.finish_editing():
-            self.hint.setText("The form holds a value that was refused. Correct it, or select something else.")
-        elif edit is None or self._apply(*edit):
+        elif not self.finish_editing():
+            self.tell(tr("The form holds a value that was refused. Correct it, or select something else."))
+        elif edit is None or self.apply(*edit):
             self.commands["select"].trigger()
             self.runs.forget()
             self.presenter.clear()
             QTimer.singleShot(30, self, self.workspace.viewport.prepare_to_move)
             self.runs.start(self.document.model, self.document.path, one_step)
 
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        for path in [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()][:1]:
+            QTimer.singleShot(0, self, partial(self.files.open, path))  # a question must not hold the drag's source
+            event.acceptProposedAction()
+
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.workspace.inspector.finish_editing()
-        if not self.files.may_discard():
-            event.ignore()
-            return
-        self.closing.emit()
-        self.runs.forget()
-        self.presenter.clear()
+        if not self.is_succeeded:
+            self.finish_editing()
+            if not self.files.may_discard():
+                event.ignore()
+                return
+            self.closing.emit()
+            self.runs.forget()
+            self.presenter.clear()
         self.workspace.viewport.close_renderer()
         event.accept()

@@ -2,11 +2,13 @@
 
 from typing import Literal, get_args
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from plastica.app.document import Document
 from plastica.core.base.errors import Problem
+from plastica.core.meshing.outlines import check_outlines
+from plastica.core.model.checks import check_model
 from plastica.widgets.banner import Banner
 from plastica.widgets.inspector import Inspector
 from plastica.widgets.language import tr
@@ -15,19 +17,25 @@ from plastica.widgets.plots import ConvergencePlot, PathPlot
 from plastica.widgets.problems_list import ProblemsList
 from plastica.widgets.replay_bar import ReplayBar
 from plastica.widgets.theme import having
+from plastica.widgets.tool_options import ToolOptionsBar
 from plastica.widgets.viewport.viewport import Viewport
 
 Area = Literal["left", "right", "plots", "bottom"]
+
+MOST_CHECKED_AT_ONCE = 1000
+"""A model with more members is checked when the user pauses."""
+PAUSE_MILLISECONDS = 1000
 
 
 class Workspace(QSplitter):
     def __init__(self, document: Document) -> None:
         super().__init__()
         having(self, handleWidth=1, childrenCollapsible=False)
+        self.document = document
         self.tree, self.viewport, self.inspector = ModelTree(document), Viewport(document), Inspector(document)
-        self.banner, self.replay = Banner(), ReplayBar()
+        self.banner, self.replay, self.options = Banner(), ReplayBar(), ToolOptionsBar(self.viewport)
         self.path_plot, self.convergence, self.problems = PathPlot(), ConvergencePlot(), ProblemsList()
-        self.log = QPlainTextEdit(readOnly=True, maximumBlockCount=2000)
+        self.log = having(QPlainTextEdit(readOnly=True, maximumBlockCount=2000), accessibleName=tr("Log"))
         self.areas = {area: QTabWidget(documentMode=True, tabBarAutoHide=True) for area in get_args(Area)}
         self.tabs = self.areas["bottom"]
         for area, widget, title in (
@@ -40,25 +48,30 @@ class Workspace(QSplitter):
         ):
             self.areas[area].addTab(widget, title)
         self._panels: dict[QWidget, tuple[str, Area]] = {}
+        self._check_later = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
+        self._check_later.timeout.connect(self._check_now)
 
         picture = QWidget()
         column = self.picture_column = having(QVBoxLayout(picture), spacing=0)
         column.setContentsMargins(0, 0, 0, 0)
-        for part in (self.banner, self.viewport, self.replay):
+        for part in (self.banner, self.options, self.viewport, self.replay):
             column.addWidget(part, stretch=part is self.viewport)
-        top = _split(Qt.Orientation.Horizontal, {picture: 830, self.areas["right"]: 300}, grows=0)
-        bottom = _split(Qt.Orientation.Horizontal, {self.areas["plots"]: 660, self.tabs: 470}, grows=0)
-        self.addWidget(self.areas["left"])
-        self.addWidget(_split(Qt.Orientation.Vertical, {top: 520, bottom: 235}, grows=0))
+        bottom = _split(Qt.Orientation.Horizontal, {self.areas["plots"]: 500, self.tabs: 360})
+        middle = _split(Qt.Orientation.Vertical, {picture: 470, bottom: 200})
+        for widget in (self.areas["left"], middle, self.areas["right"]):
+            self.addWidget(widget)
         self.setStretchFactor(1, 1)
-        self.setSizes([230, 1130])
+        self.setSizes([200, 836, 330])
+        self.splitters = {"columns": self, "rows": middle, "bottom": bottom}
+        self.show_run(False)
 
         document.changed.connect(self.tree.refresh)
-        document.changed.connect(self.inspector.refresh)
         document.selection_changed.connect(self.tree.show_selection)
-        document.selection_changed.connect(self.inspector.refresh)
+        for signal in (document.changed, document.selection_changed, document.units_changed):
+            signal.connect(self.inspector.refresh)
         document.selection_changed.connect(self.viewport.update)
-        self.problems.chosen.connect(lambda problem: document.select(problem.culprits or [problem.where]))
+        document.units_changed.connect(self.viewport.set_looks)
+        self.problems.chosen.connect(lambda problem: document.select([*problem.culprits] or [problem.where]))
 
     def add_panel(self, panel: QWidget, title: str, area: Area) -> None:
         panel.setParent(self.areas[area])
@@ -72,21 +85,39 @@ class Workspace(QSplitter):
             tabs.addTab(panel, title)
         if in_front:
             tabs.setCurrentWidget(panel)
+            tabs.show()
 
     def hide_panel(self, panel: QWidget) -> None:
         tabs = self.areas[self._panels[panel][1]]
         tabs.removeTab(tabs.indexOf(panel))
 
+    def show_run(self, has_run: bool) -> None:
+        """Until there is a run, the plots and the replay bar give their room to the drawing and the tables."""
+        for widget in (self.areas["plots"], self.replay):
+            widget.setVisible(has_run)
+
+    def check_model(self) -> None:
+        if len(self.document.model.members) <= MOST_CHECKED_AT_ONCE:
+            self._check_now()
+        else:
+            self._check_later.start()
+
+    def _check_now(self) -> None:
+        model = self.document.model
+        problems = (*check_model(model), *check_outlines(model))
+        self.show_problems(list(model.source.locate(problems) if len(problems) < 100 else problems))
+
     def show_problems(self, problems: list[Problem]) -> None:
+        self._check_later.stop()
         self.problems.show_problems(list(dict.fromkeys(problems)))
         count = len(self.problems.problems)
-        self.tabs.setTabText(0, f"Problems ({count})" if count else "Problems")
+        self.tabs.setTabText(0, f"{tr('Problems')} ({count})" if count else tr("Problems"))
 
 
-def _split(orientation: Qt.Orientation, sizes: dict[QWidget, int], grows: int) -> QSplitter:
+def _split(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
     splitter = QSplitter(orientation, handleWidth=1, childrenCollapsible=False)
     for widget in sizes:
         splitter.addWidget(widget)
-    splitter.setStretchFactor(grows, 1)
+    splitter.setStretchFactor(0, 1)
     splitter.setSizes(list(sizes.values()))
     return splitter

@@ -13,21 +13,34 @@ settings.load_profile("seeded")
 def user(qtbot, qapp, tmp_path):
     """Someone at a fresh window. Afterwards no solver thread may be left."""
     from driver import User
-    from PySide6.QtCore import QSettings
+    from PySide6.QtCore import QLocale, QSettings
 
     from plastica.app.main_window import MainWindow
-    from plastica.widgets.theme import apply_theme
+    from plastica.app.settings import apply_settings, user_settings
+    from plastica.widgets.display import set_unit_system
+    from plastica.widgets.form import Form
+    from plastica.widgets.language import set_language
 
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
-    apply_theme(qapp)
+    QLocale.setDefault(QLocale.c())
+    for key, value in (("language", "en"), ("theme", "light")):
+        user_settings().setValue(key, value)
+    apply_settings()
     window = MainWindow()
     window.resize(1366, 900)
     window.show()
     window.activateWindow()
     qtbot.waitUntil(window.isActiveWindow)
-    yield User(qtbot, window)
+    yield (person := User(qtbot, window))
+    window = person.window
     thread = window.runs.thread_
     window.files.may_discard = lambda: True
+    while dialog := qapp.activeModalWidget():
+        dialog.reject()
     assert window.close()
     assert thread is None or not thread.isRunning()
     window.deleteLater()
+    QLocale.setDefault(QLocale.c())
+    set_language("en")
+    set_unit_system("")
+    Form.shows_expert = False

@@ -1,35 +1,50 @@
 """A form made from a declaration's fields. It knows kinds of value, and nothing of any one material or stage."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QCompleter,
     QFormLayout,
     QGridLayout,
     QHBoxLayout,
     QLineEdit,
     QPushButton,
+    QToolButton,
     QWidget,
 )
 
-from plastica.core.base.declaration import Choice, Data, Measure, OneOrMore, Reference
+from plastica.core.base.declaration import Choice, Reference
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address
+from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import FieldSpec, Kind, fields_of
-from plastica.core.base.units import UNITS
 from plastica.core.model.edits import value_at
 from plastica.core.model.model import Model
-from plastica.core.model.places import Components, Extents, Spots
+from plastica.core.model.places import Extents, Spots
 from plastica.core.model.starters import starter
-from plastica.widgets import notation
-from plastica.widgets.theme import MUTED, having, icon, plain_label, tooltip
+from plastica.core.sections.catalogue import Catalogue, profiles
+from plastica.widgets.field_text import FieldText
+from plastica.widgets.language import tr
+from plastica.widgets.theme import ACCENT, ERROR, MUTED, having, icon, mark_invalid, plain_label, tooltip
+from plastica.widgets.wording import explanation, label_of, summary_of
 
-NONE = "(none)"
+MOST_LISTED = 200
+"""More names than this are typed, with completion, instead of chosen."""
+LONGEST_LIST = 20_000
+EXPERT_KEYS = {
+    *("nodes", "gauss", "point_sections", "strain", "springs", "offsets", "stretches", "warping", "corner_radii"),
+    *("transverse", "plastic_nu", "iteration", "line_search", "criterion", "tolerance", "max_iterations", "solver"),
+    *("increment", "adaptive", "branch", "GJ", "shear_factor", "fibres", "deduct_bars", "torsion", "pull_back"),
+    *("unloading", "expansion", "relative_to", "stages", "R0", "cR1", "cR2"),
+}
+"""Folded away unless they are required or given. So is any field with the hint `expert`."""
 
 
 class Form(QWidget):
@@ -37,26 +52,62 @@ class Form(QWidget):
 
     changed = Signal(tuple, object, bool)
     """The address within the entry, the new value or None, and whether the form's own rows must change."""
+    pick_requested = Signal(tuple)
+    """The user would rather click the place that this field names."""
 
-    def __init__(self, model: Model, written: Any) -> None:
+    shows_expert: ClassVar[bool] = False
+
+    def __init__(self, model: Model, written: Any, can_pick: bool = False) -> None:
         super().__init__()
-        self.model, self.written = model, written
+        self.model, self.written, self.can_pick = model, written, can_pick
         self.editors: dict[Address, QWidget] = {}
+        self.unread: dict[Address, str] = {}
+        """Why the text of a field could not be read."""
+        self.fold: QToolButton | None = None
         self.rows = QFormLayout(self)
         self.rows.setContentsMargins(0, 0, 0, 0)
         self.rows.setVerticalSpacing(4)
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.reason = having(plain_label("", ERROR, wrap=True), visible=False)
+        self.rows.addRow(self.reason)
+        self._lines: dict[Address, QHBoxLayout] = {}
 
     def add_table(self, kind: Kind, where: Address = (), only: tuple[str, ...] = ()) -> None:
         written = value_at(self.written, where) or {}
-        choice, declaration = kind.mark(Choice), kind.declaration(written)
+        choice, declaration, folded = kind.mark(Choice), kind.declaration(written), []
         if choice and not where:
             self._add_chooser(choice.tag or "kind", kind, where, optional=False)
         specs = fields_of(declaration).items() if declaration else ()
         for key, spec in sorted(specs, key=lambda pair: not pair[1].required):
-            hidden = spec.hints.get("space_only") and self.model.space == "plane" and key not in written
-            if not (hidden or (choice and key == choice.tag) or (only and key not in only)):
+            hidden = spec.hints.get("space_only") and self.model.translations == 2 and key not in written
+            if hidden or (choice and key == choice.tag) or (only and key not in only):
+                continue
+            if declaration is Catalogue and key == "name":
+                spec = replace(spec, hints={"suggest": "profiles"})
+            if (key in EXPERT_KEYS or spec.hints.get("expert")) and not (where or spec.required or key in written):
+                folded.append(spec)
+            else:
                 self.add_field(spec, (*where, key))
+        if folded:
+            self._add_fold(folded)
+
+    def _add_fold(self, specs: list[FieldSpec]) -> None:
+        """Its rows are made when it is first opened."""
+        fold = self.fold = having(QToolButton(), text=tr("Expert options"), checkable=True, autoRaise=True)
+        fold.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.rows.addRow(fold)
+
+        def toggle(is_open: bool) -> None:
+            Form.shows_expert = is_open
+            fold.setIcon(icon("chevron-down" if is_open else "chevron-right", ACCENT))
+            while is_open and specs:
+                self.add_field(specs[0], (specs.pop(0).key,))
+            for row in range(self.rows.getWidgetPosition(fold)[0] + 1, self.rows.rowCount()):  # type: ignore[index]
+                self.rows.setRowVisible(row, is_open)
+
+        fold.setChecked(Form.shows_expert)
+        toggle(Form.shows_expert)
+        fold.toggled.connect(toggle)
 
     def add_field(self, spec: FieldSpec, where: Address) -> None:
         kind, value = spec.kind, value_at(self.written, where)
@@ -66,99 +117,103 @@ class Form(QWidget):
             if value is not None:
                 self.add_table(kind, where)
         elif kind.base is dict:
-            self._add_factors(spec, where)
+            (self._add_factors if spec.key in ("loads", "factors") else self._add_named)(spec, where)
         elif kind.items and kind.items[0].is_nested:
             self._add_list(spec, where)
-        elif kind.options or reference:
-            options = list(getattr(self.model, reference.table)) if reference else self._in_this_space(kind.options)
-            self._add_combo(spec, where, options)
+        elif kind.options:
+            self._add_combo(spec, where, {tr(str(each)): each for each in self._in_this_space(kind.options)})
+        elif reference and len(names := getattr(self.model, reference.table)) <= MOST_LISTED:
+            self._add_combo(spec, where, {name: name for name in names})
         elif len(kind.items) == 1 and kind.items[0].options:
             self._add_ticks(spec, where)
         elif kind.base is bool:
-            box = having(QCheckBox(), checked=spec.default if value is None else value)
-            box.toggled.connect(
-                lambda ticked: self.changed.emit(where, None if ticked == spec.default else ticked, False)
-            )
-            self._add_row(spec.key, where, box, spec.description)
+            box = having(QCheckBox(), checked=bool(spec.default if value is None else value))
+            box.toggled.connect(lambda on: self.changed.emit(where, None if on == spec.default else on, False))
+            self._add_row(label_of(spec.key), where, box, spec.description)
         else:
-            self._add_text(spec, where)
+            self._add_text(spec, where, label_of(spec.key))
 
-    def mark_invalid(self, where: Address | None) -> None:
-        """Mark the editor nearest to an address, and clear the others."""
+    def mark_invalid(self, where: Address | None, reason: str = "") -> None:
+        """Mark the editor nearest to an address, with the reason under it, and clear the others."""
+        if self.unread:
+            where, reason = next(reversed(self.unread.items()))
         inside = [key for key in self.editors if where is not None and where[: len(key)] == key]
+        nearest = max(inside, key=len, default=None)
         for key, editor in self.editors.items():
-            editor.setProperty("invalid", key == max(inside, key=len, default=None))
-            editor.style().polish(editor)
+            mark_invalid(editor, key == nearest or key in self.unread)
+        self.reason.setText(reason)
+        self.rows.takeRow(self.reason)
+        above = -1 if nearest is None else self.rows.getLayoutPosition(self._lines[nearest])[0]  # type: ignore[index]
+        self.rows.insertRow(above + 1, self.reason)
+        self.reason.setVisible(bool(reason))
 
-    def _add_row(
-        self, title: str, where: Address, editor: QWidget, description: str, beside: QWidget | None = None
-    ) -> None:
+    def _add_row(self, title: str, where: Address, editor: QWidget, description: str, *beside: QWidget) -> None:
         editor.setObjectName(".".join(map(str, where)))
-        editor.setAccessibleName(description or title)
+        editor.setAccessibleName(title)
+        editor.setAccessibleDescription(description := tr(description.replace("`", "")))
         self.editors[where] = editor
-        label = plain_label(title.replace("_", " "))
-        label.setIndent(12 * (sum(isinstance(key, str) for key in where) - 1))
+        label = plain_label(title if len(title) <= 24 else f"{title[:23]}…")
+        label.setIndent(10 * max(0, sum(isinstance(key, str) for key in where) - 1))
         for widget in (label, editor):
             widget.setToolTip(tooltip(description))
-        line = having(QHBoxLayout(), spacing=5)
+        line = self._lines[where] = having(QHBoxLayout(), spacing=4)
         line.addWidget(editor, 1)
-        if beside:
-            line.addWidget(beside)
+        for widget in beside:
+            line.addWidget(widget)
         self.rows.addRow(label, line)
 
     def _in_this_space(self, options: tuple[str, ...]) -> list[str]:
-        return [each for each in options if each not in DOFS or each in DOFS_OF["plane"] or self.model.space != "plane"]
+        plane = DOFS_OF[self.model.space] if self.model.translations == 2 else DOFS
+        return [each for each in options if each not in DOFS or each in plane]
 
-    def _combo(self, options: list[str], current: str, chosen: Callable[[str], None]) -> QComboBox:
-        combo = having(QComboBox(), minimumContentsLength=6, focusPolicy=Qt.FocusPolicy.StrongFocus)
+    def _combo(self, options: Mapping[str, Any], current: Any, chosen: Callable[[Any], None]) -> QComboBox:
+        combo = having(_Combo(), minimumContentsLength=6, focusPolicy=Qt.FocusPolicy.StrongFocus, maxVisibleItems=20)
         combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        combo.addItems(options if current in options else [current, *options])
-        combo.setCurrentText(current)
-        combo.currentTextChanged.connect(chosen)
+        if current not in options.values():
+            options = {tr("(none)") if current is None else str(current): current, **options}
+        values = list(options.values())
+        combo.addItems(list(options))
+        combo.setCurrentIndex(values.index(current))
+        combo.currentIndexChanged.connect(lambda index: chosen(values[index]))
         return combo
 
-    def _add_combo(self, spec: FieldSpec, where: Address, options: list[str]) -> None:
-        may_be_empty = not spec.required and spec.default is None
-        current = value_at(self.written, where) or spec.default or NONE
-        # Other fields' units may follow from this one.
-        combo = self._combo(
-            [NONE] * may_be_empty + options,
-            current,
-            lambda text: self.changed.emit(where, None if text == NONE else text, True),
-        )
-        self._add_row(spec.key, where, combo, spec.description)
+    def _add_combo(self, spec: FieldSpec, where: Address, options: Mapping[str, Any]) -> None:
+        none = {tr("(none)"): None} if not spec.required and spec.default is None else {}
+        current = value_at(self.written, where) or spec.default
+        combo = self._combo({**none, **options}, current, lambda value: self.changed.emit(where, value, True))
+        self._add_row(label_of(spec.key), where, combo, spec.description)
 
-    def _add_chooser(self, title: str, kind: Kind, where: Address, optional: bool, description: str = "") -> None:
-        written, choice = value_at(self.written, where), kind.mark(Choice)
+    def _add_chooser(self, key: str, kind: Kind, where: Address, optional: bool, description: str = "") -> None:
+        choice, is_given = kind.mark(Choice), value_at(self.written, where) is not None
 
-        def choose(text: str) -> None:
-            self.changed.emit(where, None if text == NONE else starter(self.model, kind, text, written), True)
+        def choose(name: str | None) -> None:
+            new = None if name is None else starter(self.model, kind, name, value_at(self.written, where))
+            self.changed.emit(where, new, True)
 
         if choice:
-            current = NONE if written is None else choice.kind_of(written)
-            editor: QWidget = self._combo([NONE] * optional + list(choice.kinds), current, choose)
-            description = description or (kind.declaration(written).__doc__ or "").splitlines()[0]
+            written, none = value_at(self.written, where) or {}, {tr("(none)"): None} if optional else {}
+            options = {**none, **{tr(name): name for name in choice.kinds}}
+            editor: QWidget = self._combo(options, choice.kind_of(written) if is_given else None, choose)
+            description = description or summary_of(kind.declaration(written))
         else:
-            editor = box = having(QCheckBox(), checked=written is not None)
-            box.toggled.connect(lambda ticked: choose("" if ticked else NONE))
-        self._add_row(title, where or (title,), editor, description)
+            editor = box = having(QCheckBox(), checked=is_given)
+            box.toggled.connect(lambda ticked: choose("" if ticked else None))
+        self._add_row(label_of(key), where or (key,), editor, description)
 
     def _add_ticks(self, spec: FieldSpec, where: Address) -> None:
-        value = value_at(self.written, where) or []
-        ticked, holder = [value] if isinstance(value, str) else value, QWidget()
-        grid = QGridLayout(holder)
+        value = value_at(self.written, where)
+        ticked, holder = [value] if isinstance(value, str) else value or spec.default or (), QWidget()
+        grid = having(QGridLayout(holder), spacing=2)
         grid.setContentsMargins(0, 0, 0, 0)
-        boxes = {
-            name: having(QCheckBox(name), checked=name in ticked)
-            for name in self._in_this_space(spec.kind.items[0].options)
-        }
+        names = dict.fromkeys([*self._in_this_space(spec.kind.items[0].options), *ticked])
+        boxes = {name: having(QCheckBox(name), checked=name in ticked) for name in names}
         for index, (name, box) in enumerate(boxes.items()):
             box.setObjectName(".".join(map(str, (*where, name))))
             box.toggled.connect(
                 lambda: self.changed.emit(where, [key for key in boxes if boxes[key].isChecked()] or None, False)
             )
-            grid.addWidget(box, *divmod(index, 3))
-        self._add_row(spec.key, where, holder, spec.description)
+            grid.addWidget(box, *divmod(index, 3 if max(map(len, boxes)) < 4 else 1))
+        self._add_row(label_of(spec.key), where, holder, spec.description)
 
     def _add_factors(self, spec: FieldSpec, where: Address) -> None:
         """A line for each load case."""
@@ -169,61 +224,103 @@ class Form(QWidget):
             factors[case] = value
             self.changed.emit(where, {key: each for key, each in factors.items() if each is not None}, False)
 
-        self.rows.addRow(plain_label("factor on each load case", MUTED))
+        self.rows.addRow(plain_label(tr("factor on each load case"), MUTED))
         for case in dict.fromkeys((*self.model.cases, *(self.model.combinations if where else ()), *factors)):
-            line = _Line(notation.to_text(factors.get(case)), "0")
-            line.entered.connect(partial(lambda case, text: change(case, notation.scalar_from_text(text)), case))
+            text = FieldText(self.model, spec.kind.items[0])
+            line = self._line((*where, case), text, factors.get(case), 0, partial(change, case))
             self._add_row(case, (*where, case), line, spec.description)
 
+    def _button(self, where: Address, new: Any) -> QPushButton:
+        """Adds `new`, or with None removes what is there."""
+        button = QPushButton(icon("minus"), tr("Remove")) if new is None else QPushButton(icon("plus"), tr("Add"))
+        button.setAutoDefault(False)
+        button.clicked.connect(partial(self.changed.emit, where, new, True))
+        return button
+
     def _add_list(self, spec: FieldSpec, where: Address) -> None:
-        entries = value_at(self.written, where) or []
-        for index in range(len(entries) + 1):
-            is_new = index == len(entries)
-            button = QPushButton(icon("plus" if is_new else "minus"), "Add" if is_new else "Remove")
-            new = starter(self.model, spec.kind.items[0]) if is_new else None
-            button.clicked.connect(partial(self.changed.emit, (*where, index), new, True))
+        count, item, title = len(value_at(self.written, where) or []), spec.kind.items[0], label_of(spec.key)
+        for index in range(count):
             self._add_row(
-                spec.key if is_new else f"{spec.key.removesuffix('s')} {index + 1}",
-                (*where, index),
-                button,
-                spec.description,
+                f"{title} {index + 1}", (*where, index), self._button((*where, index), None), spec.description
             )
-            if not is_new:
-                self.add_table(spec.kind.items[0], (*where, index))
+            if choice := item.mark(Choice):
+                self._add_chooser(choice.tag or "kind", item, (*where, index), optional=True)
+            self.add_table(item, (*where, index))
+        self._add_row(
+            title, (*where, count), self._button((*where, count), starter(self.model, item)), spec.description
+        )
 
-    def _add_text(self, spec: FieldSpec, where: Address) -> None:
-        kind, model = spec.kind, self.model
-        line = _Line(notation.to_text(value_at(self.written, where)), notation.to_text(spec.default))
-        unit = self._unit_of(kind, value_at(self.written, where[:-1]))
-        suffix = plain_label("", MUTED)
+    def _add_named(self, spec: FieldSpec, where: Address) -> None:
+        """A table whose keys the user chooses. A name typed in its first line adds one."""
+        item, entries = spec.kind.items[0], value_at(self.written, where) or {}
+        new = starter(self.model, item) if item.is_nested else 0 if item.base is float else []
+        line = _Line("", tr("name of a new one"))
+        line.entered.connect(lambda name: name and name not in entries and self.changed.emit((*where, name), new, True))
+        self._add_row(label_of(spec.key), where, line, spec.description)
+        for name in list(entries)[:MOST_LISTED]:
+            if item.is_nested:
+                self._add_row(name, (*where, name), self._button((*where, name), None), spec.description)
+                self.add_table(item, (*where, name))
+            else:
+                self._add_text(FieldSpec(name, item, spec.description, False), (*where, name), name)
 
-        def show_unit(text: str) -> None:  # a unit that was typed replaces the model's
-            has_own = any(word in UNITS for word in re.findall(r"[\d)]\s*([A-Za-z°%]+)", text))
-            suffix.setText(unit)
-            suffix.setVisible(bool(unit) and not has_own)
+    def _line(self, where: Address, text: FieldText, value: Any, default: Any, send: Callable[[Any], None]) -> "_Line":
+        def read(typed: str) -> None:
+            self.unread.pop(where, None)
+            try:
+                new = text.read(typed, value)
+            except InvalidError as error:
+                self.unread[where] = explanation(error)
+                self.mark_invalid(where)
+            else:
+                send(new)
 
-        def read(text: str) -> Any:
-            if kind.base is str:
-                return text or None
-            if not (kind.items or kind.mark(Extents)):
-                return notation.scalar_from_text(text)
-            names = {*model.points, *model.sections, *model.members, *model.curves, *model.regions}
-            is_list = not (kind.mark(OneOrMore) or kind.mark(Spots) or kind.mark(Extents))
-            return notation.from_text(text, names, is_list)
+        line = _Line(text.show(value), text.show(default))
+        line.entered.connect(read)
+        return line
 
-        line.textChanged.connect(show_unit)
-        line.entered.connect(lambda text: self.changed.emit(where, read(text), False))
-        self._add_row(spec.key, where, line, spec.description, suffix)
-        show_unit(line.text())
+    def _add_text(self, spec: FieldSpec, where: Address, title: str) -> None:
+        value, text = (
+            value_at(self.written, where),
+            FieldText(self.model, spec.kind, value_at(self.written, where[:-1])),
+        )
+        if isinstance(value, list) and len(value) * (10 if value and isinstance(value[0], list) else 1) > LONGEST_LIST:
+            note = plain_label(tr("{count} items: edit them in the tables or the text", count=len(value)), MUTED, True)
+            self._add_row(title, where, note, spec.description)
+            return
+        line = self._line(where, text, value, spec.default, lambda new: self.changed.emit(where, new, False))
+        beside: list[QWidget] = [suffix := plain_label(text.unit(line.text()[:200]), MUTED)]
+        line.textChanged.connect(lambda typed: suffix.setText(text.unit(typed[:200])))
+        if words := self._suggestions(spec):
+            completer = QCompleter(list(words), line)
+            completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
+            completer.activated.connect(lambda _: line.editingFinished.emit())
+            line.setCompleter(completer)
+            beside.append(more := _small_button("menu-down", tr("Choose from a list")))
+            more.clicked.connect(lambda: (line.setFocus(), completer.setCompletionPrefix(""), completer.complete()))
+        if self.can_pick and (spec.kind.mark(Spots) or spec.kind.mark(Extents)):
+            beside.append(pick := _small_button("cursor-default-click-outline", tr("Pick it in the picture")))
+            pick.setObjectName(f"pick {spec.key}")
+            pick.clicked.connect(partial(self.pick_requested.emit, where))
+        self._add_row(title, where, line, spec.description, *beside)
 
-    def _unit_of(self, kind: Kind, siblings: Data | None) -> str:
-        if components := kind.mark(Components):
-            return self.model.unit_of(components.dimension)
-        if measure := kind.mark(Measure):
-            siblings = siblings if isinstance(siblings, Mapping) else {}
-            return self.model.unit_of(measure.dimension_given(siblings, self.model.written))
-        units = [] if kind.mark(Spots) else list(dict.fromkeys(self._unit_of(item, siblings) for item in kind.items))
-        return ", ".join(each or "–" for each in units) if any(units) else ""
+    def _suggestions(self, spec: FieldSpec) -> Iterable[str]:
+        if spec.hints.get("suggest") == "profiles":
+            return profiles()
+        if spec.hints.get("suggest") == "cases":
+            return (*self.model.cases, *self.model.combinations)
+        return self.model.cases if spec.key == "case" else ()
+
+
+def _small_button(icon_name: str, title: str) -> QToolButton:
+    button = having(QToolButton(), icon=icon(icon_name, MUTED), toolTip=title, accessibleName=title, autoRaise=True)
+    return having(button, focusPolicy=Qt.FocusPolicy.NoFocus)
+
+
+class _Combo(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling a form must not change the values that pass under the pointer."""
+        event.ignore()
 
 
 class _Line(QLineEdit):
@@ -232,8 +329,8 @@ class _Line(QLineEdit):
     entered = Signal(str)
 
     def __init__(self, text: str, placeholder: str) -> None:
-        super().__init__(text)
-        having(self, placeholderText=placeholder, cursorPosition=0, minimumWidth=60)
+        super().__init__()
+        having(self, maxLength=10**8, text=text, placeholderText=placeholder, cursorPosition=0, minimumWidth=50)
         self._reported = text
         self.editingFinished.connect(self._report)
 

@@ -3,64 +3,95 @@
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QApplication, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QApplication, QLabel, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
-from plastica.core.base.declaration import Measure
 from plastica.core.base.dofs import AXES
-from plastica.core.base.errors import Address, ModelError, describe
+from plastica.core.base.errors import Address, ModelError
 from plastica.core.base.fields import FieldSpec, Kind, fields_of
-from plastica.core.base.units import LENGTH
 from plastica.core.materials.grades import GRADES
 from plastica.core.model import edits
+from plastica.core.model.given_mesh import Part
+from plastica.core.model.hand_meshes import NUMBERED, address_in_file
 from plastica.core.model.model import Model
-from plastica.core.model.starters import kind_of_entries
+from plastica.core.model.references import kind_of_entries
 from plastica.widgets.editor import Editor
+from plastica.widgets.field_text import COORDINATE, PLAIN_COORDINATE
 from plastica.widgets.form import Form
+from plastica.widgets.language import later, tr
 from plastica.widgets.previews import Preview
-from plastica.widgets.theme import ERROR, MUTED, having, plain_label, sentence
+from plastica.widgets.theme import ERROR, MUTED, having, mark_invalid, plain_label, sentence
+from plastica.widgets.wording import explanation, label_of, name_of, summary_of
+
+HEADER_KEYS = ("title", "space", "units")
+
+
+def _kind_at(where: Address) -> Kind:
+    if where[:2] in (("mesh", "parts"), ("mesh", "nodes")):
+        return Kind(Part if where[1] == "parts" else float)
+    if len(where) == 2:
+        return kind_of_entries(str(where[0]))
+    return fields_of(Model)[str(where[0])].kind if where else Kind(Model)
 
 
 class Inspector(QScrollArea):
     """Changes collect in a draft until the model accepts it, so fields that need each other can be typed."""
 
+    pick_requested = Signal(tuple)
+
     def __init__(self, editor: Editor, with_preview: bool = True) -> None:
         super().__init__()
-        having(self, widgetResizable=True, minimumWidth=280)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.editor = editor
-        self.form: Form | None = None
-        self.targets: tuple[Address, ...] = ()
+        having(self, widgetResizable=True, minimumWidth=290)
+        self.editor, self.form = editor, Form(editor.model, {})
+        self.targets: tuple[Address, ...] = ((),)
         self._draft: dict[Address, Any] = {}
         self._applying = False
-        self.heading, self.message, self.preview = (
+        self.heading, self.note, self.help = (
             plain_label(wrap=True),
-            plain_label("", ERROR, wrap=True),
-            Preview(with_preview),
+            plain_label("", MUTED, True),
+            plain_label("", MUTED, True),
         )
         self.heading.setStyleSheet("font-weight: bold; font-size: 11pt;")
-        self.note = plain_label("", MUTED, wrap=True)
-        self.name = having(QLineEdit(), objectName="name", toolTip="Name", accessibleName="Name")
+        self.name = having(QLineEdit(), objectName="name", toolTip=tr("Name"), accessibleName=tr("Name"))
         self.name.editingFinished.connect(self._rename)
+        self.name_problem, self.preview = having(plain_label("", ERROR, True), visible=False), Preview(with_preview)
         self.setWidget(page := QWidget())
         self.column = QVBoxLayout(page)
-        for widget in (self.heading, self.note, self.name, self.message, self.preview):
+        for widget in (self.heading, self.note, self.name, self.name_problem, self.form, self.help, self.preview):
             self.column.addWidget(widget)
         self.column.addStretch()
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._explain)
+
+    @property
+    def message(self) -> QLabel:
+        """Why the last change was refused."""
+        return self.name_problem if self.name_problem.text() else self.form.reason
+
+    def _explain(self, _: QWidget | None, focused: QWidget | None) -> None:
+        self.help.setText(focused.accessibleDescription() if focused and self.form.isAncestorOf(focused) else "")
 
     def finish_editing(self) -> bool:
-        """Take in whatever is being typed. False where the form then holds something that the model refused."""
+        """Take in whatever is being typed. False where the form then holds something that was refused."""
         if isinstance(typing := QApplication.focusWidget(), QLineEdit) and self.isAncestorOf(typing):
             typing.editingFinished.emit()
-        return not self._draft
+        return not (self._draft or self.form.unread)
 
     def refresh(self) -> None:
         if not self._applying:
             selection = self.editor.selection
             self.targets = tuple(each for each in selection if each[0] == selection[0][0]) or ((),)
+            if selection and selection[0][0] in NUMBERED:  # a node is edited as its row, and an element by its part
+                row = address_in_file(self.editor.model, selection[0])
+                self.targets = (row[:3],)
             self._draft = {}
-            self._show_problem(None)
             self._rebuild()
+
+    def propose(self, where: Address, entry: Any) -> None:
+        """Show an entry that the model does not have yet. It is added as soon as it is whole."""
+        self.targets, self._draft = (where,), {}
+        self.change((), entry, True)
 
     def _written(self, target: Address) -> Any:
         """An entry with the draft laid over it."""
@@ -69,90 +100,107 @@ class Inspector(QScrollArea):
             written = edits.written_with(written, where, value)
         return written
 
-    def _rebuild(self) -> None:
-        model, where = self.editor.model, self.targets[0]
+    def _rebuild(self, problem: ModelError | None = None) -> None:
+        model, where, old = self.editor.model, self.targets[0], self.form
         focused = QApplication.focusWidget()
-        focus_name = focused.objectName() if focused and self.form and self.form.isAncestorOf(focused) else ""
-        if self.form:
-            self.form.blockSignals(True)
-            self.form.hide()
-            self.column.removeWidget(self.form)
-            self.form.deleteLater()
+        focus_name = focused.objectName() if focused and old.isAncestorOf(focused) else ""
+        old.blockSignals(True)
         written = self._written(where)
-        self.form = form = Form(model, written)
-        kind = (
-            Kind(Model)
-            if not where
-            else kind_of_entries(str(where[0]))
-            if len(where) > 1
-            else fields_of(Model)[str(where[0])].kind
-        )
+        self.form = form = Form(model, written, can_pick=self.preview.is_wanted)
+        kind = _kind_at(where)
         if not where:
-            form.add_table(kind, only=("title", "space", "units"))
+            form.add_table(kind, only=HEADER_KEYS)
         elif where[0] == "points":
             for index, axis in enumerate(AXES[: model.dimensions]):
-                form.add_field(FieldSpec(axis, Kind(float, (Measure(LENGTH),)), f"Coordinate {axis}", True), (index,))
+                form.add_field(FieldSpec(axis, COORDINATE, later("Coordinate"), True), (index,))
+        elif where[:2] == ("mesh", "nodes"):
+            for index, axis in enumerate(AXES[: model.dimensions], 1):
+                form.add_field(FieldSpec(axis, PLAIN_COORDINATE, later("Coordinate"), True), (index,))
         elif where[0] == "parameters":
-            form.add_field(FieldSpec("value", kind, "A number or an expression", True), ())
+            form.add_field(FieldSpec("value", kind, later("A number or an expression"), True), ())
         elif where[0] == "combinations":
-            form.add_field(FieldSpec("factors", kind, "Factor on the load case", True), ())
+            form.add_field(FieldSpec("factors", kind, later("Factor on the load case"), True), ())
         else:
             form.add_table(kind)
-        form.changed.connect(self._change)
-        self.column.insertWidget(3, form)
+        form.changed.connect(self.change)
+        form.pick_requested.connect(self.pick_requested)
+        self.column.replaceWidget(old, form)
         form.show()
         if focus_name and (again := form.findChild(QWidget, focus_name)):
             again.setFocus()
+        old.hide()
+        old.deleteLater()
+        self._describe(where, kind.declaration(written or {}) if kind.is_nested else None)
+        self._show_problem(problem)
 
-        several, declaration = len(self.targets) > 1, kind.declaration(written or {})
-        self.heading.setText(f"{len(self.targets)} {where[0]}" if several else sentence(describe(where)))
-        note = (declaration.__doc__ or "").splitlines()[:1] if declaration and where else []
+    def _describe(self, where: Address, declaration: type | None) -> None:
+        several = len(self.targets) > 1
+        self.heading.setText(f"{len(self.targets)} {label_of(str(where[0]))}" if several else sentence(name_of(where)))
+        if len(where) == 3:
+            table, number = self.editor.selection[0]
+            of_element = tr('Element {number}, of part "{name}"', number=number, name=where[2])
+            self.heading.setText(tr("Node {number}", number=number) if table == "nodes" else of_element)
+        note = tr("The first is shown; a change applies to all.") if several else summary_of(declaration)
         if not where:
-            note = ["Changing the units does not convert bare numbers."]
-        self.note.setText("The first is shown; a change applies to all." if several else "".join(note).replace("`", ""))
-        self.note.setVisible(bool(self.note.text()))
-        self.name.setVisible(len(where) > 1 and isinstance(where[1], str) and not several and where[0] != "parameters")
+            note = tr("Changing the units here keeps the numbers. Edit > Convert the units keeps the structure.")
+        self.note.setText(note)
+        self.note.setVisible(bool(note))
+        self.name.setVisible(len(where) == 2 and isinstance(where[1], str) and not several)
         self.name.setText(str(where[1]) if len(where) > 1 else "")
-        self.preview.show_entry(model, where)
 
-    def _change(self, where: Address, value: Any, reshapes: bool) -> None:
+    def change(self, where: Address, value: Any, reshapes: bool) -> None:
         self._draft = {key: each for key, each in self._draft.items() if key[: len(where)] != where} | {where: value}
         if where == ("grade",) and value:  # or the old values would override the grade's
             self._draft |= {(key,): None for key in GRADES[value] if key != "type"}
-        values = {target: self._written(target) for target in self.targets}
-        problem = None
+        if where in (("at",), ("on",)) and value is not None:  # an entry has one place
+            self._draft["on" if where == ("at",) else "at",] = None
+            reshapes |= ("on" if where == ("at",) else "at") in (self.form.written or {})
+        values, first = {target: self._written(target) for target in self.targets}, self.targets[0]
+        problem, is_new = None, len(first) == 2 and edits.value_at(self.editor.model.written, first) is None
         self._applying = True
         try:
             if None in values.values():
-                raise ModelError("a value is needed here.", fix="Type one.", where=self.targets[0])
-            self.editor.apply(f"Change {describe(self.targets[0])}", partial(edits.with_values, values=values))
+                raise ModelError(tr("A value is needed here."), fix=tr("Type one."), where=first)
+            self.editor.apply(tr("Change {what}", what=name_of(first)), partial(edits.with_values, values=values))
             self._draft = {}
+            if is_new:
+                self.editor.select([first])
         except ModelError as error:
             problem = error
         finally:
             self._applying = False
+        self.form.written = self._written(first)
         if reshapes:  # the editor that sent this is still at work, so it is replaced afterwards
-            QTimer.singleShot(0, self, self._rebuild)
-            QTimer.singleShot(0, self, partial(self._show_problem, problem))
-        elif self.form:
-            self.form.written = self._written(self.targets[0])
-        self._show_problem(problem)
-        self.preview.show_entry(self.editor.model, self.targets[0])
+            QTimer.singleShot(0, self, partial(self._rebuild, problem))
+        self._show_problem(problem, where)
 
-    def _show_problem(self, error: ModelError | None) -> None:
-        problem = error.problems[0] if error else None
-        self.message.setText(f"Not applied: {problem.message} {problem.fix}" if problem else "")
-        self.message.setVisible(problem is not None)
-        if self.form:
-            self.form.mark_invalid(problem.where[len(self.targets[0]) :] if problem else None)
+    def _show_problem(self, error: ModelError | None, typed_at: Address | None = None) -> None:
+        target = self.targets[0]
+        where = error.problems[0].where if error else ()
+        inside = where[len(target) :] if where[: len(target)] == target and where != target else typed_at or ()
+        self.form.mark_invalid(
+            inside if error else None, tr("Not applied: {why}", why=explanation(error)) if error else ""
+        )
+        self._show_name_problem("")
+        exists = edits.value_at(self.editor.model.written, target) is not None
+        self.preview.show_entry(self.editor.model, target if exists else ())
+
+    def _show_name_problem(self, text: str) -> None:
+        self.name_problem.setText(text)
+        self.name_problem.setVisible(bool(text))
+        mark_invalid(self.name, bool(text))
 
     def _rename(self) -> None:
         where, new = self.targets[0], self.name.text().strip()
-        if len(where) == 2 and self.name.isVisible() and new != where[1]:
-            table = str(where[0])
-            try:
-                self.editor.apply(
-                    "Rename", lambda model: (edits.rename(model, table, str(where[1]), new), (table, new))
-                )
-            except ModelError as error:
-                self._show_problem(error)
+        if len(where) != 2 or not self.name.isVisible() or new == where[1]:
+            return
+        table = str(where[0])
+        if edits.value_at(self.editor.model.written, where) is None:
+            self.name.setText(str(where[1]))  # it can be renamed once it is in the model
+            return
+        try:
+            self.editor.apply(
+                tr("Rename"), lambda model: (edits.rename(model, table, str(where[1]), new), (table, new))
+            )
+        except ModelError as error:
+            self._show_name_problem(explanation(error))

@@ -10,7 +10,9 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address
 from plastica.core.model.model import Model
 from plastica.core.sections.section import Shape
-from plastica.widgets.theme import ACCENT, LINE, MUTED, PAPER, with_unit
+from plastica.widgets.display import shown
+from plastica.widgets.language import tr
+from plastica.widgets.theme import ACCENT, LINE, MUTED, PAPER, TINT
 from plastica.widgets.viewport.glyphs import polygon, use
 
 
@@ -30,15 +32,15 @@ class Preview(QWidget):
             strain, stress = np.abs(self.shape).max(axis=0)
             self.rings = [self.shape]
             self.captions = [
-                f"stress, up to {with_unit(stress, model.unit_of(units.STRESS))}",
-                f"strain, up to {strain:.3g}",
+                tr("stress, up to {value}", value=shown(model).text(stress, units.STRESS)),
+                tr("strain, up to {value}", value=f"{strain:.3g}"),
             ]
         elif where[:1] == ("sections",):
             section = model.sections[str(where[1])]
             patches = section.outline() if isinstance(section, Shape) else section.patches()
             self.rings = [ring[:, ::-1] for patch in patches for ring in patch.rings]
             self.shape = np.vstack([self.shape, *self.rings])
-            self.captions = ["", "Double-click it in the tree to design it"]
+            self.captions = ["", tr("Press D to design it")]
         self.setVisible(self.is_wanted and bool(self.shape.size))
         self.update()
 
@@ -62,7 +64,7 @@ class Preview(QWidget):
             if self.is_curve:
                 x, y = centre - middle * factor
                 painter.drawLines([QLineF(x, area.top(), x, area.bottom()), QLineF(area.left(), y, area.right(), y)])
-            use(painter, ACCENT, 2 if self.is_curve else 1, None if self.is_curve else "#cfe0f3")
+            use(painter, ACCENT, 2 if self.is_curve else 1, None if self.is_curve else TINT)
             painter.drawPath(path)
             painter.setPen(QColor(MUTED))
             margin, align = self.rect().adjusted(8, 6, -8, -6), Qt.AlignmentFlag

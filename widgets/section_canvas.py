@@ -11,7 +11,9 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.model.model import Model
 from plastica.core.sections.section import Shape
-from plastica.widgets.theme import ACCENT, INK, MUTED, PAPER, SERIES, with_unit
+from plastica.widgets.display import shown
+from plastica.widgets.language import tr
+from plastica.widgets.theme import ACCENT, INK, MUTED, PAPER, SERIES
 from plastica.widgets.viewport import furniture, glyphs
 from plastica.widgets.viewport.camera import Camera, round_step
 
@@ -29,14 +31,14 @@ class SectionCanvas(QWidget):
         self.setMinimumSize(320, 300)
         self.setMouseTracking(True)
         self.setCursor(Qt.CursorShape.CrossCursor)
-        self.camera, self.unit = Camera(), ""
+        self.camera, self.display = Camera(), units.Display(None)
         self.outlines: list[list[Floats]] = []
         self.fibres, self.bars = np.empty((0, 2)), np.empty((0, 3))
         self.draft: list[tuple[float, float]] = []
         self._pointer: tuple[float, float] | None = None
 
     def show_section(self, model: Model, name: str, is_sound: bool) -> None:
-        section, self.unit = model.sections[name], model.unit_of(units.LENGTH)
+        section, self.display = model.sections[name], shown(model)
         origin = section.bar_origin() if isinstance(section, Shape) and is_sound else np.zeros(2)
         patches = section.outline() if isinstance(section, Shape) and not is_sound else section.patches()
         self.outlines = [[ring - origin for ring in patch.rings] for patch in patches]
@@ -61,7 +63,7 @@ class SectionCanvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(PAPER))
-            furniture.grid(painter, self.camera, self.unit)
+            furniture.grid(painter, self.camera, self.display)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for index, rings in enumerate(self.outlines):
                 path, fill = QPainterPath(), QColor(SERIES[index % len(SERIES)])
@@ -81,13 +83,16 @@ class SectionCanvas(QWidget):
                 pixels = self.pixel(np.array([*self.draft, self._pointer]))
                 painter.drawPolyline(glyphs.polygon(pixels))
                 painter.drawEllipse(QPointF(*pixels[-1]), 4, 4)
-            where = [f"{axis} {with_unit(at, self.unit)}" for axis, at in zip("yz", self._pointer or (), strict=False)]
-            furniture.caption(painter, ["y is up, z to the right", "   ".join(where)][: 1 + bool(where)])
+            where = [
+                f"{axis} {self.display.text(at, units.LENGTH)}"
+                for axis, at in zip("yz", self._pointer or (), strict=False)
+            ]
+            furniture.caption(painter, [tr("y is up, z to the right"), "   ".join(where)][: 1 + bool(where)])
 
     def _snapped(self, event: QMouseEvent) -> tuple[float, float]:
         point, step = (
-            self.camera.on_ground(np.array([event.position().x(), event.position().y()])),
-            round_step(5 / self.camera.zoom),
+            self.camera.on_plane(np.array([event.position().x(), event.position().y()])),
+            round_step(5 * (factor := self.display.factor(units.LENGTH)) / self.camera.zoom) / factor,
         )
         assert point is not None
         z, y = (float(f"{round(each / step) * step:.10g}") for each in point[:2].tolist())

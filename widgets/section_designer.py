@@ -21,19 +21,25 @@ from PySide6.QtWidgets import (
 
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
+from plastica.core.base.declaration import Measure
 from plastica.core.base.errors import PlasticaError
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.fields import Kind
 from plastica.core.model import sections
 from plastica.core.model.validation import scope_of
 from plastica.core.sections.analysis import SectionAnalysis
+from plastica.widgets.display import shown
 from plastica.widgets.editor import Edit, Editor
+from plastica.widgets.field_text import FieldText
 from plastica.widgets.inspector import Inspector
+from plastica.widgets.language import later, tr
 from plastica.widgets.plots import plot_widget
 from plastica.widgets.section_canvas import SectionCanvas
-from plastica.widgets.theme import ACCENT, ERROR, INK, MUTED, PAPER, having, icon, plain_label, sentence, with_unit
+from plastica.widgets.theme import ACCENT, ERROR, INK, MUTED, PAPER, having, icon, plain_label, sentence
+from plastica.widgets.wording import explanation
 
 _POWERS = {"A": 2, "Iz": 4, "Iy": 4, "Iyz": 4, "J": 4, "Cw": 6, "Ay": 2, "Az": 2, "ys": 1, "zs": 1}
-_MARKS = {"cracking": "o", "yielding": "s", "ultimate": "d"}
+_MARKS = {later("cracking"): "o", later("yielding"): "s", later("ultimate"): "d"}
 
 
 class SectionDesigner(QDialog):
@@ -41,22 +47,24 @@ class SectionDesigner(QDialog):
 
     def __init__(self, editor: Editor, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Section designer")
+        self.setWindowTitle(tr("Section designer"))
         self.resize(1280, 660)
         self.editor, self.inspector, self.canvas = editor, Inspector(editor, with_preview=False), SectionCanvas()
         self.properties, self.message = plain_label(wrap=True), plain_label("", ERROR, wrap=True)
         self.summary = plain_label(wrap=True)
-        self.place_bars = having(QPushButton(icon("circle-medium"), "Place bars"), checkable=True, checked=True)
-        self.draw_outline = having(QPushButton(icon("vector-polygon"), "Draw an outline"), checkable=True)
-        self.concrete = QPushButton(icon("cube-outline"), "Make it concrete")
+        self.place_bars = having(QPushButton(icon("circle-medium"), tr("Place bars")), checkable=True, checked=True)
+        self.draw_outline = having(QPushButton(icon("vector-polygon"), tr("Draw an outline")), checkable=True)
+        self.concrete = QPushButton(icon("cube-outline"), tr("Make it concrete"))
         self.hint, tools = plain_label("", MUTED, wrap=True), QButtonGroup(self)
         for button in (self.place_bars, self.draw_outline):
             tools.addButton(button)
         self.tabs, self.plot = QTabBar(), plot_widget()
-        for title in ("Moment-curvature", "N-M", "My-Mz"):
+        for title in (tr("Moment-curvature"), "N-M", "My-Mz"):
             self.tabs.addTab(title)
-        self.axial, self.axial_unit = having(QLineEdit("0"), accessibleName="Axial force"), plain_label("", MUTED)
-        self.angle = having(QSpinBox(), minimum=-180, maximum=180, singleStep=15, suffix="°", accessibleName="Angle")
+        self.axial, self.axial_unit = having(QLineEdit("0"), accessibleName=tr("Axial force")), plain_label("", MUTED)
+        self.angle = having(
+            QSpinBox(), minimum=-180, maximum=180, singleStep=15, suffix="°", accessibleName=tr("Angle")
+        )
         self.curve = self.plot.plot(pen=pyqtgraph.mkPen(ACCENT, width=2), antialias=True)
         self.legend = self.plot.addLegend(offset=(-8, -8), labelTextColor=INK)
         self.marks = {
@@ -70,7 +78,13 @@ class SectionDesigner(QDialog):
             middle.addWidget(widget, stretch=widget is self.canvas)
         right.addWidget(self.tabs)
         right.addLayout(
-            _row(plain_label("N (tension +)"), self.axial, self.axial_unit, plain_label("  axis from z"), self.angle)
+            _row(
+                plain_label(tr("N (tension +)")),
+                self.axial,
+                self.axial_unit,
+                plain_label(tr("axis from z")),
+                self.angle,
+            )
         )
         right.addWidget(self.plot, 1)
         right.addWidget(self.summary)
@@ -84,7 +98,7 @@ class SectionDesigner(QDialog):
             signal.connect(lambda *_: self._later.start())
         self.canvas.clicked.connect(self._click)
         self.draw_outline.toggled.connect(self._change_tool)
-        self.concrete.clicked.connect(lambda: self._apply("Make the section concrete", sections.make_concrete))
+        self.concrete.clicked.connect(lambda: self._apply(tr("Make the section concrete"), sections.make_concrete))
         self._change_tool()
 
     @property
@@ -102,16 +116,16 @@ class SectionDesigner(QDialog):
 
     def _change_tool(self) -> None:
         self.canvas.draft = []
-        drawing = "Click each corner, then the first again. An outline inside another cuts a hole."
-        self.hint.setText(drawing if self.draw_outline.isChecked() else "Click to add a bar like the last one.")
+        drawing = tr("Click each corner, then the first again. An outline inside another cuts a hole.")
+        self.hint.setText(drawing if self.draw_outline.isChecked() else tr("Click to add a bar like the last one."))
 
     def _click(self, y: float, z: float) -> None:
         draft = self.canvas.draft
         if self.place_bars.isChecked():
-            self._apply("Add bar", sections.add_bar, y=y, z=z)
+            self._apply(tr("Add bar"), sections.add_bar, y=y, z=z)
         elif len(draft) > 2 and (y, z) == draft[0]:
             self.canvas.draft = []
-            self._apply("Draw outline", sections.add_outline, corners=draft)
+            self._apply(tr("Draw outline"), sections.add_outline, corners=draft)
         elif (y, z) not in draft:
             draft.append((y, z))
 
@@ -123,17 +137,15 @@ class SectionDesigner(QDialog):
         self.message.setText("")
         try:
             action()
-        except PlasticaError as error:
-            self.message.setText(f"{sentence(error.problems[0].message)} {error.problems[0].fix}")
-        except InvalidError as error:
-            self.message.setText(f"{sentence(error.message)}. {error.fix}")
+        except (PlasticaError, InvalidError) as error:
+            self.message.setText(explanation(error))
         self.message.setVisible(bool(self.message.text()))
 
     def _analyse(self) -> None:
         if not (name := self.section):
             return
         model = self.editor.model
-        self.axial_unit.setText(model.unit_of(units.FORCE))
+        self.axial_unit.setText(shown(model).unit(units.FORCE))
         self.legend.clear()
         for item in (self.curve, *self.marks.values()):
             item.setData([], [])
@@ -145,40 +157,42 @@ class SectionDesigner(QDialog):
             analysis = sections.analyse_section(model, name)
             self.canvas.show_section(model, name, is_sound=True)
             found = analysis.properties()
-            shown = (
-                f"{key} = {with_unit(found[key], model.unit_of(units.LENGTH**power))}"
+            listed = (
+                f"{key} = {shown(model).text(found[key], units.LENGTH**power)}"
                 for key, power in _POWERS.items()
                 if found.get(key)
             )
-            self.properties.setText("    ".join(each.replace(" ", "\N{NO-BREAK SPACE}") for each in shown))
+            self.properties.setText("    ".join(each.replace(" ", "\N{NO-BREAK SPACE}") for each in listed))
             self._draw_curve(analysis)
 
         self._reporting(show)
 
     def _draw_curve(self, analysis: SectionAnalysis) -> None:
         model, tab, angle = self.editor.model, self.tabs.currentIndex(), math.radians(self.angle.value())
-        axial = scope_of(model.written).magnitude(self.axial.text(), units.FORCE)
-        moment, force, curvature = (model.unit_of(each) for each in (units.MOMENT, units.FORCE, units.PER_LENGTH))
+        typed, display = FieldText(model, Kind(float, (Measure(units.FORCE),))).read(self.axial.text()), shown(model)
+        axial = scope_of(model.written).magnitude(typed or 0, units.FORCE)
         self.axial.setEnabled(tab != 1)
         self.angle.setEnabled(tab != 2)
         points: Floats
+        marked: dict[str, tuple[float, float]] = {}
         if tab == 0:
             curve = analysis.moment_curvature(axial, angle)
-            points, axes = np.column_stack([curve.curvature, curve.moment]), (("curvature", curvature), ("M", moment))
-            for name, (x, y) in curve.points.items():
-                self.marks[name].setData([x], [y])
-                self.legend.addItem(self.marks[name], name)
-            values = {**{name: y for name, (_, y) in curve.points.items()}, "largest": curve.moment.max()}
-            self.summary.setText(
-                sentence(", ".join(f"{name} {with_unit(value, moment)}" for name, value in values.items()))
-            )
+            points, marked = np.column_stack([curve.curvature, curve.moment]), dict(curve.points)
+            axes = (tr("curvature"), units.PER_LENGTH), ("M", units.MOMENT)
+            values = {**{tr(name): y for name, (_, y) in marked.items()}, tr("largest"): curve.moment.max()}
+            listed = (f"{name} {display.text(value, units.MOMENT)}" for name, value in values.items())
+            self.summary.setText(sentence(", ".join(listed)))
         elif tab == 1:
-            points, axes = analysis.interaction(angle)[:, ::-1], (("M", moment), ("N", force))
+            points, axes = analysis.interaction(angle)[:, ::-1], (("M", units.MOMENT), ("N", units.FORCE))
         else:
-            points, axes = analysis.contour(axial), (("My", moment), ("Mz", moment))
-        self.curve.setData(*points.T)
-        for side, (label, unit) in zip(("bottom", "left"), axes, strict=True):
-            self.plot.setLabel(side, f"{label} ({unit})" if unit else label)
+            points, axes = analysis.contour(axial), (("My", units.MOMENT), ("Mz", units.MOMENT))
+        factors = np.array([display.factor(dimension) for _, dimension in axes])
+        self.curve.setData(*(points * factors).T)
+        for name, point in marked.items():
+            self.marks[name].setData(*(point * factors)[:, None])
+            self.legend.addItem(self.marks[name], tr(name))
+        for side, (label, dimension) in zip(("bottom", "left"), axes, strict=True):
+            self.plot.setLabel(side, f"{label} ({unit})" if (unit := display.unit(dimension)) else label)
         self.plot.enableAutoRange()
 
 

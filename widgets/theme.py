@@ -8,7 +8,7 @@ from typing import TypeVar
 import qtawesome
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QColor, QIcon, QPalette
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication, QLabel, QWidget
 
 from plastica.core.base.units import with_unit as with_unit
 
@@ -130,6 +130,12 @@ def plain_label(text: str = "", colour: str | QColor = "", wrap: bool = False) -
     if colour != "":
         label.setStyleSheet(f"color: {QColor(colour).name()};")
     return label
+
+
+def mark_invalid(editor: QWidget, is_invalid: bool) -> None:
+    if bool(editor.property("invalid")) != is_invalid:
+        editor.setProperty("invalid", is_invalid)
+        editor.style().polish(editor)
 
 
 def tooltip(text: str) -> str:

@@ -13,6 +13,7 @@ from plastica.core.base.dofs import DOFS_OF
 from plastica.core.base.errors import Address, ModelError
 from plastica.core.model.draft import Draft
 from plastica.core.model.edits import with_values
+from plastica.core.model.hand_meshes import add_face_set
 from plastica.core.model.loads import DEFAULT_CASE
 from plastica.core.model.model import Model
 from plastica.core.model.places import Position
@@ -115,10 +116,10 @@ def like_last_region(model: Model) -> dict[str, Any]:
     return {key: last[key] for key in ("material", "behaviour", "thickness", "element", "size") if key in last}
 
 
-def add_disc(model: Model, centre: Position, radius: float) -> Drawn:
-    """A round region, of four arcs."""
-    draft, (x, y, *rest) = Draft(model), centre
-    rim = [(x + radius, y, *rest), (x, y + radius, *rest), (x - radius, y, *rest), (x, y - radius, *rest)]
+def add_disc(model: Model, centre: Position, radius: float, normal: int = 2) -> Drawn:
+    """A round region of four arcs, across an axis."""
+    draft, axes = Draft(model), np.delete(np.eye(3), normal, axis=0)[:, : model.dimensions]
+    rim = [tuple(place) for place in (centre + radius * np.vstack([axes, -axes])).tolist()]
     middle, *corners = _points(draft, [centre, *rim])
     for start, end in pairwise([*corners, corners[0]]):
         draft.add("curves", {"from": start, "to": end, "centre": middle})
@@ -181,6 +182,18 @@ def add_corner(model: Model, side: tuple[str, str], position: Position) -> Drawn
     return draft.finish(), ("points", name)
 
 
+def add_box(model: Model, start: Position, end: Position) -> Drawn:
+    draft, last = Draft(model), next(reversed(model.written.get("solids", {}).values()), {})
+    alike = {
+        "material": last.get("material", next(iter(model.materials), None)),
+        "element": last.get("element"),
+        "size": last.get("size"),
+    }
+    corners = {"type": "box", "from": draft.rounded(start), "to": draft.rounded(end)}
+    where = draft.add("solids", corners | {key: each for key, each in alike.items() if each})
+    return draft.finish(), where
+
+
 def add_support(model: Model, place: Data, fix: Sequence[str] = ()) -> Drawn:
     """Without `fix`, a support like the one drawn last, or a pin. Where there is one already, that one is meant."""
     for index, support in enumerate(model.written.get("supports", [])):
@@ -221,5 +234,6 @@ def _points(draft: Draft, positions: Sequence[Position]) -> list[str]:
 
 def add(model: Model, table: str, entry: Any) -> Drawn:
     draft = Draft(model)
+    add_face_set(draft, entry.get("on"))
     where = draft.add(table, entry)
     return draft.finish(), where

@@ -6,6 +6,7 @@ from typing import Any
 
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import Address, ModelError, describe
+from plastica.core.model.hand_meshes import NUMBERED, without_numbered
 from plastica.core.model.loads import DEFAULT_CASE
 from plastica.core.model.model import Model
 from plastica.core.model.references import GEOMETRY, follow
@@ -88,7 +89,8 @@ def _with_key(entries: Data, old: str, new: str) -> Data:
 def delete(model: Model, addresses: Iterable[Address]) -> Model:
     """Remove entries, with whatever cannot stand without them. An optional reference to one is cleared."""
     addresses = list(addresses)
-    data = without(model.written, addresses)
+    entries = [where for where in addresses if where[0] not in NUMBERED]
+    data = dict(without_numbered(without(model.written, entries), addresses))
     gone = set(model.cases) - {load.get("case", DEFAULT_CASE) for load in data.get("loads", [])}
     if gone:
         for table in ("stages", "imperfections"):

@@ -11,6 +11,7 @@ from plastica.core.base.declaration import Count, Declaration, Number
 from plastica.core.base.errors import Address, ModelError
 from plastica.core.base.fields import SPACE_ONLY
 from plastica.core.model import transforms
+from plastica.core.model.draft import Draft
 from plastica.core.model.model import Model, Units
 from plastica.core.model.places import Coordinates
 from plastica.core.model.restating import in_units
@@ -22,6 +23,8 @@ Copies = Annotated[Count, Field(ge=1, le=1000)]
 
 class Operation(Declaration):
     title: ClassVar[str]
+    joins: ClassVar[bool] = False
+    """Each point is joined to its copy."""
 
     @classmethod
     def suggested(cls, model: Model, selection: Sequence[Address]) -> dict[str, Any]:
@@ -62,16 +65,29 @@ class Array(_Stepped):
 
 
 class Extrude(_Stepped):
-    """Copies the selection, and joins each point to its copy: points become members, and a floor storeys."""
+    """Joins each point to its copies: a point becomes a member, a floor storeys, and a region a solid."""
 
     title = "Extrude"
+    joins = True
 
     @classmethod
     def suggested(cls, model: Model, selection: Sequence[Address]) -> dict[str, Any]:
         return {"step": [0, 0, "3 m" if model.units else 3][-model.dimensions :]}
 
     def applied_to(self, model: Model, selection: Sequence[Address]) -> Changed:
-        return transforms.sweep(model, selection, self.motions(model))
+        motions, draft = self.motions(model), Draft(model)
+        solid = {"type": "extrusion", "by": draft.rounded(motions[-1].shift)} | (
+            {"layers": self.copies} if self.copies > 1 else {}
+        )
+        return _solids(draft, selection, solid) or transforms.sweep(model, selection, motions)
+
+
+def _solids(draft: Draft, selection: Sequence[Address], solid: dict[str, Any]) -> Changed | None:
+    """A solid from each selected region, if there is any."""
+    made = [draft.add("solids", {**solid, "region": where[1]}) for where in selection if where[0] == "regions"]
+    if made and draft.model.space != "space":
+        raise ModelError("a solid needs a model in space.", fix="Copy the region, and paste it into one.")
+    return (draft.finish(), made) if made else None
 
 
 class _Turned(Operation):
@@ -107,9 +123,10 @@ class Rotate(_Turned):
 
 
 class Revolve(_Turned):
-    """Copies the selection around an axis, and joins each point to its copy: a point becomes an arch, a rib a dome."""
+    """Sweeps the selection around an axis: a point becomes an arch, a rib a dome, and a region a solid."""
 
     title = "Revolve"
+    joins = True
     degrees: Number = Field(360.0, ge=-360, le=360, description="The whole angle")
     segments: Copies = Field(12, description="Number of equal parts")
 
@@ -117,7 +134,17 @@ class Revolve(_Turned):
         return self._turns(model, self.degrees / self.segments, self.segments)
 
     def applied_to(self, model: Model, selection: Sequence[Address]) -> Changed:
-        return transforms.sweep(model, selection, self.motions(model))
+        if not any(where[0] == "regions" for where in selection):
+            return transforms.sweep(model, selection, self.motions(model))
+        draft = Draft(model)
+        along = np.eye(3)["xyz".index(self.axis), : model.dimensions] * math.copysign(
+            float(f"{draft.size / 2:.1g}"), self.degrees
+        )
+        axis = [draft.point(self.centre), draft.point(self.centre + along)]
+        return _solids(draft, selection, {"type": "revolution", "axis": axis, "angle": abs(self.degrees)}) or (
+            model,
+            [],
+        )
 
 
 class Divide(Operation):

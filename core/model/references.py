@@ -8,7 +8,7 @@ from plastica.core.base.declaration import Choice, Data, Declaration, Reference
 from plastica.core.base.errors import Address
 from plastica.core.base.fields import Kind, fields_of
 from plastica.core.model.model import Model
-from plastica.core.model.places import Extents, Spots
+from plastica.core.model.places import CAPS, Extents, Spots
 
 Replacer = Callable[[str, str], str | None]
 """Given a table and a name that is referred to, gives the name to use now, or None where that entry is gone."""
@@ -29,6 +29,7 @@ def kind_of_entries(table: str) -> Kind:
 def follow(data: Data, changes: Mapping[Address, str | None]) -> tuple[dict[str, Any], list[Address]]:
     """Rewrite the references to renamed or removed entries. Also gives the named entries that cannot stand."""
     tables, names = {table for table, _ in changes}, {name for _, name in changes}
+    names |= {f"{name}.{cap}" for table, name in changes if table == "solids" for cap in CAPS}
     followed, lost = dict(data), []
 
     def replacer(table: str, name: str) -> str | None:
@@ -103,6 +104,9 @@ def _follow_names(value: Any, tables: tuple[str, ...], replacer: Replacer) -> An
         kept = [name for item in value if (name := _follow_names(item, tables, replacer)) is not GONE]
         return kept or GONE
     for table in tables if isinstance(value, str) else ():
+        stem, dot, cap = value.rpartition(".")
+        if table == "solids" and dot and cap in CAPS and (name := replacer(table, stem)) != stem:
+            return f"{name}.{cap}" if name else GONE
         if (name := replacer(table, value)) != value:
             return name or GONE
     return value

@@ -11,6 +11,7 @@ from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import Scope
 from plastica.core.base.fields import Kind, fields_of
 from plastica.core.base.units import LENGTH, Dimension, Display, size_of
+from plastica.core.model.given_mesh import Rows
 from plastica.core.model.model import Model
 from plastica.core.model.places import Components, Extents, Spots
 from plastica.core.model.validation import scope_of, validate
@@ -38,7 +39,14 @@ def rewritten(value: Any, kind: Kind, rewrite: Rewriter, data: Data, siblings: D
             return [rewritten(each, kind, rewrite, data, siblings) for each in value]
         return value if _is_name(value, data) else rewrite(value, LENGTH)
     if kind.mark(Extents):
-        return {axis: rewrite(at, LENGTH) for axis, at in value.items()} if isinstance(value, Mapping) else value
+        if not isinstance(value, Mapping):
+            return value
+        return {
+            axis: [rewrite(end, LENGTH) for end in at] if isinstance(at, list) else rewrite(at, LENGTH)
+            for axis, at in value.items()
+        }
+    if (rows := kind.mark(Rows)) and rows.holds == "nodes":
+        return [[*row[:1], *(rewrite(at, LENGTH) for at in row[1:])] if isinstance(row, list) else row for row in value]
     if isinstance(value, Mapping) and (declaration := kind.declaration(value)):
         specs = fields_of(declaration)
         new = {

@@ -53,7 +53,7 @@ def collapse_rules(model: Model) -> dict[str, Any]:
     stop: dict[str, Any] = {"drop": 0.2, "displacement": float(f"{size_of(model) / 20:.2g}")}
     if any(math.isfinite(min(each.limits.crushing, each.limits.rupture)) for each in model.materials.values()):
         stop["failure"] = True
-    if model.regions or not model.all_members:  # small-strain theory says nothing useful beyond this
+    if model.continua:  # small-strain theory says nothing useful beyond this
         stop["strain"] = 0.1
     return stop
 
@@ -142,7 +142,7 @@ class _FarFromElastic(_Staged):
 
     @classmethod
     def suggested(cls, model: Model) -> dict[str, Any]:
-        is_frame = bool(model.all_members) and not model.regions and model.space != "grillage"
+        is_frame = bool(model.all_members) and not model.continua and model.space != "grillage"
         return {} if is_frame or model.analysis.geometry != "linear" else {"second_order": False}
 
     def geometry(self, model: Model) -> str:

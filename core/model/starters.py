@@ -87,6 +87,9 @@ def add_entry(model: Model, table: str) -> tuple[Model, Address]:
         values |= {("members", name, "section"): where[1] for name, each in model.members.items() if not each.section}
     if table == "materials":
         values |= {("regions", name, "material"): where[1] for name, each in model.regions.items() if not each.material}
+        values |= {("solids", name, "material"): where[1] for name in model.solids if not model.material_of(name)}
+        parts = model.mesh.parts if model.mesh else {}
+        values |= {("mesh", "parts", name, "material"): where[1] for name, each in parts.items() if not each.material}
     return with_values(model, values), where
 
 

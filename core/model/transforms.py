@@ -15,10 +15,12 @@ from plastica.core.model.centrelines import NEARLY_VERTICAL, local_axes
 from plastica.core.model.draft import Draft
 from plastica.core.model.drawing import like_last_member
 from plastica.core.model.edits import without
+from plastica.core.model.lattices import Lattice
 from plastica.core.model.model import Model
 from plastica.core.model.references import GEOMETRY, follow, follow_value, kind_of_entries, referred_to
 from plastica.core.model.restating import in_units, tidy, without_parameters
 from plastica.core.model.revalidation import revalidate
+from plastica.core.model.solids import Box, Extrusion, Revolution
 from plastica.core.model.validation import validate
 
 Changed = tuple[Model, list[Address]]
@@ -121,9 +123,15 @@ def _transformed(model: Model, where: Address, motion: Motion, draft: Draft) -> 
     written, entry = model.written[table][where[1]], getattr(model, table)[where[1]]
     if table == "members":
         return _turned_member(model, str(where[1]), motion) if motion.turns else written
-    if getattr(entry, "origin", None) is None:
+    if isinstance(entry, Extrusion):
+        return {**written, "by": draft.rounded(motion.matrix @ entry.by)} if motion.turns else written
+    if isinstance(entry, Revolution):
+        return {**written, "axis": written["axis"][:: round(np.linalg.det(motion.matrix))]}
+    if isinstance(entry, Box) and np.allclose(np.abs(motion.matrix), np.eye(3)):
+        return {**written, "from": draft.rounded(motion(entry.start)), "to": draft.rounded(motion(entry.end))}
+    if not isinstance(entry, Box | Lattice):
         return written
-    if motion.turns:
+    if isinstance(entry, Box) or motion.turns:
         raise ModelError(f"{describe(where)} lies along the axes, and cannot be turned.", fix="Move it instead.")
     return {**written, "origin": draft.rounded(motion(entry.origin))}
 
@@ -171,7 +179,8 @@ def _is_by_name(model: Model, entry: Any) -> bool:
         return all(spot in model.points for spot in spots)
     extent = getattr(entry, "on", None)
     return bool(extent and not extent.plane) and all(
-        any(name in getattr(model, table) for table in GEOMETRY) for name in getattr(extent, "names", ())
+        any(name in getattr(model, table) for table in GEOMETRY) or name.rpartition(".")[0] in model.solids
+        for name in getattr(extent, "names", ())
     )
 
 
@@ -211,7 +220,7 @@ def fitted(model: Model, part: Model) -> Model:
         part = without_parameters(part)
     if model.units and part.units and model.units != part.units:
         part = in_units(part, model.units.force, model.units.length)
-    if (part.space, model.space) == ("plane", "space") and not (part.regions or part.lattices):
+    if (part.space, model.space) == ("plane", "space") and not part.lattices:
         data = {key: value for key, value in part.written.items() if key not in _ATTACHED}
         members = dict(data.get("members", {}))
         for name, member in part.members.items():
@@ -219,7 +228,11 @@ def fitted(model: Model, part: Model) -> Model:
                 x, y, _ = local_axes(part, member)[1].tolist()
                 members[name] = {**members[name], "up": [tidy(x), 0, tidy(y)]}
         points = {name: [x, 0, y] for name, (x, y) in data["points"].items()}
-        return validate({**data, "space": "space", "points": points, "members": members})
+        regions = {
+            name: {key: each for key, each in region.items() if key not in ("behaviour", "thickness")}
+            for name, region in data.get("regions", {}).items()
+        }
+        return validate({**data, "space": "space", "points": points, "members": members, "regions": regions})
     if part.space != model.space:
         message = f'what was copied is from a "{part.space}" model, and this one is "{model.space}".'
         raise ModelError(message, fix="Paste it into a model of its own kind.")
@@ -259,7 +272,10 @@ def _insert(draft: Draft, part: Model, motion: Motion, attached: bool) -> dict[A
                 twin = next((key for key, each in draft.data.get(table, {}).items() if each == entry), None)
                 names[table, name] = twin or str(draft.add(table, entry)[1])
     for table in _ATTACHED if attached else ():
-        for written in part.written.get(table, ()):
+        for known, written in zip(getattr(part, table), part.written.get(table, ()), strict=True):
+            if vary := getattr(known, "vary", None):
+                ends = {"from": draft.rounded(motion(vary.start)), "to": draft.rounded(motion(vary.end))}
+                written = {**written, "vary": {**written["vary"], **ends}}
             if (entry := _not_yet_there(draft, table, renamed(table, written))) is not None:
                 draft.add(table, entry)
     return names

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,6 +18,29 @@ def round_step(at_least: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= at_least * (1 - 1e-9))
 
 
+@lru_cache(maxsize=8)
+def _axes(a: float, e: float, z_is_up: bool) -> Floats:
+    right = np.array([math.cos(a), 0, -math.sin(a)])
+    towards = np.array([math.sin(a) * math.cos(e), math.sin(e), math.cos(a) * math.cos(e)])
+    rows = np.array([right, np.cross(towards, right), towards])
+    return rows[:, [0, 2, 1]] * [1, -1, 1] if z_is_up else rows
+
+
+@dataclass(frozen=True)
+class WorkPlane:
+    """Where the tools draw: the plane on which one coordinate has one value."""
+
+    axis: int = 2
+    level: float = 0.0
+
+    @property
+    def across(self) -> list[int]:
+        return [axis for axis in range(3) if axis != self.axis]
+
+
+GROUND = WorkPlane()
+
+
 @dataclass
 class Camera:
     size: Floats = field(default_factory=lambda: np.array([800.0, 600.0]))
@@ -30,11 +54,7 @@ class Camera:
     @property
     def axes(self) -> Floats:
         """Rows: the directions to the right, upward, and towards the viewer."""
-        a, e = self.azimuth, self.elevation
-        right = np.array([math.cos(a), 0, -math.sin(a)])
-        towards = np.array([math.sin(a) * math.cos(e), math.sin(e), math.cos(a) * math.cos(e)])
-        rows = np.array([right, np.cross(towards, right), towards])
-        return rows[:, [0, 2, 1]] * [1, -1, 1] if self.z_is_up else rows
+        return _axes(self.azimuth, self.elevation, self.z_is_up)
 
     @property
     def grid_step(self) -> float:
@@ -47,11 +67,24 @@ class Camera:
         seen = points @ axes[:, : points.shape[-1]].T - axes @ self.centre
         return self.size / 2 + self.zoom * seen * [1, -1]
 
-    def on_ground(self, pixel: Floats) -> Floats | None:
-        """The point of the plane z = 0 under a pixel; None where that plane is seen edge-on."""
+    def on_plane(self, pixel: Floats, plane: WorkPlane = GROUND) -> Floats | None:
+        """The point of a plane under a pixel; None where the plane is seen edge-on."""
         axes = self.axes
+        if abs(slope := axes[2, plane.axis]) <= 0.05:
+            return None
         point = self.centre + ((pixel - self.size / 2) * [1, -1] / self.zoom) @ axes[:2]
-        return point - axes[2] * point[2] / axes[2, 2] if abs(axes[2, 2]) > 0.05 else None
+        return point - axes[2] * (point[plane.axis] - plane.level) / slope
+
+    @property
+    def facing(self) -> int | None:
+        """The axis that it looks straight along, if any."""
+        towards = np.abs(self.axes[2])
+        return int(towards.argmax()) if towards.max() > 1 - 1e-9 else None
+
+    def look_along(self, axis: int) -> None:
+        """From the right, from the front, or from above; with y up, z is the front."""
+        side, top = (math.pi / 2, 0.0), (0.0, math.pi / 2)
+        self.azimuth, self.elevation = ((side, (0.0, 0.0), top) if self.z_is_up else (side, top, (0.0, 0.0)))[axis]
 
     def reset_direction(self) -> None:
         self.azimuth, self.elevation = (0.5, 0.45) if self.z_is_up else (0.0, 0.0)

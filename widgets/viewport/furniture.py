@@ -1,54 +1,83 @@
-"""What surrounds the structure in the picture: grid, axes, legend and caption."""
+"""What surrounds the structure in the picture: grid, axes, key and caption."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from plastica.widgets.theme import INK, MUTED, PAPER, faded, with_unit
+from plastica.core.base.arrays import Floats
+from plastica.core.base.units import LENGTH, Display
+from plastica.widgets.theme import (
+    ACCENT,
+    ERROR,
+    ERROR_GROUND,
+    FAINT,
+    INK,
+    LINE,
+    LOAD,
+    MUTED,
+    PAPER,
+    SUPPORT,
+    faded,
+    themed,
+)
 from plastica.widgets.viewport import glyphs
-from plastica.widgets.viewport.camera import Camera
+from plastica.widgets.viewport.camera import GRID_PIXELS, GROUND, Camera, WorkPlane, round_step
+
+AXIS_COLOURS = (LOAD, SUPPORT, ACCENT)
+MOST_IN_KEY = 12
+_GRID = (themed("#f1f3f6", "#232932"), themed("#e0e4ea", "#2f3742"), themed("#c5ccd5", "#48525f"))
 
 
-def grid(painter: QPainter, camera: Camera, unit: str) -> None:
-    """On the plane z = 0, with every fifth line stronger and numbered."""
-    step, middle = camera.grid_step, camera.on_ground(camera.size / 2)
+def grid_step(camera: Camera, display: Display) -> float:
+    """In the model's units; it is a round figure in those shown."""
+    factor = display.factor(LENGTH)
+    return round_step(factor * GRID_PIXELS / camera.zoom) / factor
+
+
+def grid(painter: QPainter, camera: Camera, display: Display, plane: WorkPlane = GROUND) -> None:
+    """With every fifth line stronger, and numbered when the plane is seen square on."""
+    step, middle = grid_step(camera, display), camera.on_plane(camera.size / 2, plane)
     if middle is None:
         return
-    count = math.ceil(camera.size.max() * 0.75 / camera.zoom / step)
-    first = np.round(middle[:2] / step).astype(int) - count
-    is_square_on = not (camera.azimuth or camera.elevation or camera.z_is_up)
+    count, is_square_on = math.ceil(camera.size.max() * 0.75 / camera.zoom / step), camera.facing is not None
+    first = np.round(middle / step).astype(np.int64) - count
     labels = []
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not is_square_on)
-    for axis in (0, 1):
+    for axis, other in (plane.across, plane.across[::-1]):
         numbers = first[axis] + np.arange(2 * count + 1)
-        ends = np.zeros((numbers.size, 2, 2))
-        ends[:, :, axis], ends[:, :, 1 - axis] = numbers[:, None], first[1 - axis] + np.array([0, 2 * count])
-        pixels = camera.project(ends * step).reshape(-1, 4)
-        for colour, chosen in (("#f1f3f6", numbers % 5 != 0), ("#e0e4ea", numbers % 5 == 0), ("#c5ccd5", numbers == 0)):
-            painter.setPen(QColor(colour))
+        ends = np.full((numbers.size, 2, 3), plane.level)
+        ends[..., axis], ends[..., other] = step * numbers[:, None], step * (first[other] + np.array([0, 2 * count]))
+        pixels, fifth = camera.project(ends).reshape(-1, 4), numbers % 5 == 0
+        for colour, chosen in zip(_GRID, (~fifth, fifth, numbers == 0), strict=True):
+            painter.setPen(colour)
             painter.drawLines([QLineF(*line) for line in pixels[chosen].tolist()])
-        for number, line in (
-            zip(numbers[numbers % 5 == 0], pixels[numbers % 5 == 0], strict=True) if is_square_on else ()
-        ):
-            at = QPointF(line[0] + 3, camera.size[1] - 5) if axis == 0 else QPointF(4, line[1] - 3)
-            if at.x() > 90 or 55 < at.y() < camera.size[1] - 80:  # the corners belong to the caption and the axes
-                labels.append((at, with_unit(number * step, unit, 6)))
-    painter.setPen(QColor("#8c97a3"))
+        for number, (x, y, other_x, _) in zip(numbers[fifth], pixels[fifth], strict=True) if is_square_on else ():
+            at = QPointF(x + 3, camera.size[1] - 5) if abs(x - other_x) < 1 else QPointF(4, y - 3)
+            if 90 < at.x() < camera.size[0] - 60 or 55 < at.y() < camera.size[1] - 90:  # the corners are taken
+                labels.append((at, display.text(number * step, LENGTH, 6)))
+    painter.setPen(FAINT)
     for at, text in labels:
         painter.drawText(at, text)
     painter.restore()
 
 
+def gizmo_tips(camera: Camera) -> tuple[Floats, Floats]:
+    """The pixels of the origin of the axes in the corner, and of their three tips."""
+    origin = np.array([44.0, camera.size[1] - 44])
+    return origin, origin + 30 * camera.axes[:2].T * [1, -1]
+
+
 def axes(painter: QPainter, camera: Camera, dimensions: int) -> None:
-    origin = np.array([42.0, camera.size[1] - 36])
-    glyphs.use(painter, MUTED, 1.2)
-    for name, direction in zip("xyz"[:dimensions], camera.axes[:2].T * [1, -1], strict=False):
-        if np.linalg.norm(direction) > 0.15:
-            glyphs.arrow(painter, origin, origin + 26 * direction, head=5)
-            glyphs.label(painter, origin + 27 * direction, name, direction)
+    origin, tips = gizmo_tips(camera)
+    for axis in sorted(range(dimensions), key=lambda axis: camera.axes[2, axis]):
+        glyphs.use(painter, AXIS_COLOURS[axis], 1.6, PAPER)
+        painter.drawLine(QPointF(*origin), tip := QPointF(*tips[axis]))
+        painter.drawEllipse(tip, 8.5, 8.5)
+        painter.drawText(QRectF(tip.x() - 10, tip.y() - 11, 20, 20), Qt.AlignmentFlag.AlignCenter, "xyz"[axis])
 
 
 def caption(painter: QPainter, lines: list[str]) -> None:
@@ -56,5 +85,30 @@ def caption(painter: QPainter, lines: list[str]) -> None:
     for index, line in enumerate(lines):
         box = QRectF(8, 6 + index * metrics.height(), metrics.horizontalAdvance(line) + 8, metrics.height())
         painter.fillRect(box, faded(PAPER, 225))
-        painter.setPen(QColor(MUTED if index else INK))
+        painter.setPen(MUTED if index else INK)
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, line)
+
+
+def key(painter: QPainter, camera: Camera, colours: Mapping[str, QColor]) -> None:
+    """What each colour stands for."""
+    metrics, entries = painter.fontMetrics(), list(colours.items())[:MOST_IN_KEY]
+    names = [metrics.elidedText(name, Qt.TextElideMode.ElideRight, 170) for name, _ in entries]
+    width, line = max(map(metrics.horizontalAdvance, names)) + 38, metrics.height() + 2
+    box = QRectF(camera.size[0] - width - 8, 8, width, line * len(entries) + 10)
+    glyphs.use(painter, LINE, 1, faded(PAPER, 225))
+    painter.drawRoundedRect(box, 4, 4)
+    painter.setPen(INK)
+    for index, (name, (_, colour)) in enumerate(zip(names, entries, strict=True)):
+        row = QRectF(box.left() + 8, box.top() + 5 + index * line, width - 8, line)
+        painter.fillRect(QRectF(row.left(), row.center().y() - 5, 16, 10), colour)
+        painter.drawText(row.adjusted(22, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, name)
+
+
+def notice(painter: QPainter, camera: Camera, text: str) -> None:
+    """Why a click did nothing."""
+    flags = Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignBottom | Qt.TextFlag.TextWordWrap
+    box = painter.boundingRect(QRectF(100, 0, camera.size[0] - 200, camera.size[1] - 34), flags, text)
+    glyphs.use(painter, ERROR, 1, ERROR_GROUND)
+    painter.drawRoundedRect(box.adjusted(-8, -5, 8, 5), 4, 4)
+    painter.setPen(INK)
+    painter.drawText(box, flags, text)

@@ -5,18 +5,24 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+import pyqtgraph
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from plastica.core.base.arrays import Floats
-from plastica.widgets.theme import PAPER
+from plastica.widgets.theme import PAPER, faded
 
+CROWD = 600
 WEIGHT = 1.0
 """A factor on the width of every line, raised for a projector."""
 
 
 def polygon(points: Floats | list[tuple[float, float]]) -> QPolygonF:
-    return QPolygonF([QPointF(x, y) for x, y in np.asarray(points).tolist()])
+    if len(points) < 20:
+        return QPolygonF([QPointF(x, y) for x, y in np.asarray(points).tolist()])
+    made = pyqtgraph.functions.create_qpolygonf(len(points))
+    pyqtgraph.functions.ndarray_from_qpolygonf(made)[:] = points
+    return made
 
 
 def use(painter: QPainter, colour: str | QColor, width: float = 1.4, fill: str | QColor | None = None) -> None:
@@ -89,12 +95,54 @@ def turning_arrow(painter: QPainter, at: Floats, counter_clockwise: bool) -> Non
     arrow(painter, points[-3], points[-1], 8)
 
 
-def label(painter: QPainter, at: Floats, text: str, away: Floats) -> None:
-    """Text beside a point, on the side that `away` points to, on a pale ground so that it reads over lines."""
-    box = QRectF(painter.fontMetrics().boundingRect(text)).adjusted(-3, 0, 4, 0)
+def lines(painter: QPainter, ends: Floats, colour: QColor, width: float) -> None:
+    """(lines, 2, 2) pixels. A crowd is drawn one pixel wide, which is clearer and a hundred times as fast."""
+    use(painter, colour, width)
+    if len(ends) <= CROWD:
+        painter.drawLines([QLineF(*line) for line in ends.reshape(-1, 4).tolist()])
+        return
+    painter.setPen(QPen(QColor(colour.rgb()), 0))
+    painter.drawPath(pyqtgraph.arrayToQPath(*ends.reshape(-1, 2).T, connect="pairs", finiteCheck=False))
+
+
+def dots(painter: QPainter, pixels: Floats, colour: QColor, size: float) -> None:
+    pen = QPen(colour, size)
+    pen.setCapStyle(Qt.PenCapStyle.RoundCap if len(pixels) <= CROWD else Qt.PenCapStyle.SquareCap)
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(pixels) <= CROWD)
+    painter.setPen(pen)
+    painter.drawPoints(polygon(pixels))
+    painter.restore()
+
+
+def label_box(painter: QPainter, at: Floats, text: str, away: Floats) -> QRectF:
+    metrics = painter.fontMetrics()
+    box = QRectF(0, 0, metrics.horizontalAdvance(text) + 6, metrics.height())
     shift = away / (np.abs(away).max() or 1.0) * [box.width() / 2 + 2, box.height() / 2 + 2]
     box.moveCenter(QPointF(*(at + shift).tolist()))
-    ground_colour = QColor(PAPER)
-    ground_colour.setAlpha(190)
-    painter.fillRect(box, ground_colour)
+    return box
+
+
+def label(painter: QPainter, at: Floats, text: str, away: Floats) -> None:
+    """Text beside a point, on the side that `away` points to, on a pale ground so that it reads over lines."""
+    _write(painter, label_box(painter, at, text, away), text)
+
+
+def _write(painter: QPainter, box: QRectF, text: str) -> None:
+    painter.fillRect(box, faded(PAPER, 190))
     painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+
+
+class Labels:
+    """Writes labels that never cover each other: each takes the first free side, or is left out."""
+
+    def __init__(self, painter: QPainter) -> None:
+        self.painter, self.taken = painter, list[QRectF]()
+
+    def write(self, at: Floats, text: str, *sides: Floats) -> None:
+        for away in sides if text and len(self.taken) < CROWD else ():
+            box = label_box(self.painter, at, text, away)
+            if not any(map(box.intersects, self.taken)):
+                self.taken.append(box.adjusted(1, 2, -1, -2))
+                _write(self.painter, box, text)
+                return

@@ -1,0 +1,29 @@
+"""Every tool, by the name of its command. One that adds to a table of the model has that table's name."""
+
+from plastica.widgets.viewport import mesh_tools, modify_tools, shape_tools, tools
+
+TOOLS: dict[str, type[tools.Tool]] = {
+    "select": tools.SelectTool,
+    "points": tools.PointTool,
+    "members": tools.MemberTool,
+    "hinge": tools.HingeTool,
+    "regions": shape_tools.RegionTool,
+    "rectangle": shape_tools.RectangleTool,
+    "circle": shape_tools.CircleTool,
+    "hole": shape_tools.HoleTool,
+    "curves": shape_tools.ArcTool,
+    "solids": mesh_tools.BoxTool,
+    "refine": mesh_tools.RefineTool,
+    "node": mesh_tools.NodeTool,
+    "triangle": mesh_tools.TriangleTool,
+    "quadrilateral": mesh_tools.QuadrilateralTool,
+    "patch": mesh_tools.PatchTool,
+    "supports": tools.SupportTool,
+    "loads": tools.LoadTool,
+    "monitors": tools.MonitorTool,
+    "pick": tools.PickTool,
+    "move": modify_tools.MoveTool,
+    "duplicate": modify_tools.CopyTool,
+    "mirror": modify_tools.MirrorTool,
+    "place": modify_tools.PasteTool,
+}
