@@ -83,7 +83,10 @@ MENUS: tuple[tuple[str, tuple[Command | None, ...]], ...] = (
             Command("circle", "&Circle", "vector-circle", "C"),
             Command("hole", "&Hole", "circle-outline", "H"),
             Command("curves", "&Arc", "vector-radius", "A"),
-            Command("solids", "Solid &box", "cube-outline", "Shift+B"),
+            Command("solids", "Solid bo&x", "cube-outline", "Shift+B"),
+            SEPARATOR,
+            Command("reinforcement", "Reinforcing &bar", "reorder-horizontal", "W"),
+            Command("plates", "Bearing &plate", "rectangle-outline", "Shift+P"),
         ),
     ),
     (

@@ -82,7 +82,8 @@ class MainWindow(QMainWindow):
     ) -> QAction:
         """By default a command is enabled while a model is open. `update_commands` asks the conditions again."""
         action = self.commands[name]
-        action.triggered.connect(lambda _=False: (handler(), self.is_succeeded or self.update_commands()))
+        action.triggered.connect(lambda _=False: handler())
+        action.triggered.connect(self.update_commands)
         if enabled:
             self._enabled[name] = enabled
         if checked:

@@ -58,8 +58,8 @@ class Workspace(QSplitter):
             column.addWidget(part, stretch=part is self.viewport)
         bottom = _split(Qt.Orientation.Horizontal, {self.areas["plots"]: 500, self.tabs: 360})
         middle = _split(Qt.Orientation.Vertical, {picture: 470, bottom: 200})
-        for widget in (self.areas["left"], middle, self.areas["right"]):
-            self.addWidget(widget)
+        for side in (self.areas["left"], middle, self.areas["right"]):
+            self.addWidget(side)
         self.setStretchFactor(1, 1)
         self.setSizes([200, 836, 330])
         self.splitters = {"columns": self, "rows": middle, "bottom": bottom}

@@ -99,15 +99,15 @@ def test_a_drawn_plate_yields_at_its_hole(user):
     assert user.plotted()[1].max() * 120 == pytest.approx(250 * (160 - 40) / 160, rel=0.03)  # the net section
 
 
-@pytest.mark.parametrize("name", examples())
-def test_each_example_opens_from_the_start_page(user, name):
-    user.open_example(name)
-    assert user.model == plastica.load(examples()[name].path)
-    assert all(problem.severity == "warning" for problem in user.workspace.problems.problems)
-    for where in list(user.workspace.tree.items)[:40]:
-        user.window.document.select([where])
-        assert user.workspace.inspector.form.editors
-    user.viewport.grab()
+def test_each_example_opens_from_the_start_page(user):
+    for name, example in examples().items():
+        user.open_example(name)
+        assert user.model == plastica.load(example.path)
+        assert all(problem.severity == "warning" for problem in user.workspace.problems.problems), name
+        for where in {where[:1]: where for where in user.workspace.tree.items}.values():
+            user.window.document.select([where])
+            assert user.workspace.inspector.form.editors
+            user.viewport.repaint()
 
 
 def test_step_pause_stop_and_replay(user, tmp_path):
@@ -188,7 +188,7 @@ def test_a_bad_file_is_explained_and_the_open_model_stays(user, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "reason"), [("-5", "more than 0"), ("5 kN", "a stress is needed"), ("1,250", "comma"), ("", "missing")]
+    ("text", "reason"), [("-5", "more than 0"), ("5 kN", "a stress is needed"), ("1,250", "thousands"), ("", "missing")]
 )
 def test_a_bad_value_is_marked_changes_nothing_and_blocks_the_run(user, text, reason):
     open_model(user, beam())
@@ -235,6 +235,8 @@ def test_every_kind_can_be_added_and_has_an_editor_for_each_field(user, table, u
             assert "names no units" in user.workspace.inspector.message.text()
             continue
         assert type(getattr(user.model, table)[where[1]]) is declaration
+        if (fold := user.workspace.inspector.form.fold) and not fold.isChecked():
+            user.click(fold)
         shown = {key[0] for key in user.workspace.inspector.form.editors}
         assert shown == {key for key, spec in fields_of(declaration).items() if not spec.hints.get("space_only")}
 

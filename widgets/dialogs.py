@@ -120,13 +120,14 @@ class SetupDialog(_FormDialog):
             button.setAutoDefault(False)
             self.buttons.addButton(button, Role.ActionRole)
         self.apply_only.clicked.connect(self._apply_only)
-        self.expert.clicked.connect(lambda: (editor.select([("analysis",)]), self.reject()))
+        self.expert.clicked.connect(lambda: editor.select([("analysis",)]))
+        self.expert.clicked.connect(self.reject)
         if editor.model.stages:
             self.column.insertWidget(
                 1, plain_label(tr("This replaces the model's stages. Undo brings them back."), WARNING)
             )
         self.resize(660, 340)
-        self.accepted.connect(lambda: self._runs and self.run_requested.emit())
+        self.accepted.connect(lambda: self.run_requested.emit() if self._runs else None)
         self.choices.currentRowChanged.connect(self._choose)
         self.choices.setCurrentRow(0)
 

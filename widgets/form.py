@@ -143,7 +143,7 @@ class Form(QWidget):
             mark_invalid(editor, key == nearest or key in self.unread)
         self.reason.setText(reason)
         self.rows.takeRow(self.reason)
-        above = -1 if nearest is None else self.rows.getLayoutPosition(self._lines[nearest])[0]  # type: ignore[index]
+        above = -1 if nearest is None else self.rows.getLayoutPosition(self._lines[nearest])[0]
         self.rows.insertRow(above + 1, self.reason)
         self.reason.setVisible(bool(reason))
 
@@ -253,9 +253,11 @@ class Form(QWidget):
     def _add_named(self, spec: FieldSpec, where: Address) -> None:
         """A table whose keys the user chooses. A name typed in its first line adds one."""
         item, entries = spec.kind.items[0], value_at(self.written, where) or {}
-        new = starter(self.model, item) if item.is_nested else 0 if item.base is float else []
+        new: Any = starter(self.model, item) if item.is_nested else 0 if item.base is float else []
         line = _Line("", tr("name of a new one"))
-        line.entered.connect(lambda name: name and name not in entries and self.changed.emit((*where, name), new, True))
+        line.entered.connect(
+            lambda name: self.changed.emit((*where, name), entries.get(name, new), True) if name else None
+        )
         self._add_row(label_of(spec.key), where, line, spec.description)
         for name in list(entries)[:MOST_LISTED]:
             if item.is_nested:
@@ -297,7 +299,8 @@ class Form(QWidget):
             completer.activated.connect(lambda _: line.editingFinished.emit())
             line.setCompleter(completer)
             beside.append(more := _small_button("menu-down", tr("Choose from a list")))
-            more.clicked.connect(lambda: (line.setFocus(), completer.setCompletionPrefix(""), completer.complete()))
+            for step in (line.setFocus, partial(completer.setCompletionPrefix, ""), completer.complete):
+                more.clicked.connect(lambda _=False, step=step: step())
         if self.can_pick and (spec.kind.mark(Spots) or spec.kind.mark(Extents)):
             beside.append(pick := _small_button("cursor-default-click-outline", tr("Pick it in the picture")))
             pick.setObjectName(f"pick {spec.key}")

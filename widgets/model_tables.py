@@ -256,7 +256,7 @@ class ModelTables(QWidget):
 
     def _refuse(self, texts: Mapping[Cell, str], cell: Cell | None, why: str) -> None:
         is_typed = len({row for row, _ in texts}) == 1
-        self.cells.refused = dict(texts) if is_typed else {cell: texts[cell]} if cell in texts else {}
+        self.cells.refused = dict(texts) if is_typed else {cell: texts[cell]} if cell and cell in texts else {}
         place = tr("Row {number}", number=cell[0] + 1) + ". " if cell and not is_typed else ""
         self._say(tr("Not applied: {why}", why=place + why))
 
@@ -282,13 +282,12 @@ class ModelTables(QWidget):
             csv.reader(io.StringIO(QGuiApplication.clipboard().text().rstrip("\r\n"), newline=""), dialect="excel-tab")
         )
         top, left = (rows[0], columns[0]) if rows else (len(self.cells.rows.addresses), 0)
-        if (
-            lines
-            and len(lines[0]) > 1
-            and [each.partition(" (")[0] for each in lines[0]]
-            == [each.partition(" (")[0] for each in titles[left : left + len(lines[0])]]
+        heads, over = lines[0] if lines else [], titles[left:]
+        if len(heads) > 1 and all(
+            a.partition(" (")[0] == b.partition(" (")[0] for a, b in zip(heads, over, strict=False)
         ):
-            if any("(" in given and given != title for given, title in zip(lines.pop(0), titles[left:], strict=False)):
+            lines.pop(0)
+            if any("(" in given and given != title for given, title in zip(heads, over, strict=False)):
                 self._say(tr("Those columns are in other units. Show the table in the same units first."))
                 return
         if max(map(len, lines), default=0) + left > len(titles):

@@ -189,7 +189,7 @@ class SectionDesigner(QDialog):
         factors = np.array([display.factor(dimension) for _, dimension in axes])
         self.curve.setData(*(points * factors).T)
         for name, point in marked.items():
-            self.marks[name].setData(*(point * factors)[:, None])
+            self.marks[name].setData(*(factors * point)[:, None])
             self.legend.addItem(self.marks[name], tr(name))
         for side, (label, dimension) in zip(("bottom", "left"), axes, strict=True):
             self.plot.setLabel(side, f"{label} ({unit})" if (unit := display.unit(dimension)) else label)

@@ -104,7 +104,7 @@ class Rows:
         by_row: dict[int, dict[int, str]] = {}
         for (row, column), text in sorted(texts.items()):
             by_row.setdefault(row, {})[column] = text
-        draft, renamed = Draft(self.model), {}
+        draft, renamed = Draft(self.model), dict[str, str]()
         for row, cells in by_row.items():
             is_new, name = row >= len(self.addresses), cells.pop(0, "").strip() if not self.columns[0].keys else ""
             if is_new and not (name or any(cells.values())):

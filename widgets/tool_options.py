@@ -31,18 +31,18 @@ class ToolOptionsBar(QWidget):
             plain_label("", MUTED),
             having(QCheckBox(tr("alone")), toolTip=tr("Show only what lies in the work plane")),
         )
-        self.lower, self.higher = (
+        self.previous, self.following = (
             having(QToolButton(), icon=icon(name), autoRaise=True) for name in ("chevron-down", "chevron-up")
         )
         for button, title, step in (
-            (self.lower, tr("Previous storey or grid line"), -1),
-            (self.higher, tr("Next storey or grid line"), 1),
+            (self.previous, tr("Previous storey or grid line"), -1),
+            (self.following, tr("Next storey or grid line"), 1),
         ):
             having(button, toolTip=title, accessibleName=title).clicked.connect(partial(self.step_level, step))
         self.show_button = having(QToolButton(), text=tr("Show"), icon=icon("eye-outline"), autoRaise=True)
         self.show_button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.show_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.plane_widgets = (self.axis, self.level, self.unit, self.lower, self.higher, self.alone)
+        self.plane_widgets = (self.axis, self.level, self.unit, self.previous, self.following, self.alone)
         row = having(QHBoxLayout(self), spacing=4)
         row.setContentsMargins(6, 3, 6, 3)
         row.setSizeConstraint(QHBoxLayout.SizeConstraint.SetNoConstraint)

@@ -50,7 +50,7 @@ class Editing:
             partial(self._ask, operations.ConvertUnits),
             lambda: window.is_open and self.document.model.units,
         )
-        window.bind("cut", lambda: self._copy() and self._delete(), self._has_shapes)
+        window.bind("cut", self._cut, self._has_shapes)
         window.bind("copy", self._copy, self._has_shapes)
         window.bind("paste", self._paste)
         window.bind("delete", self._delete, self._has_entries)
@@ -113,11 +113,14 @@ class Editing:
         doomed = [where for where in self.document.selection if len(where) == 2]
         self.window.apply(tr("Delete"), lambda model: (edits.delete(model, doomed), []))
 
-    def _copy(self) -> bool:
+    def _cut(self) -> None:
+        self._copy()
+        self._delete()
+
+    def _copy(self) -> None:
         """As the text of a model, so that another window, or a text editor, can take it."""
         part = transforms.extract(self.document.model, self.document.selection)
         QGuiApplication.clipboard().setText(plain_text(part.written))
-        return True
 
     def _paste(self) -> None:
         try:

@@ -183,7 +183,8 @@ def add_corner(model: Model, side: tuple[str, str], position: Position) -> Drawn
 
 
 def add_box(model: Model, start: Position, end: Position) -> Drawn:
-    draft, last = Draft(model), next(reversed(model.written.get("solids", {}).values()), {})
+    draft = Draft(model)
+    last: Data = next(reversed(model.written.get("solids", {}).values()), {})
     alike = {
         "material": last.get("material", next(iter(model.materials), None)),
         "element": last.get("element"),

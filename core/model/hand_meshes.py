@@ -1,4 +1,4 @@
-"""Edits of a mesh that is given node by node. Its nodes and elements have the addresses `("nodes", 7)`, `("elements", 3)`."""
+"""Edits of a mesh that is given node by node. Nodes and elements have addresses: `("nodes", 7)`, `("elements", 3)`."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence

@@ -8,17 +8,13 @@ from plastica.core.base.declaration import Choice, Data, Declaration, Reference
 from plastica.core.base.errors import Address
 from plastica.core.base.fields import Kind, fields_of
 from plastica.core.model.model import Model
-from plastica.core.model.places import CAPS, Extents, Spots
+from plastica.core.model.places import CAPS, NAMED_PLACES, Extents, Spots
 
 Replacer = Callable[[str, str], str | None]
 """Given a table and a name that is referred to, gives the name to use now, or None where that entry is gone."""
 
 GONE = object()
-GEOMETRY = tuple(
-    table
-    for table in ("members", "curves", "regions", "solids", "reinforcement", "plates")
-    if table in fields_of(Model)
-)
+GEOMETRY = NAMED_PLACES
 """The tables whose names `on` takes."""
 
 

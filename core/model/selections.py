@@ -16,7 +16,7 @@ def entries_of(model: Model, table: str) -> list[Address]:
 
 
 def everything(model: Model) -> list[Address]:
-    return [where for table in (*GEOMETRY, "lattices", "points") for where in entries_of(model, table)]
+    return [where for table in (*GEOMETRY, "lattices", "plates", "points") for where in entries_of(model, table)]
 
 
 def others(model: Model, selection: Sequence[Address]) -> list[Address]:

@@ -20,13 +20,14 @@ from plastica.core.model.model import Model
 from plastica.core.model.references import GEOMETRY, follow, follow_value, kind_of_entries, referred_to
 from plastica.core.model.restating import in_units, tidy, without_parameters
 from plastica.core.model.revalidation import revalidate
+from plastica.core.model.reinforcement import BarMesh, Bars, Plate
 from plastica.core.model.solids import Box, Extrusion, Revolution
 from plastica.core.model.validation import validate
 
 Changed = tuple[Model, list[Address]]
 """The new model, and what to select in it."""
 
-SHAPES = ("points", "lattices", *GEOMETRY)
+SHAPES = ("points", "lattices", *GEOMETRY, "plates")
 MOST_NEW_ENTRIES = 200_000
 _ATTACHED = ("supports", "loads", "masses")
 _HEADER = ("format", "space", "units", "parameters")
@@ -127,11 +128,19 @@ def _transformed(model: Model, where: Address, motion: Motion, draft: Draft) -> 
         return {**written, "by": draft.rounded(motion.matrix @ entry.by)} if motion.turns else written
     if isinstance(entry, Revolution):
         return {**written, "axis": written["axis"][:: round(np.linalg.det(motion.matrix))]}
-    if isinstance(entry, Box) and np.allclose(np.abs(motion.matrix), np.eye(3)):
+    if isinstance(entry, Bars):
+        along = {"along": draft.rounded(motion(entry.along) - motion(np.zeros(model.dimensions)))} if entry.along else {}
+        return {**written, "path": [draft.rounded(motion(place)) for place in entry.path], **along}
+    keeps_axes = np.allclose(np.abs(motion.matrix), np.eye(3))
+    if isinstance(entry, Plate) and entry.on.plane and keeps_axes:
+        ends = {axis: motion.matrix[axis, axis] * np.array(pair) + motion.shift[axis] for axis, *pair in entry.on.bounds}
+        spans = {"xyz"[axis]: sorted(draft.rounded(pair)) for axis, pair in ends.items()}
+        return {**written, "on": {**spans, (level := "xyz"[entry.on.plane[0]]): spans[level][0]}}
+    if isinstance(entry, Box | BarMesh) and keeps_axes:
         return {**written, "from": draft.rounded(motion(entry.start)), "to": draft.rounded(motion(entry.end))}
-    if not isinstance(entry, Box | Lattice):
+    if not (isinstance(entry, Box | BarMesh | Lattice) or (isinstance(entry, Plate) and entry.on.plane)):
         return written
-    if isinstance(entry, Box) or motion.turns:
+    if not isinstance(entry, Lattice) or motion.turns:
         raise ModelError(f"{describe(where)} lies along the axes, and cannot be turned.", fix="Move it instead.")
     return {**written, "origin": draft.rounded(motion(entry.origin))}
 
@@ -220,7 +229,7 @@ def fitted(model: Model, part: Model) -> Model:
         part = without_parameters(part)
     if model.units and part.units and model.units != part.units:
         part = in_units(part, model.units.force, model.units.length)
-    if (part.space, model.space) == ("plane", "space") and not part.lattices:
+    if (part.space, model.space) == ("plane", "space") and not (part.lattices or part.reinforcement or part.plates):
         data = {key: value for key, value in part.written.items() if key not in _ATTACHED}
         members = dict(data.get("members", {}))
         for name, member in part.members.items():

@@ -50,8 +50,12 @@ def box_facets(owner: Address, start: Sequence[float], end: Sequence[float], is_
         first, second = (axis + 1) % 3, (axis + 2) % 3
         ring = np.tile(bounds[side], (4, 1))
         ring[:, first], ring[:, second] = bounds[[0, 1, 1, 0], first], bounds[[0, 0, 1, 1], second]
-        limits = {"xyz"[each]: [tidy(at) for at in bounds[:, each]] for each in sorted((first, second)) if not is_alone}
-        yield Facet(owner, [ring], np.eye(3)[axis] * (2 * side - 1), {"xyz"[axis]: tidy(bounds[side, axis]), **limits})
+        limits = {
+            "xyz"[each]: [tidy(at) for at in bounds[:, each].tolist()]
+            for each in sorted((first, second))
+            if not is_alone
+        }
+        yield Facet(owner, [ring], np.eye(3)[axis] * (2 * side - 1), {"xyz"[axis]: tidy(float(bounds[side, axis])), **limits})
 
 
 def swept(
@@ -95,9 +99,8 @@ def boxes_of(model: Model) -> Iterator[Facet]:
             yield from box_facets(("solids", name), solid.start, solid.end, len(model.solids) == 1 and not model.mesh)
 
 
-def samples_of(facets: list[Facet], extent: Extent, tolerance: float) -> tuple[Floats, Floats]:
-    """A few places on the faces that an extent names, and the outward normal at each."""
-    found = []
+def rings_on(facets: list[Facet], extent: Extent, tolerance: float) -> Iterator[tuple[Facet, Floats]]:
+    """The facets that an extent names, each with its outline pressed within the extent's limits."""
     for facet in facets:
         ring = facet.rings[0]
         if extent.plane:
@@ -113,6 +116,13 @@ def samples_of(facets: list[Facet], extent: Extent, tolerance: float) -> tuple[F
                 ring[:, axis] = ring[:, axis].clip(low, high)
         elif facet.on not in (*extent.names, list(extent.side or ()), list(extent.side or ())[::-1]):
             continue
+        yield facet, ring
+
+
+def samples_of(facets: list[Facet], extent: Extent, tolerance: float) -> tuple[Floats, Floats]:
+    """A few places on the faces that an extent names, and the outward normal at each."""
+    found = []
+    for facet, ring in rings_on(facets, extent, tolerance):
         middle = ring.mean(axis=0)
         rim = middle + 0.75 * (ring[:: 1 + len(ring) // 8] - middle)
         found += [(place, facet.normal) for place in (*rim, *[middle] * (len(facet.rings) == 1))]

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 from itertools import product
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from PySide6.QtGui import QPainter
@@ -80,7 +80,9 @@ class NodeTool(Tool):
 class TriangleTool(Tool):
     spaces = FLAT
     hints = (later("Click the element's corners in order. Nodes are made where there are none."),)
-    options = (Option("triangle", later("Kind of element"), {"tri3": "tri3", "tri6": "tri6"}),)
+    options: ClassVar[tuple[Option, ...]] = (
+        Option("triangle", later("Kind of element"), {"tri3": "tri3", "tri6": "tri6"}),
+    )
     corners = 3
 
     def divisions(self) -> tuple[int, int] | None:
@@ -102,7 +104,9 @@ class TriangleTool(Tool):
 
 
 class QuadrilateralTool(TriangleTool):
-    options = (Option("quadrilateral", later("Kind of element"), {name: name for name in ("quad4", "quad8", "quad9")}),)
+    options: ClassVar[tuple[Option, ...]] = (
+        Option("quadrilateral", later("Kind of element"), {name: name for name in ("quad4", "quad8", "quad9")}),
+    )
     corners = 4
 
 

@@ -22,6 +22,7 @@ from plastica.widgets.viewport.symbols import Symbols
 
 MOST_NAMES = 60
 MOST_LOCAL_AXES = 400
+_WIRES = {"curves": (ACCENT, 1.8), "solids": (ACCENT, 1.1), "plates": (INK, 2.2)}
 _CORNERS = tuple(np.array(side, dtype=float) for side in ((1, -1), (-1, -1), (1, 1), (-1, 1)))
 
 
@@ -71,8 +72,12 @@ class ModelPainter:
         for where, line in self.sketch.wires.items():
             if where[0] == "solids" and surfaces:
                 continue
-            glyphs.use(painter, ACCENT, 1.1 if where[0] == "solids" else 1.8)
+            colour, width = _WIRES[str(where[0])]
+            glyphs.use(painter, colour, width * (2 if where[0] == "plates" and self.model.dimensions == 2 else 1))
             painter.drawPolyline(glyphs.polygon(self.camera.project(line)))
+        for (_, bar), lines in self.sketch.bars.items():
+            is_main = self.model.reinforcement[str(bar)].type == "bar"
+            glyphs.lines(painter, self.camera.project(lines), SERIES[1], 2.2 if is_main else 1.0)
         if not looks.extruded:
             self._members(keys, palette)
         symbols = Symbols(painter, self.camera, self.sketch)

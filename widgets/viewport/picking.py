@@ -68,10 +68,9 @@ class Picker:
         return self.sketch.stroke_of(self.sketch.member_names[owner]) if owner >= 0 else self.sketch.sides[-1 - owner]
 
     def wire(self, pixel: Floats) -> Address | None:
-        gaps = {
-            where: distances_to(pixel, self.camera.project(segments_of(line)))[0].min()
-            for where, line in self.sketch.wires.items()
-        }
+        lines = {where: segments_of(line) for where, line in self.sketch.wires.items()} | self.sketch.bars
+        gaps = {where: distances_to(pixel, self.camera.project(each))[0].min() for where, each in lines.items()}
+        gaps |= {where: gap - 2 for where, gap in gaps.items() if where[0] == "plates"}  # they lie on an edge
         return min(gaps, key=gaps.__getitem__)[:2] if min(gaps.values(), default=np.inf) <= REACH else None
 
     def region(self, pixel: Floats) -> str | None:
@@ -140,9 +139,9 @@ class Picker:
         found = [sketch.model.address_of("members", name) for name in names]
         outlines = {("regions", name): rings[0] for name, rings in sketch.rings.items()} | sketch.wires
         hits: dict[Address, list[bool]] = {}
-        for where, line in outlines.items():
-            seen = self.camera.project(line)
-            is_hit = _crosses(segments_of(seen), box).any() if touching else _within(seen, box).all()
+        for where, lines in ({where: segments_of(line) for where, line in outlines.items()} | sketch.bars).items():
+            seen = self.camera.project(lines)
+            is_hit = _crosses(seen, box).any() if touching else _within(seen, box).all()
             hits.setdefault(where[:2], []).append(bool(is_hit))
         found += [where for where, parts in hits.items() if (any if touching else all)(parts)]
         if table or not found:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -12,7 +13,7 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address
 from plastica.core.model.centrelines import local_axes
-from plastica.core.model.loads import MemberPointLoad, OnMembers, PointLoad, SpreadLoad, Temperature
+from plastica.core.model.loads import MemberPointLoad, OnMembers, PointLoad, Prestress, SpreadLoad, Temperature
 from plastica.core.model.supports import Support
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr
@@ -136,7 +137,7 @@ class Symbols:
         return direction if lean >= 0 else -direction
 
     def loads(self, cases: Container[str], with_values: bool) -> None:
-        sketch, placed = self.sketch, []
+        sketch, placed = self.sketch, list[tuple[Address, Any, Any]]()
         for where, load in self._wanted("loads"):
             if isinstance(load, PointLoad | OnMembers) and load.case in cases:
                 places = sketch.shown_positions(load.at) if isinstance(load, PointLoad) else sketch.members_on(load.on)
@@ -160,6 +161,9 @@ class Symbols:
             for stroke in sketch.sides_on(load.on) if isinstance(load, OnMembers) else ():
                 self._load_on(stroke, load, where)
                 self._with_values &= stroke.owner[0] != "elements"
+            for name in load.on.names if isinstance(load, Prestress) else ():
+                if (lines := sketch.bars.get(("reinforcement", name))) is not None:
+                    self._label(self._pixels(lines[0]).mean(axis=0), self._text(load.prestress, units.STRESS), DOWN, where)
             if isinstance(load, SpreadLoad):
                 self._on_faces(load, *sketch.faces_on(load.on), where)
         if marks:

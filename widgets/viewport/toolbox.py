@@ -1,6 +1,6 @@
 """Every tool, by the name of its command. One that adds to a table of the model has that table's name."""
 
-from plastica.widgets.viewport import mesh_tools, modify_tools, shape_tools, tools
+from plastica.widgets.viewport import concrete_tools, mesh_tools, modify_tools, shape_tools, tools
 
 TOOLS: dict[str, type[tools.Tool]] = {
     "select": tools.SelectTool,
@@ -13,6 +13,8 @@ TOOLS: dict[str, type[tools.Tool]] = {
     "hole": shape_tools.HoleTool,
     "curves": shape_tools.ArcTool,
     "solids": mesh_tools.BoxTool,
+    "reinforcement": concrete_tools.BarTool,
+    "plates": concrete_tools.PlateTool,
     "refine": mesh_tools.RefineTool,
     "node": mesh_tools.NodeTool,
     "triangle": mesh_tools.TriangleTool,

@@ -91,7 +91,7 @@ class Tool:
             length = shown(self.editor.model).text(math.hypot(*span), LENGTH)
             notes += [f"{length} < {math.degrees(math.atan2(y, x)) + 0.0:.4g}°"] * bool(span.any())
         glyphs.use(painter, ACCENT, 1.6)
-        (painter.drawRect if found.kind else painter.drawEllipse)(QRectF(*(pixel - 6).tolist(), 12, 12))
+        (painter.drawRect if found.kind else painter.drawEllipse)(QRectF(pixel[0] - 6, pixel[1] - 6, 12, 12))
         if notes:
             side = -1.0 if pixel[0] > picker.camera.size[0] - 220 else 1.0
             glyphs.label(painter, pixel + np.array([10 * side, 10]), "   ".join(notes), np.array([side, 1.0]))
