@@ -10,7 +10,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError
 from plastica.core.meshing.bodies import mesh_bodies
-from plastica.core.meshing.builder import _spots
+from plastica.core.meshing.builder import spots_of
 from plastica.core.meshing.hand_drawn import Faces, skin
 from plastica.core.meshing.outlines import check_outlines
 from plastica.core.meshing.quality import quality
@@ -33,7 +33,7 @@ def preview_of(model: Model, cancelled: Callable[[], bool]) -> MeshPreview:
     if errors := [problem for problem in check_outlines(model) if problem.severity == "error"]:
         raise ModelError(*errors)
     spots = dict.fromkeys(
-        [*(end for each in model.all_members.values() for end in (each.start, each.end)), *_spots(model)]
+        [*(end for each in model.all_members.values() for end in (each.start, each.end)), *spots_of(model)]
     )
     wanted = [model.all_points.get(spot) if isinstance(spot, str) else spot for spot in spots]
     cells = mesh_bodies(model, np.reshape([each for each in wanted if each], (-1, model.dimensions)), cancelled)

@@ -18,9 +18,9 @@ from plastica.core.model.edits import without
 from plastica.core.model.lattices import Lattice
 from plastica.core.model.model import Model
 from plastica.core.model.references import GEOMETRY, follow, follow_value, kind_of_entries, referred_to
+from plastica.core.model.reinforcement import BarMesh, Bars, Plate
 from plastica.core.model.restating import in_units, tidy, without_parameters
 from plastica.core.model.revalidation import revalidate
-from plastica.core.model.reinforcement import BarMesh, Bars, Plate
 from plastica.core.model.solids import Box, Extrusion, Revolution
 from plastica.core.model.validation import validate
 
@@ -129,11 +129,15 @@ def _transformed(model: Model, where: Address, motion: Motion, draft: Draft) -> 
     if isinstance(entry, Revolution):
         return {**written, "axis": written["axis"][:: round(np.linalg.det(motion.matrix))]}
     if isinstance(entry, Bars):
-        along = {"along": draft.rounded(motion(entry.along) - motion(np.zeros(model.dimensions)))} if entry.along else {}
+        along = (
+            {"along": draft.rounded(motion(entry.along) - motion(np.zeros(model.dimensions)))} if entry.along else {}
+        )
         return {**written, "path": [draft.rounded(motion(place)) for place in entry.path], **along}
     keeps_axes = np.allclose(np.abs(motion.matrix), np.eye(3))
     if isinstance(entry, Plate) and entry.on.plane and keeps_axes:
-        ends = {axis: motion.matrix[axis, axis] * np.array(pair) + motion.shift[axis] for axis, *pair in entry.on.bounds}
+        ends = {
+            axis: motion.matrix[axis, axis] * np.array(pair) + motion.shift[axis] for axis, *pair in entry.on.bounds
+        }
         spans = {"xyz"[axis]: sorted(draft.rounded(pair)) for axis, pair in ends.items()}
         return {**written, "on": {**spans, (level := "xyz"[entry.on.plane[0]]): spans[level][0]}}
     if isinstance(entry, Box | BarMesh) and keeps_axes:

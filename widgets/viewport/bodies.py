@@ -55,7 +55,9 @@ def box_facets(owner: Address, start: Sequence[float], end: Sequence[float], is_
             for each in sorted((first, second))
             if not is_alone
         }
-        yield Facet(owner, [ring], np.eye(3)[axis] * (2 * side - 1), {"xyz"[axis]: tidy(float(bounds[side, axis])), **limits})
+        yield Facet(
+            owner, [ring], np.eye(3)[axis] * (2 * side - 1), {"xyz"[axis]: tidy(float(bounds[side, axis])), **limits}
+        )
 
 
 def swept(

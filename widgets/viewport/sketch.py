@@ -82,11 +82,17 @@ class Sketch:
         self._add_outlines()
         self._add_solids()
         bars = {("reinforcement", name): in_space(each.segments()) for name, each in model.reinforcement.items()}
-        self.bars: dict[Address, Floats] = {where: lines for where, lines in bars.items() if where not in self.looks.hidden}
+        self.bars: dict[Address, Floats] = {
+            where: lines for where, lines in bars.items() if where not in self.looks.hidden
+        }
         for name, plate in model.plates.items():
             outlines = [side.points for side in self.sides_on(plate.on)]
             outlines += [ring[[*range(len(ring)), 0]] for _, ring in rings_on(self.facets, plate.on, self.tolerance)]
-            self.wires |= {("plates", name, index): line for index, line in enumerate(outlines) if ("plates", name) not in self.looks.hidden}
+            self.wires |= {
+                ("plates", name, index): line
+                for index, line in enumerate(outlines)
+                if ("plates", name) not in self.looks.hidden
+            }
         for numbers, faces in self.given.borders if self.given and model.dimensions == 2 else ():
             self.sides += self._edges(numbers[:MOST_EDGES], faces)
 
@@ -214,7 +220,14 @@ class Sketch:
         segments, owners = self.segments
         elements = numbers_in(addresses, "elements")
         outlines = self.given.outlines(elements) if self.given and elements else []
-        return np.concatenate([segments[chosen[owners]], *map(segments_of, lines), *outlines, *(lines for where, lines in self.bars.items() if where in addresses)])
+        return np.concatenate(
+            [
+                segments[chosen[owners]],
+                *map(segments_of, lines),
+                *outlines,
+                *(lines for where, lines in self.bars.items() if where in addresses),
+            ]
+        )
 
     def stroke_of(self, name: str) -> Stroke:
         member = self.model.all_members[name]
@@ -245,7 +258,13 @@ class Sketch:
 
     def everything(self) -> Floats:
         return np.vstack(
-            [self.places, *(side.points for side in self.sides), *self.wires.values(), *self.curved.values(), *(lines[:, 0] for lines in self.bars.values())]
+            [
+                self.places,
+                *(side.points for side in self.sides),
+                *self.wires.values(),
+                *self.curved.values(),
+                *(lines[:, 0] for lines in self.bars.values()),
+            ]
         )
 
     def in_view(self) -> Floats:

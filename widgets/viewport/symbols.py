@@ -163,7 +163,9 @@ class Symbols:
                 self._with_values &= stroke.owner[0] != "elements"
             for name in load.on.names if isinstance(load, Prestress) else ():
                 if (lines := sketch.bars.get(("reinforcement", name))) is not None:
-                    self._label(self._pixels(lines[0]).mean(axis=0), self._text(load.prestress, units.STRESS), DOWN, where)
+                    self._label(
+                        self._pixels(lines[0]).mean(axis=0), self._text(load.prestress, units.STRESS), DOWN, where
+                    )
             if isinstance(load, SpreadLoad):
                 self._on_faces(load, *sketch.faces_on(load.on), where)
         if marks:
