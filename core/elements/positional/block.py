@@ -123,13 +123,13 @@ class PositionalBlock(ElementBlock):
         """The law would let a section pass through itself and find equilibrium as its own mirror image."""
         ratios = self.kinematics.volume_ratios()[:, None] @ self.sections.outline
         inverted = (ratios <= 0).reshape(len(self.dofs), -1).any(axis=1)
-        self.forces[inverted], self.trouble = np.nan, INVERTED if inverted.any() else None
-        self.batches[0][1].stress.flat[0] = (
-            np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
-        )
+        self.batches[0][1].stress.flat[0] = np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
+        if inverted.any():  # the solver takes a stress that is no number for a point that has failed
+            self.forces[inverted], self.trouble = np.nan, INVERTED
 
     def commit(self) -> None:
         self.nodes.commit()
+        self.trouble = None
         for _, _, part in self.sections.each_part():
             part.commit()
 

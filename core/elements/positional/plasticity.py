@@ -140,7 +140,8 @@ def return_sections(
                 strain[a, p, i] = volumes[p] * law[MODULUS, i] * trial[s, p, 1 + i]
             strain[a, p, 0] = volumes[p] * (law[MODULUS, 0] * green - slope * axial)
             if volumes[p] != 0 and (flows or slope != 1):
-                kept[0], left[0], right[0] = slope**2 * (kept[0] - slope * axial), slope * left[0], slope * right[0]
+                kept[0], left[0], right[0] = slope**2 * kept[0], slope * left[0], slope * right[0]
+                kept[0] -= slope**3 * axial if slope != 1 else 0.0
                 for c in range(columns):
                     normal[c] = 0.0
                 for i in range(size):
