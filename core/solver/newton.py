@@ -131,7 +131,7 @@ class Newton:
         with np.errstate(all="ignore"):
             trial = self._trial(start.displacement + guess.increment, guess.factor, start.iterations > 1)
         for iteration in range(1, self.limit + 1):
-            if not np.isfinite(trial.residual).all() or not np.isfinite(trial.response.matrix).all():
+            if not np.isfinite(trial.residual).all() or not system.pattern.is_finite(trial.response.matrix):
                 return self._not_finite(trial, best)
             with np.errstate(all="ignore"):
                 imposed = self.held.imposed + trial.factor * self.reference.imposed

@@ -64,6 +64,11 @@ class Pattern:
         in_parallel(self.size, lambda start, stop: _multiply(start, stop, *arrays), self._rows_for_a_thread())
         return product
 
+    def is_finite(self, values: Floats) -> bool:
+        found: list[bool] = []
+        in_parallel(values.size, lambda a, b: found.append(bool(np.isfinite(values[a:b]).all())), ENTRIES_FOR_A_THREAD)
+        return all(found)
+
     def _rows_for_a_thread(self) -> int:
         return ENTRIES_FOR_A_THREAD * self.size // self.indices.size
 
@@ -112,12 +117,9 @@ class Selection:
         self.mixing = pattern.mixing[rows] if self.mixed.size else None
 
     def of(self, values: Floats) -> Floats:
-        if self.factors is None:
-            picked = values[self.source]
-        else:
-            picked = np.empty(self.source.size)
-            arrays = self.source, self.factors, values, picked
-            in_parallel(picked.size, lambda start, stop: _pick(start, stop, *arrays), ENTRIES_FOR_A_THREAD)
+        picked = np.empty(self.source.size)
+        arrays = self.source, np.empty(0) if self.factors is None else self.factors, values, picked
+        in_parallel(picked.size, lambda start, stop: _pick(start, stop, *arrays), ENTRIES_FOR_A_THREAD)
         if self.mixing is not None:
             picked[self.mixed] = self.mixing @ values * (1.0 if self.factors is None else self.factors[self.mixed])
         return picked
@@ -191,7 +193,7 @@ def _scatter(start: int, stop: int, dofs: Ints, slots: Ints, matrices: Floats, v
 @lean
 def _pick(start: int, stop: int, source: Ints, factors: Floats, values: Floats, picked: Floats) -> None:
     for i in range(np.uint64(start), np.uint64(stop)):
-        picked[i] = factors[i] * values[np.uint32(max(source[i], 0))]
+        picked[i] = (factors[i] if factors.size else 1.0) * values[np.uint32(max(source[i], 0))]
 
 
 @reordered
