@@ -26,10 +26,10 @@ def solve(deck: str) -> Printed:
         done = subprocess.run(["ccx", "job"], cwd=folder, capture_output=True, text=True, errors="replace")
         if done.returncode or "*ERROR" in done.stdout:
             raise RuntimeError("CalculiX failed: " + " ".join(done.stdout[done.stdout.find("*ERROR") :].split())[:200])
-        return _read((Path(folder) / "job.dat").read_text())
+        return read((Path(folder) / "job.dat").read_text())
 
 
-def _read(text: str) -> Printed:
+def read(text: str) -> Printed:
     printed, title, in_modes = Printed(), "", False
     for line in text.splitlines():
         bare = line.replace(" ", "")

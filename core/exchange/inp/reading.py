@@ -45,6 +45,8 @@ def read_deck(draft: Draft) -> None:
     history = StepReader(geometry, dimensions, is_abaqus)
     if steps := history.read(cards):
         add_stages(draft, steps, namer)
+        if "C3D8I" in geometry.cells and any(step.kind == "FREQUENCY" for step in steps):
+            draft.note("on a coarse mesh, the higher modes of C3D8I agree with CalculiX 2.11 but not with 2.20.")
     else:  # a stage of nothing keeps the supports
         add_stages(draft, [replace(history.state, procedure=Card(draft, draft.path, 0, "STATIC", {}))], namer)
         del draft.data["stages"]
@@ -171,6 +173,8 @@ def _part(draft: Draft, kind: str, keys: dict[str, Any], is_abaqus: bool) -> dic
         draft.note(f"{kind} is integrated as in {program}.")
     if kind.endswith("R") and CELLS[element.cell].order == 1:
         draft.note(f"{kind} has this program's control of hourglass modes, so a coarse mesh gives other values.")
+    if element.family == "plane-stress" and "material" in keys and not is_abaqus:
+        draft.note("CalculiX expands plane stress elements into bricks, which on a coarse mesh can be a little stiffer.")
     if element.space == "plane":
         part |= {"behaviour": element.family, "thickness": keys["size"]}
     return part | ({"material": keys["material"]} if "material" in keys else {})
