@@ -76,7 +76,8 @@ class _Pages:
 
     def write(self, report: Report) -> None:
         pieces = [self._text("Calculation report", _font(10), MUTED), self._text(report.title, _font(18, True))]
-        pieces += [piece for block in report.blocks for piece in self._pieces(block)]
+        for block, following in zip(report.blocks, [*report.blocks[1:], None], strict=True):
+            pieces += self._pieces(block, isinstance(following, Table))
         pages = _paginated(pieces)
         for number, page in enumerate(pages, 1):
             if number > 1:
@@ -121,13 +122,13 @@ class _Pages:
 
         return _Piece(above + height + 60, draw, keeps)
 
-    def _pieces(self, block: Block) -> Iterator[_Piece]:
+    def _pieces(self, block: Block, leads_to_table: bool) -> Iterator[_Piece]:
         if isinstance(block, Heading) and block.level == 1:
             yield self._text(block.text, _font(12.5, True), SERIES[0], 200, keeps=True, ruled=True)
         elif isinstance(block, Heading):
             yield self._text(block.text, _font(9.5, True), above=100, keeps=True)
         elif isinstance(block, Paragraph):
-            yield self._warning(block.text) if block.is_warning else self._text(block.text, _font(8.5), keeps=True)
+            yield self._warning(block.text) if block.is_warning else self._text(block.text, _font(8.5), keeps=leads_to_table)
         elif isinstance(block, Figure):
             yield self._figure(block)
         else:
@@ -149,6 +150,7 @@ class _Pages:
         below = self._height(caption, _font(8), WIDTH)
 
         def draw(top: float) -> None:
+            self.painter.setFont(_font(8))  # or the picture's text takes the weight of the last heading
             QSvgRenderer(QByteArray(figure.svg.encode())).render(self.painter, QRectF(LEFT, top + 60, WIDTH, height))
             self._write(QRectF(LEFT, top + height + 80, WIDTH, below + 1), caption, _font(8), MUTED, Align.AlignHCenter)
 

@@ -17,6 +17,10 @@ NOTE = "# Import note: "
 _REAL = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+))(?:[eEdDqQ]([-+]?\d+)|([-+]\d+))?", re.ASCII)
 
 
+class DecimalMarkError(ModelError):
+    """A table could be read with either decimal mark."""
+
+
 @dataclass(frozen=True)
 class Options:
     """What a file may leave open."""

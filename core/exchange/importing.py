@@ -31,7 +31,7 @@ FORMATS = (
     Format("STEP solid", (".step", ".stp"), "other_meshes.read_step", ("size",)),
     Format("DXF drawing", (".dxf",), "dxf.read_dxf", ("into", "kind", "layers", "tolerance")),
     Format("INSANE model", (".xml",), "insane.read_insane"),
-    Format("Table", (".csv", ".tsv", ".xlsx"), "tables.read_tables", ("into", "decimal")),
+    Format("CSV or XLSX table", (".csv", ".tsv", ".xlsx"), "tables.read_tables", ("into", "decimal")),
 )
 IMPORTS = {ending: each for each in FORMATS for ending in each.endings}
 

@@ -105,6 +105,8 @@ class _Script:
             self._call("uniaxialMaterial", "InitStrainMaterial", tag, self._law(name), locked_in)
         elif is_new:
             material = self.model.materials[name]
+            if getattr(material, "cut_off", None) is not None:
+                raise self._refusal(("materials", name), "it has a tension cut-off")
             (kind, *numbers), limits, unloads_alike = law_of(material)
             inner = self._tag("unbroken", name)[0] if limits else tag
             self._call("uniaxialMaterial", kind, inner, *numbers)

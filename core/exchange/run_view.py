@@ -10,6 +10,7 @@ from plastica.core.base.units import Display
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.results.results import Results
 from plastica.core.solver.events import Snapshot
+from plastica.core.solver.system import System
 
 
 def node_numbers(mesh: Mesh) -> Ints:
@@ -35,6 +36,10 @@ class RunView:
     @cached_property
     def node_numbers(self) -> Ints:
         return node_numbers(self.mesh)
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.model, self.mesh)
 
     @property
     def largest_displacement(self) -> Floats:

@@ -8,8 +8,9 @@ import zipfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from plastica.core.base.errors import ModelError
 from plastica.core.base.files import read_bytes
-from plastica.core.exchange.draft import Draft, real
+from plastica.core.exchange.draft import DecimalMarkError, Draft, real
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1000
@@ -43,7 +44,7 @@ class Sheet:
         self.decimal = draft.options.decimal or (marks.pop() if len(marks) == 1 else "")
         self.is_mixed = len(marks) > 1
 
-    def refusal(self, row: Row, message: str, fix: str) -> Exception:
+    def refusal(self, row: Row, message: str, fix: str) -> ModelError:
         return self.draft.refusal(f'sheet "{self.name}": {message}' if self.name else message, fix, row.line)
 
     def number(self, row: Row, column: int) -> float | None:
@@ -60,7 +61,7 @@ class Sheet:
         ):
             whole = re.sub("[.,]", "", cell)
             fix = "Say which mark is decimal, with --decimal . or --decimal , or write the number with other digits."
-            raise self.refusal(row, f'"{cell}" could be {cell.replace(",", ".")} or {whole}', fix)
+            raise DecimalMarkError(*self.refusal(row, f'"{cell}" could be {cell.replace(",", ".")} or {whole}', fix).problems)
         mark = mark or "."
         other = ",."[mark == ","]
         grouped = rf"[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{mark}\d*)?"

@@ -129,6 +129,8 @@ class _Deck:
         material, model = self.model.materials[name], self.model
         if not isinstance(material, Elastic | VonMises) or material.type not in ("elastic", "von-mises"):
             raise self._refusal(("materials", name), f"it is {material.type}", "Use elastic or von-mises.")
+        if getattr(material, "cut_off", None) is not None:
+            raise self._refusal(("materials", name), "it has a tension cut-off")
         self.materials[name] = self._name(name)
         self.lines += [f"*MATERIAL, NAME={self.materials[name]}", "*ELASTIC", line(material.E, material.nu)]
         gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
@@ -163,7 +165,7 @@ class _Deck:
 
 def _hardening(material: VonMises) -> tuple[Floats, Floats]:
     """Plastic strains and the rise in strength there. CalculiX stays flat after the last."""
-    strain, rise, slope = material.hardening.pieces(material.fy) if material.hardening else np.zeros((3, 1))
+    strain, rise, slope = material.hardening.samples(material.fy) if material.hardening else np.zeros((3, 1))
     return np.append(strain, strain[-1] + FAR_STRAIN), np.append(rise, rise[-1] + slope[-1] * FAR_STRAIN)
 
 

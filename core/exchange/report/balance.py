@@ -11,13 +11,13 @@ from plastica.core.exchange.report.blocks import Block, Heading, Paragraph, Tabl
 from plastica.core.exchange.run_view import RunView
 from plastica.core.model.stages import LoadedStage
 from plastica.core.results.reactions import support_resultants
-from plastica.core.solver.system import System
 
 _DIMENSIONS = (units.FORCE,) * 3 + (units.MOMENT,) * 3
 
 
-def applied_forces(run: RunView, system: System, step: int) -> Floats:
+def applied_forces(run: RunView, step: int) -> Floats:
     """(nodes, 6): everything that acts at a step, with pressures on their displaced surfaces."""
+    system = run.system
     total = system.loads.nothing()
     for stage in np.unique(run.stage[:step]).tolist():
         declared = run.model.stages[stage - 1] if run.model.stages else None
@@ -31,12 +31,12 @@ def applied_forces(run: RunView, system: System, step: int) -> Floats:
     return run.mesh.at_nodes(forces)[:, :6]
 
 
-def resultants(run: RunView, system: System, step: int) -> tuple[Floats, Floats, float]:
+def resultants(run: RunView, step: int) -> tuple[Floats, Floats, float]:
     """The loads' and the reactions' force, and moment about the origin; and the size of the forces that add to them."""
     snapshot, places = run.snapshot(step), run.mesh.nodes
     if run.model.analysis.geometry != "linear":
         places = places + run.mesh.at_nodes(snapshot.displacement)[:, :3]
-    both = applied_forces(run, system, step), run.mesh.at_nodes(snapshot.reactions)[:, :6]
+    both = applied_forces(run, step), run.mesh.at_nodes(snapshot.reactions)[:, :6]
     loads, reactions = (
         np.hstack([each[:, :3], each[:, 3:] + np.cross(places, each[:, :3])]).sum(axis=0) for each in both
     )
@@ -71,11 +71,11 @@ def reactions_part(run: RunView, chosen: int) -> Iterator[Block]:
 
 
 def _balance(run: RunView, chosen: int, columns: list[int]) -> Iterator[Block]:
-    display, system, rows, worst = run.display, System(run.model, run.mesh), [], 0.0
+    display, rows, worst = run.display, [], 0.0
     arm = float(np.linalg.norm(run.mesh.nodes, axis=1).max())
     ends = (np.flatnonzero(np.diff(run.stage, append=0)) + 1).tolist()
     for step in sorted({*ends[-7:], chosen}):
-        loads, reactions, size = resultants(run, system, step)
+        loads, reactions, size = resultants(run, step)
         scale = size * np.repeat([1, arm], 3)
         worst = max(worst, np.abs((loads + reactions) / (scale + 1e-300))[columns].max())
         for label, values in (("loads", loads), ("reactions", reactions), ("sum", loads + reactions)):
@@ -84,7 +84,7 @@ def _balance(run: RunView, chosen: int, columns: list[int]) -> Iterator[Block]:
     yield Heading("Reactions against the applied loads", 2)
     is_moved = run.model.analysis.geometry != "linear"
     yield Paragraph(
-        "The loads are summed from the model, apart from the solver. Moments are about the origin, on the "
+        "The loads are the model's cases times the load factors. Moments are about the origin, on the "
         + (
             "deformed shape; a load along a member acts there through its nodal equivalents."
             if is_moved

@@ -73,7 +73,7 @@ class Canvas:
 
     def figure(self, caption: str) -> Figure:
         size = f'width="{self.width:g}" height="{self.height:.0f}" viewBox="0 0 {self.width:g} {self.height:.0f}"'
-        style = 'font-family="sans-serif" font-size="11" stroke-linejoin="round" fill-rule="evenodd"'
+        style = 'font-family="sans-serif" font-size="11" font-weight="400" stroke-linejoin="round" fill-rule="evenodd"'
         svg = f'<svg xmlns="http://www.w3.org/2000/svg" {size}><g {style}>\n' + "\n".join(self.parts) + "\n</g></svg>"
         return Figure(svg, self.width, self.height, caption)
 

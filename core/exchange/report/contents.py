@@ -66,14 +66,7 @@ def _summary(run: RunView, chosen: int, digest: str) -> Iterator[Block]:
         )
     ]
     if run.steps:
-        is_peak = run.peak < run.steps and abs(run.factor[-1]) < abs(run.factor[run.peak - 1])
-        remark = "the load fell after it" if is_peak else "the run ended there, so this alone shows no collapse load"
-        rows.append(
-            (
-                "Highest load factor",
-                f"{run.factor[run.peak - 1]:.5g}, in stage {run.stage[-1]} at step {run.peak}; {remark}",
-            )
-        )
+        rows.append(_highest(run))
         rows.append(("State that is reported", _sentence(run.state(chosen))))
         rows.append(
             ("Largest displacement there", run.display.text(run.largest_displacement[chosen - 1], units.LENGTH))
@@ -86,6 +79,18 @@ def _summary(run: RunView, chosen: int, digest: str) -> Iterator[Block]:
     yield Heading("Warnings", 2)
     warnings = [Paragraph(f"{_sentence(each.message)} {each.fix}", is_warning=True) for each in results.warnings]
     yield from warnings or [Paragraph("The analysis gave no warnings.")]
+
+
+def _highest(run: RunView) -> tuple[str, str]:
+    stage, value = int(run.stage[-1]), f"{run.factor[run.peak - 1]:.5g}"
+    if run.model.stages and run.model.stages[stage - 1].control == "strength-reduction":
+        return "Factor of safety", f"{value}, by strength reduction in stage {stage}"
+    own, remark = np.abs(run.factor[run.stage == stage]), "the run ended there, so it need not be a collapse load"
+    if own[-1] < abs(run.factor[run.peak - 1]):
+        remark = "the load fell after it"
+    elif own.size >= 8 and own[-1] - own[-own.size // 4] < 0.01 * own[-1]:
+        remark = "it rose by under 1 % over the last quarter of the steps"
+    return "Highest load factor", f"{value}, in stage {stage} at step {run.peak}; {remark}"
 
 
 def _sentence(text: str) -> str:
@@ -223,8 +228,11 @@ def _quality(run: RunView) -> Iterator[Block]:
     rows = [("Method", f"{analysis.iteration}; {analysis.criterion} criterion, to {analysis.tolerance:g}")]
     if run.steps:
         unstable = np.flatnonzero(results.negative_pivots) + 1
-        is_watched = analysis.geometry != "linear" or any(each.softens for each in run.model.materials.values())
-        stability = "no step has a negative pivot" if is_watched else "not watched: first-order theory cannot lose it"
+        stability = "no step has a negative pivot"
+        if not run.system.can_lose_stability:
+            stability = "not watched: first-order theory cannot lose it"
+        elif not run.system.is_symmetric or any("not conservative" in each.message for each in results.warnings):
+            stability = "not watched: the stiffness is unsymmetric, so its pivots do not tell"
         rows += [
             ("Steps", f"{run.steps}, in {results.iterations.sum()} iterations; {results.cuts.sum()} attempts were cut"),
             ("Largest unbalanced force", f"{results.equilibrium_error.max():.1e} of the largest force carried"),

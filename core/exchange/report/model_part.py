@@ -1,5 +1,6 @@
 """The report's account of what was analysed: the model, the assumptions, the materials and the sections."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -185,6 +186,11 @@ def assumptions(run: RunView) -> Iterator[Block]:
     yield from (Heading("Assumptions"), Table((), [*lines, *(("Import", each) for each in import_notes(model))]))
 
 
+def _meaning(description: str) -> str:
+    """Without what it says of a value that is left out, which would mislead beside one that is given."""
+    return re.sub(r"(?i)(^|; )left out,.*", "", description)
+
+
 def materials_and_sections(run: RunView) -> Iterator[Block]:
     model, display = run.model, run.display
     sections = list(dict.fromkeys(name for each in model.all_members.values() for name in each.section_names()))
@@ -193,8 +199,9 @@ def materials_and_sections(run: RunView) -> Iterator[Block]:
         specs, values = fields_of(type(material)), values_of(run, material, every=True)
         yield Heading(f"Material “{name}”: {material.type}", 2)
         yield Paragraph(" ".join((type(material).__doc__ or "").split("\n\n")[0].split()))
-        used = (key for key in values if key != "type" and (getattr(material, key, 1) != 0 or key == "nu"))
-        yield Table(["Key", "Meaning", "Value"], [[key, specs[key].description, values[key]] for key in used])
+        idle = {"type", *({"algorithm", "tangent"} - material.model_fields_set)}
+        used = (key for key in values if key not in idle and (getattr(material, key, 1) != 0 or key == "nu"))
+        yield Table(["Key", "Meaning", "Value"], [[key, _meaning(specs[key].description), values[key]] for key in used])
         if not material.is_elastic and (sections or material.type == "von-mises"):
             strain, stress = material.curve()
             curve = Series("", strain, stress * display.factor(units.STRESS))

@@ -23,7 +23,7 @@ MOST_LABELS = 40
 MOST_ARROWS = 150
 
 
-def _scene(run: RunView, *extents: Floats, tallest: float = 340, width: float = WIDTH, side: float = 0) -> Scene:
+def _scene(run: RunView, *extents: Floats, tallest: float = 280, width: float = WIDTH, side: float = 0) -> Scene:
     return Scene(run.mesh, run.model.translations == 2, np.vstack([run.mesh.nodes, *extents]), tallest, width, side)
 
 
@@ -33,13 +33,15 @@ def model_picture(run: RunView) -> Figure:
     scene.bodies(mesh.nodes)
     scene.members(mesh.nodes)
     for index, support in enumerate(model.supports):
-        seen = scene.at(mesh.nodes[places.nodes(support, ("supports", index))])
+        nodes = places.nodes(support, ("supports", index))
+        seen = scene.at(mesh.nodes[nodes])
         is_clamped = any(dof[0] == "r" for dof in support.fix)
         shape = np.array([[-7, 0], [7, 0], [7, 7], [-7, 7]] if is_clamped else [[0, 0], [6, 10], [-6, 10]])
-        for at in seen[:: 1 + len(seen) // 1000]:
-            canvas.dot(at, 1.7, SUPPORT) if model.continua and len(seen) > 4 else canvas.path(
-                [at + shape], "none", fill=SUPPORT
-            )
+        for node, at in list(zip(nodes.tolist(), seen, strict=True))[:: 1 + len(seen) // 1000]:
+            if not model.continua or len(seen) <= 4:
+                canvas.path([at + shape], "none", fill=SUPPORT)
+            elif node in scene.facing:
+                canvas.dot(at, 1.7, SUPPORT)
     colours = {case: SERIES[(index + 1) % len(SERIES)] for index, case in enumerate(model.cases)}
     for index, load in enumerate(model.loads):
         arrows = _arrows(run, places, load, index)
@@ -59,8 +61,9 @@ def model_picture(run: RunView) -> Figure:
     sizes = " × ".join(
         number(run.display, each, units.LENGTH) for each in np.ptp(mesh.drawn, axis=0)[: model.dimensions]
     )
+    hidden = " Supports on faces that look away are not drawn." * bool(model.continua and not scene.is_flat)
     caption = f"The model, {sizes} {run.display.unit(units.LENGTH)}".rstrip()
-    return canvas.figure(f"{caption} overall. Arrows show where each load case acts and which way, but not its size.")
+    return canvas.figure(f"{caption} overall. Arrows show where each load case acts and which way, but not its size.{hidden}")
 
 
 def _arrows(run: RunView, places: Places, load: Load, index: int) -> list[tuple[Floats, Floats, float]]:
@@ -140,7 +143,7 @@ def contour_picture(run: RunView, step: int, name: str) -> Figure | None:
         return None
     (nodes, factor), limits = _magnified(run, snapshot.displacement), (float(used.min()), float(used.max()))
     if limits[1] - limits[0] < 1e-6 * np.abs(used).max():  # a uniform field, which round-off must not colour
-        limits = (min(0.0, 1.05 * limits[0]), max(0.0, 1.05 * limits[1]))
+        limits = (min(0.0, limits[0]), max(0.0, limits[1]))
     scene, shown = _scene(run, nodes, tallest=380, side=100), run.display.factor(field.dimension)
     scene.bodies(nodes, values, limits)
     scene.members(nodes, INK, 1.2)

@@ -15,7 +15,7 @@ from plastica.core.meshing.mesh import Mesh
 BANDS = ("#3b4cc0", "#5a7fe6", "#7fb2e8", "#9ed8d2", "#bfe3a0", "#ecea8a", "#fbc566", "#f4924b", "#dd5a36", "#b2182b")
 SMOOTH_FACES = 3000
 """Up to this many faces, each is cut along the contours; beyond, each has one colour."""
-MARGIN = 48
+MARGIN = 42
 _TURN, _TILT = math.radians(35), math.radians(24)
 
 
@@ -25,6 +25,8 @@ class Scene:
     ) -> None:
         """`extent` holds every place that will be drawn; `side` leaves room on the right."""
         self.mesh, self.is_flat = mesh, is_flat
+        self.facing: set[int] = set()
+        """The nodes of the faces that have been drawn."""
         right = np.array([math.cos(_TURN), math.sin(_TURN), 0])
         towards = np.array([math.sin(_TURN) * math.cos(_TILT), -math.cos(_TURN) * math.cos(_TILT), math.sin(_TILT)])
         self.axes = np.diag([1.0, -1, 1]) if is_flat else np.array([right, -np.cross(towards, right), towards])
@@ -78,6 +80,7 @@ class Scene:
         faces, seen = sorted(self._faces(nodes), key=lambda face: face[0]), self.at(nodes)
         edge = 0.35 if len(faces) <= SMOOTH_FACES else 0.12
         for _, light, number, ring in faces:
+            self.facing.update(ring.tolist())
             if not values or number not in values:
                 red, green, blue = np.array([214, 223, 233]) * (0.8 + 0.2 * light) - 22 * (number % 3) * np.array(
                     [0, 0.4, 1]
