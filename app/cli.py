@@ -70,7 +70,7 @@ def run(
 def check(file: ModelFile, encoding: Encoding = None) -> None:
     """Validate and mesh a model, and list its errors and warnings."""
     from plastica.core.exchange.importing import open_model
-    from plastica.core.exchange.peers import prepared_now
+    from plastica.core.solver.preparation import prepared_now
     from plastica.core.meshing.quality import aspect_ratios, quality
 
     model = open_model(file, encoding=encoding)

@@ -71,8 +71,8 @@ def with_calculix(results: plastica.Results, folder: Path) -> float:
         ours = np.array([results.displacements(step)[:, :3] for step in ends])
         peer = np.array([[each[node] for node in run.node_numbers] for _, each in theirs.displacements])
         errors.append(difference(ours, peer))
-    if per_unit := re.search(r"its reaction over (\S+) is", notes):
-        factor = next(iter(theirs.forces[-1][1].values()))[0] / float(per_unit[1])
+    if told := re.search(r"RF(\d) at node (\d+) is (\S+) \+ (\S+) times", notes):
+        factor = (theirs.forces[-1][1][int(told[2])][int(told[1]) - 1] - float(told[3])) / float(told[4])
         errors.append(abs(factor - results.load_factor[-1]) / np.abs(results.load_factor).max())
     errors += [np.abs(np.array(a.values) / b - 1).max() for a, b in zip(results.mode_sets, theirs.modes, strict=True)]
     return max(errors)

@@ -8,10 +8,11 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.elements.block import INSIDE
+from plastica.core.model.loads import InitialForces
 from plastica.core.exchange.draft import printable
 from plastica.core.exchange.opensees_materials import law_of
-from plastica.core.exchange.peers import cannot_export, prepared_now
+from plastica.core.exchange.peers import cannot_export
+from plastica.core.solver.preparation import prepared_now
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
@@ -74,8 +75,8 @@ class _Script:
         for index in range(len(model.equations)):
             raise self._refusal(("equations", index), "only ties are written")
         for index, load in enumerate(model.loads):
-            if getattr(load, "height", None) or getattr(load, "side", None):
-                raise self._refusal(("loads", index), "it acts off the member's axis")
+            if isinstance(load, InitialForces) or getattr(load, "height", None) or getattr(load, "side", None):
+                raise self._refusal(("loads", index), "it is an initial force, or acts off the member's axis")
 
     def _note(self, text: str) -> None:
         self.notes += [text] * (text not in self.notes)
@@ -251,10 +252,8 @@ class _Script:
             raise self._refusal(("stages", 0), "only static stages are written", "Add a stage that applies loads.")
 
     def _add_pattern(self, index: int, loading: Loading, order: int) -> None:
-        if any(
-            key in loads for loads in loading.on_elements for key in INSIDE if key not in ("offset", "intensity")
-        ) or any(getattr(load, "N", None) is not None for load in self.model.loads):
-            raise self._refusal(("stages", index), "it has a temperature or initial forces")
+        if any("heat" in loads for loads in loading.on_elements):
+            raise self._refusal(("stages", index), "it has a temperature")
         if loading.imposed.any() and order > 1:
             raise self._refusal(("stages", index), "only the first stage may prescribe displacements")
         self._call("pattern", "Plain", index + 1, 1)

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from plastica.core.base.arrays import Floats
 from plastica.core.base.files import write_atomically
 from plastica.core.exchange.run_view import RunView
+from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.results import fields
 from plastica.core.solver.events import Snapshot
 
@@ -41,7 +42,7 @@ def write_series(run: RunView, path: Path) -> None:
         entries.append((step, f"step-{step:05}.vtu"))
     for found in run.results.mode_sets:
         for number, (value, shape) in enumerate(zip(found.values, found.shapes, strict=True), 1):
-            name, motion = f"stage-{found.stage}-mode-{number}.vtu", run.mesh.at_nodes(shape)[grid.nodes, :3]
+            name, motion = f"stage-{found.stage}-mode-{number}.vtu", grid.at_points(run.mesh.at_nodes(shape)[:, :3])
             write_atomically(folder / name, grid.text({"displacement": motion}, {found.kind: np.array([value])}))
             entries += [] if run.steps else [(len(entries) + 1, name)]
     lines = "".join(
@@ -55,31 +56,35 @@ class _Grid:
     def __init__(self, run: RunView) -> None:
         self.run, self.mesh, self.monitors = run, run.mesh, run.results.monitors
         self.own: list[NDArray[Any]] = []
-        """For each group, the node that each of its points is."""
+        """For each group, the node that each of its points is; -1 on a bar that is embedded in cells."""
         cells, types, groups = [], [], []
         for number, group in enumerate(self.mesh.groups):
+            count = len(group.nodes)
             if group.is_continuum:
                 nodes, local = np.unique(group.nodes, return_inverse=True)
             else:
-                nodes, local = group.nodes[:, :2].ravel(), np.arange(2 * len(group.nodes))
-            cells.append(local.reshape(len(group.nodes), -1) + sum(map(len, self.own)))
-            types.append(np.full(len(group.nodes), CELL_TYPES.get(group.kind, LINE), dtype=np.uint8))
-            groups.append(np.full(len(group.nodes), number))
+                nodes = np.full(2 * count, -1) if group.is_embedded else group.nodes[:, :2].ravel()
+                local = np.arange(2 * count)
+            cells.append(local.reshape(count, -1) + sum(map(len, self.own)))
+            types.append(np.full(count, CELL_TYPES.get(group.kind, LINE), dtype=np.uint8))
+            groups.append(np.full(count, number))
             self.own.append(nodes)
         self.nodes = np.concatenate(self.own)
         offsets = np.cumsum(np.concatenate([np.full(len(each), each.shape[1]) for each in cells]))
         joined = {"connectivity": np.concatenate([each.ravel() for each in cells]), "offsets": offsets}
         self.head = f'<Piece NumberOfPoints="{self.nodes.size}" NumberOfCells="{offsets.size}">\n'
-        self.head += _section("Points", {"points": self.mesh.nodes[self.nodes]})
+        self.head += _section("Points", {"points": self.at_points(self.mesh.nodes)})
         self.head += _section("Cells", joined | {"types": np.concatenate(types)})
         self.head += _section("CellData", {"group": np.concatenate(groups)})
 
+    def at_points(self, nodal: Floats) -> Floats:
+        pairs = zip(self.mesh.groups, self.own, strict=True)
+        return np.vstack([at_bar_ends(g, nodal).reshape(own.size, -1) if g.is_embedded else nodal[own] for g, own in pairs])
+
     def fields(self, snapshot: Snapshot) -> Arrays:
-        motion, reactions = (
-            self.mesh.at_nodes(each)[self.nodes] for each in (snapshot.displacement, snapshot.reactions)
-        )
-        is_first = np.isin(np.arange(self.nodes.size), np.unique(self.nodes, return_index=True)[1])
-        reactions = reactions * is_first[:, None]  # once for each node, so that they can be summed
+        motion = self.at_points(self.mesh.at_nodes(snapshot.displacement))
+        is_first = np.isin(np.arange(self.nodes.size), np.unique(self.nodes, return_index=True)[1]) & (self.nodes >= 0)
+        reactions = self.mesh.at_nodes(snapshot.reactions)[self.nodes] * is_first[:, None]  # once, so that they add up
         found: Arrays = {"displacement": motion[:, :3], "reaction": reactions[:, :3]}
         if (self.mesh.dofs[:, 3:] >= 0).any():
             found |= {"rotation": motion[:, 3:6], "reaction-moment": reactions[:, 3:6]}
@@ -97,7 +102,7 @@ class _Grid:
         return np.full(self.own[number].size, np.nan) if values is None else values.ravel()
 
     def text(self, at_points: Arrays, about: Arrays) -> str:
-        at_points = at_points | {"node": self.run.node_numbers[self.nodes]}
+        at_points = at_points | {"node": self.run.node_numbers[self.nodes] * (self.nodes >= 0)}
         return (
             '<?xml version="1.0" encoding="UTF-8"?>\n<VTKFile type="UnstructuredGrid" version="1.0" '
             'byte_order="LittleEndian" header_type="UInt64" compressor="vtkZLibDataCompressor">\n<UnstructuredGrid>\n'

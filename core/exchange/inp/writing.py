@@ -12,8 +12,9 @@ from plastica.core.base.errors import Address, ModelError
 from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.exchange.draft import printable, unused_name
 from plastica.core.exchange.inp.geometry import ELEMENT_TYPES, ElementType
-from plastica.core.exchange.inp.written_steps import StepWriter, line
-from plastica.core.exchange.peers import cannot_export, prepared_now
+from plastica.core.exchange.inp.written_steps import LOADED, StepWriter, line
+from plastica.core.exchange.peers import cannot_export
+from plastica.core.solver.preparation import prepared_now
 from plastica.core.exchange.run_view import RunView, node_numbers
 from plastica.core.materials.elastic import Elastic
 from plastica.core.materials.von_mises import VonMises
@@ -41,12 +42,12 @@ def _ascii(text: str) -> str:
 
 class _Deck:
     def __init__(self, model: Model, run: RunView | None) -> None:
-        self.model, self.lines, self.notes, self.names = model, list[str](), list[str](), {"NALL", "EALL"}
+        self.model, self.lines, self.notes, self.names = model, list[str](), list[str](), {"NALL", "EALL", LOADED}
         for name, member in model.members.items():
             if member.element != "truss":
                 raise self._refusal(("members", name), "it is a beam", "Write a script for OpenSeesPy, ending in .py.")
-        for table in ("diaphragms", "masses", "reinforcement"):
-            for key in list(entries)[:1] if (entries := getattr(model, table, None)) else ():
+        for table in ("diaphragms", "masses", "reinforcement", "plates"):
+            for key in list(entries)[:1] if (entries := getattr(model, table)) else ():
                 raise self._refusal((table, key if isinstance(key, str) else 0), "the deck has nothing like it")
         self.prepared = prepared_now(model)
         self.system, self.mesh = self.prepared.system, self.prepared.system.mesh

@@ -1,7 +1,7 @@
 """A model's stages as CalculiX steps, each of which gives the total of every load.
 
 CalculiX controls only loads. A stage that steers is written as an equation instead: an extra node moves by the work of
-the stage's loads, as far as it did in our run, and its reaction is the load factor.
+the stage's loads, as far as it did in our run, and the force that a loaded node then takes gives the load factor.
 """
 
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ from plastica.core.solver.preparation import Prepared
 
 FIELD_WIDTH = 20
 """CalculiX reads no more of a number, and does not complain."""
-STEERED = "STEERED"
+LOADED = "LOADED"
 
 Pressures = dict[tuple[int, int], float]
 
@@ -163,11 +163,15 @@ class StepWriter:
             np.isin(np.arange(loading.forces.size), list(self.system.restraints.fixed)), 0.0, loading.forces
         )
         scale, extra = float(np.abs(forces).sum()), int(self.numbers.max()) + 1
-        self.definitions += [f"*NODE, NSET={STEERED}", line(extra, 0.0, 0.0, 0.0)]
+        self.definitions += ["*NODE", line(extra, 0.0, 0.0, 0.0)]
         loaded = np.flatnonzero(np.abs(forces) > 1e-12 * scale).tolist()
         self._add_equation({dof: forces[dof] / scale for dof in loaded}, line(extra, 1, -1.0))
-        per_unit = scale / (180 if self.model.space == "axisymmetric" else 1)  # CalculiX solves a wedge of 2 degrees
-        self.notes.append(f"stage {index + 1} moves node {extra}; its reaction over {per_unit!r} is the load factor.")
+        most = max(loaded, key=lambda dof: abs(forces[dof]))
+        node, axis = self.places[most]
+        wedge = 180 if self.model.space == "axisymmetric" else 1  # CalculiX solves a wedge of 2 degrees
+        held, each = (float(values[most]) / wedge for values in (self.held.forces, forces))
+        self.definitions += [f"*NSET, NSET={LOADED}", line(node)]
+        self.notes.append(f"in stage {index + 1}, RF{axis} at node {node} is {held!r} + {each!r} times the load factor.")
         steps = np.flatnonzero(self.run.stage == index + 1) + 1
         moves: Floats = np.array([forces @ self.run.snapshot(step).displacement / scale for step in steps.tolist()])
         turns = [*(np.flatnonzero(np.diff(moves)[:-1] * np.diff(moves)[1:] < 0) + 1).tolist(), moves.size - 1]
@@ -176,4 +180,4 @@ class StepWriter:
             turns = turns[:1]
         for before, turn in zip([-1, *turns], turns, strict=False):
             loads = [*self._loads(self.held, self.cases), "*BOUNDARY", line(extra, 1, 1, moves[turn])]
-            self._add_static(turn - before, loads, (f"*NODE PRINT, NSET={STEERED}", "RF"))
+            self._add_static(turn - before, loads, (f"*NODE PRINT, NSET={LOADED}", "RF"))

@@ -28,7 +28,7 @@ from plastica.core.results.tables import member_table
 PATH_ROWS = 16
 MOST_CHARTS = 4
 _CONTOURS = ("displacement", "von-mises", "equivalent-plastic-strain", "crack-width")
-_EXTREMES = ("von-mises", "s1", "s3", "equivalent-plastic-strain", "crack-width")
+_EXTREMES = ("von-mises", "s1", "s3", "equivalent-plastic-strain", "crack-width", "crushing", "bar-stress")
 _ENDINGS = {
     "stopped": "The analysis stopped before its end",
     "cancelled": "The analysis was cancelled before its end",

@@ -31,6 +31,7 @@ def model_picture(run: RunView) -> Figure:
     model, mesh, scene = run.model, run.mesh, _scene(run, tallest=430)
     canvas, places = scene.canvas, Places(model, mesh)
     scene.bodies(mesh.nodes)
+    scene.reinforcement(mesh.nodes)
     scene.members(mesh.nodes)
     for index, support in enumerate(model.supports):
         nodes = places.nodes(support, ("supports", index))
@@ -57,7 +58,8 @@ def model_picture(run: RunView) -> Figure:
         canvas.text(scene.at(middle) + np.array([6, 10]), name, colour=MUTED, if_free=True)
     scene.triad()
     canvas.height += 22
-    canvas.legend([("supports", SUPPORT), *list(colours.items())[:6]], canvas.height - 20, 70)
+    bars = [("reinforcement", SERIES[0])] * bool(model.reinforcement)
+    canvas.legend([("supports", SUPPORT), *bars, *list(colours.items())[:6]], canvas.height - 20, 70)
     sizes = " × ".join(
         number(run.display, each, units.LENGTH) for each in np.ptp(mesh.drawn, axis=0)[: model.dimensions]
     )

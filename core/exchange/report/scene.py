@@ -7,8 +7,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.units import with_unit
-from plastica.core.exchange.report.canvas import INK, MUTED, WIDTH, Canvas
+from plastica.core.exchange.report.canvas import INK, MUTED, SERIES, WIDTH, Canvas
 from plastica.core.meshing.cells import CELLS
+from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.meshing.faces import outer_faces
 from plastica.core.meshing.mesh import Mesh
 
@@ -53,6 +54,11 @@ class Scene:
         ends = [self.at(nodes[group.nodes[:, :2]]) for group in self.mesh.groups if group.is_line]
         count = sum(map(len, ends))
         self.canvas.path(np.concatenate(ends) if ends else [], colour, width if count < 2000 else 0.6, dashed=dashed)
+
+    def reinforcement(self, nodes: Floats) -> None:
+        """Drawn over the concrete that hides it."""
+        for group in (each for each in self.mesh.groups if each.is_embedded):
+            self.canvas.path(self.at(at_bar_ends(group, nodes)), SERIES[0], 0.9)
 
     def _faces(self, nodes: Floats) -> Iterator[tuple[float, float, int, Ints]]:
         """Each face that looks this way: its depth, how squarely it looks, its group, and its nodes all round."""
