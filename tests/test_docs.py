@@ -20,8 +20,11 @@ def test_the_reference_is_up_to_date():
     assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run scripts/reference.py"
 
 
-def test_the_model_in_the_manual_solves():
-    assert plastica.solve(parse(blocks(ROOT / "docs" / "model-file.md", "toml")[0])).status == "completed"
+@pytest.mark.parametrize(
+    "text", [each for page in PAGES for each in blocks(page, "toml") if each.startswith("format")], ids=len
+)
+def test_each_model_in_the_manual_solves(text):
+    assert plastica.solve(parse(text)).status == "completed"
 
 
 def test_the_python_in_the_manual_runs(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""Material laws. A new one is a module here and a line in `MATERIALS`."""
+"""Material laws. A new one is a module here and a line in `_BUILT_IN`."""
 
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import suggestion
@@ -14,11 +14,12 @@ from plastica.core.materials.grades import GRADES
 from plastica.core.materials.material import Material
 from plastica.core.materials.menegotto_pinto import MenegottoPinto
 from plastica.core.materials.ottosen import Ottosen
+from plastica.core.materials.registry import Registry
 from plastica.core.materials.tabulated import Tabulated
 from plastica.core.materials.von_mises import VonMises
 from plastica.core.materials.willam_warnke import WillamWarnke
 
-MATERIALS: dict[str, type[Material]] = {
+_BUILT_IN: dict[str, type[Material]] = {
     "von-mises": VonMises,
     "elastic": Elastic,
     "armstrong-frederick": ArmstrongFrederick,
@@ -40,6 +41,7 @@ MATERIALS: dict[str, type[Material]] = {
     "mander": Mander,
     "table": Tabulated,
 }
+MATERIALS = Registry(_BUILT_IN)
 
 
 def type_of(written: Data) -> str:

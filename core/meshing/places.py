@@ -8,7 +8,7 @@ from plastica.core.base.arrays import Flags, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, describe, listing, problem_at, suggestion
 from plastica.core.meshing.cells import CELLS
-from plastica.core.meshing.faces import faces_of
+from plastica.core.meshing.faces import faces_of, twins
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh, Side
 from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.model import Model
@@ -134,12 +134,14 @@ class Places:
                 raise ModelError(problem_at(where, f"is on {extent}, whose limits cut through elements", fix))
 
     def _faces_among(self, nodes: Ints) -> list[Side]:
+        """On the bodies' surfaces: inside one, faces lie on a plane only by chance."""
         within = np.isin(np.arange(len(self.mesh.nodes)), nodes)
         return [
-            Side(group.owners[0], None, faces, kind)
+            Side(group.owners[0], None, outer, kind)
             for group in self.mesh.groups
             if group.is_continuum
             for kind, faces in faces_of(group.cell, group.nodes, within).items()
+            if len(outer := faces[~twins(faces)[1]])
         ]
 
     def _add_set(self, name: str, found: Found, where: Address) -> bool:

@@ -8,7 +8,7 @@ from plastica.core.base import units
 from plastica.core.base.declaration import Number
 from plastica.core.base.dofs import DOFS, Dof
 from plastica.core.base.expressions import InvalidError
-from plastica.core.model.places import At, Placed
+from plastica.core.model.places import At, Coordinates, Placed
 
 Reaction = Literal["reaction.fx", "reaction.fy", "reaction.fz", "reaction.mx", "reaction.my", "reaction.mz"]
 SectionForce = Literal["N", "Vy", "Vz", "T", "My", "Mz"]
@@ -45,6 +45,7 @@ class Monitor(Placed):
     )
     position: Number = Field(0.5, ge=0, le=1, description="Along a member, from 0 at its start to 1 at its end")
     relative_to: At | None = Field(None, description="A point whose displacement is subtracted")
+    about: Coordinates | None = Field(None, description="For a reaction moment: adds the moments of the forces about here")
 
     @model_validator(mode="after")
     def _check_place(self) -> Self:
@@ -55,6 +56,8 @@ class Monitor(Placed):
                 raise InvalidError(f"{self.quantity} is read at one point", "Give `at` a single point.")
         elif self.quantity not in REACTIONS and self.on is None:
             raise InvalidError(f"{self.quantity} is read on a member", "Name the member with `on`.", "at")
+        if self.about and self.quantity not in REACTIONS[3:]:
+            raise InvalidError("only a reaction moment is taken about a place", "Remove `about`.", "about")
         if "position" in self.model_fields_set and self.quantity in DOFS + REACTIONS + CONTINUUM_QUANTITIES:
             raise InvalidError(f"{self.quantity} has no position along a member", "Remove `position`.", "position")
         return self

@@ -22,7 +22,8 @@ def add_on_faces(
     """Adds the load to `forces`. Returns the blocks that make its pressure follow, where the geometry is nonlinear."""
     model, mesh, axes = places.model, places.mesh, places.model.dimensions
     start, end = load.intensities()
-    if load.part or load.height or load.side or start[3:].any() or end[3:].any() or load.axes == "local":
+    is_turned = load.axes == "local" and (start.any() or end.any() or load.tx or load.ty or load.tz)
+    if load.part or load.height or load.side or start[3:].any() or end[3:].any() or is_turned:
         message = "is more than a side or a face takes: a pressure, or forces in global axes"
         raise ModelError(problem_at(where, message, "For part of a plane, give limits, such as { y = 0, x = [1, 2] }."))
     if axes == 3 and (start.any() or end.any()):

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.continuum_fields import smoothed
-from plastica.core.meshing.mesh import ABSENT
+from plastica.core.meshing.mesh import ABSENT, Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.monitors import BAR_QUANTITIES, CONTINUUM_QUANTITIES, REACTIONS, SECTION_FORCES, Monitor
 from plastica.core.model.places import Spot
@@ -39,10 +39,19 @@ def gauge_for(places: Places, monitor: Monitor, where: Address) -> Gauge:
         if DOFS[column] not in DOFS_OF[places.model.space]:
             places.dof(nodes[0], DOFS[column], where)
         dofs = places.mesh.dofs[nodes, column]
+        if monitor.about:
+            levers = places.mesh.nodes[nodes] - np.pad(monitor.about, (0, 3 - len(monitor.about)))
+            moves = places.model.analysis.geometry != "linear"
+            return lambda snapshot: _moment(places.mesh, snapshot, nodes, levers, moves)[column - 3]
         return lambda snapshot: float(snapshot.reactions[dofs[dofs != ABSENT]].sum())
     if monitor.quantity in CONTINUUM_QUANTITIES:
         return _continuum_gauge(places, monitor, where)
     return _member_gauge(places, monitor, where)
+
+
+def _moment(mesh: Mesh, snapshot: Snapshot, nodes: Ints, levers: Floats, moves: bool) -> list[float]:
+    reactions, moved = (mesh.at_nodes(each)[nodes] for each in (snapshot.reactions, snapshot.displacement))
+    return (reactions[:, 3:] + np.cross(levers + moves * moved[:, :3], reactions[:, :3])).sum(axis=0).tolist()
 
 
 def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:

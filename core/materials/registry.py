@@ -1,0 +1,48 @@
+"""The materials by name: the built-in ones, then those that installed packages offer through an entry point."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from importlib import metadata
+
+from plastica.core.base.expressions import InvalidError
+from plastica.core.materials.material import Material
+
+GROUP = "plastica.materials"
+
+
+class Registry(Mapping[str, type[Material]]):
+    """Other packages are looked at only for a name that is not built in, or for the whole list."""
+
+    def __init__(self, built_in: Mapping[str, type[Material]]) -> None:
+        self.built_in = built_in
+
+    @cached_property
+    def _offered(self) -> dict[str, type[Material] | str]:
+        """Each plug-in, or why it cannot be used."""
+        return {each.name: _loaded(each) for each in metadata.entry_points(group=GROUP) if each.name not in self.built_in}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.built_in or name in self._offered
+
+    def __getitem__(self, name: str) -> type[Material]:
+        found = self.built_in.get(name) or self._offered[name]
+        if isinstance(found, str):
+            raise InvalidError(f'the plug-in "{name}" {found}', "Repair or remove the package that offers it.", "type")
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        yield from self.built_in
+        yield from (name for name, found in self._offered.items() if not isinstance(found, str))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+def _loaded(entry: metadata.EntryPoint) -> type[Material] | str:
+    try:
+        found = entry.load()
+    except Exception as error:  # another package's code may raise anything, and must not stop ours
+        return f"cannot be loaded from {entry.value}: {error!r}"
+    if not (isinstance(found, type) and issubclass(found, Material)):
+        return "is no subclass of plastica.Material"
+    return found if found.model_fields["type"].default == entry.name else f'does not have type = "{entry.name}"'
