@@ -9,7 +9,7 @@ from plastica.core.base.threads import in_parallel
 from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.continuum_operators import Operators, volumes
-from plastica.core.elements.log_strain import LogStrain
+from plastica.core.elements.large_strain import LargeStrain
 from plastica.core.materials.material import ACCUMULATED, Points
 from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
 from plastica.core.materials.tensors import as_matrix
@@ -39,7 +39,7 @@ class ContinuumBlock(ElementBlock):
         self.points = Points.continuum(self.material, self.weight.size, operators.components)
         self.batches = [(self.material, self.points)]
         self._thinning = np.zeros(self.weight.size)
-        self._large: LogStrain | None = None
+        self._large = LargeStrain(self.material, self.weight.shape, operators.components) if self.is_large else None
         self._hourglass = None
         if operators.hourglass is not None:
             self._hourglass = operators.on_each_axis(self.material.shear_modulus * operators.hourglass)
@@ -76,8 +76,8 @@ class ContinuumBlock(ElementBlock):
     def update(self, displacement: Floats) -> None:
         points, operators, moved = self.points, self.operators, displacement[self.dofs]
         points.weakening = float(self.loads.get("weakening", 0.0)) or 1.0
-        if self.is_large:
-            large = self._large = LogStrain(operators.displacement_gradient(moved), operators.components)
+        if large := self._large:
+            large.deform(operators.displacement_gradient(moved))
             green = operators.strain_operator(large.F)
             self.B = operators.with_smooth_volume(large.rate @ green)
             points.strain[:] = operators.with_smooth_volume(large.strain).reshape(points.strain.shape)
@@ -86,7 +86,7 @@ class ContinuumBlock(ElementBlock):
         self._respond(points)
         self.forces[:] = self._forces(points.stress)
         _congruence(self.B, self._by_element(points.tangent), self.weight, self.stiffness)
-        if self.is_large:
+        if large:
             stress, turning = (
                 operators.with_smooth_volume(self._by_element(points.stress).copy()),
                 self.stiffness.copy(),
@@ -109,6 +109,8 @@ class ContinuumBlock(ElementBlock):
 
     def commit(self) -> None:
         super().commit()
+        if self._large:
+            self._large.commit(self._by_element(self.points.strain), self._by_element(self.points.stress))
         if self.plane_stress:  # makes the next guess exact wherever the next step is elastic
             self._thinning = self.points.strain[:, ZZ] - self._elastic_thinning()
 
@@ -124,7 +126,7 @@ class ContinuumBlock(ElementBlock):
         }
         fields = {name: self._by_element(each).copy() for name, each in (own | self.material.stored(points)).items()}
         if self._large:
-            fields["strain"], fields["stress"] = self._large.in_space(fields["strain"], fields["stress"])
+            fields["strain"], fields["stress"] = self._large.in_space(fields["strain"], fields["stress"], self.plane_stress)
         return fields
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
