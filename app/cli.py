@@ -70,8 +70,8 @@ def run(
 def check(file: ModelFile, encoding: Encoding = None) -> None:
     """Validate and mesh a model, and list its errors and warnings."""
     from plastica.core.exchange.importing import open_model
-    from plastica.core.solver.preparation import prepared_now
     from plastica.core.meshing.quality import aspect_ratios, quality
+    from plastica.core.solver.preparation import prepared_now
 
     model = open_model(file, encoding=encoding)
     tell_notes(file, model)

@@ -128,7 +128,11 @@ class _Pages:
         elif isinstance(block, Heading):
             yield self._text(block.text, _font(9.5, True), above=100, keeps=True)
         elif isinstance(block, Paragraph):
-            yield self._warning(block.text) if block.is_warning else self._text(block.text, _font(8.5), keeps=leads_to_table)
+            yield (
+                self._warning(block.text)
+                if block.is_warning
+                else self._text(block.text, _font(8.5), keeps=leads_to_table)
+            )
         elif isinstance(block, Figure):
             yield self._figure(block)
         else:

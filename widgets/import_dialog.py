@@ -4,7 +4,16 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QListWidget, QListWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QListWidget,
+    QListWidgetItem,
+    QWidget,
+)
 
 from plastica.widgets.language import later, tr
 
@@ -23,7 +32,8 @@ class ImportDialog(QDialog):
         self.setWindowTitle(tr("Import {name}", name=name))
         self.setMinimumWidth(440)
         form, self.is_drawing = QFormLayout(self), bool(layers)
-        self.length = QDoubleSpinBox(decimals=4, maximum=1e6, specialValueText=tr("automatic"))
+        self.length = QDoubleSpinBox(decimals=4, maximum=1e6)
+        self.length.setSpecialValueText(tr("automatic"))
         if self.is_drawing:
             self.kind, self.layers = QComboBox(), QListWidget()
             for kind, text in KINDS.items():

@@ -42,8 +42,12 @@ class Exchange:
         self.window, self.document, self.files = window, window.document, window.files
         for each in FORMATS:
             self.files.openers |= dict.fromkeys(each.endings, (tr(each.name), self.open))
-        window.add_command("&File", Command("add_file", "A&dd a drawing or a table…", "file-import-outline"), self.add_file)
-        window.add_command("&Edit", Command("paste_table", "Paste a ta&ble", "table-arrow-left", "Ctrl+Shift+V"), self.paste)
+        window.add_command(
+            "&File", Command("add_file", "A&dd a drawing or a table…", "file-import-outline"), self.add_file
+        )
+        window.add_command(
+            "&Edit", Command("paste_table", "Paste a ta&ble", "table-arrow-left", "Ctrl+Shift+V"), self.paste
+        )
         for command, endings in EXPORTS:
             enabled = None if endings[0] in (".inp", ".py") else self._results
             window.add_command("&File/&Export", command, partial(self.export, command, endings), enabled)
@@ -62,7 +66,10 @@ class Exchange:
         from plastica.core.exchange.tables import paste_tables
 
         text = QGuiApplication.clipboard().text()
-        self._add(tr("The table"), lambda model: self._with_mark(lambda mark: paste_tables(model, text, Options(decimal=mark))))
+        self._add(
+            tr("The table"),
+            lambda model: self._with_mark(lambda mark: paste_tables(model, text, Options(decimal=mark))),
+        )
 
     def _add(self, name: str, extend: Callable[[Model], Model | None]) -> None:
         before = self.document.model
@@ -137,7 +144,7 @@ class Exchange:
                 sign.setWindowModality(Qt.WindowModality.ApplicationModal)
                 sign.show()
                 timer = QTimer(sign, interval=30)
-                timer.timeout.connect(lambda: future.done() and loop.quit())
+                timer.timeout.connect(lambda: loop.quit() if future.done() else None)
                 timer.start()
                 loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
                 sign.hide()

@@ -8,18 +8,18 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.model.loads import InitialForces
 from plastica.core.exchange.draft import printable
 from plastica.core.exchange.opensees_materials import law_of
 from plastica.core.exchange.peers import cannot_export
-from plastica.core.solver.preparation import prepared_now
 from plastica.core.meshing.mesh import ABSENT, Group
+from plastica.core.model.loads import InitialForces
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
 from plastica.core.model.monitors import REACTIONS
 from plastica.core.model.stages import DisplacementStage, LoadStage, PathStage
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.solver.loading import Loading
+from plastica.core.solver.preparation import prepared_now
 
 STIFF = 1e7
 """A hinge in space is a spring; where it holds, it has this many times the element's stiffness."""

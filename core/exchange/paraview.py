@@ -79,7 +79,9 @@ class _Grid:
 
     def at_points(self, nodal: Floats) -> Floats:
         pairs = zip(self.mesh.groups, self.own, strict=True)
-        return np.vstack([at_bar_ends(g, nodal).reshape(own.size, -1) if g.is_embedded else nodal[own] for g, own in pairs])
+        return np.vstack(
+            [at_bar_ends(g, nodal).reshape(own.size, -1) if g.is_embedded else nodal[own] for g, own in pairs]
+        )
 
     def fields(self, snapshot: Snapshot) -> Arrays:
         motion = self.at_points(self.mesh.at_nodes(snapshot.displacement))

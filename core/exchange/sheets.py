@@ -61,7 +61,9 @@ class Sheet:
         ):
             whole = re.sub("[.,]", "", cell)
             fix = "Say which mark is decimal, with --decimal . or --decimal , or write the number with other digits."
-            raise DecimalMarkError(*self.refusal(row, f'"{cell}" could be {cell.replace(",", ".")} or {whole}', fix).problems)
+            raise DecimalMarkError(
+                *self.refusal(row, f'"{cell}" could be {cell.replace(",", ".")} or {whole}', fix).problems
+            )
         mark = mark or "."
         other = ",."[mark == ","]
         grouped = rf"[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{mark}\d*)?"

@@ -75,9 +75,8 @@ def enter_stage(
     pulled = np.zeros(imposed.size, dtype=bool)
     for index, support in enumerate(model.supports):
         if support.pull_back and min(support.stages) == number:
-            dofs = mesh.dofs[
-                np.ix_(system.places.nodes(support, ("supports", index)), list(map(DOFS.index, support.fix)))
-            ]
+            columns = [DOFS.index(dof) for dof in support.fix]
+            dofs = mesh.dofs[system.places.nodes(support, ("supports", index))][:, columns]
             pulled[dofs[dofs >= 0]] = True
     imposed = system.restraints.motion(imposed - pulled * displacement, ("stages", number - 1))
     carried = system.restraints.unbalanced(system.respond(displacement).internal - held.forces)

@@ -174,7 +174,9 @@ def _part(draft: Draft, kind: str, keys: dict[str, Any], is_abaqus: bool) -> dic
     if kind.endswith("R") and CELLS[element.cell].order == 1:
         draft.note(f"{kind} has this program's control of hourglass modes, so a coarse mesh gives other values.")
     if element.family == "plane-stress" and "material" in keys and not is_abaqus:
-        draft.note("CalculiX expands plane stress elements into bricks, which on a coarse mesh can be a little stiffer.")
+        draft.note(
+            "CalculiX expands plane stress elements into bricks, which on a coarse mesh can be a little stiffer."
+        )
     if element.space == "plane":
         part |= {"behaviour": element.family, "thickness": keys["size"]}
     return part | ({"material": keys["material"]} if "material" in keys else {})

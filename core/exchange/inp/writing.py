@@ -14,13 +14,13 @@ from plastica.core.exchange.draft import printable, unused_name
 from plastica.core.exchange.inp.geometry import ELEMENT_TYPES, ElementType
 from plastica.core.exchange.inp.written_steps import LOADED, StepWriter, line
 from plastica.core.exchange.peers import cannot_export
-from plastica.core.solver.preparation import prepared_now
 from plastica.core.exchange.run_view import RunView, node_numbers
 from plastica.core.materials.elastic import Elastic
 from plastica.core.materials.von_mises import VonMises
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.model.model import Model
 from plastica.core.solver.equations import equation_terms
+from plastica.core.solver.preparation import prepared_now
 
 FAR_STRAIN = 10.0
 _NEAREST = {"enhanced": "incompatible", "b-bar": "full"}

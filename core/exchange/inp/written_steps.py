@@ -171,7 +171,9 @@ class StepWriter:
         wedge = 180 if self.model.space == "axisymmetric" else 1  # CalculiX solves a wedge of 2 degrees
         held, each = (float(values[most]) / wedge for values in (self.held.forces, forces))
         self.definitions += [f"*NSET, NSET={LOADED}", line(node)]
-        self.notes.append(f"in stage {index + 1}, RF{axis} at node {node} is {held!r} + {each!r} times the load factor.")
+        self.notes.append(
+            f"in stage {index + 1}, RF{axis} at node {node} is {held!r} + {each!r} times the load factor."
+        )
         steps = np.flatnonzero(self.run.stage == index + 1) + 1
         moves: Floats = np.array([forces @ self.run.snapshot(step).displacement / scale for step in steps.tolist()])
         turns = [*(np.flatnonzero(np.diff(moves)[:-1] * np.diff(moves)[1:] < 0) + 1).tolist(), moves.size - 1]

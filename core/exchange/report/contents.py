@@ -21,7 +21,7 @@ from plastica.core.model.monitors import SECTION_FORCES
 from plastica.core.model.places import spot_label
 from plastica.core.results import fields
 from plastica.core.results.diagrams import diagrams_at
-from plastica.core.results.milestones import milestones
+from plastica.core.results.milestones import Milestones
 from plastica.core.results.summary import CRITICAL_NAMES
 from plastica.core.results.tables import member_table
 
@@ -41,7 +41,9 @@ def report_of(run: RunView, step: int | None = None, measured: Sequence[Measured
     chosen, digest = run.chosen(step, run.peak), hashlib.sha256(run.store.entry("model").encode()).hexdigest()
     blocks = [*_summary(run, chosen, digest), *model_part(run), *assumptions(run), *materials_and_sections(run)]
     if chosen:
-        blocks += [*_path(run, chosen, measured), *_events(run), *_state(run, chosen), *reactions_part(run, chosen)]
+        firsts = Milestones(run.store).catch_up()
+        blocks += [*_path(run, chosen, measured, firsts), *_events(run, firsts)]
+        blocks += [*_state(run, chosen), *reactions_part(run, chosen)]
     blocks += [*_modes(run), *_quality(run)]
     rows = [[role, "", "", ""] for role in ("Prepared", "Checked", "Approved")]
     blocks += [Heading("Signatures"), Table(["", "Name", "Signature", "Date"], rows, is_form=True)]
@@ -97,7 +99,7 @@ def _sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def _path(run: RunView, chosen: int, measured: Sequence[MeasuredCurve]) -> Iterator[Block]:
+def _path(run: RunView, chosen: int, measured: Sequence[MeasuredCurve], firsts: dict[str, float]) -> Iterator[Block]:
     display, monitors = run.display, run.model.monitors
     columns = {name: (values[: run.steps], monitors[name].dimension) for name, values in run.results.monitors.items()}
     moving = {name: each for name, each in columns.items() if each[1] in (units.LENGTH, units.ANGLE) and each[0].any()}
@@ -115,7 +117,7 @@ def _path(run: RunView, chosen: int, measured: Sequence[MeasuredCurve]) -> Itera
             series.append(
                 Series("measured", _in_units(run, curve, dimension) * display.factor(dimension), curve.y, INK, True)
             )
-        named = {f"step {chosen}": chosen, **{f"first {kind}": step for kind, step in milestones(run.store).items()}}
+        named = {f"step {chosen}": chosen, **{f"first {kind}": step for kind, step in firsts.items()}}
         marks = [(*_on_path(run, x, step), label) for label, step in named.items()]
         labels = labelled(display, name, dimension), "Load factor"
         yield chart(series, labels, marks).figure(f"The load factor against “{name}”.")
@@ -151,14 +153,14 @@ def _in_units(run: RunView, curve: MeasuredCurve, dimension: units.Dimension) ->
         ) from None
 
 
-def _events(run: RunView) -> Iterator[Block]:
+def _events(run: RunView, firsts: dict[str, float]) -> Iterator[Block]:
     results, events = run.results, list[tuple[float, int, float, str, str]]()
     for each in results.first_limits:
         place = f"{each.member}, at {each.position:.2f} of its length" + (
             f"; NBR 6118 domain {each.domain}" if each.domain else ""
         )
         events.append((each.step + 1, each.stage, each.load_factor, f"first {each.kind}", place))
-    for kind, step in milestones(run.store).items():
+    for kind, step in firsts.items():
         if kind not in {each.kind for each in results.first_limits}:
             index = int(np.ceil(step)) - 1
             events.append((index + 1, run.stage[index], run.factor[index], f"first step with {kind}", ""))

@@ -65,7 +65,9 @@ def model_picture(run: RunView) -> Figure:
     )
     hidden = " Supports on faces that look away are not drawn." * bool(model.continua and not scene.is_flat)
     caption = f"The model, {sizes} {run.display.unit(units.LENGTH)}".rstrip()
-    return canvas.figure(f"{caption} overall. Arrows show where each load case acts and which way, but not its size.{hidden}")
+    return canvas.figure(
+        f"{caption} overall. Arrows show where each load case acts and which way, but not its size.{hidden}"
+    )
 
 
 def _arrows(run: RunView, places: Places, load: Load, index: int) -> list[tuple[Floats, Floats, float]]:
