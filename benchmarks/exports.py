@@ -90,12 +90,18 @@ def compare(name: str, folder: Path) -> tuple[str, str, str]:
         error = (with_calculix if model.continua else with_opensees)(plastica.solve(model), folder)
     except (RuntimeError, subprocess.TimeoutExpired) as failure:
         return program, "peer failed", str(failure)
-    if error > LIMIT and "engineering strain" in " ".join(export(model, folder / "trial.py") if ending == ".py" else ()):
+    if error > LIMIT and "engineering strain" in " ".join(
+        export(model, folder / "trial.py") if ending == ".py" else ()
+    ):
         data = model.to_dict()
         for bar in (*data.get("members", {}).values(), *data.get("lattices", {}).values()):
             bar["strain"] = "engineering"
         second = with_opensees(plastica.solve(plastica.build(**data)), folder)
-        return program, "explained" if second <= LIMIT else "differs", f"{error:.1e}; with engineering strain {second:.1e}"
+        return (
+            program,
+            "explained" if second <= LIMIT else "differs",
+            f"{error:.1e}; with engineering strain {second:.1e}",
+        )
     return program, "agrees" if error <= LIMIT else "differs", f"{error:.1e}"
 
 

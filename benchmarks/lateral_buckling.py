@@ -68,7 +68,10 @@ def deck(span: float, rotation: float) -> tuple[str, float]:
     fork = [node for (x, _, _), node in numbers.items() if x == 0]
     lines = [
         "*NODE",
-        *(f"{n}, {x:.6f}, {y + span / 1000 * np.sin(np.pi * x / span):.6f}, {z:.6f}" for (x, y, z), n in numbers.items()),
+        *(
+            f"{n}, {x:.6f}, {y + span / 1000 * np.sin(np.pi * x / span):.6f}, {z:.6f}"
+            for (x, y, z), n in numbers.items()
+        ),
         f"{handle}, 0, 0, 0\n*NSET, NSET=GAUGE\n{terms[-1][0]}\n*ELEMENT, TYPE=C3D20R, ELSET=BEAM",
         *bricks,
         f"*MATERIAL, NAME=STEEL\n*ELASTIC\n{E}, 0.3\n*PLASTIC\n{FY}, 0\n{FY + 0.1}, 1",

@@ -13,8 +13,6 @@ from plastica.core.meshing.builder import build_mesh
 from plastica.core.verification.examples import example
 
 STEPS, STRETCH, ALLOWED = 65, 6.5, 0.02
-COMPARED = 5.5
-"""Beyond this the neck's plastic strain passes one, where additive and multiplicative plasticity part company."""
 SEGMENTS = 180
 """CalculiX gives the forces on a segment of two degrees."""
 
@@ -43,9 +41,7 @@ def deck(model: plastica.Model) -> str:
 
 
 def main() -> int:
-    tables = plastica.load(example("necking-bar").path).to_dict()
-    tables["loads"][0]["uy"], tables["stages"][0]["steps"] = STRETCH, STEPS
-    model = plastica.build(**tables)
+    model = plastica.load(example("necking-bar").path)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "bar.inp").write_text(deck(model))
         subprocess.run(["ccx", "bar"], cwd=folder, stdout=subprocess.DEVNULL, check=True)
@@ -60,7 +56,7 @@ def main() -> int:
     print("stretch, mm   CalculiX, N   Plastica, N   difference")
     for row in zip(stretches, peer, own, own / peer - 1, strict=True):
         print("{:11.1f} {:13.0f} {:13.0f} {:12.2%}".format(*row))
-    return int(times[-1] < 0.999 or np.abs(own / peer - 1)[stretches <= COMPARED].max() > ALLOWED)
+    return int(times[-1] < 0.999 or np.abs(own / peer - 1).max() > ALLOWED)
 
 
 if __name__ == "__main__":

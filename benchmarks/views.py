@@ -36,13 +36,27 @@ BODIES: dict[str, dict[str, Any]] = {
     "quad4": {
         "points": {"A": [0, 0], "B": [1000, 0], "C": [1000, 400], "D": [0, 400]},
         "regions": {
-            "body": {"boundary": list("ABCD"), "material": "m", "element": "quad4", "behaviour": "plane-strain", "divisions": [500, 200]}
+            "body": {
+                "boundary": list("ABCD"),
+                "material": "m",
+                "element": "quad4",
+                "behaviour": "plane-strain",
+                "divisions": [500, 200],
+            }
         },
     },
     "hex8": {
         "space": "space",
         "solids": {
-            "body": {"type": "box", "material": "m", "element": "hex8", "integration": "full", "from": [0, 0, 0], "to": [1000, 400, 250], "divisions": [100, 40, 25]}
+            "body": {
+                "type": "box",
+                "material": "m",
+                "element": "hex8",
+                "integration": "full",
+                "from": [0, 0, 0],
+                "to": [1000, 400, 250],
+                "divisions": [100, 40, 25],
+            }
         },
     },
 }
@@ -60,7 +74,9 @@ def live() -> None:
     frames: list[float] = []
     ended: list[float] = []
     window.presenter.shown.connect(lambda: frames.append(time.perf_counter()) if window.runs.is_running else None)
-    window.runs.happened.connect(lambda event: ended.append(time.perf_counter()) if isinstance(event, Finished) else None)
+    window.runs.happened.connect(
+        lambda event: ended.append(time.perf_counter()) if isinstance(event, Finished) else None
+    )
     for name in sys.argv[2:] or LIVE:
         model, headless, watched = plastica.load(example(name).path), [], []
         window.document.open(model, name)
@@ -76,7 +92,9 @@ def live() -> None:
             wait(window.runs.ended)
             watched.append(ended[-1] - start)
         alone, drawn = statistics.median(headless), statistics.median(watched)
-        print(f"{name:24} headless {alone:5.2f} s   window {drawn:5.2f} s   ratio {drawn / alone:4.2f}   {len(frames)} frames")
+        print(
+            f"{name:24} headless {alone:5.2f} s   window {drawn:5.2f} s   ratio {drawn / alone:4.2f}   {len(frames)} frames"
+        )
     window.close()
 
 
@@ -100,7 +118,11 @@ def make(folder: Path) -> None:
             for step in range(1, STEPS + 1):
                 share = step / STEPS
                 plastic = np.maximum(share * np.abs(stress[..., 0]) - 250, 0) / 2e5
-                fields = {"stress": share * stress, "strain": share / 2e5 * stress, "equivalent-plastic-strain": plastic}
+                fields = {
+                    "stress": share * stress,
+                    "strain": share / 2e5 * stress,
+                    "equivalent-plastic-strain": plastic,
+                }
                 state = Snapshot(share * shape, 0 * shape, (fields,))
                 writer(StepConverged(step, 1, share, {}, 2 * share, 1, 0, 0.0, 0, state, Checkpoint((), {})))
             writer(Finished("completed", plastica.Problem("the analysis reached its end."), STEPS, 0, {}))
@@ -130,8 +152,12 @@ def browse(folder: Path) -> None:
             times.append(shown_after(replay.slider.setValue, step + 1))
             memory.append(process.memory_info().rss / 1e6)
         print(f"{kind}: a step, median {statistics.median(times):.0f} ms, longest {max(times):.0f} ms")
-        print(f"  most memory in the first 20 steps {max(memory[:20]):.0f} MB, in the last 20 {max(memory[-20:]):.0f} MB")
-        fields = {replay.field.itemData(i): shown_after(replay.field.setCurrentIndex, i) for i in range(replay.field.count())}
+        print(
+            f"  most memory in the first 20 steps {max(memory[:20]):.0f} MB, in the last 20 {max(memory[-20:]):.0f} MB"
+        )
+        fields = {
+            replay.field.itemData(i): shown_after(replay.field.setCurrentIndex, i) for i in range(replay.field.count())
+        }
         slow = ", ".join(f"{name} {fields[name]:.0f}" for name in sorted(fields, key=lambda name: -fields[name])[:8])
         print(f"  a field, median {statistics.median(fields.values()):.0f} ms; slowest: {slow}")
     window.close()

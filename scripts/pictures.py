@@ -30,7 +30,9 @@ def thumbnail(shipped: Example, results: plastica.Results) -> None:
     record = RunRecord.of(results)
     with closing(pictures.Studio(record.model, (760, 520))) as studio:
         look = replace(usual_look(record.model, record.mesh), extremes=False, hinges=False)
-        scene = scenes.step_scene(record, len(record.steps), look) if record.steps else scenes.mode_scene(record, 0, 0, 1)
+        scene = (
+            scenes.step_scene(record, len(record.steps), look) if record.steps else scenes.mode_scene(record, 0, 0, 1)
+        )
         picture = fromqimage(studio.picture(replace(scene, is_bare=True))).convert("RGB")
     picture.paste("white", (0, picture.height - 84, 84, picture.height))  # the axes
     drawn = picture.crop(ImageChops.invert(picture).getbbox())

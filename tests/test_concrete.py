@@ -34,7 +34,9 @@ def test_the_tangent_is_the_slope_and_the_answer_turns_with_the_axes():
     def loaded(turn):
         points = Points.continuum(material, 300, 6)
         material.fit_to_cells(points, 50 * turn.T[None], is_simplex=False)
-        before, strain = (as_vector(turn @ as_matrix(each, True) @ turn.T, is_strain=True) for each in (first, first + second))
+        before, strain = (
+            as_vector(turn @ as_matrix(each, True) @ turn.T, is_strain=True) for each in (first, first + second)
+        )
         stress_at(material, points, before)
         points.commit()
         return points, strain, stress_at(material, points, strain)
@@ -61,7 +63,11 @@ def cube(element, **more):
         tables |= {"points": {"A": [0, 0], "B": [100, 0], "C": [100, 100], "D": [0, 100]}, "regions": {"b": region}}
     else:
         tables |= {"space": "space", "solids": {"b": body | {"from": [0, 0, 0], "to": [100] * 3, "divisions": [1] * 3}}}
-    return tables | {"supports": [{"on": {axis: 0}, "fix": f"u{axis}"} for axis in "xyz"[: 2 + ("solids" in tables)]]} | more
+    return (
+        tables
+        | {"supports": [{"on": {axis: 0}, "fix": f"u{axis}"} for axis in "xyz"[: 2 + ("solids" in tables)]]}
+        | more
+    )
 
 
 @pytest.mark.parametrize("element", ["hex8", "tet4", "quad4"])
@@ -76,7 +82,9 @@ def test_one_element_gives_ft_fc_and_kupfers_strength(element, moved, strength):
 
 def test_confinement_adds_richarts_four_times_itself():
     path = np.outer(np.linspace(0, 1, 101), [-0.008, 0, 0, 0, 0, 0]) + np.array([0, -5, -5, 0, 0, 0])
-    assert -drive(concrete(), path[1:], range(1, 6), size=50).stress[:, 0].min() == pytest.approx(38 + 4.1 * 5, rel=0.005)
+    assert -drive(concrete(), path[1:], range(1, 6), size=50).stress[:, 0].min() == pytest.approx(
+        38 + 4.1 * 5, rel=0.005
+    )
 
 
 @pytest.mark.parametrize(("element", "count"), [("hex8", 3), ("hex8", 9), ("hex8", 27), ("tet4", 5), ("quad4", 7)])
@@ -121,7 +129,9 @@ def test_moving_the_mesh_under_fixed_bars_hardly_changes_the_deflection(element,
     """Beam theory on the transformed section gives the size; the bar adds a third to the stiffness."""
     rows = {"material": "s", "area": 400, "path": [[0, 20, 170], [1000, 20, 170]], "along": [0, 60, 0], "spacing": 30}
     tips = [
-        solved(cantilever(element, (12, 2, across), grading), reinforcement={"bars": rows}).history("uz", at=[1000, 0, 0])[-1]
+        solved(cantilever(element, (12, 2, across), grading), reinforcement={"bars": rows}).history(
+            "uz", at=[1000, 0, 0]
+        )[-1]
         for grading in ((1, 1, 1), (1.7, 1.5, 0.55), (0.8, 0.6, 1.6))
     ]
     inertia = 100 * 200**3 / 12 + 70**2 * 20_000 * 8000 / 28_000
@@ -164,7 +174,9 @@ def test_stirrups_and_meshes_have_their_lengths():
 
 
 def test_plates_spread_their_forces_and_turn_freely():
-    plates = {name: {"point": name, "on": {"z": 0, "x": [x - 125, x + 125]}} for name, x in (("left", 125), ("right", 875))}
+    plates = {
+        name: {"point": name, "on": {"z": 0, "x": [x - 125, x + 125]}} for name, x in (("left", 125), ("right", 875))
+    }
     results = solved(
         cantilever(reinforcement={}),
         points={"left": [125, 50, 0], "right": [875, 50, 0], "top": [500, 50, 200]},
@@ -185,7 +197,10 @@ def test_plates_spread_their_forces_and_turn_freely():
     [
         (cantilever(path=[[0, 50, 100], [1100, 50, 100]]), "leaves the concrete between (1000, 50, 100) and (1100"),
         (cantilever(loads=[{"on": "bars", "prestress": 600}]), "beyond its yield stress"),
-        (cantilever(points={"P": [60, 50, 0]}, plates={"p": {"point": "P", "on": {"z": 0, "x": [0, 250]}}}), "to (125, 50, 0)"),
+        (
+            cantilever(points={"P": [60, 50, 0]}, plates={"p": {"point": "P", "on": {"z": 0, "x": [0, 250]}}}),
+            "to (125, 50, 0)",
+        ),
         (cantilever(loads=[{"on": {"z": 200, "x": [0, 200]}, "pressure": 1}]), "limits cut through elements"),
         (cantilever(materials={"c": CONCRETE, "s": CONCRETE}), "for continua only"),
         (cantilever(materials={"c": {"type": "faglioni", "E": 1, "fc": 2, "ft": 1}, "s": STEEL}), "eight-node bricks"),

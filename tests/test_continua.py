@@ -186,6 +186,21 @@ def test_a_bar_stretched_to_twice_its_length_follows_the_logarithmic_law():
     assert results.field("e1")[1] == pytest.approx(np.log(2))
 
 
+def test_simple_shear_flows_at_a_constant_stress_however_far_it_goes():
+    """An additive split of the logarithmic strain would lose most of this stress."""
+    cube = {"from": [0, 0, 0], "to": [1, 1, 1], "divisions": [1, 1, 1], "element": "hex8", "material": "m"}
+    results = solved(
+        {"space": "space", "solids": {"b": cube | {"integration": "b-bar"}}},
+        materials={"m": {"type": "von-mises", "E": E, "nu": NU, "fy": 1}},
+        supports=[{"on": {"y": 0}, "fix": ["ux", "uy", "uz"]}, {"on": {"y": 1}, "fix": ["uy", "uz"]}],
+        loads=[{"on": {"y": 1}, "ux": 3.0}],
+        analysis={"geometry": "nonlinear"},
+        stages=[{"control": "load", "steps": 60}],
+    )
+    assert results.history("reaction.fx", on={"y": 1}) == pytest.approx(3**-0.5, rel=1e-3)
+    assert results.field("equivalent-plastic-strain")[1] == pytest.approx(3**0.5, rel=2e-3)
+
+
 def ring(**more):
     points = {"O": [0, 0], "A": [10, 0], "B": [10.1, 0], "C": [0, 10.1], "D": [0, 10]}
     region = {"boundary": list("ABCD"), "material": "m", "behaviour": "plane-strain", "divisions": [1, 12]}

@@ -53,7 +53,9 @@ def test_restraints_come_and_go(read, tmp_path):
     assert at_the_ends(results) == pytest.approx(expected, abs=1e-12)
     assert at_the_ends(results, "reaction.fx", "Right") == pytest.approx([0, 84, 336, 252, 0, 84], abs=1e-6)
     seen, out = [], tmp_path / "a.results"
-    plastica.solve(model, out=out, observers=[seen.append], cancelled=lambda: getattr(seen[-1] if seen else 0, "step", 0) == 5)
+    plastica.solve(
+        model, out=out, observers=[seen.append], cancelled=lambda: getattr(seen[-1] if seen else 0, "step", 0) == 5
+    )
     assert at_the_ends(plastica.solve(model, out=out, resume=True)) == pytest.approx(expected, abs=1e-12)
 
 

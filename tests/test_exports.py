@@ -55,7 +55,16 @@ def block(element, **changes):
     tables = {
         "space": "space",
         "materials": {"m": {"type": "elastic", "E": 1000, "nu": 0.25}},
-        "solids": {"b": {"type": "box", "origin": [0, 0, 0], "sides": [2, 1, 1], "material": "m", "element": element, "divisions": [2, 1, 1]}},
+        "solids": {
+            "b": {
+                "type": "box",
+                "origin": [0, 0, 0],
+                "sides": [2, 1, 1],
+                "material": "m",
+                "element": element,
+                "divisions": [2, 1, 1],
+            }
+        },
         "supports": [{"on": {axis: 0}, "fix": [f"u{axis}"]} for axis in "xyz"],
         "loads": [{"on": {"x": 2}, "pressure": -10}],
     }
@@ -89,7 +98,9 @@ class Page(HTMLParser):
 
 
 def test_the_report_is_one_file_whose_names_stay_text(tie_bar, tmp_path, qapp):
-    plastica.export(tie_bar, path := tmp_path / "a.html", measured=[saved(tmp_path, "test.csv", "u (mm),P\n0,0\n2,1\n")])
+    plastica.export(
+        tie_bar, path := tmp_path / "a.html", measured=[saved(tmp_path, "test.csv", "u (mm),P\n0,0\n2,1\n")]
+    )
     page = Page(path)
     assert not page.tags & {"b", "script", "img", "link", "a"}
     assert {*NAMES, "0.002 m", "-100", "measured", "Reactions against the applied loads"} <= set(page.texts)
@@ -110,7 +121,9 @@ def test_the_report_and_the_tables_follow_the_units_that_are_shown(tie_bar, tmp_
 
 
 def test_the_report_says_that_a_run_stopped_and_gives_every_warning(tmp_path):
-    results = plastica.solve(plastica.build(**beam(material=STEEL, divisions=2) | {"loads": [{"on": "beam", "qy": -1e7}]}))
+    results = plastica.solve(
+        plastica.build(**beam(material=STEEL, divisions=2) | {"loads": [{"on": "beam", "qy": -1e7}]})
+    )
     plastica.export(results, tmp_path / "a.html")
     text = " ".join(Page(tmp_path / "a.html").texts)
     assert results.status == "stopped" and "The analysis stopped before its end" in text
@@ -144,7 +157,9 @@ def test_vtk_reads_the_paraview_series_of_a_solid(tmp_path, element):
     half, grid = grids(path)
     points, at_points = vtk_to_numpy(grid.GetPoints().GetData()), grid.GetPointData()
     assert vtk_to_numpy(grid.GetCellData().GetArray("Volume")).sum() == pytest.approx(2)
-    assert vtk_to_numpy(at_points.GetArray("displacement")) == pytest.approx(points * [0.01, -0.0025, -0.0025], abs=1e-9)
+    assert vtk_to_numpy(at_points.GetArray("displacement")) == pytest.approx(
+        points * [0.01, -0.0025, -0.0025], abs=1e-9
+    )
     assert vtk_to_numpy(at_points.GetArray("sxx")) == pytest.approx(10)
     assert vtk_to_numpy(at_points.GetArray("reaction"))[:, 0].sum() == pytest.approx(-10)
     assert half.GetFieldData().GetArray("load_factor").GetValue(0) == 0.5
@@ -208,7 +223,10 @@ def test_what_cannot_be_written_is_refused_by_name(tmp_path, tables, name, messa
 def test_a_deck_runs_converts_and_reports_from_the_command_line(command, tmp_path):  # noqa: F811
     saved(tmp_path, "bar.inp", DECK)
     code, out, errors = command("run", "bar.inp", "--json", "--monitor", "17:ux", "--monitor", "LEFT:reaction.fx")
-    assert (code, json.loads(out)["monitors"]) == (0, {"17:ux": [pytest.approx(0.001)], "LEFT:reaction.fx": [pytest.approx(-84)]})
+    assert (code, json.loads(out)["monitors"]) == (
+        0,
+        {"17:ux": [pytest.approx(0.001)], "LEFT:reaction.fx": [pytest.approx(-84)]},
+    )
     assert "note: C3D8 is integrated as in CalculiX" in errors
     assert "worst quality 1.00, worst aspect ratio 2.5" in command("check", "bar.inp")[1]
     assert command("convert", "bar.inp", "bar.toml")[0] == command("report", "bar.results", "bar.html")[0] == 0
@@ -216,13 +234,19 @@ def test_a_deck_runs_converts_and_reports_from_the_command_line(command, tmp_pat
     assert plastica.load("bar.toml") == plastica.import_model("bar.inp")
     assert command("convert", "bar.results", "points.csv", "--table", "points")[0] == 0
     assert len((tmp_path / "points.csv").read_text("utf-8").splitlines()) == 9
-    for arguments in (["convert", "bar.inp", "bar.inp"], ["convert", "bar.inp", "a.toml", "--size", "3"], ["report", "bar.results", "a.pdf", "--step", "2"]):
+    for arguments in (
+        ["convert", "bar.inp", "bar.inp"],
+        ["convert", "bar.inp", "a.toml", "--size", "3"],
+        ["report", "bar.results", "a.pdf", "--step", "2"],
+    ):
         assert command(*arguments)[0] == 2
 
 
 def test_running_an_import_loads_neither_qt_nor_vtk(tmp_path):
     script = "import sys; from plastica.app.cli import main\ntry: main()\nfinally: print({'PySide6', 'vtkmodules'} & set(sys.modules))"
-    done = subprocess.run([sys.executable, "-c", script, "run", saved(tmp_path, "a.csv", TABLE)], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", script, "run", saved(tmp_path, "a.csv", TABLE)], capture_output=True, text=True
+    )
     assert (done.returncode, done.stdout.splitlines()[-1]) == (0, "set()")
 
 

@@ -97,7 +97,9 @@ def test_only_some_entities_in_groups_or_none(read):
 def two_halves(second):
     nodes = "\n".join(f"{1 + i + 3 * j} {i} {j} 0" for j in range(2) for i in range(3))
     head = OLD_MESH[: OLD_MESH.index("$Nodes")]
-    return f"{head}$Nodes\n6\n{nodes}\n$EndNodes\n$Elements\n3\n1 1 1 7 3 6\n2 3 0 1 2 5 4\n3 3 0 {second}\n$EndElements\n"
+    return (
+        f"{head}$Nodes\n6\n{nodes}\n$EndNodes\n$Elements\n3\n1 1 1 7 3 6\n2 3 0 1 2 5 4\n3 3 0 {second}\n$EndElements\n"
+    )
 
 
 def test_a_clockwise_element_is_turned_and_a_bow_tie_refused(read):
@@ -145,7 +147,12 @@ def test_mirrored_arcs_and_bulges_keep_their_side(read):
 
 def test_near_misses_are_joined_with_a_note_and_layers_are_chosen(read):
     def draw(space, document):
-        for start, end in [((0, 0), (0, 3000)), ((0.4, 3000), (4000, 3000)), ((2000, 0), (2000, 2999)), ((0, 3000), (0, 0))]:
+        for start, end in [
+            ((0, 0), (0, 3000)),
+            ((0.4, 3000), (4000, 3000)),
+            ((2000, 0), (2000, 2999)),
+            ((0, 3000), (0, 0)),
+        ]:
             space.add_line(start, end, dxfattribs={"layer": "steel"})
         space.add_text("title")
         space.add_line((0, 0), (4000, 0), dxfattribs={"layer": "grid"})
@@ -153,7 +160,12 @@ def test_near_misses_are_joined_with_a_note_and_layers_are_chosen(read):
 
     model = read("a.dxf", text := drawing(draw, units=4))
     assert (len(model.points), len(model.members), model.units.length) == (5, 4, "mm")
-    for told in ("near-misses were joined at 2 ends; the widest gap was 1,", "1 TEXT", "frozen were left out: grid", "lay over"):
+    for told in (
+        "near-misses were joined at 2 ends; the widest gap was 1,",
+        "1 TEXT",
+        "frozen were left out: grid",
+        "lay over",
+    ):
         assert told in notes(model)
     assert len(read("a.dxf", text, layers="GRID").members) == 1
     base = plastica.build(units={"force": "kN", "length": "m"}, points={"foot": [0, 0]}, materials=STEEL)
@@ -188,7 +200,10 @@ def test_outlines_make_a_section_with_bars(read):
 
 @pytest.mark.parametrize(
     ("corners", "message"),
-    [([(0, 0), (2, 0), (2, 1), (0, 0.5)], r"open at \(0, 0"), ([(0, 0), (2, 2), (2, 0), (0, 2), (0, 0)], r"cross at \(1, 1\)")],
+    [
+        ([(0, 0), (2, 0), (2, 1), (0, 0.5)], r"open at \(0, 0"),
+        ([(0, 0), (2, 2), (2, 0), (0, 2), (0, 0)], r"cross at \(1, 1\)"),
+    ],
 )
 def test_a_faulty_outline_is_located(read, corners, message):
     with pytest.raises(plastica.ModelError, match=message):
@@ -208,7 +223,9 @@ CARREIRA = "<Fc>83000</Fc><Ft>8300</Ft><ec>{}</ec><et>0.0002</et><E0>46060000</E
 )
 def test_the_column_of_appendix_b(read, law, values, forces, largest):
     """The closed form is N = 0.047488 times the concrete's stress, plus 0.0016 times the steel's."""
-    results = plastica.solve(read("a.xml", column_of_2006(f'<Material class="{law}" label="Concrete">{values}</Material>')))
+    results = plastica.solve(
+        read("a.xml", column_of_2006(f'<Material class="{law}" label="Concrete">{values}</Material>'))
+    )
     assert 6000 * results.load_factor[[0, 19, 39, 59, 74, 119]] == pytest.approx(forces, rel=5e-4)
     assert 6000 * results.peak_load_factor == pytest.approx(largest, rel=5e-4)
     assert results.monitors["2:ux"][-1] == pytest.approx(-0.0024)
@@ -222,7 +239,9 @@ def test_a_plate_in_todays_insane_form(read):
 
 def test_a_frame_in_todays_insane_form(read):
     """A cantilever of two elements, with a hinge and a roller at its far end, so that it is propped."""
-    text = INSANE.replace("PlaneStress", "PlaneFrame").replace("<Thickness>0.5</Thickness>", "<Area>1</Area><Iz>0.01</Iz>")
+    text = INSANE.replace("PlaneStress", "PlaneFrame").replace(
+        "<Thickness>0.5</Thickness>", "<Area>1</Area><Iz>0.01</Iz>"
+    )
     nodes = "".join(
         f'<Node label="{label}"><Coord>{x} 0 0</Coord><NodeValues><Restraints>{held}</Restraints></NodeValues></Node>'
         for label, x, held in ((1, 0, "true true true"), (2, 2, "false false false"), (3, 4, "false true true"))
@@ -273,7 +292,9 @@ def test_pasted_numbers_in_any_locale(text, place):
     assert paste_tables(plastica.build(units={"force": "kN", "length": "m"}), text).points["7"] == pytest.approx(place)
 
 
-@pytest.mark.parametrize(("text", "mark", "x"), [("name\tx\ty\nA\t1,250\t3", ".", 1250), ("name;x;y\nA;1.250;3", ",", 1250)])
+@pytest.mark.parametrize(
+    ("text", "mark", "x"), [("name\tx\ty\nA\t1,250\t3", ".", 1250), ("name;x;y\nA;1.250;3", ",", 1250)]
+)
 def test_an_ambiguous_number_is_never_guessed(text, mark, x):
     with pytest.raises(plastica.ModelError, match=r"clipboard:2: .* could be 1.250 or 1250"):
         paste_tables(plastica.build(), text)

@@ -63,7 +63,10 @@ def loaded_through(material, history, mode):
 
 
 def test_every_material_has_a_sample():
-    assert {type(sample) for sample in [*SAMPLES, *surfaces.SAMPLES]} | {MATERIALS["concrete"], MATERIALS["faglioni"]} == set(MATERIALS.values())  # those two have tests of their own
+    assert {type(sample) for sample in [*SAMPLES, *surfaces.SAMPLES]} | {
+        MATERIALS["concrete"],
+        MATERIALS["faglioni"],
+    } == set(MATERIALS.values())  # those two have tests of their own
 
 
 @pytest.mark.parametrize("material", SAMPLES)

@@ -55,7 +55,9 @@ def test_rotations_and_their_derivatives():
 )
 def test_the_tangent_is_the_slope_of_the_forces(material, member):
     tables = cantilever(IPE | {"type": "channel"}, material, (1, 1, 0.5), divisions=1, **member)
-    tables["supports"].append({"at": "B", "springs": {"uy": 1e5}, "height": 0.1} if "rise" in member else tables["supports"][0])
+    tables["supports"].append(
+        {"at": "B", "springs": {"uy": 1e5}, "height": 0.1} if "rise" in member else tables["supports"][0]
+    )
     (block,), random = system_of(tables, analysis=NONLINEAR).elements, np.random.default_rng(1)
     block.loads = {"arms": random.normal(size=(1, 2, 2, 6)) * 100, "heat": random.normal(size=(block.weight.size, 3))}
     size = block.dofs.max() + 1
@@ -96,7 +98,9 @@ def test_the_elastic_answer_does_not_depend_on_the_steps():
     assert ends[0] == pytest.approx(ends[1], abs=1e-7)
 
 
-@pytest.mark.parametrize(("length", "nu", "nodes"), [(200, 0.3, 4), (200, 0.45, 4), (2, 0.45, 4), (200, 0.45, 3), (1, 0, 6)])
+@pytest.mark.parametrize(
+    ("length", "nu", "nodes"), [(200, 0.3, 4), (200, 0.45, 4), (2, 0.45, 4), (200, 0.45, 3), (1, 0, 6)]
+)
 def test_one_element_does_not_lock(length, nu, nodes):
     results = solved(cantilever(material=ELASTIC | {"nu": nu}, tip=(length, 0, 0), divisions=1, nodes=nodes))
     expected = length**3 / (3 * 40000 / 3) + length / (5 / 6 * 0.02 * 100e6 / (1 + nu))
@@ -143,7 +147,9 @@ def test_tension_and_torsion_yield_together():
     tube, area = {"type": "tube", "d": 0.2, "t": 0.002}, np.pi * 0.198 * 0.002
     loads = [{"at": "B", "fx": 0.6 * 250e3 * area, "case": "pull"}, {"at": "B", "mx": 1, "case": "twist"}]
     twist = {"loads": {"twist": 1}, "control": "displacement", "at": "B", "dof": "rx", "target": 0.3, "steps": 10}
-    results = solved(cantilever(tube, STEEL, divisions=1), loads=loads, stages=[{"loads": {"pull": 1}, "steps": 1}, twist])
+    results = solved(
+        cantilever(tube, STEEL, divisions=1), loads=loads, stages=[{"loads": {"pull": 1}, "steps": 1}, twist]
+    )
     assert results.load_factor[-1] == pytest.approx(0.8 * 250e3 / np.sqrt(3) * area * 0.099, rel=0.01)
 
 

@@ -71,7 +71,9 @@ def test_setting_the_element_is_all_that_it_takes(names, geometry, within):
 @pytest.mark.parametrize("control", ["buckling", "frequency"])
 def test_modes_agree_with_beams(control):
     tables = space_frame() | {"loads": [{"at": ["B", "C"], "fz": -100}], "stages": [{"control": control, "modes": 3}]}
-    assert solved(with_element(tables, "positional", BEAMS)).modes()[0] == pytest.approx(solved(tables).modes()[0], rel=0.01)
+    assert solved(with_element(tables, "positional", BEAMS)).modes()[0] == pytest.approx(
+        solved(tables).modes()[0], rel=0.01
+    )
 
 
 def test_a_grillage_and_a_mechanism():
@@ -208,7 +210,11 @@ def zones(web=(75e3, -75e3, 75e3)):
 def test_the_users_residual_pattern_acts_as_the_named_one(element):
     stage = {"control": "displacement", "at": "B", "dof": "ux", "target": -0.0025, "steps": 5}
     curves = [
-        solved(with_element(cantilever(IPE | each, STEEL, divisions=1), element), loads=[{"at": "B", "fx": -1}], stages=[stage])
+        solved(
+            with_element(cantilever(IPE | each, STEEL, divisions=1), element),
+            loads=[{"at": "B", "fx": -1}],
+            stages=[stage],
+        )
         for each in ({"residual": "eccs"}, {"residual_zones": zones()})
     ]
     assert curves[1].load_factor == pytest.approx(curves[0].load_factor, rel=1e-6)

@@ -66,10 +66,15 @@ def test_a_yielded_bar_stores_and_dissipates_what_its_curve_encloses():
     "tables",
     [
         lambda: beam(material=STEEL, element="force", ends=(FIXED, FIXED)) | {"stages": [{"target": 10}]},
-        lambda: beam(material=WARM, ends=(FIXED, FIXED)) | {"loads": [{"on": "beam", "temperature": 200, "gradient_y": 300}]},
+        lambda: (
+            beam(material=WARM, ends=(FIXED, FIXED))
+            | {"loads": [{"on": "beam", "temperature": 200, "gradient_y": 300}]}
+        ),
         lambda: beam(element="timoshenko", ends=(FIXED, FIXED), springs={"start": {"rz": 5e3}}),
         lambda: beam() | {"supports": [{"at": "A", "fix": PINNED}, {"at": "B", "springs": {"uy": 100}}]},
-        lambda: bar(WARM) | {"loads": [{"on": "AB", "temperature": 50}, {"on": "AB", "N": 40}, {"at": "B", "ux": 0.002}]},
+        lambda: (
+            bar(WARM) | {"loads": [{"on": "AB", "temperature": 50}, {"on": "AB", "N": 40}, {"at": "B", "ux": 0.002}]}
+        ),
         lambda: plate(STEEL, "plane-strain") | {"stages": [{"target": 28, "steps": 4}]},
         lambda: shipped("star-dome-24"),
         lambda: shipped("lee-frame-plastic"),

@@ -50,10 +50,14 @@ REFUSED = {
     "deck.inp": {"semicolons": "semicolon", "decimal commas": "decimal points, not commas"},
     "mesh.msh": {"semicolons": "comma", "decimal commas": "comma"},
     "old.msh": {"semicolons": "comma", "decimal commas": "comma"},
-    "grid.vtk": dict.fromkeys(("upper case", "trailing commas", "fortran", "semicolons", "decimal commas", "title"), "vtk"),
+    "grid.vtk": dict.fromkeys(
+        ("upper case", "trailing commas", "fortran", "semicolons", "decimal commas", "title"), "vtk"
+    ),
     "table.csv": {"decimal commas": "decimal commas"},
     "insane.xml": {"semicolons": "comma", "decimal commas": "comma", "title": "not valid XML"},
-    "drawing.dxf": dict.fromkeys(("trailing commas", "fortran", "semicolons", "decimal commas", "empty rows", "title"), "DXF"),
+    "drawing.dxf": dict.fromkeys(
+        ("trailing commas", "fortran", "semicolons", "decimal commas", "empty rows", "title"), "DXF"
+    ),
 }
 
 
@@ -81,7 +85,27 @@ def test_a_code_page_can_be_named_and_is_never_assumed_in_silence(tmp_path, name
     assert name == "model.toml" or "code page" in " ".join(import_notes(open_model(path)))
 
 
-JUNK = ["", "-1", "0", "1e999", "nan", "1e300", "9" * 30, "x", '"', "*", ",", ";", "<", "\0", "é", "1.5", "²", "[", "\n"]
+JUNK = [
+    "",
+    "-1",
+    "0",
+    "1e999",
+    "nan",
+    "1e300",
+    "9" * 30,
+    "x",
+    '"',
+    "*",
+    ",",
+    ";",
+    "<",
+    "\0",
+    "é",
+    "1.5",
+    "²",
+    "[",
+    "\n",
+]
 
 
 def damaged(text, chance):

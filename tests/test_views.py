@@ -134,7 +134,9 @@ def test_legend_probe_table_and_plot_agree_on_units(user):
     user.workspace.show_panel(desk.tables)
     user.choose(desk.tables.kind, "The field shown")
     try:
-        display.set_unit_system(next(name for name, each in display.UNIT_SYSTEMS.items() if each.stress == "ksi" and each.length == "in"))
+        display.set_unit_system(
+            next(name for name, each in display.UNIT_SYSTEMS.items() if each.stress == "ksi" and each.length == "in")
+        )
         user.window.document.units_changed.emit()
         scene, camera = user.viewport.scene, user.viewport.camera
         assert (scene.figure.scale.high, scene.figure.scale.unit) == (pytest.approx(29.01, abs=0.005), "ksi")
@@ -196,7 +198,9 @@ def test_a_continuum_is_probed_plotted_along_a_line_and_mirrored(user, tmp_path)
     marks = user.viewport.scene.figure.marks
     start, end = marks.points[marks.cells.T]
     pulled = marks.colours[marks.cells[:, 0], 0] > 0.5
-    along = np.abs(((end - start) * (end + start)).sum(axis=1)) / np.prod(np.linalg.norm([end - start, end + start], axis=2), axis=0)
+    along = np.abs(((end - start) * (end + start)).sum(axis=1)) / np.prod(
+        np.linalg.norm([end - start, end + start], axis=2), axis=0
+    )
     assert along[pulled].max() < 0.05  # the hoop is in tension
     for box in desk.display.mirrors[:2]:
         user.click(box, QPoint(6, 8))
@@ -227,7 +231,10 @@ def one_cell(kind):
             "nodes": [[number, *place] for number, place in zip(numbers, cell.nodes.tolist(), strict=True)],
             "parts": {"one": part | ({"behaviour": "plane-strain"} if cell.dimension == 2 else {})},
         },
-        "loads": [{"at": str(n), **dict.fromkeys(axes, 0), "ux": 0.01 * x} for n, x in zip(numbers, cell.nodes[:, 0].tolist(), strict=True)],
+        "loads": [
+            {"at": str(n), **dict.fromkeys(axes, 0), "ux": 0.01 * x}
+            for n, x in zip(numbers, cell.nodes[:, 0].tolist(), strict=True)
+        ],
         "supports": [{"at": "1", "fix": ["uy"]}],
     }
 

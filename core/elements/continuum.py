@@ -126,7 +126,9 @@ class ContinuumBlock(ElementBlock):
         }
         fields = {name: self._by_element(each).copy() for name, each in (own | self.material.stored(points)).items()}
         if self._large:
-            fields["strain"], fields["stress"] = self._large.in_space(fields["strain"], fields["stress"], self.plane_stress)
+            fields["strain"], fields["stress"] = self._large.in_space(
+                fields["strain"], fields["stress"], self.plane_stress
+            )
         return fields
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:

@@ -47,7 +47,9 @@ class LargeStrain:
             return
         plastic = strain - stress @ self._compliance
         values, axes = np.linalg.eigh(as_matrix(plastic - self._plastic, is_strain=True))
-        self._recovery = self._recovery + (self._recovery + np.eye(3)) @ (axes * np.expm1(-values)[..., None, :] @ axes.mT)
+        self._recovery = self._recovery + (self._recovery + np.eye(3)) @ (
+            axes * np.expm1(-values)[..., None, :] @ axes.mT
+        )
         frame = (self._recovery + np.eye(3))[..., None, :, :]
         units = as_matrix(np.eye(self.components), is_strain=True)
         self._plastic, self._pull = plastic, as_vector(frame.mT @ units @ frame, self.components, is_strain=True).mT

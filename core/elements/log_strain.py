@@ -1,6 +1,5 @@
 """Hencky's strain, ln(C) / 2, and its derivatives by Green's (Miehe, Apel and Lambrecht 2002).
 
-A small-strain law that is given this strain answers with the stress that works on it, and so holds at large strain.
 In the principal axes, the derivatives are the first and second divided differences of the logarithm.
 """
 
@@ -17,8 +16,8 @@ class LogStrain:
     """Of displacement gradients (..., 3, 3). An inverted point gets NaN."""
 
     def __init__(self, gradient: Floats, components: int) -> None:
-        self.F, self.components = gradient + np.eye(3), components
-        is_sound = np.isfinite(gradient).all(axis=(-1, -2)) & (np.linalg.det(np.nan_to_num(self.F)) > 0)
+        stretching = np.nan_to_num(gradient) + np.eye(3)
+        is_sound = np.isfinite(gradient).all(axis=(-1, -2)) & (np.linalg.det(stretching) > 0)
         green = np.where(is_sound[..., None, None], gradient + gradient.mT + gradient.mT @ gradient, 0.0)
         growth, self.axes = np.linalg.eigh(green)  # of C - I, which keeps the digits of a small strain
         self.squares = 1 + growth
@@ -49,12 +48,3 @@ class LogStrain:
     def second_piola(self, stress: Floats) -> Floats:
         """(..., 3, 3)"""
         return as_matrix((stress[..., None, :] @ self.rate)[..., 0, :])
-
-    def in_space(self, strain: Floats, stress: Floats) -> tuple[Floats, Floats]:
-        """The strain turned with the material, and Cauchy's stress."""
-        turn = self.F @ (self.axes / np.sqrt(self.squares[..., None, :])) @ self.axes.mT
-        swelling = np.exp(strain[..., :3].sum(axis=-1))[..., None, None]
-        return (
-            as_vector(turn @ as_matrix(strain, is_strain=True) @ turn.mT, self.components, is_strain=True),
-            as_vector(self.F @ self.second_piola(stress) @ self.F.mT / swelling, self.components),
-        )

@@ -19,7 +19,9 @@ class Registry(Mapping[str, type[Material]]):
     @cached_property
     def _offered(self) -> dict[str, type[Material] | str]:
         """Each plug-in, or why it cannot be used."""
-        return {each.name: _loaded(each) for each in metadata.entry_points(group=GROUP) if each.name not in self.built_in}
+        return {
+            each.name: _loaded(each) for each in metadata.entry_points(group=GROUP) if each.name not in self.built_in
+        }
 
     def __contains__(self, name: object) -> bool:
         return name in self.built_in or name in self._offered

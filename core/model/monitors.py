@@ -45,7 +45,9 @@ class Monitor(Placed):
     )
     position: Number = Field(0.5, ge=0, le=1, description="Along a member, from 0 at its start to 1 at its end")
     relative_to: At | None = Field(None, description="A point whose displacement is subtracted")
-    about: Coordinates | None = Field(None, description="For a reaction moment: adds the moments of the forces about here")
+    about: Coordinates | None = Field(
+        None, description="For a reaction moment: adds the moments of the forces about here"
+    )
 
     @model_validator(mode="after")
     def _check_place(self) -> Self:

@@ -120,7 +120,9 @@ def _material_points(block: ElementBlock) -> Iterator[tuple[Material, Floats, Fl
         yield block.material, block.area * block.length, stress, block.points.strain, thermal
     else:
         for material, points in block.batches:
-            shortening = np.zeros(len(points.strain)) - block.loads["prestrain"] if "prestrain" in block.loads else _NONE
+            shortening = (
+                np.zeros(len(points.strain)) - block.loads["prestrain"] if "prestrain" in block.loads else _NONE
+            )
             yield material, np.ravel(block.weight), points.stress, points.strain, shortening  # type: ignore[attr-defined]
 
 

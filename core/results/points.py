@@ -54,7 +54,10 @@ def point_history(store: Store, number: int, element: int, point: int) -> PointH
         values = np.array(list(store.element_history(number, name, element).values()))
         return values[:, point] if values.ndim > 1 else values
 
-    stress, plastic = read("stress" if group.is_continuum else "bar-stress" if group.is_embedded else "kirchhoff-stress"), read("equivalent-plastic-strain")
+    stress, plastic = (
+        read("stress" if group.is_continuum else "bar-stress" if group.is_embedded else "kirchhoff-stress"),
+        read("equivalent-plastic-strain"),
+    )
     strain, corners = read("strain"), store.mesh.nodes[group.nodes[element]]
     if not strain.size:  # older results files have no strains of continua
         strain = np.full(stress.shape, np.nan)

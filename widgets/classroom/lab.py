@@ -101,9 +101,7 @@ class MaterialLab(QDialog):
             grid.addWidget(view, *divmod(index, 3))
             grid.setColumnStretch(index % 3, 1)
             grid.setRowStretch(index // 3, 1)
-        key = tr(
-            "Grey: first surface. Blue: present one. Dashed: elastic trial. Red: its return. Orange: comparison."
-        )
+        key = tr("Grey: first surface. Blue: present one. Dashed: elastic trial. Red: its return. Orange: comparison.")
         for row, widget in enumerate((self.slider, self.readout, plain_label(key, MUTED, wrap=True)), 2):
             grid.addWidget(widget, row, 0, 1, 3)
         page.addLayout(left)

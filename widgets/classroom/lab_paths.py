@@ -52,7 +52,11 @@ MODES = {
         ((3, 1), (-3, 2), (4, 3)),
     ),
     "stress": Mode(
-        later("Stresses, in plane stress"), (f"{SIGMA}1", f"{SIGMA}2"), _FIRST_TWO, (0, 1, 2), ((1.3, 0.3), (0.4, 1.45), (-0.8, 0.5))
+        later("Stresses, in plane stress"),
+        (f"{SIGMA}1", f"{SIGMA}2"),
+        _FIRST_TWO,
+        (0, 1, 2),
+        ((1.3, 0.3), (0.4, 1.45), (-0.8, 0.5)),
     ),
 }
 

@@ -48,7 +48,9 @@ def damage_of(mesh: Mesh, snapshot: Snapshot, nodes: Floats, cut: tuple[int, flo
         seen = (shapes @ mesh.nodes[group.nodes])[..., cut[0]] <= cut[1] if cut else np.ones(shares.shape, dtype=bool)
         least = max(FINEST, np.quantile(shares, max(0.0, 1 - MOST_CRACKS / shares.size)) * (shares.size > MOST_CRACKS))
         opened, spent = seen & (shares >= least), seen & (stored["crushing"] > 1)
-        cracks.append(_cracks(places[opened], stored["crack-normal"][opened], shares[opened], sizes[opened], group.cell.dimension))
+        cracks.append(
+            _cracks(places[opened], stored["crack-normal"][opened], shares[opened], sizes[opened], group.cell.dimension)
+        )
         corners = places[spent][:, None] + 0.45 * sizes[spent][:, None, None] * np.vstack([np.eye(3), -np.eye(3)])
         crushed.append(_copies(corners, _OCTAHEDRON).painted(rgb(CRUSHED)))
     return Damage(Cells.joined(cracks, 3), Cells.joined(crushed, 3), widest)
@@ -58,7 +60,9 @@ def _spacing(mesh: Mesh, group: Group, count: int) -> Floats:
     """(elements, points): about the distance between integration points."""
     edges = mesh.nodes[group.nodes[:, group.cell.edges[:, :2]]]
     lengths = np.linalg.norm(edges[:, :, 1] - edges[:, :, 0], axis=2).clip(1e-300)
-    return np.repeat(np.exp(np.log(lengths).mean(axis=1, keepdims=True)) / count ** (1 / group.cell.dimension), count, axis=1)
+    return np.repeat(
+        np.exp(np.log(lengths).mean(axis=1, keepdims=True)) / count ** (1 / group.cell.dimension), count, axis=1
+    )
 
 
 def _cracks(places: Floats, normals: Floats, shares: Floats, sizes: Floats, dimension: int) -> Cells:

@@ -199,7 +199,9 @@ class Deformed:
                 self._note_extremes(nodal[surface.nodes], self.nodes, surface.nodes)
         smooth, is_solid = surface.skin(self.nodes, nodal), surface.cell.dimension == 3
         is_glass = look.translucent or (is_solid and (look.iso is not None or look.principal))
-        if self.snapshot and (look.field == FAILED or (nodal is None and any(each.is_embedded for each in mesh.groups))):
+        if self.snapshot and (
+            look.field == FAILED or (nodal is None and any(each.is_embedded for each in mesh.groups))
+        ):
             is_glass = True  # the news is inside
         if look.field == FAILED and known is not None:
             for layer, cells in zip(("solids", "edges"), failed_bricks(mesh, number, known, self.nodes), strict=True):

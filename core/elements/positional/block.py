@@ -123,7 +123,9 @@ class PositionalBlock(ElementBlock):
         """The law would let a section pass through itself and find equilibrium as its own mirror image."""
         ratios = self.kinematics.volume_ratios()[:, None] @ self.sections.outline
         inverted = (ratios <= 0).reshape(len(self.dofs), -1).any(axis=1)
-        self.batches[0][1].stress.flat[0] = np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
+        self.batches[0][1].stress.flat[0] = (
+            np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
+        )
         if inverted.any():  # the solver takes a stress that is no number for a point that has failed
             self.forces[inverted], self.trouble = np.nan, INVERTED
 
