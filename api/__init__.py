@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from plastica.app.exporting import export
+    from plastica.core.base.declaration import Length, Number, Stress
     from plastica.core.base.errors import ModelError, PlasticaError, Problem, ResultsError
     from plastica.core.exchange.importing import import_model
+    from plastica.core.materials.material import Material, Points, Solid
     from plastica.core.model.model import Model
     from plastica.core.model.reading import build, load
     from plastica.core.model.sections import analyse_section
@@ -31,17 +33,23 @@ __all__ = [
     "Event",
     "Finished",
     "IterationDone",
+    "Length",
+    "Material",
     "Model",
     "ModelError",
     "ModesFound",
+    "Number",
     "PlasticaError",
+    "Points",
     "Problem",
     "Results",
     "ResultsError",
+    "Solid",
     "StageStarted",
     "Started",
     "StepConverged",
     "StepCut",
+    "Stress",
     "analyse_section",
     "build",
     "check",
@@ -56,6 +64,8 @@ __all__ = [
 # In the order of the layers, so that a name costs no more imports than it needs.
 _MODULES = (
     "base.errors",
+    "base.declaration",
+    "materials.material",
     "model.model",
     "model.reading",
     "model.writing",

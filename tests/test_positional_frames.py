@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from models import ELASTIC, FIXED, STEEL, beam, errors_of, shipped, solved
-from test_positional import IPE, NONLINEAR, RECTANGLE, cantilever
+from test_positional import IPE, RECTANGLE, cantilever
 
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import ResultsError

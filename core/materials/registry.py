@@ -5,7 +5,7 @@ from functools import cached_property
 from importlib import metadata
 
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.material import Material
+from plastica.core.materials.material import Material, Solid
 
 GROUP = "plastica.materials"
 
@@ -47,4 +47,11 @@ def _loaded(entry: metadata.EntryPoint) -> type[Material] | str:
         return f"cannot be loaded from {entry.value}: {error!r}"
     if not (isinstance(found, type) and issubclass(found, Material)):
         return "is no subclass of plastica.Material"
-    return found if found.model_fields["type"].default == entry.name else f'does not have type = "{entry.name}"'
+    if found.model_fields["type"].default != entry.name:
+        return f'does not have type = "{entry.name}"'
+    # Without its own yield stress a law would pass for linear, and be solved as such.
+    needed = ["yield_stress", "respond_continuum" if issubclass(found, Solid) else "modulus"]
+    needed += ["respond_uniaxial"] * found.serves_members
+    base = Solid if issubclass(found, Solid) else Material
+    missing = [name for name in needed if getattr(found, name) is getattr(base, name)]
+    return f"does not define {' or '.join(missing)}" if missing else found
