@@ -18,10 +18,10 @@ class LargeStrain:
     def __init__(self, material: Solid, shape: tuple[int, ...], components: int) -> None:
         self.components, self.flows = components, not (material.is_elastic or material.cracks)
         self._compliance = np.linalg.inv(material.elastic_moduli(components))
-        self._plastic = np.zeros((*shape, components))
+        self._plastic: Floats = np.zeros((*shape, components))
         self._recovery = np.zeros((*shape, 3, 3))
         """The inverse of Fp, less the identity so that a small strain keeps its digits."""
-        self._pull = np.eye(components)
+        self._pull: Floats = np.eye(components)
         """d(Green's elastic strain) / d(Green's total strain)"""
         self.deform(np.zeros((*shape, 3, 3)))
 
