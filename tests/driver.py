@@ -5,6 +5,8 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication, QComboBox, QWidget
 
+import plastica
+
 LEFT, Key, Modifier = Qt.MouseButton.LeftButton, Qt.Key, Qt.KeyboardModifier
 
 
@@ -104,6 +106,10 @@ class User:
         combos = self.workspace.options.findChildren(QComboBox)
         self.choose(next(each for each in combos if each.isVisible() and each.findText(text) >= 0), text)
 
+    def open(self, tables, path=None):
+        self.window.document.open(plastica.build(**tables), "test", path)
+        self.settle()
+
     def start(self, button):
         self.click(self.window.start_page.buttons[button])
 
@@ -164,7 +170,7 @@ class User:
         if self.dialog:
             return self.dialog.findChild(QWidget, name)
         inspector = self.workspace.inspector
-        widget = inspector.name if name == "name" else inspector.form.findChild(QWidget, name)
+        widget = inspector.name if name == "own name" else inspector.form.findChild(QWidget, name)
         if (
             not (widget and widget.isVisibleTo(inspector))
             and inspector.form.fold

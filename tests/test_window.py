@@ -19,11 +19,6 @@ from plastica.widgets.viewport.colours import UNYIELDED
 DATA = Path(__file__).parent / "data"
 
 
-def open_model(user, tables, path=None):
-    user.window.document.open(plastica.build(**tables), "test", path)
-    user.settle()
-
-
 def fix_and_push_portal(user, span, height, force):
     user.press("supports")
     user.click_at((0, 0))
@@ -152,7 +147,7 @@ def test_undo_redo_save_and_reopen(user, tmp_path):
     user.window.files.open(path)
     user.settle()
     user.click_at((0, 5))
-    user.type("name", "eaves")
+    user.type("own name", "eaves")
     user.click_at((4, 2.5))
     user.key(Key.Key_Delete)
     assert list(user.model.members) == ["left", "beam"]
@@ -178,7 +173,7 @@ def test_unsaved_work_is_not_closed_without_a_question(user):
 
 
 def test_a_bad_file_is_explained_and_the_open_model_stays(user, tmp_path):
-    open_model(user, beam())
+    user.open(beam())
     (path := tmp_path / "bad.toml").write_text("format = 1\n[materials.'<b>']\ntype = 'elastic'\nE = -1\n")
     user.window.files.open(path)
     box = user.window.findChild(QMessageBox)
@@ -191,7 +186,7 @@ def test_a_bad_file_is_explained_and_the_open_model_stays(user, tmp_path):
     ("text", "reason"), [("-5", "more than 0"), ("5 kN", "a stress is needed"), ("1,250", "thousands"), ("", "missing")]
 )
 def test_a_bad_value_is_marked_changes_nothing_and_blocks_the_run(user, text, reason):
-    open_model(user, beam())
+    user.open(beam())
     user.select("materials", "m")
     user.type("E", text, then=Key.Key_F5)
     assert reason in user.workspace.inspector.message.text()
@@ -203,7 +198,7 @@ def test_a_bad_value_is_marked_changes_nothing_and_blocks_the_run(user, text, re
 
 
 def test_two_fields_that_need_each_other_are_typed_one_by_one(user):
-    open_model(user, bar())
+    user.open(bar())
     user.add("stages")
     user.choose("control", "auto")
     user.choose("stop.monitor", "u")
@@ -225,7 +220,7 @@ def test_one_change_applies_to_all_that_is_selected(user):
 )
 @pytest.mark.parametrize("units", [{"force": "kN", "length": "m"}, None])
 def test_every_kind_can_be_added_and_has_an_editor_for_each_field(user, table, units):
-    open_model(user, beam() | {"units": units})
+    user.open(beam() | {"units": units})
     user.add(table)
     (where,) = user.window.document.selection
     choice = kind_of_entries(table).mark(Choice)
@@ -242,7 +237,7 @@ def test_every_kind_can_be_added_and_has_an_editor_for_each_field(user, table, u
 
 
 def test_a_mechanism_is_listed_selected_and_animated(user):
-    open_model(user, beam(ends=(["ux", "uy"], None)))
+    user.open(beam(ends=(["ux", "uy"], None)))
     user.key(Key.Key_F5)
     user.wait_for_the_end()
     assert 'Hold rz at point "A"' in user.problems()
@@ -253,7 +248,7 @@ def test_a_mechanism_is_listed_selected_and_animated(user):
 
 
 def test_a_run_that_stops_says_why_and_shows_the_unbalance(user):
-    open_model(user, shipped("lee-frame-elastic") | {"stages": [{"target": 3}]})
+    user.open(shipped("lee-frame-elastic") | {"stages": [{"target": 3}]})
     user.key(Key.Key_F5)
     user.wait_for_the_end()
     assert "limit point" in user.problems()
@@ -264,7 +259,7 @@ def test_a_run_that_stops_says_why_and_shows_the_unbalance(user):
 
 
 def test_the_other_branch_is_offered_and_followed(user):
-    open_model(user, shipped("euler-column") | {"stages": [{"target": 4}]})
+    user.open(shipped("euler-column") | {"stages": [{"target": 4}]})
     user.key(Key.Key_F5)
     user.wait_for_the_end()
     assert user.workspace.path_plot.marks["bifurcation"].getData()[1] == pytest.approx([np.pi**2 / 4], rel=1e-4)
@@ -274,7 +269,7 @@ def test_the_other_branch_is_offered_and_followed(user):
 
 
 def test_each_mode_is_shown_and_an_edit_outdates_them(user):
-    open_model(user, beam(4) | {"loads": [{"at": "B", "fx": -1}], "stages": [{"control": "buckling"}]})
+    user.open(beam(4) | {"loads": [{"at": "B", "fx": -1}], "stages": [{"control": "buckling"}]})
     user.key(Key.Key_F5)
     user.wait_for_the_end()
     view = user.workspace.replay.view
@@ -290,7 +285,7 @@ def test_each_mode_is_shown_and_an_edit_outdates_them(user):
 
 
 def test_names_are_never_read_as_markup(user):
-    open_model(user, bar() | {"monitors": {"<b>x</b>": {"at": "B", "quantity": "ux"}}})
+    user.open(bar() | {"monitors": {"<b>x</b>": {"at": "B", "quantity": "ux"}}})
     user.select("monitors", "<b>x</b>")
     user.key(Key.Key_F5)
     user.wait_for_the_end()
@@ -302,7 +297,7 @@ def test_names_are_never_read_as_markup(user):
 def test_a_run_can_be_stopped_while_meshing_and_run_again(user):
     tables = shipped("perforated-plate")
     tables["regions"]["plate"]["size"] = 0.02
-    open_model(user, tables)
+    user.open(tables)
     user.key(Key.Key_F5)
     user.qtbot.waitUntil(lambda: user.window.activity.text() == "Meshing…", timeout=60_000)
     user.press("stop")
@@ -353,7 +348,7 @@ def test_a_concrete_section_is_designed_and_pushed_over_with_the_mouse(user):
 
 
 def test_an_outline_and_its_hole_are_drawn_in_the_designer(user):
-    open_model(user, beam())
+    user.open(beam())
     user.press("designer")
     designer = user.window.designer
     user.qtbot.waitUntil(lambda: bool(designer.properties.text()))
@@ -366,7 +361,7 @@ def test_an_outline_and_its_hole_are_drawn_in_the_designer(user):
 
 
 def test_a_grade_replaces_the_values_and_a_load_changes_its_kind(user):
-    open_model(user, bar() | {"members": beam()["members"]})
+    user.open(bar() | {"members": beam()["members"]})
     user.select("materials", "m")
     user.choose("grade", "S355")
     assert user.model.materials["m"].fy == pytest.approx(355e3)

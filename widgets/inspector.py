@@ -52,7 +52,7 @@ class Inspector(QScrollArea):
             plain_label("", MUTED, True),
         )
         self.heading.setStyleSheet("font-weight: bold; font-size: 11pt;")
-        self.name = having(QLineEdit(), objectName="name", toolTip=tr("Name"), accessibleName=tr("Name"))
+        self.name = having(QLineEdit(), objectName="own name", toolTip=tr("Name"), accessibleName=tr("Name"))
         self.name.editingFinished.connect(self._rename)
         self.name_problem, self.preview = having(plain_label("", ERROR, True), visible=False), Preview(with_preview)
         self.setWidget(page := QWidget())
