@@ -2,10 +2,10 @@
 
     python benchmarks/exports.py [ID...]
 
-Needs `ccx` and openseespy. The error is the largest difference over the largest value. For OpenSeesPy it covers the load
-factor and the monitors at every step; a stage that follows a path takes steps of its own there, so for it the peak of the
-load factor is compared. For CalculiX it covers every node's displacement at the end of each step, a steered stage's load
-factor there, and the modes.
+Needs `ccx` and openseespy. The error is the largest difference over the largest value. For OpenSeesPy it covers the
+load factor and the monitors at every step; a stage that follows a path takes steps of its own there, so for it the peak
+of the load factor is compared. For CalculiX it covers every node's displacement at the end of each step, a steered
+stage's load factor there, and the modes.
 """
 
 import csv

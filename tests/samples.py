@@ -234,8 +234,8 @@ def column_of_2006(concrete):
 <CrossSectionList><CrossSection label="section1">{points}</CrossSection></CrossSectionList>
 <NodeList><Node label="2"><Coord>0.450 0 0</Coord><NodeValues><Restraints>false true true true true true</Restraints>
 <Loads><Case label="1">-6000 0 0 0 0 0</Case></Loads></NodeValues></Node>
-<Node label="1"><Coord>0 0 0</Coord><NodeValues><Restraints>true true true true true true</Restraints></NodeValues></Node>
-</NodeList>
+<Node label="1"><Coord>0 0 0</Coord><NodeValues><Restraints>true true true true true true</Restraints></NodeValues>
+</Node></NodeList>
 <ElementList><Element class="ParametricElement.Bar.HermiteL2" label="1"><Incidence>1 2</Incidence>
 <AnalysisModel>EulerSpaceFrame</AnalysisModel><IntegrationOrder>2 1 1</IntegrationOrder>
 <ElmCrossSections>section1 section1</ElmCrossSections></Element></ElementList>

@@ -177,7 +177,8 @@ Feet, 1, 3
 
 
 def test_steps_of_modes_and_nlgeom_become_stages(read):
-    modes = "*STEP, PERTURBATION\n*BUCKLE\n4\n*CLOAD\nRight, 1, -1.\n*END STEP\n*STEP, PERTURBATION\n*FREQUENCY\n2\n*END STEP\n"
+    modes = "*STEP, PERTURBATION\n*BUCKLE\n4\n*CLOAD\nRight, 1, -1.\n*END STEP\n"
+    modes += "*STEP, PERTURBATION\n*FREQUENCY\n2\n*END STEP\n"
     model = read(DECK.replace("*STEP", "*STEP, NLGEOM").replace("*STATIC", "*STATIC, DIRECT\n0.5, 2.") + modes)
     assert model.analysis.geometry == "nonlinear"
     assert [(each.control, getattr(each, "modes", None) or each.steps) for each in model.stages] == [

@@ -24,7 +24,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 import plastica
 from plastica.app import doctor
 from plastica.app.exporting import write_export
-from plastica.core.base.units import SYSTEMS, Display
+from plastica.core.base.units import UNIT_SYSTEMS, Display
 from plastica.core.exchange.report.balance import resultants
 from plastica.core.exchange.run_view import RunView
 
@@ -58,8 +58,8 @@ def block(element, **changes):
         "solids": {
             "b": {
                 "type": "box",
-                "origin": [0, 0, 0],
-                "sides": [2, 1, 1],
+                "from": [0, 0, 0],
+                "to": [2, 1, 1],
                 "material": "m",
                 "element": element,
                 "divisions": [2, 1, 1],
@@ -113,7 +113,7 @@ def test_the_report_is_one_file_whose_names_stay_text(tie_bar, tmp_path, qapp):
 
 
 def test_the_report_and_the_tables_follow_the_units_that_are_shown(tie_bar, tmp_path):
-    inches = Display(("kN", "m"), next(each for each in SYSTEMS.values() if each and each.stress == "ksi"))
+    inches = Display(("kN", "m"), UNIT_SYSTEMS["kip-in"])
     for name in ("a.html", "a.csv"):
         write_export(tie_bar, tmp_path / name, display=inches)
     assert "0.07874 in" in Page(tmp_path / "a.html").texts
@@ -243,7 +243,8 @@ def test_a_deck_runs_converts_and_reports_from_the_command_line(command, tmp_pat
 
 
 def test_running_an_import_loads_neither_qt_nor_vtk(tmp_path):
-    script = "import sys; from plastica.app.cli import main\ntry: main()\nfinally: print({'PySide6', 'vtkmodules'} & set(sys.modules))"
+    script = "import sys; from plastica.app.cli import main\ntry: main()\n"
+    script += "finally: print({'PySide6', 'vtkmodules'} & set(sys.modules))"
     done = subprocess.run(
         [sys.executable, "-c", script, "run", saved(tmp_path, "a.csv", TABLE)], capture_output=True, text=True
     )

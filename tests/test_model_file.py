@@ -83,8 +83,7 @@ def test_a_mistake_is_reported_with_its_line_and_fix(text, old, new, message, fi
         (bar(), {"loads": [{"on": "AB", "qy": 1}]}, "only at its ends"),
         (bar(divisions=3), {}, "takes no `divisions`"),
         (bar(element="euler"), {}, "no Iz"),
-        (plate(), {"analysis": {"geometry": "nonlinear"}}, "small deformation"),
-        (plate(), {"loads": [{"on": "plate", "qy": 1}]}, "no member and no side"),
+        (plate(), {"loads": [{"on": "plate", "qy": 1}]}, "no member, side or face"),
         (plate(), {"points": {"A": [0, 0], "B": [2, 1], "C": [2, 0], "D": [0, 1]}}, "crosses itself"),
     ],
 )

@@ -50,9 +50,7 @@ REFUSED = {
     "deck.inp": {"semicolons": "semicolon", "decimal commas": "decimal points, not commas"},
     "mesh.msh": {"semicolons": "comma", "decimal commas": "comma"},
     "old.msh": {"semicolons": "comma", "decimal commas": "comma"},
-    "grid.vtk": dict.fromkeys(
-        ("upper case", "trailing commas", "fortran", "semicolons", "decimal commas", "title"), "vtk"
-    ),
+    "grid.vtk": {"semicolons": "comma", "decimal commas": "comma"},
     "table.csv": {"decimal commas": "decimal commas"},
     "insane.xml": {"semicolons": "comma", "decimal commas": "comma", "title": "not valid XML"},
     "drawing.dxf": dict.fromkeys(

@@ -124,6 +124,11 @@ def why_no_number(text: str) -> tuple[str, str]:
     return shown, "Correct it."
 
 
+def without_trailing_commas(text: str) -> str:
+    """For formats that part their values with blanks, after a spreadsheet has padded the lines."""
+    return re.sub(r"(?m)(?<![,;])[,;]+$", "", text) if "," in text or ";" in text else text
+
+
 def unused_name(stem: str, *taken: Any) -> str:
     name, number = stem, 1
     while any(name in each for each in taken):

@@ -12,7 +12,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.files import marked_encoding, read_bytes
-from plastica.core.exchange.draft import MAX_MESH_BYTES, Draft, real, why_no_number
+from plastica.core.exchange.draft import MAX_MESH_BYTES, Draft, real, why_no_number, without_trailing_commas
 from plastica.core.exchange.meshes import VERTEX, Block, add_mesh
 from plastica.core.meshing.cells import CELLS
 
@@ -96,8 +96,8 @@ class _Section:
 class _Reader:
     def __init__(self, draft: Draft, content: bytes) -> None:
         self.draft = draft
-        if marked_encoding(content) or b"\0" not in content[:200]:
-            content = draft.text(content).encode()
+        if is_text := bool(marked_encoding(content)) or b"\0" not in content[:200]:
+            content = without_trailing_commas(draft.text(content)).encode()
         self.sections = self._split(content)
         words = self._raw("MeshFormat")[0].split(maxsplit=3)
         if len(words) < 3 or words[0] not in (b"2", b"2.0", b"2.1", b"2.2", b"4.1") or words[2] not in (b"4", b"8"):
@@ -107,8 +107,9 @@ class _Reader:
         self.order: Any = ">" if self.is_binary and words[-1].startswith(b"\0") else "<"
         if "partitionedentities" in self.sections:
             raise draft.refusal("the mesh is partitioned", "Save it from Gmsh in one piece.")
-        names = draft.text(self.sections.get("physicalnames", (b"",))[0])
-        found = re.findall(r'^\s*([0-3])\s+(-?\d{1,12})\s+"?(.*?)"?\s*$', names, re.M | re.A)
+        raw = self.sections.get("physicalnames", (b"",))[0]
+        names = raw.decode() if is_text else draft.text(raw)
+        found = re.findall(r'^[ \t]*([0-3])[ \t]+(-?\d{1,12})[ \t]+"?(.*?)"?[ \t,]*$', names, re.M | re.A)
         self.names = {(int(dimension), int(tag)): name for dimension, tag, name in found}
 
     def _split(self, content: bytes) -> dict[str, tuple[bytes, int]]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import subprocess
 import sys
 import tempfile
@@ -14,7 +15,7 @@ import numpy as np
 
 from plastica.core.base.errors import listing
 from plastica.core.base.files import marked_encoding, read_bytes
-from plastica.core.exchange.draft import MAX_MESH_BYTES, Draft
+from plastica.core.exchange.draft import MAX_MESH_BYTES, Draft, why_no_number, without_trailing_commas
 from plastica.core.exchange.meshes import VERTEX, Block, add_mesh
 from plastica.core.exchange.msh import read_msh
 
@@ -80,11 +81,27 @@ def read_other_mesh(draft: Draft) -> None:
     draft.note("only the mesh was read, and its nodes and elements are numbered from 1 in the file's order.")
 
 
+def _tidied(draft: Draft, name: str, text: str) -> str:
+    """The text as meshio expects it. It stops at a number that it cannot read, and does not say so."""
+    if name in ("vtu", "nastran"):
+        return text.lstrip("\n")
+    text, head = without_trailing_commas(text), ""
+    if name == "vtk":
+        if not (found := re.search(r"(?ism)^# *vtk +DataFile +Version +([\d.,]+).*?^[ \t]*ASCII[ \t]*$", text)):
+            raise draft.refusal("this is not a VTK file: it has no # vtk DataFile line", "Write the mesh again.")
+        head = f"# vtk DataFile Version {found[1].replace(',', '.')}\nmesh\nASCII\n"
+        text = "\n" * text.count("\n", 0, found.end()) + text[found.end() :]
+    if found := re.search(r"(?m)^[^#\n]*?(?<!\S)([-+]?\d+[,;]\d\S*)", text):
+        raise draft.refusal(*why_no_number(found[1]), text.count("\n", 0, found.start()) + 1)
+    text = re.sub(r"(?<=[\d.])[dD](?=[-+]?\d+(?!\S))", "e", text)
+    return head + "".join(f"{line}\n" for line in map(str.strip, text.split("\n")) if line)
+
+
 def _read_with_meshio(draft: Draft) -> Any:
     name, content = MESHIO_FORMATS[draft.path.suffix.lower()], read_bytes(draft.path, MAX_MESH_BYTES)
     is_binary = name in ("vtu", "vtk") and (b"BINARY" in content[:600] or b'encoding="raw"' in content)
     if marked_encoding(content) or not is_binary:
-        content = draft.text(content).lstrip("\n").encode()
+        content = _tidied(draft, name, draft.text(content)).encode()
     if name == "vtu" and b"<!DOCTYPE" in content:
         raise draft.refusal("the file has a DOCTYPE, whose entities are never expanded", "Remove it.")
     with tempfile.TemporaryDirectory(prefix="plastica-") as folder:

@@ -118,8 +118,8 @@ def _delimiter(lines: list[str]) -> str:
     """A mark that most lines have. Commas come late, since they may be decimal."""
     bare = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in lines[:2000] if line.strip()]
     counts = {mark: sum(mark in line for line in bare) for mark in ";\t|,"}
-    spaced = sum(bool(re.search(r"\d +[-+]?\d", line)) for line in bare)
-    fallback = " " if spaced > len(bare) / 2 else ","
+    spaced = sum(bool(re.search(r"\d +[-+−]?\d", line)) for line in bare)
+    fallback = " " if spaced >= len(bare) / 2 else ","
     return next((mark for mark, count in counts.items() if count >= len(bare) / 2 and (mark, fallback) != (",", " ")),
                 fallback)  # fmt: skip
 
