@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from models import errors_of, solved, system_of
+from models import errors_of, shipped, solved, system_of
 from scipy.spatial.transform import Rotation
 from test_surfaces import assert_slopes_match, stress_at
 
@@ -236,3 +236,14 @@ def test_a_load_beyond_the_strength_is_never_reported_as_carried():
 @pytest.mark.parametrize("template", CONCRETE_TEMPLATES)
 def test_each_template_is_a_sound_model(template):
     assert plastica.check(template().model()) == ()
+
+
+@pytest.mark.parametrize(("stirrups", "warnings"), [(False, 1), (True, 0)])
+def test_a_beam_that_splits_along_its_bars_says_so(stirrups, warnings):
+    tables = shipped("shear-beam-oa1")
+    tables["regions"]["beam"]["size"] = 110
+    tables["stages"][0] |= {"target": -9, "steps": 15}
+    if stirrups:
+        legs = {"material": "steel", "area": 160, "path": [[0, 30], [0, 520]], "along": [1800, 0], "spacing": 150}
+        tables["reinforcement"]["legs"] = legs
+    assert ["split along" in each.message for each in solved(tables).warnings] == [True] * warnings

@@ -100,9 +100,9 @@ def _loads(model: Model) -> Iterator[Problem]:
             yield report(("loads", index), message, 'Give the material one, such as unit_weight = "78.5 kN/m3".')
     for name in sorted(used):
         if model.materials[name].softens and not model.materials[name].is_regularised:
-            message = "softens, so the path after the peak depends on the size of the elements"
+            message = "softens or breaks, so the path after the peak depends on the size of the elements"
             yield warning_at(
-                ("materials", name), message, "Compare two meshes, or give concrete its fracture energies."
+                ("materials", name), message, "Compare two meshes. Concrete can be given its fracture energies."
             )
     for index, stage in enumerate(model.stages):
         if isinstance(stage, FrequencyStage):

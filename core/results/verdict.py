@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from plastica.core.base.errors import Problem, listing
 from plastica.core.model.model import Model
+from plastica.core.results.splitting import splitting
 from plastica.core.results.store import Store
 from plastica.core.solver.events import CriticalPoint
 
@@ -46,7 +47,10 @@ def warnings_on(model: Model, store: Store) -> Iterator[Problem]:
             ("stages", point.stage - 1),
             severity="warning",
         )
-    geometry, moved = model.analysis.geometry, max(store.column("largest_displacement"), default=0)
+    # Strength reduction ends with the soil running away, by design.
+    sliding = {number for number, each in enumerate(model.stages, 1) if each.control == "strength-reduction"}
+    motions = zip(store.column("stage"), store.column("largest_displacement"), strict=False)
+    geometry, moved = model.analysis.geometry, max((by for stage, by in motions if stage not in sliding), default=0)
     if moved and geometry in NO_LONGER_SMALL and moved > NO_LONGER_SMALL[geometry] * store.mesh.size:
         yield Problem(
             f"the structure moved {moved / store.mesh.size:.0%} of its size, "
@@ -64,6 +68,7 @@ def warnings_on(model: Model, store: Store) -> Iterator[Problem]:
             tuple(("members", name) for name in coarse),
             severity="warning",
         )
+    yield from splitting(model, store)
     if (error := max(store.column("error"), default=0)) > POOR_EQUILIBRIUM:
         message = f"forces are out of balance by up to {error:.1%}."
         yield Problem(message, "Use a smaller tolerance, or the force criterion.", ("analysis",), severity="warning")
