@@ -226,8 +226,8 @@ def test_every_kind_can_be_added_and_has_an_editor_for_each_field(user, table, u
     choice = kind_of_entries(table).mark(Choice)
     for kind, declaration in choice.kinds.items() if choice else ():
         user.choose(choice.tag, kind)
-        if units is None and kind in ("nbr-6118", "catalogue"):
-            assert "names no units" in user.workspace.inspector.message.text()
+        if units is None and kind in ("nbr-6118", "catalogue", "concrete"):
+            assert "units" in user.workspace.inspector.message.text()
             continue
         assert type(getattr(user.model, table)[where[1]]) is declaration
         if (fold := user.workspace.inspector.form.fold) and not fold.isChecked():

@@ -148,7 +148,7 @@ class Form(QWidget):
         self.reason.setVisible(bool(reason))
 
     def _add_row(self, title: str, where: Address, editor: QWidget, description: str, *beside: QWidget) -> None:
-        editor.setObjectName(".".join(map(str, where)))
+        editor.setObjectName(".".join(map(str, where)) or "value")
         editor.setAccessibleName(title)
         editor.setAccessibleDescription(description := tr(description.replace("`", "")))
         self.editors[where] = editor

@@ -3,9 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydantic import ValidationError
-
-from plastica.core.base.declaration import Choice, Context, Data, Declaration, Reference
+from plastica.core.base.declaration import Choice, Data, Declaration, Reference
 from plastica.core.base.errors import Address, ModelError
 from plastica.core.base.expressions import Scope
 from plastica.core.base.fields import FieldSpec, Kind, fields_of
@@ -17,7 +15,6 @@ from plastica.core.model.places import Components, Spots
 from plastica.core.model.references import kind_of_entries as kind_of_entries
 from plastica.core.model.setups import collapse_rules, with_a_monitor
 from plastica.core.model.stages import LoadedStage, PathStage
-from plastica.core.model.validation import scope_of
 
 
 def starter(model: Model, kind: Kind, choice: str = "", keep: Data | None = None) -> dict[str, Any]:
@@ -28,23 +25,16 @@ def starter(model: Model, kind: Kind, choice: str = "", keep: Data | None = None
         choice = choice or next(iter(chooser.kinds))
         declaration, written = chooser.kinds[choice], {chooser.tag: choice} if chooser.tag else {}
     old = fields_of(kind.declaration(keep) or declaration) if keep else {}
-    extras = []
     for key, spec in fields_of(declaration).items():
-        carries, example = keep and key in keep and key in old and old[key].kind == spec.kind, _example(model, spec)
-        if key not in written and (value := keep[key] if keep and carries else example) is not None:
+        carries = keep and key in keep and key in old and _means_the_same(old[key], spec)
+        if key not in written and (value := keep[key] if keep and carries else _example(model, spec)) is not None:
             written[key] = value
-            extras += [key] * (example is None)
-    # An optional value may mean something else in the new sort, as Rankine's `ft` does beside Mohr-Coulomb's `c`.
-    attempts = [written, *({key: each for key, each in written.items() if key != extra} for extra in extras)]
-    return next((each for each in attempts if _is_valid(model, declaration, each)), written) if extras else written
+    return written
 
 
-def _is_valid(model: Model, declaration: type[Declaration], written: Data) -> bool:
-    try:
-        declaration.model_validate(written, context=Context(scope_of(model.written), model.written))
-    except ValidationError:
-        return False
-    return True
+def _means_the_same(old: FieldSpec, new: FieldSpec) -> bool:
+    """A steel's `E` must not override what a concrete works out for itself, nor Rankine's `ft` clash with `c`."""
+    return old.kind == new.kind and (new.required or (not old.required and old.default == new.default))
 
 
 def _example(model: Model, spec: FieldSpec) -> Any:
