@@ -11,8 +11,6 @@ from plastica.app.document import Document
 from plastica.app.runs import Runs
 from plastica.app.workspace import Workspace
 from plastica.core.base.errors import Problem, ResultsError
-from plastica.core.meshing.outlines import check_outlines
-from plastica.core.model.checks import check_model
 from plastica.core.results.results import open_results
 from plastica.core.results.summary import event_line, limit_lines, quality_line
 from plastica.core.results.verdict import passed_bifurcations
@@ -142,7 +140,7 @@ class Presenter(QObject):
         if self._run_problems and is_current:
             self.workspace.show_problems(self._run_problems)
         else:
-            self.workspace.show_problems(list(model.source.locate((*check_model(model), *check_outlines(model)))))
+            self.workspace.check_model()
         if not is_current and self.runs.record:
             banner.say("warning", tr("The results are out of date: the model has changed since it was run."))
         elif is_current and self._verdict[1]:

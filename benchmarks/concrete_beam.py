@@ -19,9 +19,8 @@ def main() -> int:
         output = subprocess.run([*command, "--out", str(Path(folder, "beam.results"))], capture_output=True, check=True)
         seconds = time.perf_counter() - start
     run = json.loads(output.stdout)
-    print(
-        f"{run['unknowns']} unknowns, {run['iterations']} iterations, peak {run['peak_load_factor']:.2f} kN: {seconds:.1f} s"
-    )
+    size = f"{run['unknowns']} unknowns, {run['iterations']} iterations"
+    print(f"{size}, peak {run['peak_load_factor']:.2f} kN: {seconds:.1f} s")
     return int(seconds > LIMIT)
 
 

@@ -26,7 +26,7 @@ from plastica.core.model.stages import PathStage
 from plastica.core.verification.examples import examples
 
 LIMIT = 0.01
-TIME_LIMIT = 300
+TIME_LIMIT = 3600
 
 
 def difference(ours: np.ndarray, theirs: np.ndarray) -> float:
@@ -80,6 +80,9 @@ def with_calculix(results: plastica.Results, folder: Path) -> float:
 
 def compare(name: str, folder: Path) -> tuple[str, str, str]:
     model = plastica.load(examples()[name].path)
+    if not (model.monitors or model.continua):  # or only the load factor would be compared
+        watched = {f"{at}:{dof}": {"at": at, "quantity": dof} for at in model.points for dof in ("ux", "uy")}
+        model = plastica.build(**model.to_dict(), monitors=watched)
     program, ending = ("CalculiX", ".inp") if model.continua else ("OpenSeesPy", ".py")
     try:
         export(model, folder / f"trial{ending}")
@@ -90,18 +93,6 @@ def compare(name: str, folder: Path) -> tuple[str, str, str]:
         error = (with_calculix if model.continua else with_opensees)(plastica.solve(model), folder)
     except (RuntimeError, subprocess.TimeoutExpired) as failure:
         return program, "peer failed", str(failure)
-    if error > LIMIT and "engineering strain" in " ".join(
-        export(model, folder / "trial.py") if ending == ".py" else ()
-    ):
-        data = model.to_dict()
-        for bar in (*data.get("members", {}).values(), *data.get("lattices", {}).values()):
-            bar["strain"] = "engineering"
-        second = with_opensees(plastica.solve(plastica.build(**data)), folder)
-        return (
-            program,
-            "explained" if second <= LIMIT else "differs",
-            f"{error:.1e}; with engineering strain {second:.1e}",
-        )
     return program, "agrees" if error <= LIMIT else "differs", f"{error:.1e}"
 
 

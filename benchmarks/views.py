@@ -92,9 +92,8 @@ def live() -> None:
             wait(window.runs.ended)
             watched.append(ended[-1] - start)
         alone, drawn = statistics.median(headless), statistics.median(watched)
-        print(
-            f"{name:24} headless {alone:5.2f} s   window {drawn:5.2f} s   ratio {drawn / alone:4.2f}   {len(frames)} frames"
-        )
+        times = f"headless {alone:5.2f} s   window {drawn:5.2f} s"
+        print(f"{name:24} {times}   ratio {drawn / alone:4.2f}   {len(frames)} frames")
     window.close()
 
 

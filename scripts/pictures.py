@@ -26,20 +26,24 @@ ANIMATION = Path(__file__).resolve().parent.parent / "docs" / "images" / "collap
 
 
 def thumbnail(shipped: Example, results: plastica.Results) -> None:
-    """The picture that the window first shows, without its words."""
+    """The picture that the window first shows, without its words; of a specimen in a uniform state, its curve."""
     record = RunRecord.of(results)
     with closing(pictures.Studio(record.model, (760, 520))) as studio:
         look = replace(usual_look(record.model, record.mesh), extremes=False, hinges=False)
-        scene = (
-            scenes.step_scene(record, len(record.steps), look) if record.steps else scenes.mode_scene(record, 0, 0, 1)
-        )
+        if record.modes and record.modes[-1].stage == len(record.model.stages):
+            scene = scenes.mode_scene(record, len(record.modes) - 1, 0, 1)
+        else:
+            scene = scenes.step_scene(record, len(record.steps), look)
         picture = fromqimage(studio.picture(replace(scene, is_bare=True))).convert("RGB")
     picture.paste("white", (0, picture.height - 84, 84, picture.height))  # the axes
+    if (scale := scene.figure.scale) and scale.low == scale.high and len(record.steps) > 1:
+        path = pictures.path_plot(record, (330, 210))
+        picture = fromqimage(path.plot.grab().toImage()).convert("RGB")
     drawn = picture.crop(ImageChops.invert(picture).getbbox())
     size = (3 * THUMBNAIL.width() // 2, 3 * THUMBNAIL.height() // 2)
     fitted = ImageOps.pad(drawn, (size[0] - 16, size[1] - 16), Image.Resampling.LANCZOS, "white")
     shipped.thumbnail.parent.mkdir(exist_ok=True)
-    ImageOps.expand(fitted, 8, "white").quantize(96, Image.Quantize.MAXCOVERAGE).save(shipped.thumbnail, optimize=True)
+    ImageOps.expand(fitted, 8, "white").quantize(128, Image.Quantize.MAXCOVERAGE).save(shipped.thumbnail, optimize=True)
 
 
 def animation() -> None:
@@ -47,7 +51,7 @@ def animation() -> None:
     sway = next(each for each in tables["monitors"].values() if each["quantity"] == "ux")
     tables["stages"] = [{"control": "displacement", "at": sway["at"], "dof": "ux", "target": "0.6 m", "steps": 60}]
     results = plastica.solve(plastica.build(**tables))
-    saving.save_animation(pictures.frames(results, None, (960, 480), with_path=True), ANIMATION)
+    saving.save_animation(pictures.frames(results, None, (960, 480), with_path=True, extremes=False), ANIMATION)
 
 
 if __name__ == "__main__":

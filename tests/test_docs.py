@@ -1,5 +1,9 @@
 import re
 import runpy
+import shlex
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -27,11 +31,24 @@ def test_each_model_in_the_manual_solves(text):
     assert plastica.solve(parse(text)).status == "completed"
 
 
-def test_the_python_in_the_manual_runs(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+def test_the_python_in_the_manual_runs(page, tmp_path, monkeypatch):
+    """A page's samples are one script, in a folder that has the examples."""
+    shutil.copytree(ROOT / "resources" / "examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    names = {}
-    exec("\n".join(blocks(ROOT / "docs" / "python.md", "python")), names)
-    assert names["results"].peak_load_factor == pytest.approx(4 * 250 / 6, rel=0.01)  # 4 Mp / L
+    Path("sample.py").write_text("\n".join(blocks(page, "python")), encoding="utf-8")
+    names = runpy.run_path("sample.py", run_name="__main__")
+    assert all(each.status == "completed" for each in names.values() if isinstance(each, plastica.Results))
+    if page.name == "python.md":
+        assert names["results"].peak_load_factor == pytest.approx(4 * 250 / 6, rel=0.01)  # 4 Mp / L
+
+
+def test_the_commands_of_the_how_to_page_succeed(tmp_path):
+    lines = "".join(blocks(ROOT / "docs" / "how-to.md", "sh")).splitlines()
+    assert lines
+    for line in lines:
+        done = subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, f"{line}\n{done.stderr}"
 
 
 def test_every_public_name_exists_and_is_documented():

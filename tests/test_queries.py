@@ -5,7 +5,6 @@ import pytest
 from models import FIXED, PINNED, STEEL, arch, arch_load, bar, beam, plate, shipped, solved
 
 import plastica
-from plastica.core.results.envelopes import envelope
 from plastica.core.results.iterations import Walk, with_method
 
 N, VY, MZ = 0, 1, 5
@@ -23,15 +22,15 @@ def test_a_diagram_finds_the_peak_under_a_triangular_load(element):
 def test_an_envelope_solves_each_combination_by_itself():
     loads = [{"on": "beam", "qy": -4, "case": "dead"}, {"on": "beam", "qy": 6, "case": "wind"}]
     tables = beam() | {"loads": loads, "combinations": {"down": {"dead": 1.35}, "up": {"dead": 1, "wind": 1.5}}}
-    found = envelope(plastica.build(**tables))["beam"]
+    found = solved(tables).envelope("beam", "combinations")
     assert (found.most[:, MZ].max(), found.least[:, MZ].min()) == pytest.approx((5.4 * 4.5, -5 * 4.5))
     tables |= {"materials": {"m": STEEL}, "combinations": {"too much": {"dead": 20}}}
     with pytest.raises(plastica.ResultsError, match='"too much" did not reach'):
-        envelope(plastica.build(**tables))
+        solved(tables).envelope("beam", "combinations")
 
 
 def test_the_envelope_of_a_cycle_has_both_signs():
-    found = solved(beam(), stages=[{"target": [1, -0.5], "steps": 1}]).envelope()["beam"]
+    found = solved(beam(), stages=[{"target": [1, -0.5], "steps": 1}]).envelope("beam")
     assert (found.most[:, MZ].max(), found.least[:, MZ].min()) == pytest.approx((45, -22.5))
 
 
@@ -93,13 +92,13 @@ def test_an_elastic_beam_stores_its_closed_form():
 
 
 def test_the_forces_across_a_cut_are_those_of_statics():
-    assert solved(beam()).cut("x", 2.2)[-1] == pytest.approx([0, -8, 0, 0, 0, 5 * 2.2 * 3.8], abs=1e-8)
-    assert solved(arch(), stages=[{"target": 4, "steps": 2}]).cut("x", 0.5)[:, 1] == pytest.approx([1, 2])
+    assert solved(beam()).forces_across("x", 2.2)[-1] == pytest.approx([0, -8, 0, 0, 0, 5 * 2.2 * 3.8], abs=1e-8)
+    assert solved(arch(), stages=[{"target": 4, "steps": 2}]).forces_across("x", 0.5)[:, 1] == pytest.approx([1, 2])
     held = [{"on": {"x": 0}, "fix": PINNED}]
     results = solved(plate(), supports=held, loads=[{"at": "C", "fx": 3, "fy": -5}])
-    assert results.cut("x", 0.73)[-1] == pytest.approx([3, -5, 0, 0, 0, -5 * 1.27 - 3 * 0.5], abs=1e-6)
+    assert results.forces_across("x", 0.73)[-1] == pytest.approx([3, -5, 0, 0, 0, -5 * 1.27 - 3 * 0.5], abs=1e-6)
     with pytest.raises(plastica.ResultsError, match="cuts nothing"):
-        results.cut("x", 2)
+        results.forces_across("x", 2)
 
 
 def test_a_line_and_a_gauss_point_read_lames_stresses():
@@ -112,6 +111,45 @@ def test_a_line_and_a_gauss_point_read_lames_stresses():
     assert np.linalg.norm(point.place[:2] - (150, 3)) < 6
     assert point.stress[:, :2].sum(axis=1) == pytest.approx([30, 60], rel=1e-3)
     assert point.strain[:, :2].sum(axis=1) == pytest.approx(1.3 * 0.4 / 210000 * np.array([30, 60]), rel=1e-3)
+
+
+def test_the_hoop_and_the_radius_are_the_principal_directions_of_a_tube():
+    results = solved(shipped("thick-cylinder"), stages=[{"target": 90, "steps": 1}])
+    places, values, directions = results.principal()
+    radius = np.linalg.norm(places, axis=1)
+    assert values[:, 0] == pytest.approx(30 * (1 + (200 / radius) ** 2), rel=0.01)
+    assert np.abs((directions[:, 2] * places).sum(axis=1)) == pytest.approx(radius, rel=1e-4)
+
+
+def test_smoothing_keeps_the_jump_between_two_materials():
+    tables = plate(behaviour="plane-stress")
+    tables["materials"] = {name: {"type": "elastic", "E": E, "nu": 0} for name, E in (("m", 100), ("stiff", 300))}
+    tables["points"] = {"A": [0, 0], "B": [2, 0], "C": [2, 1], "D": [0, 1], "E": [2, 2], "F": [0, 2]}
+    lower = tables["regions"]["plate"]
+    tables["regions"]["upper"] = lower | {"boundary": list("DCEF"), "material": "stiff"}
+    held = [{"on": {"x": 0}, "fix": PINNED}]
+    places, stress = solved(tables, supports=held, loads=[{"on": {"x": 2}, "ux": 0.02}]).field("sxx", smoothed=True)
+    joint = np.isclose(places[:, 1], 1)
+    assert stress[~joint] == pytest.approx(np.where(places[~joint, 1] < 1, 1, 3))
+    assert np.sort(stress[joint]) == pytest.approx(np.repeat([1, 3], joint.sum() // 2))
+
+
+def test_milestones_index_the_first_step_beyond_yield():
+    loads, stages = [{"at": "B", "ux": 0.005}], [{"steps": 10}]  # it yields at a quarter of that
+    assert solved(bar(), loads=loads, stages=stages).milestones == {"yielding": 2}
+    assert solved(beam(material=STEEL, element="force"), stages=[{"target": 5, "steps": 5}]).milestones == {
+        "yielding": 3
+    }
+
+
+def test_a_section_beside_a_rigid_offset_is_read_where_the_element_has_it():
+    results = solved(beam(element="force", divisions=1, offsets=[0.9, 0.3], material=STEEL))
+    for position, x in ((0, 0.9), (1, 5.7)):
+        history = results.section_history("beam", position)
+        assert history.position == pytest.approx(x / 6)
+        assert -history.stress[-1] @ (history.area * history.y) == pytest.approx(5 * x * (6 - x))
+    with pytest.raises(plastica.ResultsError, match="off the member"):
+        results.section_history("beam", 3)
 
 
 def walk_of(method, control):

@@ -102,7 +102,7 @@ def test_extruded_members_show_the_stress_of_each_fibre():
     solids = scenes.step_scene(record, 1, Look("von-mises", scale=1e-9, extruded=True)).figure.solids
     x, y, _ = solids.points.T
     inner = (x > 1) & (x < 5)
-    assert solids.values[inner] == pytest.approx((-5 * x * (6 - x) * y / (0.1 * 0.2**3 / 12))[inner], abs=0.03 * 67500)
+    assert solids.values[inner] == pytest.approx((-5 * x * (6 - x) * y / (0.1 * 0.2**3 / 12))[inner], abs=1)
     assert area_of(solids) == pytest.approx(0.6 * 6)
 
 
@@ -193,7 +193,10 @@ def test_a_continuum_is_probed_plotted_along_a_line_and_mirrored(user, tmp_path)
     scene, camera = user.viewport.scene, user.viewport.camera
     hit = hit_at(scene.figure, camera, camera.project(np.array([100.0, 110.0])))
     assert hit.value == pytest.approx(30 * (1 + 200**2 / (hit.rest @ hit.rest)), rel=0.01)
-    assert np.linalg.norm(next(note.at for note in scene.notes if note.text.startswith("max"))) < 108
+    bore = np.linalg.norm(scene.follow(np.array([[100.0, 0, 0]])))
+    assert np.linalg.norm(next(note.at for note in scene.notes if note.text.startswith("max"))) == pytest.approx(
+        bore, abs=0.01
+    )
     user.click(desk.display.ticks["principal"], QPoint(6, 8))
     marks = user.viewport.scene.figure.marks
     start, end = marks.points[marks.cells.T]

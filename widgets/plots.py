@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
@@ -32,6 +33,7 @@ from plastica.widgets.theme import (
     having,
     icon,
     plain_label,
+    tooltip,
     with_unit,
 )
 from plastica.widgets.viewport import glyphs
@@ -112,6 +114,18 @@ def shrinking(label: Any) -> Any:
     return label
 
 
+class _WholeOrNothing(QLabel):
+    """A number that is cut short would be misread."""
+
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.setToolTip(tooltip(self.text()))
+        if self.fontMetrics().horizontalAdvance(self.text()) <= self.width():
+            super().paintEvent(event)
+
+
 def on_nearest_point(plot: pyqtgraph.PlotWidget, event: Any, points: Floats) -> int | None:
     """Which of the points (n, 2) a left click in a plot is nearest to on the screen."""
     view = plot.getViewBox()
@@ -133,6 +147,18 @@ class LaidCurve:
     is_measured: bool = False
 
 
+def usual_axes(record: RunRecord) -> tuple[int, int]:
+    """The places of the vertical and the horizontal axis among the run's series."""
+    quantities = [each.quantity for each in record.model.monitors.values()]
+    across = next((1 + i for i, each in enumerate(quantities) if each in DOFS), 1 + len(quantities))
+    if not all(load.imposed() for load in record.model.loads):
+        return 0, across
+    # Where every load is a displacement, the load factor says nothing: the force or the stress is the news.
+    forces = [1 + i for i, each in enumerate(quantities) if each in REACTIONS]
+    stresses = [1 + i for i, each in enumerate(record.model.monitors.values()) if each.dimension == units.STRESS]
+    return next(iter(forces + stresses), 0), across
+
+
 class PathPlot(QWidget):
     step_chosen = Signal(int)
 
@@ -145,7 +171,7 @@ class PathPlot(QWidget):
         """By the label of a series, what it is divided by, in the model's units."""
         self.laid: list[LaidCurve] = []
         self.points: Floats = np.zeros((1, 2))
-        self.plot, self.peak = plot_widget(), shrinking(plain_label())
+        self.plot, self.peak = plot_widget(), shrinking(_WholeOrNothing())
         self.peak.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.legend = add_legend(self.plot)
         self.vertical = having(QComboBox(), accessibleName=tr("Vertical axis"))
@@ -166,6 +192,7 @@ class PathPlot(QWidget):
             self.plot.addItem(item)
         self.cursor_mark = add_dots(self.plot)
         self._listed: list[tuple[Any, str]] = []
+        self._seen: Floats = np.zeros((1, 2))
         header = (
             plain_label(tr("Plot")),
             self.vertical,
@@ -182,14 +209,12 @@ class PathPlot(QWidget):
             combo.setMinimumContentsLength(9)
             combo.currentIndexChanged.connect(self.refit)
         self.plot.scene().sigMouseClicked.connect(self._clicked)
+        self.plot.sigDeviceRangeChanged.connect(self._place_legend)
         self.set_record(None)
 
     def set_record(self, record: RunRecord | None) -> None:
         self.record, self.step = record, 0
-        quantities = [each.quantity for each in record.model.monitors.values()] if record else []
-        is_pulled = record and all(load.imposed() for load in record.model.loads)  # then the force is the news
-        across = next((1 + i for i, each in enumerate(quantities) if each in DOFS), 1 + len(quantities))
-        up = next((1 + i for i, each in enumerate(quantities) if each in REACTIONS and is_pulled), 0)
+        up, across = usual_axes(record) if record else (0, 1)
         for curve in self.curves.values():
             self.plot.removeItem(curve)
         self.curves.clear()
@@ -270,7 +295,7 @@ class PathPlot(QWidget):
             done += count
         last = np.flatnonzero([row.stage == rows[-1].stage for row in rows]) + 1
         heights = np.nan_to_num(points[last, 1])
-        peak = int(last[heights.argmax() if heights.max() > 0 else heights.argmin()]) if rows else 0
+        peak = int(last[heights.argmin() if -heights.min() > 10 * heights.max() else heights.argmax()]) if rows else 0
         found = self._marked(starts, factors, peak)
         for kind, marks in self.marks.items():
             if found.get(kind) or len(marks.data):
@@ -279,9 +304,11 @@ class PathPlot(QWidget):
         listed = [(curve, tr("stage {stage}", stage=n)) for n, curve in self.curves.items() if len(self.curves) > 1]
         listed += [(self.marks[kind], tr(_MARKS[kind][0])) for kind in _MARKS if found.get(kind)]
         self._list([*listed, *self._draw_laid(factors)])
-        leftward = -np.nanmin(points[:, 0]) > 10 * np.nanmax(points[:, 0])
-        self.plot.getPlotItem().invertX(bool(leftward))  # read left to right
-        self._place_legend(points * [-1 if leftward else 1, 1])
+        is_reversed = -np.nanmin(points, axis=0) > 10 * np.nanmax(points, axis=0)  # reads up and rightward
+        self.plot.getPlotItem().invertX(bool(is_reversed[0]))
+        self.plot.getPlotItem().invertY(bool(is_reversed[1]))
+        self._seen = np.linspace(starts, points[1:], 6).reshape(-1, 2) * (1 - 2 * is_reversed)
+        self._place_legend()
         failure = record and (record.failure(up.label) or record.failure(across.label))
         height = with_unit(points[peak, 1], self.scaling(up)[1], 5)
         self.peak.setText(failure.problems[0].message if failure else tr("Peak: {value}", value=height) if rows else "")
@@ -320,19 +347,28 @@ class PathPlot(QWidget):
         if entries != self._listed:
             self._listed = entries
             self.legend.clear()
-            self.legend.setColumnCount(1 + (len(entries) > 4))
+            self.legend.setColumnCount(1 + (len(entries) > 6))
             for item, name in entries:
                 self.legend.addItem(item, html.escape(name))
         self.legend.setVisible(bool(entries))
 
-    def _place_legend(self, points: Floats) -> None:
-        """In the corner that the path keeps furthest from."""
-        known = points[np.isfinite(points).all(axis=1)]
-        shares = (known - known.min(axis=0)) / np.maximum(np.ptp(known, axis=0), 1e-300)
+    def _place_legend(self) -> None:
+        """In a corner that the path leaves free, or else beside the plot."""
+        known, size = self._seen[np.isfinite(self._seen).all(axis=1)], self.legend.layout.preferredSize()
+        free = np.ones(4, dtype=bool)
         corners = np.array([(1, 0), (0, 1), (1, 1), (0, 0)])
-        room = np.abs((shares - corners[:, None]) * [1.6, 1]).max(axis=2).min(axis=1).round(1)
-        right, top = corners[room.argmax()].tolist()
-        self.legend.anchor((right, 1 - top), (right, 1 - top), (8 - 16 * right, 16 * top - 8))
+        if len(known) and self._listed:
+            shares = 0.05 + 0.9 * (known - known.min(axis=0)) / np.maximum(np.ptp(known, axis=0), 1e-300)
+            room = np.maximum([self.plot.width() - 70, self.plot.height() - 50], 1)
+            covered = np.abs(shares - corners[:, None]) * room < [size.width() + 10, size.height() + 8]
+            free = ~covered.all(axis=2).any(axis=1)
+        right, top = corners[free.argmax()].tolist()
+        self.plot.getPlotItem().setContentsMargins(4, 8, 12 if free.any() else size.width(), 2)
+        parent = self.plot.getViewBox() if free.any() else self.plot.getPlotItem()  # the first clips what it holds
+        if self.legend.parentItem() is not parent:
+            self.legend.setParentItem(parent)
+        right, top = (right, top) if free.any() else (1, 1)
+        self.legend.anchor((right, 1 - top), (right, 1 - top), (4 - 8 * right, 8 * top - 4))
 
 
 def _into(dimension: units.Dimension | None, given: tuple[str, str] | None, wanted: tuple[str, str] | None) -> float:

@@ -151,14 +151,10 @@ class _Script:
     def _add_element(self, number: int, group: Group, index: int) -> None:
         model, member = self.model, self.model.all_members[group.owners[index]]
         ends, geometry = (group.nodes[index] + 1).tolist(), model.analysis.geometry
-        if not group.is_beam:
-            section = model.sections[member.section or ""]
-            if geometry == "p-delta" or (geometry == "nonlinear" and member.strain != "engineering"):
-                self._note("truss bars are corotational with engineering strain, which differs at large strains.")
-            kind, law = "Truss" if geometry == "linear" else "corotTruss", self._law(section.material)
-            self.elements[number, index] = self._element(kind, *ends, section.area(model.materials), law), ends
-            return
         chord = np.diff(self.mesh.nodes[group.nodes[index]], axis=0)[0]
+        if not group.is_beam:
+            self.elements[number, index] = self._bar(member, ends, float(np.linalg.norm(chord))), ends
+            return
         across = np.cross(chord, group.ups[index])
         across = np.round(across / np.linalg.norm(across), 12) + 0.0
         turning, is_new = self._tag("axes", *([] if self.in_plane else across.tolist()))
@@ -179,6 +175,19 @@ class _Script:
                 ends[side] = self._hinge(ends[side], member, end, chord, across, names[-side])
         kind = "dispBeamColumn" if group.kind == "euler" else "forceBeamColumn"
         self.elements[number, index] = self._element(kind, *ends, turning, rule), ends
+
+    def _bar(self, member: Member, ends: list[int], length: float) -> int:
+        section, geometry = self.model.sections[member.section or ""], self.model.analysis.geometry
+        area, law = section.area(self.model.materials), self._law(section.material)
+        if geometry == "p-delta":
+            self._note("truss bars are corotational, which differs from second-order theory at large rotations.")
+        if geometry != "nonlinear" or member.strain == "engineering":
+            return self._element("Truss" if geometry == "linear" else "corotTruss", *ends, area, law)
+        shifted, is_new = self._tag("shifted", law)
+        if is_new:
+            self._call("uniaxialMaterial", "InitStrainMaterial", shifted, law, 0.0)
+        self._call("logarithmic", tag := self._element("corotTruss", *ends, area, shifted), length, area, prefix="")
+        return tag
 
     def _hinge(self, node: int, member: Member, end: str, chord: Floats, across: Floats, section: str) -> int:
         """A node of the element's own, joined to the point by springs about the local axes."""

@@ -18,13 +18,14 @@ SAMPLES = 6000
 
 @dataclass(frozen=True)
 class Diagram:
-    """Along one member. A position comes twice where two elements meet, so a jump shows."""
+    """Section forces along one member. A position comes twice where two elements meet, so a jump shows."""
 
     position: Floats
     """From 0 at the member's start to 1 at its end."""
     least: Floats
-    """(positions, 6): N, Vy, Vz, T, My and Mz."""
+    """(positions, 6): the lower bound of N, Vy, Vz, T, My and Mz."""
     most: Floats
+    """(positions, 6): their upper bound."""
 
     @property
     def forces(self) -> Floats:

@@ -27,12 +27,14 @@ Pair = tuple[Floats, Floats]
 
 @dataclass(frozen=True)
 class Energy:
-    """One entry for each step."""
+    """Work and energy since the start of the run, with one entry for each step."""
 
     work: Floats
     """Of loads, prescribed displacements, temperatures and initial forces."""
     stored: Floats
+    """What unloading every point at its initial modulus would give back."""
     dissipated: Floats
+    """The work of the stresses on the rest of the strain."""
 
     @property
     def imbalance(self) -> float:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.elements.stations import stations_of
 from plastica.core.materials.material import ACCUMULATED
 from plastica.core.model.model import Model
-from plastica.core.results.stations import ChosenFibres, fibre_strains, stations_of
+from plastica.core.results.chosen_fibres import ChosenFibres, fibre_strains
 from plastica.core.results.store import Store
 from plastica.core.sections.patches import Patch
 
@@ -41,6 +42,7 @@ class Skin:
     stress: Floats
     """(elements, points, places of the ring), as is the accumulated plastic strain."""
     plastic_strain: Floats
+    is_elastic: bool
 
 
 class FibreSkins:
@@ -79,7 +81,6 @@ class FibreSkins:
         for number, elements, ring, shares, fibres in self._parts:
             points = fibres.batch.points
             values = (fibres.at_places(each) for each in (points.stress, points.committed[ACCUMULATED]))
-            skins.append(
-                Skin(number, elements, ring, shares, *(each.reshape(len(elements), shares.size, -1) for each in values))
-            )
+            stress, plastic = (each.reshape(len(elements), shares.size, -1) for each in values)
+            skins.append(Skin(number, elements, ring, shares, stress, plastic, fibres.law.is_elastic))
         return skins

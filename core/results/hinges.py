@@ -6,9 +6,10 @@ from itertools import product
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.elements.stations import stations_of
 from plastica.core.materials.material import Material
 from plastica.core.model.model import Model
-from plastica.core.results.stations import fibre_strains, stations_of
+from plastica.core.results.chosen_fibres import fibre_strains
 from plastica.core.results.store import Store
 from plastica.core.sections.fibre_sections import FibreSections
 
@@ -18,13 +19,18 @@ HINGE_DUCTILITY = 3.0
 
 @dataclass(frozen=True)
 class Hinge:
-    """`step` indexes the first step that has it; the load factor is interpolated."""
+    """A zone of a beam where the worst steel fibre has reached three times its yield strain."""
 
     member: str
+    """Its name."""
     position: float
+    """As a share of the member's length."""
     stage: int
+    """Counted from 1."""
     step: int
+    """The index of the first step that has it."""
     load_factor: float
+    """Interpolated within that step."""
 
 
 class HingeFinder:

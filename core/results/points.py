@@ -13,12 +13,14 @@ from plastica.core.results.store import Store
 
 @dataclass(frozen=True)
 class PointHistory:
-    """A bar's arrays are (steps,). A Gauss point's are (steps, components): xx, yy, zz, xy[, yz, zx]."""
+    """A truss bar or a Gauss point through the run."""
 
     place: Floats
-    """Before any load."""
+    """Its coordinates before any load."""
     strain: Floats
+    """(steps,) for a bar; (steps, components) for a Gauss point: xx, yy, zz, xy[, yz, zx], with engineering shears."""
     stress: Floats
+    """Laid out as the strain."""
     plastic_strain: Floats
     """(steps,): the accumulated one."""
 

@@ -1,12 +1,13 @@
 """The public queries on a run."""
 
 import json
+import math
 import os
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,11 +18,12 @@ from plastica.core.model.checks import check_model
 from plastica.core.model.edits import next_address, with_values
 from plastica.core.model.model import Model
 from plastica.core.model.reading import parse, plain
-from plastica.core.results import continua, fields
+from plastica.core.results import continua, envelopes, fields
 from plastica.core.results.cuts import Cut
 from plastica.core.results.diagrams import Diagram, Diagrams, diagrams_at, envelope_of
 from plastica.core.results.energy import Energy, EnergyLedger
 from plastica.core.results.hinges import Hinge, HingeFinder
+from plastica.core.results.milestones import Milestones
 from plastica.core.results.points import PointHistory, bar_history, nearest_point, point_history
 from plastica.core.results.schema import problem_from_data
 from plastica.core.results.sections import (
@@ -154,9 +156,19 @@ class Results:
         """(nodes, 6): the forces and moments of the supports on the structure."""
         return self._store.mesh.at_nodes(self._snapshot(step).reactions)
 
-    def field(self, name: str, step: int = -1) -> tuple[Floats, Floats]:
-        """The places where a field is computed, (points, 3) before deformation, and its values there."""
-        return fields.sampled(self._store.mesh, self._snapshot(step), self._known_field(name))
+    def field(self, name: str, step: int = -1, *, smoothed: bool = False) -> tuple[Floats, Floats]:
+        """The places where a field is computed, (points, 3) before deformation, and its values there.
+
+        `smoothed` gives it at the nodes of the continua, as the contours show it: once for each material at a node.
+        """
+        read = continua.smoothed_at_nodes if smoothed else fields.sampled
+        return read(self._store.mesh, self._snapshot(step), self._known_field(name))
+
+    def principal(self, of: Literal["stress", "strain"] = "stress", step: int = -1) -> tuple[Floats, Floats, Floats]:
+        """The Gauss points (points, 3), their principal values, largest first, and each one's direction as a row."""
+        if of not in ("stress", "strain"):
+            raise ResultsError(f'"{of}" has no principal values.', fix='Ask for "stress" or "strain".')
+        return continua.principal_at_points(self._store.mesh, self._snapshot(step), of)
 
     def along_line(
         self, name: str, start: Sequence[float], end: Sequence[float], step: int = -1, points: int = 101
@@ -216,14 +228,28 @@ class Results:
         """The section forces along a member."""
         return diagrams_at(self._store.mesh, self._snapshot(step))[on]
 
-    def envelope(self) -> Diagrams:
-        """The least and greatest section forces of all the steps, by the member's name."""
+    def envelope(self, on: str, over: Literal["steps", "combinations"] = "steps") -> Diagram:
+        """A member's least and greatest section forces: in this run, or with each combination solved by itself."""
+        if over not in ("steps", "combinations"):
+            raise ResultsError(f'there is no envelope over "{over}".', fix='Ask for "steps" or "combinations".')
+        if over == "combinations":
+            return self._of_combinations[on]
         self._number_of(0)
-        return envelope_of(self._store.mesh, map(self._store.lazy_snapshot, self._store.column("step")))
+        return envelope_of(self._store.mesh, map(self._store.lazy_snapshot, self._store.column("step")))[on]
 
-    def cut(self, axis: str, level: float) -> Floats:
+    @cached_property
+    def _of_combinations(self) -> Diagrams:
+        return envelopes.envelope(self.model)
+
+    def forces_across(self, axis: str, level: float) -> Floats:
         """(steps, 6): the force and moment that the part beyond a plane, such as x = 2, exerts on the rest."""
         return Cut(self.model, self._store, axis, level).catch_up()
+
+    @property
+    def milestones(self) -> Mapping[str, int]:
+        """The index of the first step with any cracking, yielding, crushing or rupture, for those that happened."""
+        found = Milestones(self._store).catch_up()
+        return MappingProxyType({kind: max(math.ceil(at), 1) - 1 for kind, at in found.items()})
 
     @property
     def hinges(self) -> tuple[Hinge, ...]:

@@ -1,6 +1,5 @@
 """What happened inside the members: the first cracking, yielding and failure, and any section's fibres."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -9,12 +8,12 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError, suggestion
 from plastica.core.base.expressions import InvalidError
-from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
+from plastica.core.elements.stations import stations_of
 from plastica.core.materials.concrete import Concrete
 from plastica.core.model.model import Model
+from plastica.core.results.chosen_fibres import FIBRE_STRAINS
 from plastica.core.results.solid_members import member_cuts
-from plastica.core.results.stations import FIBRE_STRAINS
 from plastica.core.results.store import Store
 from plastica.core.sections.analysis import LIMIT_NAMES
 from plastica.core.sections.fibre_sections import FibreSections
@@ -63,30 +62,28 @@ class SectionState:
 
 @dataclass(frozen=True)
 class SectionHistory:
-    """The same through the run: `strains` and `forces` are (steps, 6), `strain` and `stress` (steps, fibres)."""
+    """An integration point's section through the run."""
 
     position: float
+    """Of the integration point, as a share of the member's length."""
     section: str
+    """Its name in the model."""
     strains: Floats
+    """(steps, 6): axial, shear along y and z, twist, and the curvatures about y and z."""
     forces: Floats
+    """(steps, 6): N, Vy, Vz, T, My and Mz."""
     y: Floats
+    """(fibres,): along the member's local y."""
     z: Floats
+    """(fibres,): along the member's local z."""
     area: Floats
+    """(fibres,): negative for the concrete that a bar displaces."""
     material: tuple[str, ...]
+    """Each fibre's, by name."""
     strain: Floats
+    """(steps, fibres): axial, without the thermal part."""
     stress: Floats
-
-
-def _positions(model: Model, store: Store, name: str) -> Floats:
-    """(elements, points): where a member's integration points lie along it."""
-    number, elements = store.mesh.parts[True, name]
-    group, member = store.mesh.groups[number], model.all_members[name]
-    length = math.dist(model.all_points[member.start], model.all_points[member.end])
-    spans = (
-        group.spans[elements]
-        + (group.spans[elements] == [0, 1]) * np.array(member.offsets or (0, 0)) * [1, -1] / length
-    )
-    return spans[:, :1] + np.diff(spans) * integration_rule(group.kind, member.point_count)[0]
+    """(steps, fibres): axial."""
 
 
 def _replayed(
@@ -97,15 +94,17 @@ def _replayed(
     beams = [each for each, member in model.members.items() if member.element != "truss"]
     if name not in beams:
         raise ResultsError(f'there is no beam "{name}".', fix=suggestion(name, beams))
-    (number, elements), positions = mesh.parts[True, name], _positions(model, store, name)
-    row, point = divmod(int(np.abs(positions - position).argmin()), positions.shape[1])
-    group, element, here = mesh.groups[number], int(elements[row]), float(positions[row, point])
+    if not 0 <= position <= 1:
+        raise ResultsError(f"position {position:g} is off the member.", fix="Give a share of its length, 0 to 1.")
+    number, elements = mesh.parts[True, name]
+    group = mesh.groups[number]
+    stations = stations_of(model, mesh, group)
+    row, point = divmod(int(np.abs(stations.positions[elements] - position).argmin()), stations.shares.size)
+    element = int(elements[row])
+    here, section = float(stations.positions[element, point]), stations.names[element * stations.shares.size + point]
     (start, end), length = group.spans[element], mesh.lengths(group)[element]
-    section = model.members[name].sections_at((start + end) / 2)[point]
     one = FibreSections(model.sections[section], model.materials, 3)
-    offsets = (group.spans[element] == [0, 1]) @ np.array(model.members[name].offsets or (0, 0))
-    share = integration_rule("force", positions.shape[1])[1][point] if group.kind == "force" else 1.0
-    one.regularise(np.array([share * (length - offsets)]))
+    one.regularise(stations.bands[element, [point]])
     stored = {key: store.element_history(number, key, element) for key in _READ}
     steps, strain, stress = list(stored["section-strains"])[:last], [], []
     strains = np.reshape([stored["section-strains"][step][point] for step in steps], (-1, 6))
@@ -188,11 +187,8 @@ def first_limits(model: Model, store: Store) -> Iterator[FirstLimit]:
                 factor = max(before, factor, key=abs)
             worst = int(stored[step, :, index, 0].argmax())
             group = store.mesh.groups[groups[worst]]
-            element, point = divmod(int(stored[step, worst, index, 1]), model.members[group.owners[0]].point_count)
-            name = group.owners[element]
-            position = float(
-                _positions(model, store, name)[store.mesh.parts[True, name][1].tolist().index(element), point]
-            )
+            positions, point = stations_of(model, store.mesh, group).positions, int(stored[step, worst, index, 1])
+            name, position = group.owners[point // positions.shape[1]], float(positions.flat[point])
             domain = (
                 _domain(model, section_state(model, store, name, position, step + 1, False), kind)
                 if is_failure

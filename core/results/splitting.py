@@ -23,7 +23,7 @@ def splitting(model: Model, store: Store) -> Iterator[Problem]:
         first = bisect_left(steps, True, key=lambda step: bool(_split_along(model, store, step)))
         yield Problem(
             f"by step {steps[first]}, at load factor {store.column('load_factor')[first]:.4g}, the concrete has split "
-            f'along "{name}". That is a failure in shear or bond: whatever it carries later, it carries as a tied arch.',
+            f'along "{name}". That is a failure in shear or bond: what it carries later, it carries as a tied arch.',
             "Add stirrups, or take the last peak before this step as its strength.",
             ("reinforcement", name),
             severity="warning",

@@ -44,6 +44,9 @@ class DisplayPanel(QScrollArea):
         self.choices = {
             "banded": self._choice(tr("Contours"), {tr("Banded"): True, tr("Smooth"): False}),
             "colours": self._choice(tr("Colours"), maps),
+            "logarithmic": self._choice(
+                tr("Spacing"), {tr("Suited to the field"): None, tr("Even"): False, tr("Logarithmic"): True}
+            ),
             "whole_run": self._choice(tr("Range"), {tr("This step"): False, tr("The whole run"): True}),
             "at_points": self._choice(tr("Values"), {tr("Averaged at nodes"): False, tr("At Gauss points"): True}),
             "envelope": self._choice(
@@ -102,7 +105,7 @@ class DisplayPanel(QScrollArea):
             for name, widget in (self.choices | self.ticks).items():
                 self.rows.setRowVisible(widget, offered.get(name, True))
                 if isinstance(widget, QComboBox):
-                    widget.setCurrentIndex(widget.findData(getattr(look, name)))
+                    widget.setCurrentIndex(max(0, widget.findData(getattr(look, name))))
                 elif isinstance(widget, QCheckBox):
                     widget.setChecked(getattr(look, name))
             for axis, box in enumerate(self.mirrors):

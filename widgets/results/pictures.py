@@ -85,8 +85,6 @@ def look_for(record: RunRecord, field: str | None, **options: Any) -> Look:
     look, known = usual_look(record.model, record.mesh), offered_fields(record.model, record.mesh)
     if field is not None and field not in known:
         raise ResultsError(f'these results have no field "{field}".', fix=suggestion(field, known))
-    for key in (key for key in options if key not in vars(look)):
-        raise ResultsError(f'a picture has no option "{key}".', fix=suggestion(key, vars(look)))
     return replace(look, field=field or look.field, **options)
 
 
@@ -104,7 +102,7 @@ def picture(
         return studio.picture(scenes.step_scene(record, subject._number_of(step), look), look.revolved)
 
 
-def _path_plot(record: RunRecord, size: tuple[int, int]) -> PathPlot:
+def path_plot(record: RunRecord, size: tuple[int, int]) -> PathPlot:
     _application()
     path = PathPlot()
     path.set_record(record)
@@ -131,7 +129,7 @@ def frames(
     record = RunRecord.of(results)
     look, steps = look_for(record, field, **{"whole_run": True, **options}), saving.frame_steps(len(record.steps), most)
     width = round(size[0] * (0.62 if with_path else 1))
-    path = _path_plot(record, (size[0] - width, size[1])) if with_path else None
+    path = path_plot(record, (size[0] - width, size[1])) if with_path else None
     with closing(Studio(record.model, (width, size[1]))) as studio:
         for step in (*steps[:: 1 + len(steps) // 8], steps[-1]):  # the view widens to hold them all
             studio.viewport.show_scene(scenes.step_scene(record, step, look))
@@ -149,21 +147,23 @@ def save_picture(
     field: str | None = None,
     step: int = -1,
     size: tuple[int, int] = SIZE,
-    **options: Any,
+    scale: float | None = None,
 ) -> None:
     """By the suffix: the model or one step as PNG, the equilibrium path as SVG, or all the steps as GIF or MP4."""
     path = Path(path)
+    if scale is not None and not 0 < scale < math.inf:
+        raise ResultsError(f"the scale cannot be {scale:g}.", fix="Give a positive number, or leave it out.")
     if not all(240 <= each <= 8000 for each in size):
         raise ResultsError(f"a picture cannot be {size[0]} by {size[1]} pixels.", fix="Keep each from 240 to 8000.")
     suffix = saving.check_suffix(path, *([".png"] if isinstance(subject, Model) else [".png", ".svg", ".gif", ".mp4"]))
     if suffix == ".png" or isinstance(subject, Model):
-        saving.save_picture(picture(subject, field, step, size, **options), path)
+        saving.save_picture(picture(subject, field, step, size, scale=scale), path)
     elif suffix == ".svg":
-        plot = _path_plot(RunRecord.of(subject), size)
+        plot = path_plot(RunRecord.of(subject), size)
         plot.show_step(subject._number_of(step))
         saving.save_plot(plot.plot, path)
     else:
-        saving.save_animation(frames(subject, field, size, with_path=size[0] >= 700, **options), path)
+        saving.save_animation(frames(subject, field, size, with_path=size[0] >= 700, scale=scale), path)
 
 
 def save_picture_of_file(
@@ -175,6 +175,4 @@ def save_picture_of_file(
         raise ResultsError("a model has no fields, steps or displacements.", fix="Run it, and name its results file.")
     if isinstance(subject, Results) and step and step > subject.stage.size:
         raise ResultsError(f"there is no step {step}: the run has {subject.stage.size}.", fix="Count from 1.")
-    if scale is not None and not 0 < scale < math.inf:
-        raise ResultsError(f"the scale cannot be {scale:g}.", fix="Give a positive number, or leave it out.")
     save_picture(subject, out, field, (step or 0) - 1, size, scale=scale)

@@ -1,7 +1,8 @@
 """Pictures, plots and animations as files."""
 
 import io
-from collections.abc import Iterable, Sequence
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from plastica.widgets.theme import PAPER
 
 FRAMES_PER_SECOND = 15
 MOST_FRAMES = 120
+GIF_COLOURS = 200
 LAST_FRAME_SECONDS = 2
 
 
@@ -106,11 +108,25 @@ def save_animation(frames: Iterable[QImage], path: Path) -> None:
 
 
 def _gif(frames: Iterable[Any], content: io.BytesIO) -> None:
+    """One palette serves all the frames, so that what stands still neither flickers nor is stored again."""
     from PIL import Image
+    from scipy.spatial import KDTree
 
-    pictures = [
-        Image.fromarray(each).quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE) for each in frames
-    ]
+    packed = [(each.shape, zlib.compress(each.tobytes(), 1)) for each in frames]
+
+    def unpacked(frames: list[tuple[Any, bytes]]) -> Iterator[Any]:
+        return (np.frombuffer(zlib.decompress(data), np.uint8).reshape(shape) for shape, data in frames)
+
+    sample = np.vstack([each.reshape(-1, 1, 3) for each in unpacked(packed[:: -1 - len(packed) // 4])])
+    palette = Image.fromarray(sample).quantize(GIF_COLOURS, Image.Quantize.MAXCOVERAGE).getpalette()
+    colours = np.array([PAPER.getRgb()[:3], *np.reshape(palette, (-1, 3))], dtype=np.uint8)  # type: ignore[index,arg-type]
+    tree, index, pictures = KDTree(colours), np.full(1 << 24, 255, dtype=np.uint8), []
+    for pixels in unpacked(packed):  # Pillow's own look-up is too coarse to keep the paper white
+        keys = pixels @ np.array([1 << 16, 1 << 8, 1])
+        new = np.unique(keys[index[keys] == 255])
+        index[new] = tree.query(new[:, None] >> [16, 8, 0] & 255)[1]
+        pictures.append(Image.fromarray(index[keys]))
+        pictures[-1].putpalette(colours.tobytes())
     durations = [1000 // FRAMES_PER_SECOND] * (len(pictures) - 1) + [1000 * LAST_FRAME_SECONDS]
     pictures[0].save(
         content, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0, optimize=True

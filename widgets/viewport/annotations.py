@@ -13,7 +13,7 @@ from plastica.widgets.language import tr
 from plastica.widgets.theme import INK, LINE, LOAD, PAPER, SUPPORT, faded, with_unit
 from plastica.widgets.viewport import glyphs
 from plastica.widgets.viewport.camera import Camera
-from plastica.widgets.viewport.colours import UNYIELDED, ColourScale
+from plastica.widgets.viewport.colours import ColourScale
 
 _AROUND = np.array([(1, -1), (-1, -1), (1, 1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1)], dtype=float)
 _CENTRE = Qt.AlignmentFlag.AlignCenter
@@ -46,7 +46,7 @@ def notes(painter: QPainter, camera: Camera, every: list[Note]) -> None:
         elif note.kind == "extreme":
             glyphs.use(painter, INK, 1.2, PAPER)
             painter.drawPolygon(glyphs.polygon(pixel + 4.5 * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])))
-            _place(painter, pixel, note.text, list(_AROUND), taken, 7)
+            _place(painter, pixel, note.text, sorted(_AROUND, key=lambda side: -side @ seen), taken, 7)
         elif note.kind != "hinge":
             _reaction(painter, camera, note, pixel, seen, taken)
 
@@ -108,19 +108,19 @@ def _titles(scale: ColourScale) -> list[str]:
     words = scale.title.split()
     half = (len(words) + 1) // 2
     lines = [scale.title] if len(scale.title) < 19 else [" ".join(words[:half]), " ".join(words[half:])]
-    return [*lines, f"({scale.unit})"] if scale.unit else lines
+    return [*lines, *[f"({scale.unit})"] * bool(scale.unit), *[tr("log scale")] * scale.logarithmic]
 
 
 def legend_width(scale: ColourScale) -> float:
     metrics = QFontMetrics(QApplication.font())
-    return 20 + max(26 + metrics.horizontalAdvance("-0.0008888"), *map(metrics.horizontalAdvance, _titles(scale)))
+    return 20 + max(26 + metrics.horizontalAdvance("≤ 0.000888"), *map(metrics.horizontalAdvance, _titles(scale)))
 
 
 def legend(painter: QPainter, camera: Camera, scale: ColourScale) -> None:
     line, width, titles = painter.fontMetrics().height(), legend_width(scale), _titles(scale)
     has_bands = scale.high > scale.low
     height = max(2 * line, min(13 * line, camera.size[1] - (len(titles) + 3) * line - 30)) if has_bands else 0
-    swatch = scale.nothing if scale.palette == "yield" else "" if has_bands else tr("zero")
+    swatch = scale.nothing if has_bands else with_unit(scale.high, "") if scale.high else scale.nothing or tr("zero")
     box = QRectF(camera.size[0] - width - 8, 8, width, (len(titles) + 1 + bool(swatch)) * line + height + 16)
     glyphs.use(painter, LINE, 1, faded(PAPER, 225))
     painter.drawRoundedRect(box, 4, 4)
@@ -132,11 +132,12 @@ def legend(painter: QPainter, camera: Camera, scale: ColourScale) -> None:
         depth = height / len(bands)
         painter.fillRect(QRectF(left, top + band * depth, 18, depth + 0.6), QColor.fromRgbF(*colour))
     for share in np.linspace(0, 1, 7 if height > 7 * line else 3) if has_bands else ():
-        value = scale.high * (1 - share) + scale.low * share
+        value = scale.value_at(1 - share)
         text = with_unit(0.0 if abs(value) < 1e-9 * abs(scale.high) else value, "", 3 + (share in (0, 1)))
-        painter.drawText(QPointF(left + 26, top + share * height + line / 3), text)
+        bound = "≤ " * bool(scale.logarithmic and share == 1)
+        painter.drawText(QPointF(left + 26, top + share * height + line / 3), bound + text)
     if swatch:
-        colour = UNYIELDED if scale.palette == "yield" else scale.colours_of(np.zeros(1))[0].tolist()
+        colour = scale.colours_of(np.zeros(1))[0].tolist()
         painter.fillRect(QRectF(left, top + height + line * 0.75, 18, line * 0.7), QColor.fromRgbF(*colour))
         painter.drawText(QPointF(left + 26, top + height + line * 1.4), swatch)
 

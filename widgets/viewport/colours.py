@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor
 from plastica.core.base.arrays import Floats
 from plastica.widgets.language import later
 
-BANDS, SHADES = 12, 240
+BANDS, SHADES, DECADES = 12, 240, 3
 UNYIELDED = (0.66, 0.72, 0.79)
 TENSION, COMPRESSION = (0.80, 0.27, 0.16), (0.16, 0.40, 0.75)
 
@@ -40,6 +40,8 @@ class ColourScale:
     colours: str = ""
     nothing: str = ""
     """What zero means, on a `yield` scale."""
+    logarithmic: bool = False
+    """The bands divide `DECADES` below `high`, and the lowest takes all that is less."""
 
     @staticmethod
     def spanning(low: float, high: float, palette: str) -> tuple[float, float]:
@@ -52,12 +54,23 @@ class ColourScale:
 
     def shares(self, values: Floats) -> Floats:
         """From 0 to 1 over the scale; below 0 for what has not yielded."""
-        if self.palette == "yield":
-            shares = values * (self.factor / (self.high or 1.0))
-            return np.where(shares > 1e-6, shares, -0.05 / len(self.bands))  # clear of the texture's rounding
         if self.high > self.low:
-            return np.maximum((values * self.factor - self.low) / (self.high - self.low), 0)
-        return values * 0 + 0.5 * (self.palette == "signed")
+            shares = np.maximum((values * self.factor - self.low) / (self.high - self.low), 0)
+        else:  # one value everywhere
+            shares = values * 0 + (0.3 * bool(self.high) if self.palette == "yield" else 0.45)
+        has_yielded = shares > 1e-6
+        if self.logarithmic:
+            shares = np.maximum(1 + np.log10(np.maximum(shares, 1e-9)) / DECADES, 0)
+        margin = 0.05 / len(self.bands)  # clear of the texture's rounding
+        return np.where(has_yielded, np.maximum(shares, margin), -margin) if self.palette == "yield" else shares
+
+    def value_at(self, share: float) -> float:
+        """In the units shown."""
+        return (
+            self.high * 10 ** (DECADES * (share - 1))
+            if self.logarithmic
+            else self.high * share + self.low * (1 - share)
+        )
 
     def colours_of(self, values: Floats) -> Floats:
         bands = np.vstack([UNYIELDED, self.bands])
@@ -68,7 +81,13 @@ class ColourScale:
 @cache
 def _bands(key: str, count: int) -> Floats:
     _, name, start, end = COLOUR_MAPS[key]
-    return pyqtgraph.colormap.get(name).map(np.linspace(start, end, count), mode="float")[:, :3]
+    shares = np.linspace(start, end, count)
+    colours = pyqtgraph.colormap.get(name).map(shares, mode="float")[:, :3]
+    if key == "blue-red":  # its white middle would hide a bar against the paper
+        colours = colours * (1 - 0.2 * (1 - np.abs(2 * shares - 1)) ** 2)[:, None]
+        if count == BANDS:  # zero lies between two bands, and should look neither pulled nor pushed
+            colours[count // 2 - 1 : count // 2 + 1] = colours[count // 2 - 1 : count // 2 + 1].mean()
+    return colours
 
 
 def rgb(colour: QColor) -> tuple[float, float, float]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.elements.positional.geometry import lagrange
 from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
@@ -58,6 +59,8 @@ class Deformed:
         self.extremes: list[Extreme] = []
         self.is_nodal = look.field in fields.NODAL_FIELDS
         self.hides_inside = False
+        self.furthest = 0.0
+        """The largest displacement on the surface of a solid member, which may twist about an axis at rest."""
         self._smoothed: dict[int, Floats] = {}
         for number, group in enumerate(mesh.groups):
             if group.is_line:
@@ -131,6 +134,7 @@ class Deformed:
             self.layers["solids"] += each.faces
             self.layers["edges"] += each.edges
             self._note_extremes(each.values, each.points)
+            self.furthest = max(self.furthest, each.furthest)
         return [each.elements for each in solids]
 
     def _stations(self, number: int) -> Floats:
@@ -153,9 +157,13 @@ class Deformed:
             chosen: Ints = skin.elements
             across = section_axes(self.mesh, group, chosen, drawn[chosen], stored, twist[chosen])
             points = drawn[chosen][:, :, None] + skin.ring @ across
+            runs_on = np.flatnonzero((np.diff(chosen) == 1) & (group.spans[chosen[:-1], 1] < 1))
+            points[runs_on, -1] = points[runs_on + 1, 0] = (points[runs_on, -1] + points[runs_on + 1, 0]) / 2
             values = None if along_axis is None else np.broadcast_to(along_axis[chosen][..., None], points.shape[:3])
             if self.snapshot and self.look.field in FIBRE_FIELDS:
-                values = spread @ (skin.plastic_strain if self.look.field == PLASTIC_STRAIN else skin.stress)
+                # Carrying a stress out to the element's ends could take it past yield.
+                weights = lagrange(skin.shares, shares) if skin.is_elastic else spread
+                values = weights @ (skin.plastic_strain if self.look.field == PLASTIC_STRAIN else skin.stress)
                 self._note_extremes(values, points)
             on_axis = np.broadcast_to(rest[chosen][:, :, None], points.shape)
             self.layers["solids"].append(Cells.sheets(points, values).showing(number, chosen, on_axis))

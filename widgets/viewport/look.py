@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from plastica.core.materials.concrete import Concrete
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
 from plastica.core.model.monitors import SECTION_FORCES
@@ -12,6 +15,7 @@ DIAGRAM = "diagram:"
 """Before a section force's name, it makes a field of its diagram."""
 PLASTIC_STRAIN = "equivalent-plastic-strain"
 CRACK_WIDTH, BAR_STRESS, FAILED = "crack-width", "bar-stress", "failed"
+MOST_EXTRUDED = 12
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Look:
     banded: bool = True
     colours: str = ""
     """A key of `COLOUR_MAPS`; by default the one that suits the field."""
+    logarithmic: bool | None = None
+    """By default only where one hot spot would leave the rest of a continuum in a single band."""
     whole_run: bool = False
     """The legend spans every step, not only the one shown."""
     at_points: bool = False
@@ -57,11 +63,28 @@ def offered_fields(model: Model, mesh: Mesh) -> dict[str, str]:
     return labels | {DIAGRAM + name: tr("Diagram of {force}", force=name) for name in forces}
 
 
+def has_cracking_fibres(model: Model) -> bool:
+    """A cracked fibre has no plastic strain, and yet is not elastic."""
+    return any(isinstance(each, Concrete) for each in model.materials.values())
+
+
+def _is_stocky(model: Model, mesh: Mesh) -> bool:
+    """A few beams whose sections are deep enough to be seen."""
+    beams = [each for each in model.all_members.values() if each.element != "truss"]
+    if not 0 < len(beams) <= MOST_EXTRUDED or not all(group.is_line for group in mesh.groups):
+        return False
+    sections = [model.sections[name].patches() for name in {name for each in beams for name in each.sections_at(0.5)}]
+    return all(any(np.ptp(patch.rings[0], axis=0).max() > 0.03 * mesh.size for patch in each) for each in sections)
+
+
 def usual_look(model: Model, mesh: Mesh) -> Look:
     """What tells a run's story best."""
     known = available_fields(mesh)
     if FAILED in known or CRACK_WIDTH in known:
         return Look(next(name for name in (FAILED, BAR_STRESS, CRACK_WIDTH) if name in known))
     if not all(material.is_elastic for material in model.materials.values()):
-        return Look(PLASTIC_STRAIN)
+        extruded = _is_stocky(model, mesh)
+        return Look("von-mises" if extruded and has_cracking_fibres(model) else PLASTIC_STRAIN, extruded=extruded)
+    if model.analysis.geometry == "linear" and any(group.kind == "positional" for group in mesh.groups):
+        return Look("axial-stress")
     return Look("displacement" if all(group.is_line for group in mesh.groups) else "von-mises")

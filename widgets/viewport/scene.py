@@ -24,7 +24,7 @@ from plastica.widgets.viewport.figures import Figure
 from plastica.widgets.viewport.probing import Hit, hit_at
 
 _DIRECTIONS = np.array([each for each in product((-1.0, 0.0, 1.0), repeat=3) if any(each)][:13])
-MOST_FITTED = 20_000
+MOST_FITTED, FEW_NODES = 20_000, 30
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,10 @@ class Scene:
         """Carries points of the drawing to where the figure shows them."""
         if self.figure.nodes is None or not len(points):
             return points
+        members = self.figure.members
+        if len(self.mesh.nodes) < FEW_NODES and members.rest is not None:  # a load lies on the curve between them
+            rest, drawn = np.vstack([self.mesh.drawn, members.rest]), np.vstack([self.figure.nodes, members.points])
+            return points + (drawn - rest)[np.linalg.norm(points[:, None] - rest, axis=2).argmin(axis=1)]
         nearest = [self._nearest_node(*point) for point in points.tolist()]
         return points + self.figure.nodes[nearest] - self.mesh.drawn[nearest]
 

@@ -9,6 +9,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
 from plastica.core.model.stages import DisplacementStage, LoadedStage
+from plastica.core.results import fields
 from plastica.core.results.diagrams import diagrams_at
 from plastica.core.results.fields import available_fields
 from plastica.core.solver.events import ModesFound, Snapshot
@@ -18,18 +19,18 @@ from plastica.widgets.run_record import RunRecord
 from plastica.widgets.theme import sentence
 from plastica.widgets.viewport.annotations import Note
 from plastica.widgets.viewport.camera import round_step
-from plastica.widgets.viewport.colours import ColourScale
+from plastica.widgets.viewport.colours import BANDS, ColourScale
 from plastica.widgets.viewport.damage import damage_of
 from plastica.widgets.viewport.deformed import Deformed
 from plastica.widgets.viewport.directions import principal_crosses
 from plastica.widgets.viewport.figures import Figure
-from plastica.widgets.viewport.look import CRACK_WIDTH, FAILED, PLASTIC_STRAIN, Look
+from plastica.widgets.viewport.look import CRACK_WIDTH, FAILED, PLASTIC_STRAIN, Look, has_cracking_fibres
 from plastica.widgets.viewport.member_lines import drawn_diagram
 from plastica.widgets.viewport.scene import Scene
 
 VISIBLE = 0.05
 """The share of the structure's size that its largest displacement is scaled up to, at least."""
-VISIBLE_TURN = 0.3
+VISIBLE_TURN, OVERSTRETCHED = 0.3, 0.25
 MOST_HINGES, MOST_SUPPORTS = 99, 16
 
 
@@ -44,7 +45,18 @@ def automatic_scale(record: RunRecord) -> float:
     if record.steps and any(group.kind == "positional" for group in mesh.groups):  # a solid shows its twist too
         turns = mesh.at_nodes(record.snapshot(len(record.steps)).displacement)[:, 3:]
         largest = max(largest, float(np.abs(turns).max()) * visible * mesh.size / VISIBLE_TURN)
+    if record.model.analysis.geometry == "linear" and largest > OVERSTRETCHED * mesh.size:
+        return round_step(2 * visible * mesh.size / largest)  # a linear answer has no true shape of that size
     return max(1.0, round_step(visible * mesh.size / largest)) if largest else 1.0
+
+
+def has_hot_spot(mesh: Mesh, snapshot: Snapshot, name: str) -> bool:
+    """On an even scale, three quarters of the Gauss points that have any value would share the lowest band."""
+    numbers = [number for number, group in enumerate(mesh.groups) if group.is_continuum]
+    if name not in (PLASTIC_STRAIN, "von-mises") or not numbers:
+        return False
+    values = np.concatenate([np.ravel(fields.at_points(mesh, each, snapshot, name)) for each in numbers])  # type: ignore[arg-type]
+    return bool(np.count_nonzero(values > values.max() / BANDS) < np.count_nonzero(values) / 4)
 
 
 def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
@@ -69,28 +81,37 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     about = available_fields(mesh)[look.field]
     by_fibre = bool(skins) and look.field == "von-mises"
     title = tr("Fibre stress") if by_fibre else tr_message(about.label)
-    nothing = {PLASTIC_STRAIN: tr("elastic"), CRACK_WIDTH: tr("uncracked")}.get(look.field, "")
+    unyielded = tr("zero") if has_cracking_fibres(model) else tr("elastic")
+    nothing = {PLASTIC_STRAIN: unyielded, CRACK_WIDTH: tr("uncracked")}.get(look.field, "")
     palette = "yield" if nothing else "signed" if about.signed or by_fibre else "size"
     notes, colours = _hinge_notes(record, step, deformed) if look.hinges else [], None
     if deformed.extremes:
         least, most = (pick(deformed.extremes, key=lambda each: each.value) for pick in (min, max))
         low, high = (look.whole_run and record.range_of(look.field)) or (0.0, 0.0)
         low, high = ColourScale.spanning(min(low, least.value), max(high, most.value), palette)
+        is_uniform = most.value - least.value <= 1e-6 * max(-low, high)
+        if is_uniform and not look.whole_run:
+            low = high = most.value
+        logarithmic = look.logarithmic
+        if logarithmic is None:
+            logarithmic = has_hot_spot(
+                mesh, record.snapshot(len(record.steps)) if look.whole_run else snapshot, look.field
+            )
         unit, to_shown = display.unit(about.dimension), display.factor(about.dimension)
-        colours = ColourScale(
-            title, unit, low * to_shown, high * to_shown, palette, to_shown, look.banded, look.colours, nothing
-        )
+        style = look.banded, look.colours, nothing, logarithmic and low == 0 < high
+        colours = ColourScale(title, unit, low * to_shown, high * to_shown, palette, to_shown, *style)
         if look.iso is not None:
-            deformed.add_level(level := low + look.iso * (high - low))
+            deformed.add_level(level := colours.value_at(look.iso) / to_shown)
             headline += ". " + tr("Level: {value}", value=display.text(level, about.dimension))
         for word, each in ((tr("max"), most), (tr("min"), least))[: 1 + (palette == "signed")] if look.extremes else ():
-            if most.value > least.value and abs(each.value) > 1e-9 * high:
-                notes.append(Note("extreme", each.at, f"{word} {display.text(each.value, about.dimension)}"))
+            if not is_uniform and abs(each.value) > 1e-9 * high:
+                outward = each.at - deformed.nodes[:: 1 + len(mesh.nodes) // 500].mean(axis=0)
+                notes.append(Note("extreme", each.at, f"{word} {display.text(each.value, about.dimension)}", outward))
     if look.principal:
         deformed.layers["marks"].append(principal_crosses(mesh, snapshot, deformed.nodes))
     if look.reactions:
         notes += _reaction_notes(model, mesh, snapshot, deformed.nodes)
-    moved = display.text(row.largest_displacement, units.LENGTH)
+    moved = display.text(max(row.largest_displacement, deformed.furthest), units.LENGTH)
     size = tr("Largest displacement {moved}, true scale", moved=moved)
     if scale != 1:
         size = tr("Largest displacement {moved}, drawn × {scale}", moved=moved, scale=f"{scale:g}")

@@ -27,6 +27,7 @@ class DrawnSolid:
     edges: list[Cells]
     points: Floats
     values: Floats
+    furthest: float
 
 
 def drawn_solids(
@@ -51,7 +52,7 @@ def drawn_solids(
         faces, edges = _surface(whole, at, body, number, members.group.owners)
         if look.cut:
             faces, edges = _cut(whole, at, body, number, faces, edges, look.cut[0], look.cut[1] + 1e-7 * mesh.size)
-        yield DrawnSolid(body.elements, faces, edges, points, values)
+        yield DrawnSolid(body.elements, faces, edges, points, values, float(np.linalg.norm(motion, axis=-1).max()))
 
 
 def _owned(whole: Cells, cells: Ints, number: int, elements: Ints) -> Cells:

@@ -1,12 +1,8 @@
-"""The integration points of a group of beams, by the section that each has, and their fibres replayed."""
-
-from dataclasses import dataclass
+"""A few fibres of many sections, replayed from the stored strains."""
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.elements.beam_shapes import integration_rule
-from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
 from plastica.core.results.store import Store
 from plastica.core.sections.fibre_sections import Batch, FibreSections
@@ -14,32 +10,6 @@ from plastica.core.sections.fibres import Fibres
 
 FIBRE_STRAINS = [0, 5, 4]
 """Among a section's six strains, those that its fibres feel, in their order."""
-
-
-@dataclass(frozen=True)
-class Stations:
-    """Arrays are (elements, points)."""
-
-    shares: Floats
-    """(points,): along an element."""
-    positions: Floats
-    """Along the member."""
-    sections: dict[str, Ints]
-    """The flat numbers of the points that have each section."""
-    bands: Floats
-    """The length that softening gathers in."""
-
-
-def stations_of(model: Model, mesh: Mesh, group: Group) -> Stations:
-    members = [model.all_members[name] for name in group.owners]
-    shares, weights = integration_rule(group.kind, members[0].point_count)
-    rigid = np.array([each.offsets or (0.0, 0.0) for each in members]) * (group.spans == [0, 1])
-    lengths = mesh.lengths(group)[:, None]
-    spans = group.spans + rigid * [1, -1] * np.diff(group.spans) / lengths
-    names = np.array([each.sections_at(at) for each, at in zip(members, group.spans.mean(axis=1), strict=True)])
-    bands = (lengths - rigid.sum(axis=1, keepdims=True)) * (weights if group.kind == "force" else np.ones_like(weights))
-    sections: dict[str, Ints] = {str(name): np.flatnonzero(names == name) for name in np.unique(names)}
-    return Stations(shares, spans[:, :1] + np.diff(spans) * shares, sections, bands)
 
 
 class ChosenFibres:
