@@ -27,6 +27,9 @@ if TYPE_CHECKING:
         StepCut,
     )
     from plastica.core.solver.preparation import check
+    from plastica.core.studies.running import study
+    from plastica.core.studies.table import StudyResults
+    from plastica.widgets.results.pictures import save_picture
 
 __all__ = [
     "CriticalPoint",
@@ -50,6 +53,7 @@ __all__ = [
     "StepConverged",
     "StepCut",
     "Stress",
+    "StudyResults",
     "analyse_section",
     "build",
     "check",
@@ -58,7 +62,9 @@ __all__ = [
     "load",
     "open_results",
     "save",
+    "save_picture",
     "solve",
+    "study",
 ]
 
 # In the order of the layers, so that a name costs no more imports than it needs.
@@ -75,13 +81,14 @@ _MODULES = (
     "results.results",
     "results.solving",
     "exchange.importing",
+    "studies.running",
 )
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use: the command line must set thread counts before NumPy loads."""
     if name in __all__:
-        for module in (*(f"core.{each}" for each in _MODULES), "app.exporting"):
+        for module in (*(f"core.{each}" for each in _MODULES), "app.exporting", "widgets.results.pictures"):
             if found := getattr(import_module(f"plastica.{module}"), name, None):
                 globals()[name] = found
                 return found

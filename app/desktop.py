@@ -7,13 +7,14 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QMessageLogContext, QObject, Qt, QTimer, QtMsgType, Signal, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from plastica.app.features.safety import Autosave
 from plastica.app.main_window import MainWindow
 from plastica.app.settings import apply_settings
-from plastica.core.base.errors import PlasticaError
+from plastica.app.terminal import BAD_INPUT, say
+from plastica.core.base.errors import PlasticaError, Problem
 from plastica.widgets.language import tr
 
 
@@ -76,11 +77,23 @@ def _look_after(window: MainWindow) -> None:
     window.runs.ended.connect(lambda: QTimer.singleShot(1500, window, gc.collect))
 
 
+def _leave_without_a_display(kind: QtMsgType, _: QMessageLogContext, said: str) -> None:
+    """Qt tries Wayland and then X11, and would abort if both fail."""
+    if kind == QtMsgType.QtFatalMsg:
+        fix = "`plastica doctor` says what is missing. `plastica run FILE` solves without the window."
+        say(str(Problem("the window cannot be opened on this display.", fix)))
+        sys.stderr.flush()
+        os._exit(BAD_INPUT)
+
+
 def run_desktop(file: Path | None) -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise PlasticaError(
             "there is no display to open the window on.", fix="Use `plastica run FILE` to solve without it."
         )
+    qInstallMessageHandler(_leave_without_a_display)
+    _ = QApplication.instance() or QApplication(["plastica"])
+    qInstallMessageHandler(None)
     open_window(file)
     code = QApplication.exec()
     sys.excepthook = sys.__excepthook__

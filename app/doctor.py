@@ -18,7 +18,9 @@ TIME_LIMIT = 90  # seconds
 
 # Each runs as a program of its own, since a bad driver or a missing library ends the process that meets it.
 _OPENGL = """
-import vtkmodules.vtkRenderingOpenGL2
+import sys
+from plastica.widgets.viewport.renderer import has_opengl
+has_opengl() or sys.exit("no driver offers OpenGL")
 from vtkmodules.vtkRenderingCore import vtkRenderer, vtkRenderWindow
 window, renderer = vtkRenderWindow(), vtkRenderer()
 window.SetOffScreenRendering(True)

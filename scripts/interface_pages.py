@@ -1,12 +1,13 @@
-"""Writes the manual's references of the Python interface and the command line. Run it with the Python in `.venv`."""
+"""Writes the manual's references of the Python interface and the command line, and pins what is new in them."""
 
 from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
-from public_surface import Entry, command_entries, python_entries
+from public_surface import Entry, command_entries, pinned_lines, python_entries
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
+PINNED = DOCS.parent / "tests" / "data" / "public-surface.txt"
 MADE = "Made by `scripts/interface_pages.py` from the code."
 
 
@@ -36,3 +37,5 @@ def pages() -> dict[Path, str]:
 if __name__ == "__main__":
     for path, text in pages().items():
         path.write_text(text, encoding="utf-8")
+    pinned = PINNED.read_text(encoding="utf-8").splitlines()  # only ever added to: a lost line must fail the test
+    PINNED.write_text("\n".join(dict.fromkeys([*pinned, *pinned_lines()])) + "\n", encoding="utf-8")

@@ -102,7 +102,8 @@ def missing(code: str, phrases: Iterator[str]) -> tuple[list[str], int]:
     words = [
         each for each in dict.fromkeys(phrases) if re.search(r"\b[A-Za-z&]{3,}\b", each) or each in ("at", "on", "to")
     ]
-    return [each for each in words if each not in catalogue(code)], len(words)
+    known = {each.replace("{_", "{") for each in catalogue(code)}
+    return [each for each in words if each.replace("{_", "{") not in known], len(words)
 
 
 if __name__ == "__main__":

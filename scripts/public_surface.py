@@ -73,6 +73,12 @@ def command_entries() -> Iterator[Entry]:
                 yield Entry(name, flag, f" {value}" if is_option and not each.is_flag else "", each.help or "")
 
 
+def pinned_lines() -> list[str]:
+    """One for each name, signature and flag."""
+    python = [f"{'.'.join(filter(None, each[:2]))}{each.signature}" for each in python_entries()]
+    return python + [f"plastica {each.owner} {each.name}{each.signature}".rstrip() for each in command_entries()]
+
+
 def _members(kind: type) -> Iterator[tuple[str, str, str, Any]]:
     listed = PARTLY_PUBLIC.get(kind.__name__)
     stated = _stated(kind)

@@ -27,7 +27,7 @@ def main() -> int:
         (ROOT, ["ruff", "format", "--check", "--quiet"]),
         (staging, ["mypy", "--config-file", settings, "-p", "plastica"]),
         (staging, ["lint-imports", settings, "--no-cache"]),
-        (ROOT, ["pytest", "-q", *sys.argv[1:]]),
+        (ROOT, ["pytest", "-q", "-n", "2", *sys.argv[1:]]),
     ]
     failed = []
     for folder, (program, *arguments) in checks:

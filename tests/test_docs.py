@@ -6,7 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import interface_pages
 import pytest
+import reference
+from public_surface import pinned_lines
 
 import plastica
 from plastica.core.model.reading import parse
@@ -20,8 +23,15 @@ def blocks(page, language):
 
 
 def test_the_reference_is_up_to_date():
-    script = runpy.run_path(str(ROOT / "scripts" / "reference.py"))
-    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run scripts/reference.py"
+    assert reference.PAGE.read_text(encoding="utf-8") == reference.page(), "run scripts/reference.py"
+    for path, text in interface_pages.pages().items():
+        assert path.read_text(encoding="utf-8") == text, "run scripts/interface_pages.py"
+
+
+def test_the_public_names_signatures_and_flags_are_those_that_were_promised():
+    pinned, offered = set(interface_pages.PINNED.read_text(encoding="utf-8").splitlines()), set(pinned_lines())
+    assert pinned - offered == set(), "programs may rely on these"
+    assert offered - pinned == set(), "to promise these, run scripts/interface_pages.py"
 
 
 @pytest.mark.parametrize(

@@ -25,7 +25,6 @@ def test_a_drawn_steel_portal_is_solved_within_25_actions(user):
     user.type("qy", "-5")
     user.press("run")
     user.wait_for_the_end()
-    print("actions", user.actions)
     assert user.actions <= 25
     left, right = (results_of(user).history("reaction.fy", at=foot)[-1] for foot in ("P1", "P4"))
     assert (left, right) == pytest.approx((15 - 10 * 4 / 6, 15 + 10 * 4 / 6))
@@ -36,7 +35,6 @@ def test_a_three_storey_space_frame_is_solved_within_15_actions(user):
     user.confirm("Space frame", storeys="3")
     user.press("run")
     user.wait_for_the_end()
-    print("actions", user.actions)
     assert user.actions <= 15
     feet = [name for name, (_, _, z) in user.model.points.items() if z == 0]
     total = [results_of(user).history(f"reaction.f{axis}", at=feet)[-1] for axis in "xyz"]
@@ -74,7 +72,6 @@ def test_rigobello_vogels_portal(user):
     user.press("setup")
     user.confirm("Push to collapse")
     user.wait_for_the_end()
-    print("actions", user.actions)
     assert user.plotted()[1].max() == pytest.approx(1.022, rel=0.01)  # Vogel (1985)
 
 
@@ -102,7 +99,6 @@ def test_silva_inclined_bar(user):
     user.choose("quantity", "uy")
     user.press("run")
     user.wait_for_the_end()
-    print("actions", user.actions)
     down, force = np.abs(user.plotted()[0]), user.plotted()[1]
     closed_form = [16970.57, 14142.20, -6200.79, 17677.91, 14142.58]
     assert np.interp([25, 50, 125, 200, 300], down, force) == pytest.approx(closed_form, abs=0.1)
@@ -130,7 +126,6 @@ def test_fonseca_concrete_cantilever(user):
     user.click_at((2, 0))
     user.press("collapse")
     user.wait_for_the_end()
-    print("actions", user.actions)
     assert "limit strain" in user.workspace.banner.text.text()
     assert user.plotted()[1][-1] == pytest.approx(14.03, rel=0.005)  # OpenSees on the same mesh
 
@@ -139,7 +134,7 @@ def test_oliveira_strip_footing_forms_prandtls_mechanism(user):
     user.start("New frame or truss")
     user.press("regions")
     user.click_at((0, 0), (5, 0), (5, 5), (0, 5), (0, 0))
-    user.fill_in(behaviour="plane-strain", size="0.6")
+    user.fill_in(behaviour="plane-strain", size="0.4")
     user.add("materials")
     user.fill_in(type="mohr-coulomb", E="10 GPa", nu="0.48", c="490", phi="20")
     user.press("points")
@@ -157,10 +152,15 @@ def test_oliveira_strip_footing_forms_prandtls_mechanism(user):
     user.press("setup")
     user.confirm("Linear")
     user.wait_for_the_end()
-    print("actions", user.actions)
-    user.window.grab().save("/tmp/w/window/footing.png")
     (force,) = user.model.monitors
     assert -results_of(user).monitors[force][-1] / 0.5 / 490 == pytest.approx(14.835, rel=0.01)  # Prandtl's N_c
+    # His wedge, fan and passive wedge reach 3.03 m from the axis, and 1.16 m down.
+    places, plastic = results_of(user).field("equivalent-plastic-strain")
+    x, depth = places[:, 0], 5 - places[:, 1]
+    in_the_fan = plastic[np.hypot(x - 0.8, depth - 0.6) < 0.25]
+    assert in_the_fan.min() > 0
+    assert plastic[(x > 3.5) | (depth > 1.6)].max() < 0.1 * in_the_fan.mean()
+    assert np.ptp(user.colour_at(0.8, 4.4) - user.colour_at(4.3, 1.2)) > 0.1
 
 
 def test_faglioni_beam_from_the_template_cracks_and_yields(user):
@@ -168,7 +168,9 @@ def test_faglioni_beam_from_the_template_cracks_and_yields(user):
     user.confirm("Reinforced concrete beam", fc="26", cover="20", stirrup="0", size="100")
     user.press("run")
     user.wait_for_the_end()
-    print("actions", user.actions)
-    user.window.grab().save("/tmp/w/window/beam.png")
     assert user.plotted()[1].max() == pytest.approx(37.6, rel=0.1)  # the section's capacity, by hand
-    assert "First cracking" in user.workspace.log.toPlainText()
+    marks = user.workspace.path_plot.marks
+    user.qtbot.waitUntil(lambda: all(len(marks[kind].data) for kind in ("cracking", "yielding", "peak")))
+    cracking, yielding = (marks[kind].data["y"][0] for kind in ("cracking", "yielding"))
+    assert 0 < cracking < 0.5 * yielding
+    assert results_of(user).field("crack-width")[1].max() > 0.1  # mm

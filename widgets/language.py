@@ -7,7 +7,9 @@ from importlib.resources import files
 
 LANGUAGES = {"en": "English", "pt-BR": "Português do Brasil (tradução por modelo de IA)"}
 
-_PLACEHOLDER = re.compile(r"\{(\w+)[^{}]*\}")
+_PLACEHOLDER = re.compile(r"\{(\w+)([^{}]*)\}")
+_ABOUT_AN_ENTRY = re.compile(r'(\w+ (?:"[^"]*"|\d+)|analysis|units|mesh|the model)((?:, [^:]+)?:)? (.+)\.')
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _language = "en"
 
 
@@ -34,13 +36,16 @@ def later(english: str) -> str:
 
 def tr_message(message: str) -> str:
     """A finished sentence from the core, matched against the catalogues' entries and their placeholders."""
-    if message in catalogue(_language):
+    if message in catalogue(_language) or _language == "en":
         return tr(message)
+    if (about := _ABOUT_AN_ENTRY.fullmatch(message)) and (rest := tr_message(about[3])) != about[3]:
+        return f"{tr_message(about[1])}{about[2] or ''} {rest}."
     for pattern, translation in _patterns(_language):
         if match := pattern.fullmatch(message):
             values = {name: tr_message(part) for name, part in match.groupdict().items() if name.startswith("_")}
             return translation.format(**match.groupdict() | values)
-    return message
+    sentences = _SENTENCE_END.split(message)
+    return " ".join(map(tr_message, sentences)) if len(sentences) > 1 else message
 
 
 @cache
@@ -52,13 +57,14 @@ def catalogue(code: str) -> dict[str, str]:
 
 @cache
 def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
-    """Longest first. What a placeholder such as `{_what}` stands for is translated in its turn."""
+    """Longest first. What `{_what}` stands for is translated in its turn, and `{count:d}` takes only digits."""
     patterns = []
     for english, translation in sorted(catalogue(code).items(), key=lambda pair: -len(pair[0])):
         pieces = _PLACEHOLDER.split(english)
-        words, names = pieces[::2], pieces[1::2]
+        words, names, kinds = pieces[::3], pieces[1::3], pieces[2::3]
         if names and len(set(names)) == len(names) and sum(map(str.isalpha, "".join(words))) > 2:
-            groups = [f"(?P<{name}>.+?)" for name in names] + [""]
+            matches = ["[0-9]+" if kind == ":d" else ".+?" for kind in kinds]
+            groups = [f"(?P<{name}>{match})" for name, match in zip(names, matches, strict=True)] + [""]
             pattern = "".join(re.escape(word) + group for word, group in zip(words, groups, strict=True))
             patterns.append((re.compile(pattern), _PLACEHOLDER.sub(r"{\1}", translation)))
     return patterns

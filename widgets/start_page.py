@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from plastica.core.verification.examples import RESOURCES, examples
-from plastica.widgets.language import later, tr
+from plastica.widgets.language import language, later, tr
 from plastica.widgets.theme import ACCENT, HOVER, LINE, MUTED, PAPER, having, icon, plain_label, tooltip
 
 BLANK_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -33,6 +33,7 @@ BLANK_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     later("New grillage"): ("grid", {"space": "grillage", "units": {"force": "kN", "length": "m"}}),
 }
 _IS_LESSON = Qt.ItemDataRole.UserRole + 1
+_ABOUT = Qt.ItemDataRole.UserRole + 2
 THUMBNAIL = QSize(204, 128)
 
 
@@ -103,6 +104,7 @@ class StartPage(QWidget):
             item = QListWidgetItem(tr(example.title), self.examples)
             item.setData(Qt.ItemDataRole.UserRole, example.id)
             item.setData(_IS_LESSON, example.id in lessons)
+            item.setData(_ABOUT, " ".join([example.lesson, *example.teaching(language()).values()]))
             item.setToolTip(tooltip(example.lesson))
         self.examples.setItemDelegate(_ExampleDelegate(self))
         for items, signal in ((self.recent, self.file_chosen), (self.examples, self.example_chosen)):
@@ -117,7 +119,7 @@ class StartPage(QWidget):
 
     def _filter(self, text: str) -> None:
         for item in map(self.examples.item, range(self.examples.count())):
-            about = f"{item.text()} {item.data(Qt.ItemDataRole.UserRole)} {item.toolTip()}".lower()
+            about = f"{item.text()} {item.data(Qt.ItemDataRole.UserRole)} {item.data(_ABOUT)}".lower()
             item.setHidden(not all(word in about for word in text.lower().split()))
 
     def show_recent(self, paths: Sequence[str]) -> None:

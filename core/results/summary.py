@@ -29,8 +29,10 @@ def limit_lines(results: Results) -> list[str]:
 
 
 def quality_line(results: Results) -> str:
+    steps, iterations = results.stage.size, results.iterations.sum()
     return (
-        f"{results.stage.size} steps, {results.iterations.sum()} iterations, {results.cuts.sum()} cut; "
+        f"{steps} step{'s' * (steps != 1)}, {iterations} iteration{'s' * int(iterations != 1)}, "
+        f"{results.cuts.sum()} cut; "
         f"equilibrium error at most {results.equilibrium_error.max(initial=0):.1e}."
     )
 

@@ -13,7 +13,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
-from plastica.core.base.errors import Address, ResultsError, suggestion
+from plastica.core.base.errors import Address, PlasticaError, ResultsError, suggestion
 from plastica.core.model.model import Model
 from plastica.core.model.reading import load
 from plastica.core.results.results import Results, open_results
@@ -24,6 +24,7 @@ from plastica.widgets.run_record import RunRecord
 from plastica.widgets.theme import apply_theme
 from plastica.widgets.viewport import scenes
 from plastica.widgets.viewport.look import Look, offered_fields, usual_look
+from plastica.widgets.viewport.renderer import has_opengl
 from plastica.widgets.viewport.scene import Scene
 from plastica.widgets.viewport.viewport import Viewport
 
@@ -63,6 +64,8 @@ class Studio:
     """A viewport that is never on the screen. Close it when done."""
 
     def __init__(self, model: Model, size: tuple[int, int] = SIZE) -> None:
+        if not has_opengl():
+            raise PlasticaError("there is no OpenGL to draw a picture with.", fix="`plastica doctor` says what to do.")
         _application()
         self.viewport = Viewport(Onlooker(model))
         _unseen(self.viewport, size)

@@ -1,5 +1,8 @@
 """Draws a figure with VTK, off the screen, into an image. So it needs no native window, and Qt can paint on top."""
 
+import ctypes.util
+from functools import cache
+
 import numpy as np
 import vtkmodules.vtkRenderingOpenGL2  # noqa: F401 - registers the OpenGL classes
 from PySide6.QtGui import QColor, QImage
@@ -9,6 +12,7 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkRenderer, vtkRenderWindow
 
 from plastica.core.base.arrays import Floats
+from plastica.widgets.language import later
 from plastica.widgets.theme import INK, TINT, themed
 from plastica.widgets.viewport import glyphs
 from plastica.widgets.viewport.camera import Camera
@@ -19,6 +23,15 @@ CROWDED = 200
 """Above this many members, thinner lines keep them apart."""
 GHOST, EDGE, STEEL = themed("#b4bcc7", "#566170"), themed("#4a5564", "#2a313b"), themed("#b7c4d4", "#8494a8")
 GLASS_OPACITY = 0.16
+NO_OPENGL = later("There is no OpenGL to draw this with. Plots and tables work; `plastica doctor` says what to do.")
+
+
+@cache
+def has_opengl() -> bool:
+    """VTK's last resort is OSMesa. It takes that even where the library is missing, and then crashes as it draws."""
+    vtkObject.GlobalWarningDisplayOff()  # it reports each kind of OpenGL context that it tries in vain
+    is_last_resort = vtkRenderWindow().IsA("vtkOSOpenGLRenderWindow")
+    return not is_last_resort or any(map(ctypes.util.find_library, ("OSMesa", "osmesa")))
 
 
 class _Layer:
@@ -70,8 +83,9 @@ class _Layer:
 
 
 class Renderer:
+    """Ask `has_opengl` first."""
+
     def __init__(self) -> None:
-        vtkObject.GlobalWarningDisplayOff()  # it reports each kind of OpenGL context that it tries in vain
         self.window, self.scene = vtkRenderWindow(), vtkRenderer()
         self.window.SetOffScreenRendering(True)
         self.window.SetMultiSamples(0)

@@ -26,7 +26,7 @@ from plastica.widgets.viewport.model_surfaces import MeshPicture, surfaces_of
 from plastica.widgets.viewport.overlay import Overlay
 from plastica.widgets.viewport.picking import Picker
 from plastica.widgets.viewport.position_entry import PositionEntry
-from plastica.widgets.viewport.renderer import Renderer
+from plastica.widgets.viewport.renderer import NO_OPENGL, Renderer, has_opengl
 from plastica.widgets.viewport.scene import Scene as Scene
 from plastica.widgets.viewport.sketch import Sketch
 from plastica.widgets.viewport.snapping import typed_position
@@ -176,9 +176,10 @@ class Viewport(QWidget):
 
     def prepare_to_move(self) -> None:
         """Do now what makes the first of a run's pictures slow, while no solver competes for the processor."""
-        self._renderer = self._renderer or Renderer()
-        self._renderer.warm_up(self.camera, self.devicePixelRatioF())
-        self._figure = None
+        if has_opengl():
+            self._renderer = self._renderer or Renderer()
+            self._renderer.warm_up(self.camera, self.devicePixelRatioF())
+            self._figure = None
 
     def close_renderer(self) -> None:
         self._settle.stop()
@@ -219,7 +220,7 @@ class Viewport(QWidget):
         if self._figure is None:
             self._figure = self.scene.figure if self.scene else surfaces_of(self.sketch, self.mesh_picture)
             self._has_surfaces = self._figure is not None
-            if self._figure is None:
+            if self._figure is None or not has_opengl():
                 return None
             self._renderer = self._renderer or Renderer()
             self._renderer.show(self._figure, len(self.sketch.member_names))
@@ -258,6 +259,8 @@ class Viewport(QWidget):
                     self.tool.paint(painter, self.picker, pointer, self._pressed_at if is_dragging else None)
                 if self.notice:
                     furniture.notice(painter, self.camera, self.notice)
+            if self._figure is not None and not has_opengl():
+                furniture.notice(painter, self.camera, tr(NO_OPENGL))
             furniture.axes(painter, self.camera, self.sketch.model.translations)
 
     def _pointer_or_last_point(self) -> Floats | None:
