@@ -50,7 +50,8 @@ def main(folder: Path) -> None:
 
     def typed(name: str, text: str) -> float:
         line = form.findChild(QLineEdit, name)
-        line.setText(text)
+        line.selectAll()
+        QTest.keyClicks(line, text)
         return seconds(lambda: QTest.keyClick(line, Qt.Key.Key_Return))
 
     opening = seconds(lambda: window.files.open(folder / "tower.toml"))

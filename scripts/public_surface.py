@@ -29,6 +29,10 @@ PARTLY_PUBLIC = {
     ],
     "Points": ["strain", "stress", "tangent", "committed", "trial"],
     "PlasticaError": ["problems"],
+    "StudyResults": [
+        *("rows", "inputs", "outputs", "is_finished", "column", "unit_of"),
+        *("statistics", "sensitivities", "extrapolation", "to_csv"),
+    ],
 }
 """Of any other class, all is public but what starts with an underscore, static methods, and an event's bulky fields."""
 

@@ -87,7 +87,7 @@ def test_buckling_finds_a_mode_or_says_why_not(specimen):
 @every_specimen
 def test_self_weight_a_settlement_and_a_spring(specimen):
     tables, stiffness = specimen.tables(), specimen.EA / L
-    weight = held(solved(tables, loads=[{"self_weight": 1}]), specimen)
+    weight = held(solved(tables, loads=[{"self_weight": 1, "direction": specimen.place(y=-1)}]), specimen)
     assert weight == pytest.approx(-UNIT_WEIGHT * specimen.area * L, rel=1e-6)
     assert held(solved(tables, loads=[{"at": "B", "uy": 1e-4}]), specimen) == pytest.approx(stiffness * 1e-4, rel=1e-4)
     sprung = solved(tables, supports=[*tables["supports"], {"at": "B", "springs": {"uy": stiffness}}])
@@ -111,7 +111,7 @@ def test_loads_along_a_member_or_on_a_face(specimen):
         "point": ({"on": "bar", "distance": 0.5, "fy": 7}, 7),
     }
     for load, total in on_members.values():
-        if is_body:
+        if specimen.family != "beam":
             assert "load 1" in refusal(tables, loads=[load])
         else:
             assert held(solved(tables, loads=[load]), specimen) == pytest.approx(total)
@@ -162,9 +162,8 @@ def test_each_export_is_written_or_refused_by_name(yielded, ending, tmp_path):
     try:
         plastica.export(results, path)
     except plastica.PlasticaError as error:
-        for_this_peer = specimen.family == "body" if ending == ".inp" else specimen.family != "body"
         assert ending in (".inp", ".py")
-        assert not for_this_peer or specimen.reinforced or specimen.element in ("positional", "quad9", "timoshenko", "tri6")
+        assert specimen.element not in {".inp": ["quad8"], ".py": ["truss", "euler", "force"]}[ending]
         assert (bool(error.problems[0].fix), path.exists()) == (True, False)
     else:
         assert path.stat().st_size > 200

@@ -7,7 +7,6 @@ import plastica
 from plastica.widgets.language import catalogue, set_language, tr_message
 
 
-
 @pytest.fixture
 def portuguese():
     set_language("pt-BR")
@@ -35,7 +34,7 @@ def test_a_problem_is_translated_in_its_parts_and_keeps_the_users_names(portugue
     assert 'a barra "load" não tem seção.' in messages
     with pytest.raises(plastica.ModelError) as refusal:
         plastica.build(materials={"steel": {"type": "elastic", "E": -1}})
-    assert tr_message(refusal.value.problems[0].message) == 'o material "steel", E: deve ser maior que 0, mas é -1.'
+    assert tr_message(refusal.value.problems[0].message) == 'o material "steel", E: deve ser maior que 0, mas é -1.0.'
 
 
 def test_a_language_is_chosen_from_the_menu_and_the_model_stays(user):

@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from models import beam, errors_of, shipped, solved
+from models import beam, errors_of, plate, shipped, solved
 from scipy import sparse
 
 from plastica.core.base.threads import in_parallel
@@ -11,10 +11,10 @@ from plastica.core.elements import beam_sections
 from plastica.core.elements.block import Block
 from plastica.core.elements.frame import FrameBlock
 from plastica.core.sections import fibre_sections
-from plastica.core.solver import linear, pattern
-from plastica.core.solver.linear import make_solver
+from plastica.core.solver import factorisation, linear, pattern
+from plastica.core.solver.linear import make_solver, pardiso
 from plastica.core.solver.linear.condensed import Condensed
-from plastica.core.solver.linear.pardiso import find_mkl
+from plastica.core.solver.linear.pardiso import Pardiso, find_mkl
 
 DIRECT = ["auto", "superlu", *(["pardiso"] if find_mkl() else [])]
 
@@ -101,3 +101,19 @@ def test_a_frame_takes_one_path_with_and_without_the_fast_loops(monkeypatch):
     fast = path("1", 2000)
     assert path("2", 2000) == pytest.approx(fast, rel=1e-12)
     assert path("1", 10**9) == pytest.approx(fast, rel=1e-6)
+
+
+@pytest.mark.skipif(not find_mkl(), reason="only PARDISO has factors in single precision")
+@pytest.mark.parametrize("hardening", [1e7, 1e-3])
+def test_rough_factors_reach_the_exact_path(monkeypatch, hardening):
+    tables = plate({"type": "von-mises", "E": 200e6, "fy": 250e3, "hardening": {"H": hardening}}, size=0.2)
+    tables["supports"][0]["fix"] = ["ux", "uy"]
+    tables |= {"analysis": {"solver": "pardiso"}, "loads": [{"on": ["B", "C"], "ux": 0.02}], "stages": [{"steps": 8}]}
+    exact, tried, rough = solved(tables), [], Pardiso.factor_roughly
+    monkeypatch.setattr(factorisation, "MANY_UNKNOWNS", 0)
+    monkeypatch.setattr(pardiso, "FLOPS_FOR_A_READ", 1)
+    monkeypatch.setattr(pardiso, "MOST_KEPT_TWICE", 0)
+    monkeypatch.setattr(Pardiso, "factor_roughly", lambda *given: tried.append(rough(*given)) or tried[-1])
+    reaction = {"quantity": "reaction.fx", "on": {"x": 0}}
+    assert solved(tables).history(**reaction) == pytest.approx(exact.history(**reaction), rel=1e-6)
+    assert any(tried)

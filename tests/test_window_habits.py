@@ -66,7 +66,7 @@ def test_mirror_array_divide_and_a_drag_are_each_one_step_of_undo(user):
     assert lines_of(user.model) == [[(1, 0), (2, 2)], [(4, 2), (5, 0)]]
     user.press("select_all")
     user.press("array")
-    user.confirm(**{"step.0": "0", "step.1": "3", "copies": "1"})
+    user.confirm(step="0; 3", copies="1")
     assert lines_of(user.model)[1] == [(1, 3), (2, 5)]
     user.press("select_all")
     user.press("divide")
@@ -103,7 +103,8 @@ def test_a_table_copies_to_a_spreadsheet_and_takes_its_rows_back(user):
     before = user.model
     cell(user, 0, 1)
     paste(user, "1\n3 kN\n")
-    assert (user.model, "Row 2" in tables.message.text()) == (before, True)
+    assert user.model == before
+    assert tables.message.text().startswith("Not applied: Row 2")
 
 
 def test_decimal_commas_are_read_and_never_reach_the_file(user, tmp_path):

@@ -149,7 +149,7 @@ class Rows:
         fitting = [
             index for index, each in enumerate(self.columns) if each.keys and where[2:][: len(each.keys)] == each.keys
         ]
-        return (self.addresses.index(where[:2]), fitting[0]) if fitting else None
+        return self.addresses.index(where[:2]), next(iter(fitting), 0)
 
 
 def _without_empty_tables(entry: Any) -> Any:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.threads import in_parallel
 from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.elements.block import ElementBlock, Loads
+from plastica.core.elements.continuum_kernels import find_elastic, integrate
 from plastica.core.elements.continuum_operators import Operators, volumes
 from plastica.core.elements.large_strain import LargeStrain
 from plastica.core.materials.material import ACCUMULATED, Points
@@ -17,8 +17,6 @@ from plastica.core.meshing.cells import jacobians
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
 
-CHUNK = 50_000
-"""Entries of B that are multiplied at a time, so that they stay in the processor's cache."""
 WEAKENING_STEP = 1e-7
 
 
@@ -40,7 +38,8 @@ class ContinuumBlock(ElementBlock):
         self.batches = [(self.material, self.points)]
         self._thinning = np.zeros(self.weight.size)
         self._large = LargeStrain(self.material, self.weight.shape, operators.components) if self.is_large else None
-        self._hourglass = None
+        self._elastic_moduli: Floats | None = None
+        self._is_elastic, self._hourglass = np.zeros(len(self.weight), bool), None
         if operators.hourglass is not None:
             self._hourglass = operators.on_each_axis(self.material.shear_modulus * operators.hourglass)
         if self.material.cracks:
@@ -85,17 +84,25 @@ class ContinuumBlock(ElementBlock):
             points.strain[:] = self._strains(moved)
         self._respond(points)
         self.forces[:] = self._forces(points.stress)
-        _congruence(self.B, self._by_element(points.tangent), self.weight, self.stiffness)
+        moduli = self._by_element(points.tangent)
+        changed = np.arange(len(moduli)) if large else self._changed(moduli)
+        integrate(self.B, moduli, self.weight, self.stiffness, changed)
         if large:
-            stress, turning = (
-                operators.with_smooth_volume(self._by_element(points.stress).copy()),
-                self.stiffness.copy(),
-            )
-            _congruence(green, large.curvature(stress), self.weight, turning)
+            stress = operators.with_smooth_volume(self._by_element(points.stress).copy())
+            turning = np.empty_like(self.stiffness)
+            integrate(green, large.curvature(stress), self.weight, turning)
             self.stiffness += turning + operators.stress_stiffness(large.second_piola(stress))
         if self._hourglass is not None:
             self.forces += (self._hourglass @ moved[..., None])[..., 0]
-            self.stiffness += self._hourglass
+            self.stiffness[changed] += self._hourglass[changed]
+
+    def _changed(self, moduli: Floats) -> Ints:
+        """The elements whose matrices must be made anew: all but those that were elastic, and still are."""
+        if self._elastic_moduli is None:
+            self._elastic_moduli = moduli[0, 0].copy()
+        was_elastic = self._is_elastic.copy()
+        find_elastic(moduli, self._elastic_moduli, self._is_elastic)
+        return np.flatnonzero(~(was_elastic & self._is_elastic))
 
     def _forces(self, stress: Floats) -> Floats:
         weighted = (self._by_element(stress) * self.weight[..., None]).reshape(len(self.B), 1, -1)
@@ -159,17 +166,3 @@ class ContinuumBlock(ElementBlock):
         if self._hourglass is None:
             return rows
         return np.hstack([rows, self._hourglass / np.abs(self._hourglass).max(axis=(1, 2), keepdims=True) / length])
-
-
-def _congruence(B: Floats, moduli: Floats, weight: Floats, matrices: Floats) -> None:
-    """matrices = the sum over the points of w Bt D B."""
-    size, step = B.shape[3], max(1, CHUNK // B[0].size)
-
-    def work(first: int, last: int) -> None:
-        for start in range(first, last, step):
-            some = slice(start, min(start + step, last))
-            stressed = (moduli[some] * weight[some, :, None, None]) @ B[some]
-            count = len(stressed)
-            np.matmul(B[some].reshape(count, -1, size).mT, stressed.reshape(count, -1, size), out=matrices[some])
-
-    in_parallel(len(B), work, least=step)

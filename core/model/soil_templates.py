@@ -79,6 +79,6 @@ class Slope(_Soil):
             },
             "supports": [*_walls(front, back), {"on": {"y": -top}, "fix": ["ux", "uy"]}],
             "loads": [{"self_weight": 1}],
-            "stages": [{"control": "strength-reduction"}],
+            "stages": [{"steps": 2}, {"control": "strength-reduction"}],
             "monitors": {"settlement": {"at": "crest", "quantity": "uy"}},
         }

@@ -32,7 +32,7 @@ class Factorisation:
         self.system, pattern = system, system.pattern
         self.solver = None
         self._factored: Floats | None = None
-        self._is_stale = False
+        self._is_stale, self._is_rough, self._may_be_rough = False, False, True
         rows = np.repeat(np.arange(system.unknowns, dtype=np.int32), np.diff(pattern.reduced_indptr))
         diagonal = Selection(pattern, np.flatnonzero(rows == pattern.reduced_indices)).of(system.unloaded.matrix)
         # The floor keeps a stiffness that is only round-off from being scaled up into a real one.
@@ -91,10 +91,17 @@ class Factorisation:
         While the iteration is not `settled` the matrix changes fast, and new factors would serve for longest.
         """
         is_worth_trying = is_settled or (self.budget >= 2 * WORTH_REUSING and not self._is_stale)
-        if self.reuses and is_worth_trying and self._factored is not None and not self._holds(matrix):
+        if self.solver and self.reuses and not self._holds(matrix):
             with self.system.timing("linear"):
-                if (found := self._iterate(matrix, forces, within, by_work)) is not None:
+                has_factors = self._factored is not None or self._is_rough
+                if is_worth_trying and has_factors and (found := self._iterate(matrix, forces, within, by_work)):
                     return found
+                if self._may_be_rough:
+                    self._factored, self._is_stale = None, False
+                    self._is_rough = self.solver.factor_roughly(self._entries.of(matrix))
+                    if self._is_rough and (found := self._iterate(matrix, forces, within, by_work)):
+                        return found
+                    self._may_be_rough = False  # it is too ill-conditioned, and will hardly get better
         return self.solve(matrix, *forces)
 
     def _iterate(self, matrix: Floats, forces: Sequence[Floats], within: float, by_work: bool) -> list[Floats] | None:
@@ -139,7 +146,7 @@ class Factorisation:
 
     def _factor(self, matrix: Floats) -> None:
         if self.solver and not self._holds(matrix):
-            self._factored, self._is_stale = None, False
+            self._factored, self._is_stale, self._is_rough = None, False, False
             self.solver.factor(self._entries.of(matrix))
             self._factored = matrix
 

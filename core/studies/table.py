@@ -79,6 +79,8 @@ class Sensitivity:
 class StudyResults:
     """The variants that have an answer, in their order. Values are in the model's units."""
 
+    rows: tuple[Row, ...]
+
     def __init__(self, plan: Plan, rows: Iterable[Row]) -> None:
         self._plan = plan
         self.rows = tuple(sorted(rows, key=lambda row: row.number))

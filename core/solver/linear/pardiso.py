@@ -3,7 +3,7 @@
 import ctypes
 import os
 import weakref
-from functools import cache
+from functools import cache, partial
 from importlib import metadata
 from typing import Any
 
@@ -12,8 +12,8 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.solver.linear.interface import LinearSolver, SingularError
 
-SYMMETRIC_INDEFINITE, STRUCTURALLY_SYMMETRIC = -2, 1
-ANALYSE, FACTOR, SOLVE, RELEASE = 11, 22, 33, -1
+DEFINITE, SYMMETRIC_INDEFINITE, STRUCTURALLY_SYMMETRIC = 2, -2, 1
+ANALYSE, FACTOR, SOLVE, RELEASE_FACTORS, RELEASE = 11, 22, 33, 0, -1
 OUT_OF_MEMORY = (-2, -8, -9)
 
 # Places in `iparm`, counted from zero.
@@ -26,7 +26,10 @@ SETTINGS = {
     20: 1,  # Bunch-Kaufman pivoting
     34: 1,  # indices count from zero
 }
-KILOBYTES, ENTRIES, MEGAFLOPS, NEGATIVE_EIGENVALUES = 16, 17, 18, 22
+ORDER, KILOBYTES, ENTRIES, MEGAFLOPS, NEGATIVE_EIGENVALUES, SINGLE = 4, 16, 17, 18, 22, 27
+TAKE_ORDER, TELL_ORDER = 1, 2
+MOST_KEPT_TWICE = 1e9
+"""Bytes. Of larger factors, only those in one precision are kept at a time."""
 FLOPS_FOR_A_READ = 33
 """A solution reads each entry of the factors twice, in the time of this many of the factorisation's operations."""
 
@@ -54,52 +57,102 @@ class Pardiso(LinearSolver):
                 indptr.astype(np.int32),
                 indices.astype(np.int32),
             )
-        self.handle = _Handle(pointers, columns, SYMMETRIC_INDEFINITE if symmetric else STRUCTURALLY_SYMMETRIC)
-        weakref.finalize(self, self.handle.call, RELEASE)
-        self.handle.call(ANALYSE)
-        kilobytes, entries, megaflops = self.handle.settings[[KILOBYTES, ENTRIES, MEGAFLOPS]].astype(np.uint32).tolist()
-        self.handle.settings[[ENTRIES, MEGAFLOPS]] = 0
+        self.exact = self.latest = _Handle(pointers, columns, DEFINITE if symmetric else STRUCTURALLY_SYMMETRIC)
+        self.rough: _Handle | None = None
+        kilobytes, entries, megaflops = self.exact.estimates
         self.bytes_to_factor = max(1024 * kilobytes, 8 * entries)
         self.solves_for_a_factor = min(40, round(1e6 * megaflops / (FLOPS_FOR_A_READ * max(entries, 1))))
 
     def factor(self, values: Floats) -> None:
-        self.handle.values = values
-        self.handle.call(FACTOR)
+        """Cholesky's method is the faster, until the first matrix that is not definite."""
+        try:
+            self._factor(self.exact, values)
+        except SingularError:
+            if self.exact.kind != DEFINITE:
+                raise
+            self.exact = self.exact.variant(SYMMETRIC_INDEFINITE)
+            self._factor(self.exact, values)
+
+    def factor_roughly(self, values: Floats) -> bool:
+        if self.exact.kind != DEFINITE:
+            return False
+        self.rough = self.rough or self.exact.variant(DEFINITE, np.float32)
+        try:
+            self._factor(self.rough, values)
+        except SingularError:
+            return False
+        return True
+
+    def _factor(self, handle: "_Handle", values: Floats) -> None:
+        if handle is not self.latest and self.bytes_to_factor > MOST_KEPT_TWICE:
+            self.latest.call(RELEASE_FACTORS)
+        self.latest, handle.values = handle, values.astype(handle.values.dtype, copy=False)
+        handle.call(FACTOR)
 
     def solve(self, right: Floats) -> Floats:
-        return self.handle.call(SOLVE, np.ascontiguousarray(right))
+        if self.latest is self.exact:
+            return self.exact.call(SOLVE, np.ascontiguousarray(right))
+        size = np.abs(right).max() or 1.0  # single precision has a short range
+        return size * self.latest.call(SOLVE, (right / size).astype(np.float32, order="C")).astype(float)
 
     def negative_pivots(self) -> int:
-        return int(self.handle.settings[NEGATIVE_EIGENVALUES])
+        return 0 if self.exact.kind == DEFINITE else int(self.exact.settings[NEGATIVE_EIGENVALUES])
 
 
 class _Handle:
-    """PARDISO's private memory, with the arrays that it points into."""
+    """PARDISO's private memory for one analysed pattern, with the arrays that it points into."""
 
-    def __init__(self, pointers: Ints, columns: Ints, kind: int) -> None:
-        self.kind = kind
+    def __init__(
+        self, pointers: Ints, columns: Ints, kind: int, precision: Any = float, order: Ints | None = None
+    ) -> None:
         os.environ.setdefault("KMP_BLOCKTIME", "1")  # or its idle threads spin through the whole assembly
-        self.function = ctypes.CDLL(find_mkl()).pardiso
-        self.function.restype = None
-        self.pointers, self.columns = pointers, columns
-        self.values: Floats = np.ones(columns.size)
-        self.memory, self.settings = np.zeros(64, dtype=np.int64), np.zeros(64, dtype=np.int32)
+        self.kind, self.pointers, self.columns = kind, pointers, columns
+        self.values: Floats = np.ones(columns.size, precision)
+        self.order = np.zeros(pointers.size - 1, np.int32) if order is None else order.copy()
+        self.settings = np.zeros(64, dtype=np.int32)
         self.settings[list(SETTINGS)] = list(SETTINGS.values())
+        self.settings[ORDER], self.settings[SINGLE] = (
+            TELL_ORDER if order is None else TAKE_ORDER,
+            precision is not float,
+        )
+        memory = np.zeros(64, dtype=np.int64)
+        self._call = partial(_call, memory, kind, pointers, columns, self.order, self.settings)
+        weakref.finalize(self, self._call, RELEASE, np.zeros(1), np.zeros((1, 1)))
+        self.call(ANALYSE)
+        self.estimates = self.settings[[KILOBYTES, ENTRIES, MEGAFLOPS]].astype(np.uint32).tolist()
+        self.settings[[ENTRIES, MEGAFLOPS]] = 0
+
+    def variant(self, kind: int, precision: Any = float) -> "_Handle":
+        """With the same order of elimination, which is the dear part of the analysis."""
+        return _Handle(self.pointers, self.columns, kind, precision, self.order)
 
     def call(self, phase: int, right: Floats | None = None) -> Floats:
-        right = np.zeros((1, 1)) if right is None else right
-        solution, error = np.empty_like(right), ctypes.c_int32(0)
+        return self._call(phase, self.values, np.zeros((1, 1)) if right is None else right)
 
-        def number(value: int) -> Any:
-            return ctypes.byref(ctypes.c_int32(value))
 
-        self.function(
-            self.memory.ctypes, number(1), number(1), number(self.kind), number(phase),
-            number(self.pointers.size - 1), self.values.ctypes, self.pointers.ctypes, self.columns.ctypes, number(0),
-            number(len(right)), self.settings.ctypes, number(0), right.ctypes, solution.ctypes, ctypes.byref(error),
-        )  # fmt: skip
-        if error.value in OUT_OF_MEMORY:
-            raise MemoryError
-        if error.value:
-            raise SingularError
-        return solution
+@cache
+def _pardiso() -> Any:
+    function = ctypes.CDLL(find_mkl()).pardiso
+    function.restype = None
+    return function
+
+
+def _call(
+    memory: Ints, kind: int, pointers: Ints, columns: Ints, order: Ints, settings: Ints,
+    phase: int, values: Floats, right: Floats,
+) -> Floats:  # fmt: skip
+    solution, error = np.empty_like(right), ctypes.c_int32(0)
+
+    def number(value: int) -> Any:
+        return ctypes.byref(ctypes.c_int32(value))
+
+    _pardiso()(
+        memory.ctypes, number(1), number(1), number(kind), number(phase), number(pointers.size - 1),
+        values.ctypes, pointers.ctypes, columns.ctypes, order.ctypes,
+        number(len(right)), settings.ctypes, number(0), right.ctypes, solution.ctypes, ctypes.byref(error),
+    )  # fmt: skip
+    if error.value in OUT_OF_MEMORY:
+        raise MemoryError
+    if error.value:
+        raise SingularError
+    return solution
