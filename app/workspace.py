@@ -16,6 +16,7 @@ from plastica.widgets.model_tree import ModelTree
 from plastica.widgets.plots import ConvergencePlot, PathPlot
 from plastica.widgets.problems_list import ProblemsList
 from plastica.widgets.replay_bar import ReplayBar
+from plastica.widgets.text_pane import TextPane
 from plastica.widgets.theme import having
 from plastica.widgets.tool_options import ToolOptionsBar
 from plastica.widgets.viewport.viewport import Viewport
@@ -70,6 +71,7 @@ class Workspace(QSplitter):
         for signal in (document.changed, document.selection_changed, document.units_changed):
             signal.connect(self.inspector.refresh)
         document.selection_changed.connect(self.viewport.update)
+        document.selection_changed.connect(self._show_form)
         document.units_changed.connect(self.viewport.set_looks)
         self.problems.chosen.connect(lambda problem: document.select([*problem.culprits] or [problem.where]))
 
@@ -90,6 +92,11 @@ class Workspace(QSplitter):
     def hide_panel(self, panel: QWidget) -> None:
         tabs = self.areas[self._panels[panel][1]]
         tabs.removeTab(tabs.indexOf(panel))
+
+    def _show_form(self) -> None:
+        """What was just selected is there to be edited, in its form unless its text is showing."""
+        if self.document.selection and not isinstance(self.areas["right"].currentWidget(), TextPane):
+            self.areas["right"].setCurrentWidget(self.inspector)
 
     def show_run(self, has_run: bool) -> None:
         """Until there is a run, the plots and the replay bar give their room to the drawing and the tables."""

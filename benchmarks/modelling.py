@@ -35,7 +35,7 @@ def main(folder: Path) -> None:
     window.resize(1366, 768)
     window.activateWindow()
     QTest.qWait(100)
-    document, viewport, form = window.document, window.workspace.viewport, window.workspace.inspector
+    document, viewport, inspector = window.document, window.workspace.viewport, window.workspace.inspector
 
     def seconds(action: Callable[[], object]) -> float:
         start = time.perf_counter()
@@ -49,7 +49,7 @@ def main(folder: Path) -> None:
         QTest.mouseClick(viewport, Qt.MouseButton.LeftButton, pos=pixel)
 
     def typed(name: str, text: str) -> float:
-        line = form.findChild(QLineEdit, name)
+        line = inspector.form.findChild(QLineEdit, name)
         line.selectAll()
         QTest.keyClicks(line, text)
         return seconds(lambda: QTest.keyClick(line, Qt.Key.Key_Return))

@@ -16,6 +16,7 @@ from plastica.core.model import operations
 from plastica.core.model.model import Model
 from plastica.core.model.setups import SETUPS
 from plastica.core.model.template_list import TEMPLATES
+from plastica.core.results.fields import FIELDS, NODAL_FIELDS
 from plastica.core.verification.examples import examples
 from plastica.widgets.language import catalogue
 
@@ -81,6 +82,7 @@ def of_declarations() -> Iterator[str]:
     seen: set[type] = set()
     for declaration in (Model, *TEMPLATES, *SETUPS, *dialogs):
         yield from _of_kind(Kind(declaration), seen)
+    yield from (field.label for field in (FIELDS | NODAL_FIELDS).values())
     yield from (example.title for example in examples().values())
 
 

@@ -31,10 +31,10 @@ def test_a_translation_keeps_its_placeholders():
 def test_a_problem_is_translated_in_its_parts_and_keeps_the_users_names(portuguese):
     tables = {"points": {"A": [0, 0], "B": [1, 0]}, "members": {"load": {"from": "A", "to": "B"}}}
     messages = [tr_message(each.message) for each in plastica.check(plastica.build(**tables))]
-    assert 'a barra "load" não tem seção.' in messages
+    assert 'barra "load" não tem seção.' in messages
     with pytest.raises(plastica.ModelError) as refusal:
         plastica.build(materials={"steel": {"type": "elastic", "E": -1}})
-    assert tr_message(refusal.value.problems[0].message) == 'o material "steel", E: deve ser maior que 0, mas é -1.0.'
+    assert tr_message(refusal.value.problems[0].message) == 'material "steel", E: deve ser maior que 0, mas é -1.0.'
 
 
 def test_a_language_is_chosen_from_the_menu_and_the_model_stays(user):

@@ -111,7 +111,7 @@ def test_rough_factors_reach_the_exact_path(monkeypatch, hardening):
     tables |= {"analysis": {"solver": "pardiso"}, "loads": [{"on": ["B", "C"], "ux": 0.02}], "stages": [{"steps": 8}]}
     exact, tried, rough = solved(tables), [], Pardiso.factor_roughly
     monkeypatch.setattr(factorisation, "MANY_UNKNOWNS", 0)
-    monkeypatch.setattr(pardiso, "FLOPS_FOR_A_READ", 1)
+    monkeypatch.setattr(Pardiso, "solves_for_a_factor", property(lambda _: 6, lambda *_: None), raising=False)
     monkeypatch.setattr(pardiso, "MOST_KEPT_TWICE", 0)
     monkeypatch.setattr(Pardiso, "factor_roughly", lambda *given: tried.append(rough(*given)) or tried[-1])
     reaction = {"quantity": "reaction.fx", "on": {"x": 0}}

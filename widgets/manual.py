@@ -12,7 +12,11 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QLineEdit, QListWidget, QTex
 from plastica.widgets.language import language, tr
 from plastica.widgets.theme import LINE, MUTED, having, plain_label
 
-FIRST_PAGES = ("window", "results", "model-file", "sections", "analysis")
+FIRST_PAGES = (
+    *("tutorial-frame", "tutorial-return-mapping", "tutorial-study", "how-to", "window", "results", "classroom"),
+    *("model-file", "sections", "positional", "continua", "concrete", "analysis", "studies", "exchange"),
+    *("command-line", "python", "extending", "theory", "verification", "performance"),
+)
 PICTURE_WIDTH = 740
 
 

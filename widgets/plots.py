@@ -395,6 +395,11 @@ class ConvergencePlot(QWidget):
         self._errors = errors
         if self.isVisible() or not errors:
             self.curve.setData(np.arange(1, len(errors) + 1), np.maximum(errors, 1e-17))
+            decades = np.log10(np.maximum(errors or [1.0], 1e-17))
+            low, high = int(np.floor(decades.min())), int(np.floor(decades.max())) + 1
+            self.plot.setYRange(low, high)
+            powers = range(high, low - 1, -1 - (high - low) // 5)
+            self.plot.getAxis("left").setTicks([[(power, f"1e{power}") for power in powers]])
             stride = 1 + len(errors) // 12
             self.plot.getAxis("bottom").setTicks([[(count, str(count)) for count in range(1, len(errors) + 1, stride)]])
 

@@ -53,9 +53,9 @@ class StartPage(QWidget):
         self.setStyleSheet(
             f"QListWidget {{ border: 1px solid {LINE.name()}; border-radius: 6px; }}"
             f"QListWidget::item {{ padding: 6px; }} QListWidget::item:hover {{ background: {HOVER.name()}; }}"
-            "QPushButton { text-align: left; padding: 9px 12px; }"
+            "QPushButton { text-align: left; padding: 6px 12px; }"
         )
-        left = having(QVBoxLayout(), spacing=8)
+        left = having(QVBoxLayout(), spacing=6)
         brand = QHBoxLayout()
         brand.addWidget(QLabel(pixmap=application_icon().pixmap(52)))
         brand.addWidget(_heading("Plastica", 24), 1)
@@ -88,7 +88,7 @@ class StartPage(QWidget):
 
         right, top = QVBoxLayout(), QHBoxLayout()
         self.search = having(
-            QLineEdit(), placeholderText=tr("Search the examples"), clearButtonEnabled=True, maximumWidth=260
+            QLineEdit(), placeholderText=tr("Search the examples"), clearButtonEnabled=True, minimumWidth=220
         )
         self.search.setAccessibleName(self.search.placeholderText())
         self.search.textChanged.connect(self._filter)
@@ -113,7 +113,7 @@ class StartPage(QWidget):
                     lambda item, signal=signal: self.isVisible() and signal.emit(item.data(Qt.ItemDataRole.UserRole))
                 )
         page = having(QHBoxLayout(self), spacing=28)
-        page.setContentsMargins(32, 24, 32, 24)
+        page.setContentsMargins(32, 16, 32, 16)
         page.addLayout(left, 2)
         page.addLayout(right, 7)
 

@@ -87,8 +87,8 @@ def apply_theme(application: QApplication, dark: bool = False) -> None:
     application.setPalette(palette)
     ticks = f"QCheckBox::indicator:unchecked {{ border: 1px solid {FAINT.name()}; }}" * dark
     application.setStyleSheet(f"""
-        QToolBar {{ border: 0; border-bottom: 1px solid {LINE.name()}; padding: 2px; spacing: 1px; }}
-        QToolBar QToolButton {{ padding: 3px 2px; border: 0; border-radius: 4px; }}
+        QToolBar {{ border: 0; border-bottom: 1px solid {LINE.name()}; padding: 2px 0; spacing: 0; }}
+        QToolBar QToolButton {{ padding: 3px 1px; border: 0; border-radius: 4px; }}
         QToolBar QToolButton:hover {{ background: {HOVER.name()}; }}
         QToolBar QToolButton:checked {{ background: {TINT.name()}; }}
         QSplitter::handle {{ background: {LINE.name()}; }}

@@ -85,6 +85,7 @@ class ResultsDesk(QObject):
         self.line.changed.connect(self._line_changed)
         self.display.changed.connect(self._set_options)
         window.document.replaced.connect(self._drop_laid)
+        window.document.replaced.connect(self._put_panels_away)
         for panel in (self.inside, self.energy):
             panel.step_chosen.connect(self.presenter.show_step)
         for area in self.workspace.areas.values():
@@ -118,6 +119,10 @@ class ResultsDesk(QObject):
 
     def _has_steps(self) -> bool:
         return self.runs.record is not None and bool(self.runs.record.steps)
+
+    def _put_panels_away(self) -> None:
+        for panel in (self.display, self.inside, self.energy, self.line, self.tables):
+            self.workspace.hide_panel(panel)
 
     def _begin(self) -> None:
         record = self.runs.record

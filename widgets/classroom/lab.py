@@ -241,7 +241,7 @@ class MaterialLab(QDialog):
         plots.label_axes(self.deviatoric.plot, unit, unit)
         plots.label_axes(
             self.meridian.plot,
-            plots.axis_title(tr("I1 / √3; dashed, the T and C meridians"), unit),
+            plots.axis_title(tr("I1 / √3; T and C dashed"), unit),
             plots.axis_title("√(2 J2)", unit),
         )
         plots.label_axes(self.plane.plot, *(plots.axis_title(f"{SIGMA}{number}", unit) for number in (1, 2)))

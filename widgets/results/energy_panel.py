@@ -18,13 +18,16 @@ class EnergyPanel(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.plot, self.summary, self.points = plots.plot_widget(), plain_label(wrap=True), np.zeros((1, 2))
-        plots.add_legend(self.plot, (8, 8))
+        legend = plots.add_legend(self.plot)
+        legend.setParentItem(self.plot.getPlotItem())
+        legend.anchor((1, 0), (1, 0), (0, 0))
         self.total = plots.add_curve(self.plot, ACCENT, 1.5, name=tr("stored + dissipated"))
         self.dissipated = plots.add_curve(self.plot, SERIES[1], 1.5, name=tr("dissipated energy"))
         self.work = plots.add_curve(self.plot, INK, 2, dashed=True, name=tr("external work"))
         for curve, colour in ((self.total, ACCENT), (self.dissipated, SERIES[1])):
             curve.setFillLevel(0)
             curve.setBrush(faded(colour, 45 if colour is ACCENT else 110))
+        self.plot.getPlotItem().setContentsMargins(4, 8, legend.layout.preferredSize().width(), 2)  # beside the curves
         self.mark = plots.add_dots(self.plot)
         plots.with_header(self, [self.summary], self.plot)
         self.plot.scene().sigMouseClicked.connect(self._clicked)
@@ -51,7 +54,7 @@ class EnergyPanel(QWidget):
             curve.setData(steps, values * factor)
         self.points = np.column_stack([steps, work * factor])
         self.mark.setData(pos=self.points[step : step + 1])
-        plots.label_axes(self.plot, tr("step"), plots.axis_title(tr("energy"), display.unit(units.MOMENT)))
+        plots.label_axes(self.plot, tr("step"), display.unit(units.MOMENT) or tr("energy"))
         noise = 1e-12 * np.abs(work).max()
         texts = [
             display.text(each[step] * (abs(each[step]) > noise), units.MOMENT) for each in (work, stored, dissipated)
