@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import json
 import os
 import sys
@@ -155,6 +156,8 @@ def main() -> None:
     # The imports make much that lasts and little garbage. Searching it, then and at exit, took a third of a small run.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe or a C locale lacks most letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = sys.argv[1:]
     commands = {command.callback.__name__ for command in app.registered_commands if command.callback}
     if not arguments or (len(arguments) == 1 and arguments[0] not in commands and arguments[0][:1] != "-"):

@@ -26,7 +26,7 @@ from plastica.core.model.stages import PathStage
 from plastica.core.verification.examples import examples
 
 LIMIT = 0.01
-TIME_LIMIT = 3600
+TIME_LIMIT = 120
 
 
 def difference(ours: np.ndarray, theirs: np.ndarray) -> float:
@@ -37,14 +37,12 @@ def with_opensees(results: plastica.Results, folder: Path) -> float:
     export(results, script := folder / "model.py")
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=TIME_LIMIT)
     names, *rows = [row for row in csv.reader(done.stdout.splitlines()) if len(row) > 2] or [[]]
-    if not rows:
-        raise RuntimeError(f"OpenSees failed: {done.stderr[-200:]}")
+    if done.returncode or not rows:
+        raise RuntimeError(f"OpenSees found no equilibrium after {len(rows)} steps")
     theirs = dict(zip(names, np.array(rows, dtype=float).T, strict=True))
     stages = results.model.stages
     first = next((number for number, each in enumerate(stages, 1) if isinstance(each, PathStage)), np.inf)
     count, errors = int((results.stage < first).sum()), []
-    if theirs["stage"].size < count:
-        raise RuntimeError(f"OpenSees stopped after {len(rows)} of {count} steps")
     for name, ours in {"load_factor": results.load_factor, **results.monitors}.items():
         if count and name in theirs and np.abs(ours[:count]).max() > 1e-9 * np.abs(ours).max(initial=1e-3):
             errors.append(difference(ours[:count], theirs[name][:count]))
@@ -102,7 +100,7 @@ def main() -> None:
         for name in sys.argv[1:] or examples():
             program, outcome, text = compare(name, Path(folder))
             outcomes[program, outcome] += 1
-            print(f"{outcome:12}{program:11}{name:26}{text}", flush=True)
+            print(f"{outcome:12}{program:11}{name:29}{text}", flush=True)
     print("; ".join(f"{program}: {count} {outcome}" for (program, outcome), count in sorted(outcomes.items())))
 
 

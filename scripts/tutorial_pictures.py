@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from PIL.ImageQt import fromqimage
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
@@ -31,8 +31,11 @@ FRAME = {
 
 
 def keep(widget: QWidget, name: str, is_busy: Callable[[], object] = lambda: False) -> None:
-    while QTest.qWait(500) or is_busy():
-        pass
+    idle_turns, loop = 0, QEventLoop()
+    while idle_turns < 3:  # plots lay themselves out as they are painted
+        QTimer.singleShot(300, loop.quit)
+        loop.exec()
+        idle_turns = 0 if is_busy() else idle_turns + 1
     fromqimage(widget.grab().toImage()).convert("RGB").quantize(256).save(DOCS / "images" / f"tutorial-{name}.png")
 
 
@@ -47,7 +50,6 @@ def frame(window: MainWindow) -> None:
     viewport = window.workspace.viewport
     foot = QPoint(*viewport.camera.project(np.array([6.0, 0.05])).round().astype(int).tolist())
     QTest.mouseClick(viewport, Qt.MouseButton.LeftButton, pos=foot)
-    QTest.mouseMove(window.toolbar)
     keep(window, "frame-collapse", lambda: window.runs.errands.is_busy)
 
 
@@ -57,7 +59,7 @@ def lab(window: MainWindow) -> None:
     window.commands["lab"].trigger()
     room = window.features["classroom"].rooms["lab"]
     room.rival.setCurrentText("Tresca")
-    keep(room, "lab", lambda: room.errands.is_busy)
+    keep(room, "lab", lambda: room.errands.is_busy or not room.runs)
     room.reject()
 
 

@@ -32,6 +32,7 @@ FORMS = {
     "fortran": lambda text: re.sub(r"(?<=\d)e(?=\d)", "D+", text),
     "semicolons": lambda text: _decimal_commas(text.replace(",", ";")),
     "decimal commas": _decimal_commas,
+    "trailing spaces": _lines(lambda line: line + "  " * bool(line)),
     "empty rows": lambda text: text.replace("\n", "\n\n"),
     "title": lambda text: "Beam of 2024\n" + text,
 }

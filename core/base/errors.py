@@ -48,7 +48,7 @@ class ResultsError(PlasticaError):
 
 def suggestion(word: object, valid: Iterable[str], otherwise: str = "Define it first.") -> str:
     """A sentence that offers the nearest valid spelling of `word`, or else lists the choices."""
-    choices = list(valid)
+    choices = list(dict.fromkeys(valid))
     by_lower_case = {choice.lower(): choice for choice in choices}
     if nearest := difflib.get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=0.6):
         return f'Did you mean "{by_lower_case[nearest[0]]}"?'

@@ -6,10 +6,12 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
+from typing import TypeVar
 
 MOST_THREADS = 16
 """Beyond this, handing out the ranges costs more than they save."""
 
+Result = TypeVar("Result")
 _local = threading.local()
 
 
@@ -46,6 +48,18 @@ def in_parallel(count: int, work: Callable[[int, int], object], least: int = 1) 
         wait(others)
     for other in others:
         other.result()
+
+
+def on_a_lasting_thread(work: Callable[..., Result], *arguments: object) -> Result:
+    """For calls into OpenMP, which keeps a team of workers for ever for each thread that has entered it."""
+    if threading.current_thread() is threading.main_thread():
+        return work(*arguments)
+    return _host(os.getpid()).submit(work, *arguments).result()
+
+
+@cache
+def _host(process: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(1, thread_name_prefix="plastica-kernel-host")
 
 
 @cache

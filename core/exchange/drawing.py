@@ -77,7 +77,8 @@ def _document(draft: Draft) -> Any:
     declared = None
     if not (marked_encoding(content) or _is_utf8(content)):  # before 2007, the header names a code page
         declared = dxf_stream_info(io.StringIO(content.decode("latin-1").lstrip(), newline=None)).encoding
-    return Drawing.read(io.StringIO(draft.text(content, declared=declared).lstrip("\n") + "\n"))
+    lines = draft.text(content, declared=declared).lstrip("\n").split("\n")
+    return Drawing.read(io.StringIO("\n".join(map(str.rstrip, lines)) + "\n"))
 
 
 def _is_utf8(content: bytes) -> bool:

@@ -173,8 +173,8 @@ class _Script:
         for side, end in enumerate(("start", "end")):
             if group.spans[index, side] == side and any(each.startswith(end) for each in member.hinges()):
                 ends[side] = self._hinge(ends[side], member, end, chord, across, names[-side])
-        kind = "dispBeamColumn" if group.kind == "euler" else "forceBeamColumn"
-        self.elements[number, index] = self._element(kind, *ends, turning, rule), ends
+        kind, *options = ["dispBeamColumn"] if group.kind == "euler" else ["forceBeamColumn", "-iter", 30, 1e-10]
+        self.elements[number, index] = self._element(str(kind), *ends, turning, rule, *options), ends
 
     def _bar(self, member: Member, ends: list[int], length: float) -> int:
         section, geometry = self.model.sections[member.section or ""], self.model.analysis.geometry

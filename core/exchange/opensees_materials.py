@@ -14,6 +14,7 @@ from plastica.core.materials.von_mises import VonMises
 
 FAR = 10.0
 """A strain that is never reached."""
+SLIVER = 1e-9
 SAMPLES = 120
 FLATTEST = 1e-8
 """OpenSees cannot factorise a plateau, so one has this share of the elastic slope."""
@@ -50,12 +51,14 @@ def law_of(material: Material) -> tuple[tuple[Any, ...], tuple[float, float] | N
     points.strain[:] = strains
     material.respond_uniaxial(points)
     stresses = points.stress + FLATTEST * material.modulus * strains * (np.abs(points.stress) > 0)
+    # At a corner OpenSees takes the slope on the right, so a law without tension would start with no stiffness.
+    stresses[strains > 0] = np.maximum(stresses[strains > 0], material.modulus * SLIVER)
     return ("ElasticMultiLinear", 0.0, "-strain", *strains.tolist(), "-stress", *stresses.tolist()), None, retraces
 
 
 def _corners(material: Material) -> Any:
     """Strains between which the curve of first loading is nearly straight."""
-    strains = [np.array([-FAR, 0.0, FAR])]
+    strains = [np.array([-FAR, 0.0, SLIVER, FAR])]
     if isinstance(material, Concrete):
         for sign, curve in ((-1, material.compression), (1, material.tension)):
             if curve.strength:

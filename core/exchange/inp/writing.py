@@ -108,6 +108,8 @@ class _Deck:
     def _type(self, group: Group, family: str) -> str:
         owner, by_kind = group.owners[0], {kind: name for name, kind in ELEMENT_TYPES.items()}
         given = self.model.integration_of(owner)
+        if self.model.continua[owner].is_plane_stress:
+            self.notes.append(f'CalculiX solves "{owner}" as a layer of bricks, which is plane stress only if thin.')
         for integration in (given, "reduced" if group.cell.order == 2 else _NEAREST.get(given, "full"), "full"):
             name = by_kind.get(ElementType(group.kind, family, integration))
             if name and (name == "C3D8I" or not name.endswith("I")):  # CalculiX has no other incompatible element

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.threads import on_a_lasting_thread
 from plastica.core.solver.linear.interface import LinearSolver, SingularError
 
 DEFINITE, SYMMETRIC_INDEFINITE, STRUCTURALLY_SYMMETRIC = 2, -2, 1
@@ -127,7 +128,7 @@ class _Handle:
         return _Handle(self.pointers, self.columns, kind, precision, self.order)
 
     def call(self, phase: int, right: Floats | None = None) -> Floats:
-        return self._call(phase, self.values, np.zeros((1, 1)) if right is None else right)
+        return on_a_lasting_thread(self._call, phase, self.values, np.zeros((1, 1)) if right is None else right)
 
 
 @cache
