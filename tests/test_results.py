@@ -80,6 +80,8 @@ def test_a_second_run_on_the_same_file_stops_the_first(tmp_path):
     [
         ("lattice-lee-frame", {}, (1, 30)),
         ("vogel-portal", {}, (50,)),
+        ("ltb-inelastic", {}, (15,)),
+        ("necking-bar", {"stages": [{"target": 0.2, "steps": 6}]}, (3,)),
         ("euler-column", {}, (5, 19, 20, 21)),
         (
             "lee-frame-plastic",

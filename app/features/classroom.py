@@ -84,6 +84,8 @@ class Classroom(QObject):
         for part in (workspace.areas["left"], workspace.areas["bottom"]):
             part.setVisible(not presenting)
         self.window.toolbar.setVisible(not presenting and bool(self.window.document.name))
+        if presenting:  # large type leaves a short plot no room for its curve
+            workspace.splitters["rows"].setSizes([5500, 4500])
         workspace.viewport.fit()
 
     def _close(self) -> None:
