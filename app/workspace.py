@@ -13,7 +13,8 @@ from plastica.widgets.banner import Banner
 from plastica.widgets.inspector import Inspector
 from plastica.widgets.language import tr
 from plastica.widgets.model_tree import ModelTree
-from plastica.widgets.plots import ConvergencePlot, PathPlot
+from plastica.widgets.path_plot import PathPlot
+from plastica.widgets.plots import ConvergencePlot
 from plastica.widgets.problems_list import ProblemsList
 from plastica.widgets.replay_bar import ReplayBar
 from plastica.widgets.text_pane import TextPane
@@ -53,7 +54,7 @@ class Workspace(QSplitter):
         self._check_later.timeout.connect(self._check_now)
 
         picture = QWidget()
-        column = self.picture_column = having(QVBoxLayout(picture), spacing=0)
+        column = having(QVBoxLayout(picture), spacing=0)
         column.setContentsMargins(0, 0, 0, 0)
         for part in (self.banner, self.options, self.viewport, self.replay):
             column.addWidget(part, stretch=part is self.viewport)

@@ -64,7 +64,7 @@ def lab(window: MainWindow) -> None:
 
 
 def study(window: MainWindow) -> None:
-    sample, names = re.findall(r"```python\n(.*?)```", (DOCS / "tutorial-study.md").read_text(), re.S)[0], {}
+    sample, names = re.findall(r"```python\n(.*?)```", (DOCS / "tutorial-study.md").read_text("utf-8"), re.S)[0], {}
     with chdir(RESOURCES / "examples"):
         exec(sample, names)
     window.document.open(names["model"], "vogel-portal")

@@ -12,7 +12,7 @@ from plastica.core.base.threads import in_parallel
 from plastica.core.elements import beam_loads
 from plastica.core.elements.beam_kernels import bow, congruence
 from plastica.core.elements.beam_sections import BeamSections
-from plastica.core.elements.beam_shapes import euler_shapes, integration_rule, timoshenko_shapes
+from plastica.core.elements.beam_shapes import euler_shapes, timoshenko_shapes
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.chords import Chord
@@ -20,6 +20,7 @@ from plastica.core.elements.force_based import ForceBased
 from plastica.core.elements.formulations import DisplacementBased, Formulation
 from plastica.core.elements.plane_chord import PlaneChord
 from plastica.core.elements.space_chord import SpaceChord
+from plastica.core.elements.stations import stations_of
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
 from plastica.core.sections.fibre_sections import FibreSections
@@ -42,7 +43,7 @@ class FrameBlock(ElementBlock):
         members = [model.all_members[name] for name in group.owners]
         in_plane, geometry, count = model.space == "plane", model.analysis.geometry, len(members)
         span = mesh.chords(group)
-        offsets = np.array([each.offsets or (0.0, 0.0) for each in members]) * (group.spans == [0, 1])
+        offsets = (stations := stations_of(model, mesh, group)).offsets
         if geometry != "nonlinear":
             self.chord = Chord(span, group.ups, offsets, in_plane, second_order=geometry == "p-delta")
         elif in_plane and not offsets.any():
@@ -51,16 +52,10 @@ class FrameBlock(ElementBlock):
             self.chord = SpaceChord(span, group.ups, offsets, in_plane)
         self.rotates_finitely, length = isinstance(self.chord, SpaceChord), self.chord.length
 
-        self.kind, (self.shares, weights) = group.kind, integration_rule(group.kind, members[0].point_count)
-        self.weight = np.outer(length, weights)
-        names = [
-            name
-            for each, middle in zip(members, group.spans.mean(axis=1), strict=True)
-            for name in each.sections_at(middle)
-        ]
-        # Softening gathers in one section of a force-based beam, but in the whole of any other element.
-        bands = self.weight.ravel() if self.kind == "force" else np.repeat(length, weights.size)
-        self.sections = BeamSections(model, names, bands, with_shear=self.kind == "timoshenko")
+        self.kind, self.shares, self.weight = group.kind, stations.shares, stations.weights
+        self.sections = BeamSections(
+            model, stations.names, stations.bands.ravel(), with_shear=self.kind == "timoshenko"
+        )
         self.batches = [(each.material, each.points) for _, sections in self.sections.sets for each in sections.batches]
         self.shapes = (
             timoshenko_shapes(in_plane, members[0].node_count) if self.kind == "timoshenko" else euler_shapes(in_plane)

@@ -14,6 +14,7 @@ from plastica.core.exchange.run_view import RunView
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.results import fields
 from plastica.core.results.diagrams import diagrams_at
+from plastica.core.results.summary import as_text_cell
 from plastica.core.results.tables import Column, field_table, hinge_table, member_table, node_table
 
 MOST_ROWS = 1_048_575
@@ -93,7 +94,7 @@ def _rows(table: Sequence[Column], display: Display) -> Iterator[tuple[Any, ...]
 
 
 def _as_text(cell: Any) -> Any:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    return as_text_cell(cell) if isinstance(cell, str) else cell
 
 
 def csv_text(run: RunView, name: str, step: int) -> str:

@@ -22,7 +22,7 @@ def profiles() -> dict[str, dict[str, str]]:
     """The dimensions of each profile, with their unit."""
     found = {}
     for table, unit in (("european", "mm"), ("aisc", "in")):
-        lines = (files("plastica.resources") / "profiles" / f"{table}.csv").read_text().splitlines()
+        lines = (files("plastica.resources") / "profiles" / f"{table}.csv").read_text("utf-8").splitlines()
         for row in csv.DictReader(line for line in lines if not line.startswith("#")):
             name = row.pop("name")
             found[name] = {key: f"{value} {unit}" for key, value in row.items()}

@@ -13,6 +13,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ResultsError, suggestion
 from plastica.core.base.units import Dimension
+from plastica.core.results.summary import as_text_cell
 from plastica.core.studies.plan import REFINEMENT, Plan, Variant
 from plastica.core.studies.refinement import Extrapolation, extrapolate
 
@@ -161,17 +162,13 @@ class StudyResults:
         text = io.StringIO()
         table = csv.writer(text)
         table.writerow(
-            map(_as_text, ["variant", *self.inputs, "status", *self.outputs, "unknowns", "reason", "warnings"])
+            map(as_text_cell, ["variant", *self.inputs, "status", *self.outputs, "unknowns", "reason", "warnings"])
         )
         for row in self.rows:
             outputs = (row.outputs.get(name, "") for name in self.outputs)
-            remarks = map(_as_text, (row.reason, " ".join(row.warnings)))
+            remarks = map(as_text_cell, (row.reason, " ".join(row.warnings)))
             table.writerow([row.number, *row.inputs.values(), row.status, *outputs, row.unknowns or "", *remarks])
         return text.getvalue()
-
-
-def _as_text(text: str) -> str:
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _standard(values: Floats) -> Floats:

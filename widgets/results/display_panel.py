@@ -58,7 +58,7 @@ class DisplayPanel(QScrollArea):
         for tick in self.ticks.values():
             self.rows.addRow(tick)
         self.mirrors = [having(QCheckBox(axis), accessibleName=tr("Mirror along {axis}", axis=axis)) for axis in AXES]
-        self.mirror_row = self._row(tr("Mirror"), *self.mirrors)
+        self._row(tr("Mirror"), *self.mirrors)
         self.cut_axis = having(QComboBox(), accessibleName=tr("Axis of the cut"))
         self.cut_level, self.iso_level = _slider(tr("Level of the cut")), _slider(tr("Level of the iso-surface"))
         self.iso = having(QCheckBox(), accessibleName=tr("Iso-surface"))

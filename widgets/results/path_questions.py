@@ -15,7 +15,8 @@ from plastica.core.results.results import open_results
 from plastica.widgets import notation
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr
-from plastica.widgets.plots import LaidCurve, PathPlot, axis_title
+from plastica.widgets.path_plot import LaidCurve, PathPlot
+from plastica.widgets.plots import axis_title
 from plastica.widgets.results.entries import Question, typed_value
 from plastica.widgets.run_record import RunRecord, Series
 from plastica.widgets.theme import having

@@ -18,7 +18,7 @@ from plastica.core.model.model import Model
 from plastica.core.model.reading import load
 from plastica.core.results.results import Results, open_results
 from plastica.widgets.editor import Edit
-from plastica.widgets.plots import PathPlot
+from plastica.widgets.path_plot import PathPlot
 from plastica.widgets.results import saving
 from plastica.widgets.run_record import RunRecord
 from plastica.widgets.theme import apply_theme

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.model.model import Model
 from plastica.widgets.viewport.colours import ColourScale
 
 
@@ -99,11 +98,3 @@ class Figure:
     def mirrored(self, axis: int, level: float) -> "Figure":
         copies: dict[str, Any] = {name: each.mirrored(axis, level) for name, each in self.layers.items()}
         return replace(self, **copies)
-
-
-def model_figure(model: Model) -> Figure:
-    ends = np.zeros((len(model.all_members), 2, 3))
-    if model.all_members:
-        points = model.all_points
-        ends[..., : model.dimensions] = [(points[each.start], points[each.end]) for each in model.all_members.values()]
-    return Figure(Cells.polylines(ends))
