@@ -33,6 +33,8 @@ MOST_KEPT_TWICE = 1e9
 """Bytes. Of larger factors, only those in one precision are kept at a time."""
 FLOPS_FOR_A_READ = 33
 """A solution reads each entry of the factors twice, in the time of this many of the factorisation's operations."""
+ENTRIES_FOR_THREADS = 80_000
+"""A smaller matrix gains a tenth from a second thread, and takes thrice as long with it if the cores are busy."""
 
 
 @cache
@@ -132,10 +134,10 @@ class _Handle:
 
 
 @cache
-def _pardiso() -> Any:
-    function = ctypes.CDLL(find_mkl()).pardiso
-    function.restype = None
-    return function
+def _mkl() -> ctypes.CDLL:
+    library = ctypes.CDLL(find_mkl())
+    library.pardiso.restype = None
+    return library
 
 
 def _call(
@@ -147,11 +149,13 @@ def _call(
     def number(value: int) -> Any:
         return ctypes.byref(ctypes.c_int32(value))
 
-    _pardiso()(
+    usual = _mkl().MKL_Set_Num_Threads_Local(1 if columns.size < ENTRIES_FOR_THREADS else 0)  # 0 is MKL's own count
+    _mkl().pardiso(
         memory.ctypes, number(1), number(1), number(kind), number(phase), number(pointers.size - 1),
         values.ctypes, pointers.ctypes, columns.ctypes, order.ctypes,
         number(len(right)), settings.ctypes, number(0), right.ctypes, solution.ctypes, ctypes.byref(error),
     )  # fmt: skip
+    _mkl().MKL_Set_Num_Threads_Local(usual)
     if error.value in OUT_OF_MEMORY:
         raise MemoryError
     if error.value:
