@@ -1,9 +1,11 @@
 """Installs what is missing, then runs ruff, mypy, import-linter and pytest. Arguments go to pytest."""
 
+import compileall
 import shutil
 import subprocess
 import sys
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from environment import PROGRAMS, ROOT, prepare
@@ -19,23 +21,30 @@ def lay_out_package() -> Path:
     return staging
 
 
-def main() -> int:
-    prepare("test")
-    staging, settings = lay_out_package(), str(ROOT / "pyproject.toml")
+def lint(staging: Path) -> list[subprocess.CompletedProcess[str]]:
+    settings = str(ROOT / "pyproject.toml")
     checks = [
         (ROOT, ["ruff", "check"]),
         (ROOT, ["ruff", "format", "--check", "--quiet"]),
         (staging, ["mypy", "--config-file", settings, "-p", "plastica"]),
         (staging, ["lint-imports", settings, "--no-cache"]),
-        (ROOT, ["pytest", "-q", "-n", "2", *sys.argv[1:]]),
     ]
-    failed = []
-    for folder, (program, *arguments) in checks:
-        print(f"== {program}", flush=True)
-        if subprocess.run([str(PROGRAMS / program), *arguments], cwd=folder).returncode:
-            failed.append(program)
-    if failed:
-        print(f"Failed: {', '.join(failed)}")
+    captured = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "encoding": "utf-8", "errors": "replace"}
+    return [subprocess.run([PROGRAMS / program, *rest], cwd=folder, **captured) for folder, (program, *rest) in checks]
+
+
+def main() -> int:
+    prepare("test")
+    staging = lay_out_package()
+    for folder in ("api", "app", "core", "widgets"):  # once, as many tests start a process of their own
+        compileall.compile_dir(ROOT / folder, quiet=1)
+    with ThreadPoolExecutor(1) as beside:  # mypy uses one core
+        linting = beside.submit(lint, staging)
+        tests = subprocess.run([PROGRAMS / "pytest", "-q", "-n", "2", *sys.argv[1:]], cwd=ROOT)
+    for done in linting.result():
+        print(f"== {done.args[0].name}\n{done.stdout}", end="")
+    failed = [done.args[0].name for done in (*linting.result(), tests) if done.returncode]
+    print(f"Failed: {', '.join(failed)}" if failed else "Every check passed.")
     return 1 if failed else 0
 
 

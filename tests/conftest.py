@@ -13,7 +13,7 @@ settings.load_profile("seeded")
 def user(qtbot, qapp, tmp_path):
     """Someone at a fresh window. Afterwards no solver thread may be left."""
     from driver import User
-    from PySide6.QtCore import QLocale, QSettings
+    from PySide6.QtCore import QEvent, QLocale, QSettings
 
     from plastica.app.main_window import MainWindow
     from plastica.app.settings import apply_settings, user_settings
@@ -40,6 +40,7 @@ def user(qtbot, qapp, tmp_path):
     assert window.close()
     assert thread is None or not thread.isRunning()
     window.deleteLater()
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # or the next test's theme is applied to it too
     QLocale.setDefault(QLocale.c())
     set_language("en")
     set_unit_system("")
