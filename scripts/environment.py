@@ -50,11 +50,19 @@ def prepare(extra: str = "") -> None:
     if not PYTHON.exists() or not any(PROGRAMS.glob("pip*")):
         _create_venv()
     target = f".[{extra}]" if extra else "."
-    install = [str(PYTHON), "-m", "pip", "install", "--quiet", "--constraint", "constraints.txt", "--editable", target]
-    if subprocess.run(install, cwd=ROOT, stdout=sys.stderr).returncode:
+    # uv takes half the time, but knows nothing of pip's mirrors and proxies
+    is_installed = _install("pip", "uv") and _install(
+        "uv pip", "--python", str(PYTHON), "--compile-bytecode", "--editable", target
+    )
+    if not is_installed and not _install("pip", "--editable", target):
         sys.exit("The installation failed; pip's reason is above. Check the network and the free disk space.")
     for done in {stamp, VENV / "installed-base"}:
         done.write_text(wanted)
+
+
+def _install(installer: str, *arguments: str) -> bool:
+    command = [str(PYTHON), "-m", *installer.split(), "install", "--quiet", "--constraint", "constraints.txt"]
+    return subprocess.run([*command, *arguments], cwd=ROOT, stdout=sys.stderr).returncode == 0
 
 
 def _create_venv() -> None:

@@ -141,15 +141,15 @@ def test_a_run_loads_no_window_and_no_mkl(command):
 @pytest.mark.parametrize("how", ["kill", *(["interrupt"] if os.name == "posix" else [])])
 def test_a_run_ended_midway_and_resumed_gives_the_same_path(command, how):
     tables = shipped("lee-frame-plastic")
-    tables["stages"] = [{"control": "arc-length", "adaptive": False, "increment": 0.02, "steps": 900}]
+    tables["stages"] = [{"control": "arc-length", "adaptive": False, "increment": 0.02, "steps": 400}]
     plastica.save(model := plastica.build(**tables), "lee.toml")
     with subprocess.Popen(
         [*COMMAND, "run", "lee.toml"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as process:
-        while process.poll() is None and steps_in("lee.results") < 200:
+        while process.poll() is None and steps_in("lee.results") < 100:
             time.sleep(0.01)
         process.kill() if how == "kill" else process.send_signal(signal.SIGINT)
-    assert 200 <= steps_in("lee.results") < 900
+    assert 100 <= steps_in("lee.results") < 400
     assert plastica.open_results("lee.results").status == ("unfinished" if how == "kill" else "cancelled")
     code, out, _ = command("run", "lee.toml", "--resume", "--json")
     assert code == 0

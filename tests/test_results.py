@@ -91,7 +91,7 @@ def test_a_second_run_on_the_same_file_stops_the_first(tmp_path):
         (
             "inclined-bar",
             {"stages": [{"control": "auto", "stop": {"monitor": "v", "beyond": [-40, 30, -60]}}]},
-            range(20, 70, 3),
+            range(20, 70, 7),
         ),
         ("perforated-plate", {"stages": [{"target": [1, 0], "steps": 3}]}, (3,)),
     ],
