@@ -40,7 +40,7 @@ def main() -> int:
         compileall.compile_dir(ROOT / folder, quiet=1)
     with ThreadPoolExecutor(1) as beside:  # mypy uses one core
         linting = beside.submit(lint, staging)
-        tests = subprocess.run([PROGRAMS / "pytest", "-q", "-n", "2", *sys.argv[1:]], cwd=ROOT)
+        tests = subprocess.run([PROGRAMS / "pytest", "-q", "-n", "2", "--dist", "worksteal", *sys.argv[1:]], cwd=ROOT)
     for done in linting.result():
         print(f"== {done.args[0].name}\n{done.stdout}", end="")
     failed = [done.args[0].name for done in (*linting.result(), tests) if done.returncode]

@@ -1,4 +1,3 @@
-import gc
 import os
 
 import pytest
@@ -6,7 +5,6 @@ from hypothesis import settings
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the other core runs tests too
-gc.set_threshold(200_000)  # as the command line does; compiling makes many objects and little garbage
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from models import solved
+from pace import slow_if
 from specimens import AREA, EXPANSION, FY, SPECIMENS, UNIT_WEIGHT, L
 
 import plastica
@@ -43,7 +44,7 @@ def held(results, specimen):
 
 
 @every_specimen
-@pytest.mark.parametrize("control", CONTROLS)
+@pytest.mark.parametrize("control", [slow_if(each not in ("load", "displacement", "auto"), each) for each in CONTROLS])
 def test_each_control_follows_the_bars_curve_past_yield(specimen, control):
     results = solved(specimen.tables(yields=True), stages=[{"control": control, **CONTROLS[control]}])
     assert results.status == "completed"
@@ -155,7 +156,18 @@ def test_each_field_is_drawn(yielded, qapp):
             assert all(np.isfinite(each.points).all() for each in layers), field
 
 
-@pytest.mark.parametrize("ending", [".toml", ".csv", ".xlsx", ".pvd", ".html", ".inp", ".py"])
+@pytest.mark.parametrize(
+    "ending",
+    [
+        ".toml",
+        ".csv",
+        ".xlsx",
+        ".inp",
+        ".py",
+        pytest.param(".pvd", marks=pytest.mark.slow),
+        pytest.param(".html", marks=pytest.mark.slow),
+    ],
+)
 def test_each_export_is_written_or_refused_by_name(yielded, ending, tmp_path):
     specimen, results = yielded
     path = tmp_path / f"bar{ending}"

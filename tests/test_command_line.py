@@ -138,7 +138,9 @@ def test_a_run_loads_no_window_and_no_mkl(command):
     assert not {"PySide6", "vtkmodules", "gmsh", "shapely"} & set(run.stdout.split())
 
 
-@pytest.mark.parametrize("how", ["kill", *(["interrupt"] if os.name == "posix" else [])])
+@pytest.mark.parametrize(
+    "how", ["kill", *([pytest.param("interrupt", marks=pytest.mark.slow)] if os.name == "posix" else [])]
+)
 def test_a_run_ended_midway_and_resumed_gives_the_same_path(command, how):
     tables = shipped("lee-frame-plastic")
     tables["stages"] = [{"control": "arc-length", "adaptive": False, "increment": 0.02, "steps": 400}]

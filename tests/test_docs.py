@@ -9,6 +9,7 @@ from pathlib import Path
 import interface_pages
 import pytest
 import reference
+from pace import slow_if
 from public_surface import pinned_lines
 
 import plastica
@@ -41,7 +42,11 @@ def test_each_model_in_the_manual_solves(text):
     assert plastica.solve(parse(text)).status == "completed"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [slow_if("tutorial" in page.name, page) for page in PAGES if blocks(page, "python")],
+    ids=lambda page: page.name,
+)
 def test_the_python_in_the_manual_runs(page, tmp_path, monkeypatch):
     """A page's samples are one script, in a folder that has the examples."""
     shutil.copytree(ROOT / "resources" / "examples", tmp_path, dirs_exist_ok=True)
@@ -53,6 +58,7 @@ def test_the_python_in_the_manual_runs(page, tmp_path, monkeypatch):
         assert names["results"].peak_load_factor == pytest.approx(4 * 250 / 6, rel=0.01)  # 4 Mp / L
 
 
+@pytest.mark.slow
 def test_the_commands_of_the_how_to_page_succeed(tmp_path):
     lines = "".join(blocks(ROOT / "docs" / "how-to.md", "sh")).splitlines()
     assert lines

@@ -23,7 +23,6 @@ from plastica.app.features.safety import Autosave
 from plastica.core.meshing import memory
 from plastica.core.results import writer
 
-KILLS = 50
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="it arranges the fault as Linux allows")
 
 WINDOW = """
@@ -48,7 +47,8 @@ def pulled(steps):
     return plastica.build(**bar(), stages=[stage])
 
 
-def test_fifty_kills_leave_every_model_whole_and_every_committed_step_readable(tmp_path):
+@pytest.mark.parametrize("kills", [8, pytest.param(50, marks=pytest.mark.slow)])
+def test_kills_leave_every_model_whole_and_every_committed_step_readable(tmp_path, kills):
     models = [pulled(5000), plastica.build(**shipped("vogel-portal"))]
     for model, name in zip(models, ("first.toml", "second.toml"), strict=True):
         plastica.save(model, tmp_path / name)
@@ -56,7 +56,7 @@ def test_fifty_kills_leave_every_model_whole_and_every_committed_step_readable(t
     plastica.solve(pulled(2))  # compiles
     moments, context = random.Random(0), multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn")
     context.set_forkserver_preload(["plastica.core.results.solving", "llvmlite.binding"])  # so each starts at once
-    for _ in range(KILLS):
+    for _ in range(kills):
         ours, theirs = context.Pipe(duplex=False)
         (process := context.Process(target=busy.save_and_solve, args=(tmp_path, theirs))).start()
         theirs.close()
@@ -136,6 +136,7 @@ def test_results_for_a_read_only_folder_are_refused_and_the_old_ones_stay(tmp_pa
 
 
 @on_linux
+@pytest.mark.slow
 def test_the_window_solves_where_nothing_in_the_home_can_be_written(tmp_path):
     (tmp_path / "file").touch()
     home = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(tmp_path / "file" / "home"))
@@ -157,14 +158,15 @@ def test_a_model_of_a_newer_version_says_so_and_is_left_alone(user, tmp_path):
     assert (path.read_text(), user.window.document.path) == (text, None)
 
 
-def test_quitting_during_a_solve_with_a_hidden_view_is_clean_twenty_times(tmp_path):
+@pytest.mark.parametrize("times", [2, pytest.param(20, marks=pytest.mark.slow)])
+def test_quitting_during_a_solve_with_a_hidden_view_is_clean(tmp_path, times):
     tables = shipped("star-dome-24")
     tables["stages"] = [{"control": "arc-length", "adaptive": False, "increment": 1e-3, "steps": 500}]
     plastica.save(plastica.build(**tables), tmp_path / "dome.toml")
     code = f"""{WINDOW}
 import psutil
 from plastica.widgets.classroom.matrix import MatrixWindow
-for _ in range(20):
+for _ in range({times}):
     window.files.open("dome.toml")
     window.commands["matrix"].trigger()
     QApplication.processEvents()
@@ -181,7 +183,7 @@ window.close()
     done = python(code, tmp_path)
     complaints = [line for line in done.stderr.splitlines() if "This plugin does not support" not in line]
     assert (done.returncode, complaints) == (0, [])
-    assert done.stdout.splitlines() == ["cancelled 0"] * 20
+    assert done.stdout.splitlines() == ["cancelled 0"] * times
 
 
 @on_linux

@@ -82,7 +82,7 @@ def test_a_second_run_on_the_same_file_stops_the_first(tmp_path):
         ("vogel-portal", {}, (50,)),
         ("ltb-inelastic", {}, (15,)),
         ("necking-bar", {"stages": [{"target": 0.2, "steps": 6}]}, (3,)),
-        ("euler-column", {}, (5, 19, 20, 21)),
+        pytest.param("euler-column", {}, (5, 19, 20, 21), marks=pytest.mark.slow),
         (
             "lee-frame-plastic",
             {"stages": [{"steps": 3}, {"control": "generalized-displacement", "steps": 40}]},
@@ -93,7 +93,7 @@ def test_a_second_run_on_the_same_file_stops_the_first(tmp_path):
             {"stages": [{"control": "auto", "stop": {"monitor": "v", "beyond": [-40, 30, -60]}}]},
             range(20, 70, 7),
         ),
-        ("perforated-plate", {"stages": [{"target": [1, 0], "steps": 3}]}, (3,)),
+        pytest.param("perforated-plate", {"stages": [{"target": [1, 0], "steps": 3}]}, (3,), marks=pytest.mark.slow),
     ],
 )
 def test_a_resumed_run_follows_the_same_path(tmp_path, name, changes, cut_at):

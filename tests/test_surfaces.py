@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from pace import slow_if
 from scipy.spatial.transform import Rotation
 from surfaces import LAWS, PAIRS, STRENGTH, SURFACES, E, material
 
@@ -50,7 +51,7 @@ def assert_slopes_match(respond, strain, tangent):
     assert checked > 0.9 * strain.size
 
 
-@pytest.mark.parametrize(("surface", "law"), PAIRS)
+@pytest.mark.parametrize(("surface", "law"), [slow_if(index % 2, *pair) for index, pair in enumerate(PAIRS)])
 def test_a_return_lands_dissipates_turns_and_has_its_tangent(surface, law):
     solid = material(surface, law)
     points, strain = strained_once(solid)

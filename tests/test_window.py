@@ -94,6 +94,7 @@ def test_a_drawn_plate_yields_at_its_hole(user):
     assert user.plotted()[1].max() * 120 == pytest.approx(250 * (160 - 40) / 160, rel=0.03)  # the net section
 
 
+@pytest.mark.slow
 def test_each_example_opens_from_the_start_page(user):
     seen = set()
     for name, example in examples().items():

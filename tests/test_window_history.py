@@ -63,7 +63,10 @@ def random_edit(dice, model):
     return dice.choice(list(choices.items()))
 
 
-@pytest.mark.parametrize(("name", "count"), [("vogel-portal", 500), ("two-storey-space", 60)])
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("vogel-portal", 60), pytest.param("vogel-portal", 500, marks=pytest.mark.slow), ("two-storey-space", 60)],
+)
 def test_random_edits_are_undone_redone_and_saved_without_loss(tmp_path, name, count):
     dice, document, path = random.Random(8), Document(), tmp_path / "model.toml"
     document.open(plastica.load(example(name).path), name)
