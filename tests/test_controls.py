@@ -3,6 +3,7 @@ from functools import cache
 import numpy as np
 import pytest
 from models import FIXED, PINNED, STEEL, arch, arch_load, bar, beam, errors_of, plate, shipped, solved, truss
+from pace import slow_if
 
 import plastica
 from plastica.core.solver.linear import find_mkl
@@ -32,7 +33,9 @@ def assert_on_lees_curve(results, up_to=80):
             )
 
 
-@pytest.mark.parametrize("stage", FOLLOWERS, ids=name_of)
+@pytest.mark.parametrize(
+    "stage", [slow_if(each.get("control") == "orthogonal-residual", each) for each in FOLLOWERS], ids=name_of
+)
 def test_traces_lees_frame_through_its_snap_back(stage):
     results = solved(shipped("lee-frame-elastic"), stages=[stage | {"stop": PAST_THE_SNAP_BACK}])
     assert results.status == "completed"

@@ -5,7 +5,7 @@ import plastica
 from plastica.core.verification.examples import examples
 from plastica.core.verification.verify import references_of, verify
 
-LONGEST = ("orbison-six-storey", "rc-i-beam", "rc-section", "unit-plate", "w8x31-beam-column")
+LONGEST = ("orbison-six-storey", "rc-i-beam", "rc-section", "thick-cylinder", "unit-plate", "w8x31-beam-column")
 
 
 @pytest.mark.parametrize("name", [slow_if(name in LONGEST, name) for name in examples()])

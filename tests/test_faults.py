@@ -74,6 +74,7 @@ def test_kills_leave_every_model_whole_and_every_committed_step_readable(tmp_pat
         assert results.history("ux", at="B") == pytest.approx(stretches)
 
 
+@pytest.mark.slow
 def test_a_kill_during_an_autosave_leaves_a_copy_that_is_offered(user, tmp_path):
     code = f"""{WINDOW}
 from plastica.app.features.safety import Autosave
@@ -187,6 +188,7 @@ window.close()
 
 
 @on_linux
+@pytest.mark.slow
 def test_without_opengl_the_window_solves_and_says_what_it_cannot_draw(tmp_path):
     code = f"""{WINDOW}
 from plastica.widgets.viewport import furniture
@@ -244,6 +246,7 @@ def test_a_model_too_large_for_the_machine_is_refused_with_the_estimate(monkeypa
         plastica.solve(plastica.build(**plate(size=1e-3)))
 
 
+@pytest.mark.slow
 def test_a_section_is_designed_while_a_solid_is_solved(user, monkeypatch):
     """Numba's parallel kernels abort when two threads enter them, so Plastica has none."""
     monkeypatch.setenv("NUMBA_THREADING_LAYER", "workqueue")

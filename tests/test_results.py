@@ -88,10 +88,11 @@ def test_a_second_run_on_the_same_file_stops_the_first(tmp_path):
             {"stages": [{"steps": 3}, {"control": "generalized-displacement", "steps": 40}]},
             (2, 3, 20),
         ),
-        (
+        pytest.param(
             "inclined-bar",
             {"stages": [{"control": "auto", "stop": {"monitor": "v", "beyond": [-40, 30, -60]}}]},
-            range(20, 70, 7),
+            range(20, 70, 3),
+            marks=pytest.mark.slow,
         ),
         pytest.param("perforated-plate", {"stages": [{"target": [1, 0], "steps": 3}]}, (3,), marks=pytest.mark.slow),
     ],

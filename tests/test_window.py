@@ -60,6 +60,7 @@ def test_a_drawn_portal_collapses_at_the_plastic_hinge_load(user):
     assert "reached its end" in user.workspace.banner.text.text()
 
 
+@pytest.mark.slow
 def test_a_drawn_plate_yields_at_its_hole(user):
     user.start("New plate")
     user.press("regions")
@@ -221,7 +222,8 @@ def test_one_change_applies_to_all_that_is_selected(user):
 
 @pytest.mark.parametrize(
     ("table", "units"),
-    [(each, None) for each in ("materials", "sections", "lattices", "masses", "imperfections")]
+    [pytest.param(each, None, marks=pytest.mark.slow) for each in ("materials", "sections")]
+    + [(each, None) for each in ("lattices", "masses", "imperfections")]
     + [
         (each, {"force": "kN", "length": "m"})
         for each in ("materials", "sections", "parameters", "combinations", "ties", "stages")
@@ -324,6 +326,7 @@ def test_what_a_form_shows_reads_back_the_same(value):
     assert notation.from_text(notation.to_text(value), names={"1"}) == value
 
 
+@pytest.mark.slow
 def test_a_concrete_section_is_designed_and_pushed_over_with_the_mouse(user):
     user.start("New frame or truss")
     user.press("members")

@@ -140,7 +140,8 @@ def test_a_click_picks_the_corner_under_the_pointer(user):
         assert user.window.document.selection == (("points", f"P{x}{y}"),)
 
 
-@pytest.mark.parametrize("scale", ["1.5", pytest.param("2", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("scale", ["1.5", "2"])
+@pytest.mark.slow
 def test_picks_on_a_dense_screen(scale):
     test = f"{Path(__file__)}::{test_a_click_picks_the_corner_under_the_pointer.__name__}"
     command, environment = [sys.executable, "-m", "pytest", "-q", test], os.environ | {"QT_SCALE_FACTOR": scale}
