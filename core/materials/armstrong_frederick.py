@@ -15,11 +15,11 @@ from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import kernel
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials.hardening import rise_and_slope
+from plastica.core.materials.invariants import von_mises
 from plastica.core.materials.material import LEAST_SLOPE, Points
 from plastica.core.materials.plastic import Plastic
 from plastica.core.materials.returns import ON_SURFACE
 from plastica.core.materials.roots import MOST_TRIALS, newton_step
-from plastica.core.materials.tensors import von_mises
 
 
 class BackStress(Declaration):

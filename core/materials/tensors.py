@@ -25,11 +25,6 @@ def as_vector(matrix: Floats, size: int = 6, is_strain: bool = False) -> Floats:
     return vector * np.array([1, 1, 1, 2, 2, 2])[:size] if is_strain else vector
 
 
-def von_mises(stress: Floats) -> Floats:
-    deviator = stress[..., :3] - stress[..., :3].mean(axis=-1, keepdims=True)
-    return np.sqrt(1.5 * (deviator**2).sum(axis=-1) + 3 * (stress[..., 3:] ** 2).sum(axis=-1))
-
-
 @kernel
 def principal_axes(a: Floats, axes: Floats) -> tuple[float, float, float]:
     """The eigenvalues of `a` (3, 3), largest first, with their directions in the rows of `axes`. Spoils `a`.

@@ -11,13 +11,13 @@ from plastica.core.base.declaration import Stress
 from plastica.core.base.kernel import kernel
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials.hardening import plastic_flow, rise_at
+from plastica.core.materials.invariants import von_mises
 from plastica.core.materials.linear_hardening import return_linearly
 from plastica.core.materials.material import LEAST_SLOPE, Points
 from plastica.core.materials.plastic import Plastic
 from plastica.core.materials.ranged import Ranged
 from plastica.core.materials.returns import ON_SURFACE
 from plastica.core.materials.surfaces import Surface, cone
-from plastica.core.materials.tensors import von_mises
 
 
 class VonMises(Plastic):

@@ -167,13 +167,15 @@ def point_places(mesh: Mesh, number: int, count: int) -> Floats:
     return group.cell.shapes(group.cell.rule_of(count).points) @ mesh.nodes[group.nodes]
 
 
-def at_region_nodes(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats | None:
+def at_region_nodes(
+    mesh: Mesh, number: int, snapshot: Snapshot, name: str, known: Floats | None = None
+) -> Floats | None:
     """(nodes,): a field smoothed to the nodes of a group of cells, never across materials."""
     if name == "quality":
         group, worst = mesh.groups[number], np.ones(len(mesh.nodes))
-        np.minimum.at(worst, group.nodes, quality(mesh, group)[:, None])
+        np.minimum.at(worst, group.nodes, quality(mesh, group)[:, None] if known is None else known[:, :1])
         return worst
-    return smoothed(mesh, number, snapshot.fields, name) if name in READERS else None
+    return smoothed(mesh, number, snapshot.fields, name, known) if name in READERS else None
 
 
 def _reader(group: Group, name: str) -> Callable[[Stored], Floats] | None:

@@ -11,6 +11,7 @@ from plastica.core.elements.positional.geometry import G1, G2, SCALARS, Geometry
 from plastica.core.elements.positional.nodes import Nodes
 from plastica.core.elements.positional.parts import Part, YieldingPart
 from plastica.core.elements.positional.sections import Sections, stored_state
+from plastica.core.materials.invariants import von_mises
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
 from plastica.core.results.store import Store
@@ -41,11 +42,6 @@ class MemberCut:
     @property
     def von_mises(self) -> Floats:
         return von_mises(self.stress)
-
-
-def von_mises(stress: Floats) -> Floats:
-    normal = stress[..., :3] - stress[..., :3].mean(axis=-1, keepdims=True)
-    return np.sqrt(1.5 * (normal**2).sum(axis=-1) + 3 * (stress[..., 3:] ** 2).sum(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)

@@ -196,7 +196,7 @@ class Deformed:
             nodal = fields.nodal_values(self.moved, look.field)
             self._note_extremes(nodal, self.nodes)
         elif self.snapshot and (known := fields.at_points(mesh, number, self.snapshot, look.field)) is not None:
-            nodal = fields.at_region_nodes(mesh, number, self.snapshot, look.field)
+            nodal = fields.at_region_nodes(mesh, number, self.snapshot, look.field, known)
             for index in (known.argmin(), known.argmax()):
                 element, point = divmod(int(index), known.shape[1])
                 at = continua.point_shapes(group, known.shape[1])[point] @ self.nodes[group.nodes[element]]
