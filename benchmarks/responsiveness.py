@@ -1,4 +1,4 @@
-"""Start-up times, and the longest stall of the window's thread during a solve.
+"""How soon the window is usable, and the longest stall of its thread during a solve.
 
 Run it on a quiet machine: `.venv/bin/python benchmarks/responsiveness.py`. Without a display, put `xvfb-run -a` first.
 """
@@ -12,6 +12,8 @@ import tempfile
 import time
 from itertools import pairwise
 from pathlib import Path
+
+from timing import compile_sources
 
 EXAMPLES = Path(__file__).resolve().parent.parent / "resources" / "examples"
 REPEATS = 3
@@ -67,6 +69,7 @@ def in_the_window(file: str, solves: bool) -> None:
 
 
 def main() -> None:
+    compile_sources()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(shutil.copytree(EXAMPLES, Path(name) / "examples"))
         warm, window = Path(name) / "warm", [sys.executable, __file__]
@@ -74,11 +77,6 @@ def main() -> None:
         def cold() -> Path:
             return Path(tempfile.mkdtemp(dir=name))
 
-        for example in ("star-dome-24", "vogel-portal", "thick-cylinder"):
-            run = [sys.executable, "-m", "plastica", "run", str(folder / f"{example}.toml")]
-            first = statistics.median(seconds_of(run, cold()) for _ in range(REPEATS))
-            cached = statistics.median([seconds_of(run, warm) for _ in range(1 + REPEATS)][1:])
-            print(f"plastica run {example:20} first {first:5.2f} s   cached {cached:5.2f} s")
         opening = [*window, str(folder / "vogel-portal.toml"), "open"]
         usable = statistics.median(seconds_of(opening, warm, "usable") for _ in range(REPEATS))
         print(f"window usable after {usable:.2f} s")

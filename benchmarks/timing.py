@@ -50,7 +50,7 @@ def run(model: Path, threads: int = 2, **variables: str) -> Timed:
 
 def compile_sources() -> None:
     """As installing does, and as the first run does unless PYTHONDONTWRITEBYTECODE is set."""
-    for folder in ("api", "app", "core"):
+    for folder in ("api", "app", "core", "widgets"):
         compileall.compile_dir(ROOT / folder, quiet=1)
 
 
