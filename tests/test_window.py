@@ -97,15 +97,11 @@ def test_a_drawn_plate_yields_at_its_hole(user):
 
 @pytest.mark.slow
 def test_each_example_opens_from_the_start_page(user):
-    seen = set()
     for name, example in examples().items():
         user.open_example(name)
         assert user.model == plastica.load(example.path)
         assert all(problem.severity == "warning" for problem in user.workspace.problems.problems), name
         for where in {where[:1]: where for where in user.workspace.tree.items}.values():
-            if (kind := (where[:1], user.model.dimensions, bool(user.model.continua))) in seen:
-                continue
-            seen.add(kind)
             user.window.document.select([where])
             assert user.workspace.inspector.form.editors
             user.viewport.repaint()
@@ -221,14 +217,10 @@ def test_one_change_applies_to_all_that_is_selected(user):
 
 
 @pytest.mark.parametrize(
-    ("table", "units"),
-    [pytest.param(each, None, marks=pytest.mark.slow) for each in ("materials", "sections")]
-    + [(each, None) for each in ("lattices", "masses", "imperfections")]
-    + [
-        (each, {"force": "kN", "length": "m"})
-        for each in ("materials", "sections", "parameters", "combinations", "ties", "stages")
-    ],
+    "table",
+    ["parameters", "combinations", "materials", "sections", "lattices", "ties", "masses", "imperfections", "stages"],
 )
+@pytest.mark.parametrize("units", [{"force": "kN", "length": "m"}, pytest.param(None, marks=pytest.mark.slow)])
 def test_every_kind_can_be_added_and_has_an_editor_for_each_field(user, table, units):
     user.open(beam() | {"units": units})
     user.add(table)
