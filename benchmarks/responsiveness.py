@@ -19,19 +19,17 @@ EXAMPLES = Path(__file__).resolve().parent.parent / "resources" / "examples"
 REPEATS = 3
 
 
-def seconds_of(command: list[str], cache: Path, until: str = "") -> float:
-    """From starting a process until it ends, or until it prints a line."""
+def seconds_until_usable(command: list[str], cache: Path) -> float:
+    """From starting a process until it prints `usable`."""
     environment = os.environ | {"PLASTICA_CACHE": str(cache)}
     start = time.perf_counter()
     with subprocess.Popen(
         command, env=environment, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
     ) as run:
         for line in run.stdout or ():
-            if until and line.strip() == until:
+            if line.strip() == "usable":
                 return time.perf_counter() - start
-    if run.returncode or until:
-        sys.exit(f"{command} failed")
-    return time.perf_counter() - start
+    sys.exit(f"{command} failed")
 
 
 def in_the_window(file: str, solves: bool) -> None:
@@ -78,7 +76,7 @@ def main() -> None:
             return Path(tempfile.mkdtemp(dir=name))
 
         opening = [*window, str(folder / "vogel-portal.toml"), "open"]
-        usable = statistics.median(seconds_of(opening, warm, "usable") for _ in range(REPEATS))
+        usable = statistics.median(seconds_until_usable(opening, warm) for _ in range(REPEATS))
         print(f"window usable after {usable:.2f} s")
         for example in ("vogel-portal", "lattice-lee-frame", "perforated-plate"):
             stalls = []
