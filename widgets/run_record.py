@@ -100,15 +100,13 @@ class RunRecord:
     @property
     def store(self) -> Store:
         if self._store is None:
-            self._store = Store(self.path)
+            self._store = Store(self.path, self.model)
             self._store.mesh = self.mesh
         return self._store
 
     @cached_property
     def results(self) -> Results:
-        results = Results(self.store)
-        results.model = self.model
-        return results
+        return Results(self.store)
 
     def snapshot(self, step: int) -> Snapshot:
         """Counted from 1. Only the newest and the last one asked for are kept."""

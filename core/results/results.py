@@ -17,7 +17,7 @@ from plastica.core.meshing.places import Places
 from plastica.core.model.checks import check_model
 from plastica.core.model.edits import next_address, with_values
 from plastica.core.model.model import Model
-from plastica.core.model.reading import parse, plain
+from plastica.core.model.reading import plain
 from plastica.core.results import continua, envelopes, fields
 from plastica.core.results.cuts import Cut
 from plastica.core.results.diagrams import Diagram, Diagrams, diagrams_at, envelope_of
@@ -55,10 +55,10 @@ class Results:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    @cached_property
+    @property
     def model(self) -> Model:
         """The model that was solved."""
-        return parse(self._store.entry("model"))
+        return self._store.model
 
     @property
     def status(self) -> str:

@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from plastica.core.base.errors import ModelError, Problem, ResultsError
 from plastica.core.base.threads import thread_count
-from plastica.core.model.model import Model, Source
+from plastica.core.model.model import Model
 from plastica.core.model.writing import to_text
 from plastica.core.results.results import Results
 from plastica.core.results.store import Store
@@ -49,16 +49,14 @@ def solve(
         weakref.finalize(store, shutil.rmtree, folder, ignore_errors=True)
     else:
         folder.rmdir()
-    results = Results(store)
-    vars(results)["model"] = model.with_origin(model.written, Source(store.entry("model")))  # spares reading it again
-    return results
+    return Results(store)
 
 
 def _run(
     model: Model, out: Path | None, folder: Path, observers: list[Observer], resume: bool, cancelled: Callable[[], bool]
 ) -> Store:
     earlier = Store(out) if resume and out else None
-    if earlier and Results(earlier).model != model:
+    if earlier and earlier.model != model:
         fix = "Run without --resume, or restore the model and its --set and --monitor options."
         raise ResultsError(Problem("these results are of a different model.", fix, file=str(out)))
     text, scratch = to_text(model), folder / "run.results"
@@ -80,10 +78,10 @@ def _run(
         except MemoryError:
             raise ModelError("the model needs more memory than there is.", fix="Use fewer, larger elements.") from None
     if writer.has_results:
-        return Store(writer.path)
+        return Store(writer.path, model)
     assert isinstance(event, Finished)
     with closing(ResultsWriter(scratch, text)) as writer:  # a run without a step leaves the old results alone
         if started:
             writer(started)
         writer.write_outcome(event)
-    return Store(scratch)
+    return Store(scratch, model)

@@ -4,6 +4,7 @@ import json
 import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -12,15 +13,20 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, ResultsError
-from plastica.core.meshing.mesh import Mesh
+from plastica.core.meshing.continuum_body import continuum_body
+from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.model.model import Model, Source
+from plastica.core.model.reading import parse
 from plastica.core.results import schema
 from plastica.core.solver.events import Checkpoint, CriticalPoint, ModesFound, Snapshot
 from plastica.core.solver.run import PastStep
 
 
 class Store:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, model: Model | None = None) -> None:
+        """Giving the `model` that was solved spares reading it again."""
         self.path = path
+        self._model = model
         self.run_id: str | None = None
         self.run_id = self.entry("id")
 
@@ -61,9 +67,23 @@ class Store:
             return [(*row[:3], json.loads(row[3]), row[4]) for row in connection.execute(query)]
 
     @cached_property
+    def model(self) -> Model:
+        text = self.entry("model")
+        if self._model is None:
+            return parse(text)
+        return self._model.with_origin(self._model.written, Source(text))
+
+    @cached_property
     def mesh(self) -> Mesh:
         with self._reading() as connection:
-            return schema.read_mesh(connection)
+            mesh = schema.read_mesh(connection)
+        return replace(mesh, groups=tuple(map(self._with_body, mesh.groups)))
+
+    def _with_body(self, group: Group) -> Group:
+        """A body's law and thickness are not stored with the mesh, since the model has them."""
+        if not group.is_continuum:
+            return group
+        return replace(group, body=continuum_body(self.model, group.owners[0]))
 
     def snapshot(self, step: int) -> Snapshot:
         groups = range(len(self.mesh.groups))

@@ -56,7 +56,7 @@ class Row:
             peak = last[factors.argmax() if factors.max() > 0 else factors.argmin()]
             outputs = {PEAK: self.load_factor[peak], FINAL: self.load_factor[-1]}
             for name, values in self.monitors.items():
-                steps = peak, -1, np.abs(values).argmax()
+                steps = int(peak), -1, int(np.abs(values).argmax())
                 outputs |= {name + reading: values[step] for reading, step in zip(READINGS, steps, strict=True)}
         for kind, found in self.modes.items():
             outputs |= {f"{kind}_{number}": value for number, value in enumerate(found, 1)}
