@@ -11,6 +11,7 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, warning_at
 from plastica.core.materials.material import Solid
 from plastica.core.meshing.bodies import mesh_bodies
+from plastica.core.meshing.continuum_body import continuum_body
 from plastica.core.meshing.embedding import embedded_groups
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh
 from plastica.core.meshing.patches import Patch
@@ -105,6 +106,7 @@ def _cell_group(model: Model, patch: Patch, dofs: Ints, first_free: int) -> Grou
         material=material,
         numbers=patch.numbers,
         keeps=keeps,
+        body=continuum_body(model, patch.name),
     )
 
 

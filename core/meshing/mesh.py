@@ -9,6 +9,8 @@ import numpy as np
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.dofs import DOFS
 from plastica.core.meshing.cells import CELLS, Cell
+from plastica.core.meshing.continuum_body import ContinuumBody
+from plastica.core.meshing.links import Link
 
 ABSENT = -1
 EMBEDDED = "bar in "
@@ -42,6 +44,8 @@ class Group:
     """The elements' numbers, where a given mesh names them."""
     keeps: tuple[str, ...] = ()
     """The fields that its material adds to the usual ones."""
+    body: ContinuumBody | None = None
+    """Of a continuum. It is not stored: a results file takes it from its model."""
 
     @property
     def is_beam(self) -> bool:
@@ -94,6 +98,8 @@ class Mesh:
     sides: tuple[Side, ...] = ()
     numbers: Ints = field(default_factory=lambda: np.empty(0, dtype=int))
     """The numbers of the first nodes, in rising order, where a given mesh names them."""
+    links: tuple[Link, ...] = ()
+    """What joins nodes that no element joins."""
 
     @cached_property
     def dof_count(self) -> int:
@@ -126,6 +132,10 @@ class Mesh:
             for element, owner in enumerate(group.owners if group.is_line else ()):
                 found.setdefault((True, owner), (number, []))[1].append(element)
         return {key: (number, np.array(elements)) for key, (number, elements) in found.items()}
+
+    def linked(self, kind: str) -> list[int]:
+        """The nodes that links of one kind hold."""
+        return [link.node for link in self.links if link.kind == kind]
 
     def chords(self, group: Group) -> Floats:
         """(elements, 3): from the start to the end of each bar or beam."""
