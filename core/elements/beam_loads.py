@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
-from plastica.core.elements.beam_shapes import integration_rule, levered, load_beyond, values_at
+from plastica.core.base.arrays import Flags, Floats
+from plastica.core.elements.beam_shapes import RX, UX, integration_rule, levered, load_beyond, values_at
 from plastica.core.elements.chords import Chord
+
+LEVER_SHARES = 0.5 + np.sqrt(0.15) * np.array([-1, 1])
+LEVER_WEIGHT = 5 / 18
 
 
 @dataclass(frozen=True)
@@ -16,13 +19,16 @@ class Samples:
     shares: Floats
     weights: Floats
     rigid: Floats
-    """(..., 6, dofs): the local motion there when the element moves without deforming."""
+    """(..., 6, dofs): the local motion there while the element stays straight, and stretches and twists evenly."""
     flexible: Floats
-    """What its deformation adds."""
+    """What bending and any inner nodes add."""
 
 
-def sample(chord: Chord, shapes: Floats, B: Floats) -> Samples:
-    """`B` gives the unknowns of `shapes` from the element's degrees of freedom."""
+def sample(chord: Chord, shapes: Floats, B: Floats, spin: Floats) -> Samples:
+    """`B` gives the unknowns of `shapes` from the element's degrees of freedom.
+
+    `spin` is (elements, dofs): how far a hinge lets the start of the flexible part turn about its axis.
+    """
     shares, weights = integration_rule("gauss", 4)
     count, length, (a, b) = len(B), chord.length[:, None], chord.offsets.T[:, :, None]
     zones = [(a, length), (0 * a, a), (a + length, b)][: 3 if chord.offsets.any() else 1]
@@ -42,6 +48,14 @@ def sample(chord: Chord, shapes: Floats, B: Floats) -> Samples:
     flexible = np.zeros_like(in_global)
     flexible[:, :4] = values_at(shapes, shares) @ scaled[:, None]
     flexible[:, :, :3] *= length[..., None, None]
+
+    even = np.zeros_like(in_global)
+    even[:, :4, UX] = shares[:, None] * B[:, None, 0]
+    if chord.rows > RX:
+        even[:, :4, RX] = shares[:, None] * B[:, None, 5]
+    flexible -= even
+    in_global += even
+    in_global[:, :4, RX] += spin[:, None]
     return Samples(
         distance / chord.full_length[:, None], np.hstack([size * weights for _, size in zones]), in_global, flexible
     )
@@ -55,12 +69,47 @@ def nodal_equivalents(samples: Samples, intensity: Floats, consistent: bool) -> 
 
 
 def simple_span_forces(chord: Chord, intensity: Floats, shares: Floats) -> Floats:
-    """(elements, points, 6): section forces in the flexible part, simply supported and held along x at its start."""
-    ends = np.column_stack([chord.offsets[:, 0], chord.full_length - chord.offsets[:, 1]]) / chord.full_length[:, None]
-    on_flexible = intensity[:, :1] + ends[..., None] * (intensity[:, 1:] - intensity[:, :1])
+    """(elements, points, 6): section forces in the flexible part, simply supported.
+
+    Both ends share the axial load and the torque by the lever rule, which leaves N and T no mean. So the element's own
+    axial force, on which its geometric stiffness rests, is the mean one, whichever way the member is drawn.
+    """
+    on_flexible = _at_faces(chord, intensity)
     forces = load_beyond(on_flexible, chord.length, np.outer(chord.length, [0, *shares]))
     forces[:, 1:, 4:] -= (1 - shares)[:, None] * forces[:, :1, 4:]
+    at_end = _lever_rule(on_flexible, chord.length)[:, 1]
+    forces[:, 1:, [UX, RX]] -= at_end[:, None, [UX, RX]]
     return forces[:, 1:]
+
+
+def lever_forces(chord: Chord, intensity: Floats, bows: Flags) -> Floats:
+    """(elements, 4, 3): the forces on the `Levers` of the two rigid offsets, then at the two `LEVER_SHARES`.
+
+    A load q works through the integral of n . t, where t is the axis's direction and n = q L (1/2 - s) is what a simple
+    span carries. Three Gauss points give that exactly to second order, and n is zero at the middle one.
+    """
+    at_faces = _at_faces(chord, intensity)[..., :3]
+    on_offsets = offset_levers(chord.offsets, intensity[..., :3], at_faces, _lever_rule(at_faces, chord.length))
+    on_span = at_faces.mean(axis=1) * (bows * chord.length**2)[:, None]
+    at_points = on_span[:, None] * (LEVER_WEIGHT * (0.5 - LEVER_SHARES))[:, None]
+    return np.concatenate([on_offsets, at_points], axis=1)
+
+
+def offset_levers(offsets: Floats, at_joints: Floats, at_faces: Floats, passed: Floats) -> Floats:
+    """(elements, 2, 3): the first moment about its joint of the load on each offset, and `passed` to its face."""
+    size = offsets[..., None]
+    return (size**2 * (at_joints + 2 * at_faces) / 6 + size * passed) * [[1], [-1]]
+
+
+def _at_faces(chord: Chord, intensity: Floats) -> Floats:
+    """The intensity at the ends of the flexible part."""
+    ends = np.column_stack([chord.offsets[:, 0], chord.full_length - chord.offsets[:, 1]]) / chord.full_length[:, None]
+    return intensity[:, :1] + ends[..., None] * (intensity[:, 1:] - intensity[:, :1])
+
+
+def _lever_rule(intensity: Floats, length: Floats) -> Floats:
+    """What each end of a simple span takes of a linear load."""
+    return length[:, None, None] * (2 * intensity + intensity[:, ::-1]) / 6
 
 
 def weight_matrices(samples: Samples, weights: Floats) -> Floats:

@@ -45,6 +45,18 @@ def strains_at(shapes: Floats, shares: Floats) -> Floats:
     return strains
 
 
+def slopes_at(shapes: Floats, shares: Floats) -> Floats:
+    """(points, 2, unknowns): how far the axis has turned from the chord, about y and about z."""
+    return values_at(polynomial.polyder(shapes), shares)[:, [UZ, UY]] * [[-1], [1]]
+
+
+def bowing_of(shapes: Floats) -> Floats:
+    """(unknowns, unknowns): the matrix H for which the mean square of the slope from the chord is d H d."""
+    shares, weights = integration_rule("gauss", len(shapes))
+    slopes = slopes_at(shapes, shares)
+    return np.einsum("p,pai,paj->ij", weights, slopes, slopes)
+
+
 def integration_rule(kind: str, count: int) -> tuple[Floats, Floats]:
     """Positions from 0 to 1 and weights: Lobatto's for a force-based beam, and otherwise Gauss's."""
     if kind != "force":

@@ -14,9 +14,10 @@ Loads = dict[str, Floats]
 `ends`: equivalent nodal forces. `intensity`: (elements, 2, 6) in global axes, at each end of a beam.
 `heat` and `offset`: for each section, its temperature laid out like its strains, and forces added to its own.
 `arms`: the forces on a positional element's section vectors, from loads at a height.
+`levers`: the forces that stand for a beam's `intensity` as the beam turns.
 `weakening`: what the strength of a soil is divided by. `prestrain`: added to the strain of embedded bars.
 """
-INSIDE = ("heat", "offset", "arms", "weakening", "prestrain")
+INSIDE = ("heat", "offset", "arms", "levers", "weakening", "prestrain")
 """The loads that the elements' forces depend on."""
 
 

@@ -1,18 +1,19 @@
 """Fibre beams (Fonseca 2006): a chord, a formulation and sections, in the plane or in space.
 
 A hinge is one more unknown that adds to a deformation, and so is each displacement of a Timoshenko beam's inner
-nodes. Beyond first order, an Euler-Bernoulli beam's extension includes the mean of w'² / 2 along it: that avoids
-membrane locking, and makes buckling loads converge with the fourth power of the element's length.
+nodes. Beyond first order, an element bows: its extension includes the mean of w'² / 2 along it. That avoids membrane
+locking, and makes buckling loads converge with the fourth power of the element's length.
 """
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.threads import in_parallel
 from plastica.core.elements import beam_loads
 from plastica.core.elements.beam_kernels import bow, congruence
+from plastica.core.elements.beam_levers import Levers
 from plastica.core.elements.beam_sections import BeamSections
-from plastica.core.elements.beam_shapes import euler_shapes, timoshenko_shapes
+from plastica.core.elements.beam_shapes import bowing_of, euler_shapes, slopes_at, timoshenko_shapes
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.chords import Chord
@@ -22,6 +23,7 @@ from plastica.core.elements.plane_chord import PlaneChord
 from plastica.core.elements.space_chord import SpaceChord
 from plastica.core.elements.stations import stations_of
 from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.model.members import Member
 from plastica.core.model.model import Model
 from plastica.core.sections.fibre_sections import FibreSections
 
@@ -69,18 +71,43 @@ class FrameBlock(ElementBlock):
         unknowns, self.nodal = self.shapes.shape[2], len(self.chord.columns)
         self.used = group.used.astype(float)
         self.B, self.springs = np.zeros((count, 1, unknowns, self.dofs.shape[1])), np.zeros(self.dofs.shape)
+        self._spin = np.zeros(self.dofs.shape)
         inner = iter(range(self.chord.rows, unknowns))
         for column, extra in enumerate(group.extras, self.nodal):
             row, sign = RELEASES.get(extra) or (0 if extra == "axial" else next(inner), 1)
             self.B[:, 0, row, column] = (length if extra == "axial" else sign) * self.used[:, column]
             if extra in RELEASES:
                 self.springs[:, column] = self.used[:, column] * [each.spring(extra) for each in members]
-        self.bowing = np.zeros((unknowns, unknowns))
-        for at in range(1, min(self.chord.rows, 5), 2) if self.kind == "euler" else ():
-            self.bowing[at : at + 2, at : at + 2] = np.array([[4, -1], [-1, 4]]) / 30
+            if extra == "start:rx":
+                self._spin[:, column] = self.used[:, column]
+        self.bowing = bowing_of(self.shapes)
+        self._bows = self._which_bow(members)
+        self._bow_length = length * self._bows
         self.deformation, self._has_springs = np.zeros((count, unknowns)), bool(self.springs.any())
         self.linear_B = self._linearise().copy()
         self._gradient, self._is_padded = self.B[:, 0], not self.used[:, : self.nodal].all()
+        self._levers = Levers(self._lever_turns(), turns_far=geometry == "nonlinear")
+        self._values = np.zeros(self.dofs.shape)
+
+    def _which_bow(self, members: list[Member]) -> Flags:
+        """A long force-based or Timoshenko element may hold a hinge, whose turn is no bow.
+
+        So where the user divides such a member, it follows a second-order path as the classical element does: with
+        its chord alone.
+        """
+        always = self.kind == "euler" or not self.chord.second_order
+        return np.array([always or each.divisions is None for each in members]) & self.bowing.any()
+
+    def _lever_turns(self) -> Floats:
+        """(elements, 4, 2, dofs): ry and rz of the two joints, then of the axis at two points between."""
+        chord = self.chord
+        local = np.zeros((len(self.dofs), 4, 2, 12))
+        local[:, :2] = np.eye(12)[[[4, 5], [10, 11]]]
+        local[:, 2:] = chord.turns[:, None, ::-1]
+        turns = np.zeros((*local.shape[:3], self.dofs.shape[1]))
+        turns[..., : self.nodal] = chord.to_global(local.reshape(-1, 8, 12)).reshape(*local.shape[:3], -1)
+        turns[:, 2:] += slopes_at(self.shapes, beam_loads.LEVER_SHARES) @ self.linear_B[:, None]
+        return turns * self.used[:, None, None]
 
     def _linearise(self) -> Floats:
         self.B[:, 0, : self.chord.rows, : self.nodal] = self.chord.B * self.used[:, None, : self.nodal]
@@ -96,9 +123,9 @@ class FrameBlock(ElementBlock):
         else:
             self.deformation = np.einsum("eij,ej->ei", self.linear_B, values)
         deformation = self.deformation
-        if chord.second_order and self.kind == "euler":
+        if chord.second_order and self._bows.any():
             deformation, self._gradient = np.empty_like(deformation), np.empty_like(self.linear_B)
-            bow(chord.length, self.bowing, self.deformation, self.B[:, 0], deformation, self._gradient)
+            bow(self._bow_length, self.bowing, self.deformation, self.B[:, 0], deformation, self._gradient)
         return deformation
 
     def update(self, displacement: Floats) -> None:
@@ -107,6 +134,8 @@ class FrameBlock(ElementBlock):
         self._transform(self._gradient, self.core.stiffness, False, self.stiffness)
         if chord.second_order:
             self._add_stress_stiffness(self.core.forces, self.stiffness)
+            self._values = values
+            self._levers.add(self.loads, values, self.forces, self.stiffness)
         if self._has_springs:
             self.forces += self.springs * values
             self.stiffness += self.springs[:, :, None] * np.eye(values.shape[1])
@@ -118,8 +147,8 @@ class FrameBlock(ElementBlock):
 
     def _add_stress_stiffness(self, basic_forces: Floats, matrices: Floats) -> Floats:
         on_chord, used = basic_forces, self.used[:, : self.nodal]
-        if self.kind == "euler":
-            bowing = (basic_forces[:, 0] * self.chord.length)[:, None, None] * self.bowing
+        if self._bows.any():
+            bowing = (basic_forces[:, 0] * self._bow_length)[:, None, None] * self.bowing
             self._transform(self.B[:, 0], bowing, True, matrices)
             if self.chord.second_order:  # the moments on the chord include N times the bow
                 on_chord = basic_forces + np.einsum("eij,ej->ei", bowing, self.deformation)
@@ -135,6 +164,7 @@ class FrameBlock(ElementBlock):
             values = displacement[self.dofs] * self.used
             self._deform(values)
             self.forces[:] = np.einsum("eij,ei->ej", self._gradient, self.core.forces) + self.springs * values
+            self._levers.add(self.loads, values, self.forces)
 
     def commit(self) -> None:
         super().commit()
@@ -145,14 +175,21 @@ class FrameBlock(ElementBlock):
         return self.core.rate(self.sections.rate(loads.get("heat"), loads.get("offset")))
 
     def force_rate(self, loads: Loads) -> Floats:
-        return (self._basic_rate(loads)[:, None] @ self._gradient)[:, 0]
+        rate = np.zeros(self.dofs.shape)
+        if "heat" in loads or "offset" in loads:
+            rate += (self._basic_rate(loads)[:, None] @ self._gradient)[:, 0]
+        if self.chord.second_order:
+            self._levers.add(loads, self._values, rate)
+        return rate
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
         forces = self.core.forces
         if increment is not None:
             added = self.core.stiffness @ self._gradient @ increment[self.dofs][:, :, None]
             forces = added[:, :, 0] + self._basic_rate(loads or {})
-        return self._add_stress_stiffness(forces, np.zeros_like(self.stiffness))
+        matrices = self._add_stress_stiffness(forces, np.zeros_like(self.stiffness))
+        self._levers.add(self.loads if increment is None else loads or {}, self._values, stiffness=matrices)
+        return matrices
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
         chord, shape, sections = self.chord, self.weight.shape, self.sections
@@ -160,6 +197,9 @@ class FrameBlock(ElementBlock):
         on_ends = chord.to_local((self.forces - loads.get("ends", 0.0))[:, : self.nodal])
         fields: dict[str, Floats] = {"section-forces": on_ends * [[-1], [1]]}
         fields["deformations"] = self.deformation[:, : chord.rows].copy()
+        if chord.second_order and self._bows.any():
+            pull = self.core.forces[:, 0] * self._bow_length * ~chord.offsets.any(axis=1)
+            fields["bow"] = pull[:, None] * self.deformation[:, 1 : min(chord.rows, 5)]
         if "intensity" in loads:
             fields["intensity"] = self._in_local_axes(loads["intensity"])
             if self.kind != "force" and sections.is_elastic.any():  # assumed displacements miss the load's own curve
@@ -184,7 +224,7 @@ class FrameBlock(ElementBlock):
         return beam_loads.weight_matrices(self._samples(), self._weight_per_length())
 
     def _samples(self) -> beam_loads.Samples:
-        samples = beam_loads.sample(self.chord, self.shapes, self.B[:, 0])
+        samples = beam_loads.sample(self.chord, self.shapes, self.B[:, 0], self._spin)
         samples.rigid[:] *= self.used[:, None, None]
         return samples
 
@@ -205,10 +245,11 @@ class FrameBlock(ElementBlock):
             return {}
         intensity = self._in_local_axes(loads["intensity"])
         ends = beam_loads.nodal_equivalents(self._samples(), intensity, consistent=self.kind != "force")
+        equivalents = {"ends": ends} | self._levers.loads(beam_loads.lever_forces(self.chord, intensity, self._bows))
         if self.kind != "force":
-            return {"ends": ends}
+            return equivalents
         carried = beam_loads.simple_span_forces(self.chord, intensity, self.shares)[:, :, self.sections.components]
-        return {"ends": ends, "offset": -carried.reshape(self.sections.forces.shape)}
+        return equivalents | {"offset": -carried.reshape(self.sections.forces.shape)}
 
     def compatibility(self, length: float) -> Floats:
         scale = np.ones(self.B.shape[2])

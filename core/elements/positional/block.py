@@ -6,6 +6,7 @@ Under linear geometry the first two steps keep the derivatives of the unloaded s
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.elements.beam_levers import Levers
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.positional.braces import brace_stiffness
 from plastica.core.elements.positional.geometry import G1, Geometry, Y, lagrange
@@ -37,6 +38,9 @@ class PositionalBlock(ElementBlock):
         self.is_symmetric = all(each.plastic_nu == 0.5 for each in self.sections.sets)
         self._joint = [0, 1, 5] if model.space == "plane" else list(range(6))
         self._spreading = Spreading(geometry, len(self._joint))
+        turns = self._spreading.lever_turns(self.dofs.shape[1]) * group.used[:, None, None]
+        self._levers = Levers(turns, turns_far=self.rotates_finitely)
+        self._values = np.zeros(self.dofs.shape)
         self._springs = np.zeros(self.dofs.shape)
         for column, extra in enumerate(group.extras, 2 * len(self._joint)):
             if ":" in extra:
@@ -68,6 +72,8 @@ class PositionalBlock(ElementBlock):
         self._integrate(tangents, self.stiffness)
         if self.rotates_finitely:
             nodes.add_turning_stiffness(self._nodal, self.stiffness)
+            self._values = values
+            self._levers.add(self.loads, values, self.forces, self.stiffness)
             self._refuse_inversion()
         if self._braces is not None:
             slopes = nodes.slopes.reshape(*self.change.shape, -1)
@@ -143,7 +149,9 @@ class PositionalBlock(ElementBlock):
         return resultants, self._nodal_forces(resultants, change, loads)
 
     def force_rate(self, loads: Loads) -> Floats:
-        return self._on_dofs(self._added(np.zeros_like(self.change), np.zeros(1), loads)[1])
+        rate = self._on_dofs(self._added(np.zeros_like(self.change), np.zeros(1), loads)[1])
+        self._levers.add(loads, self._values, rate)
+        return rate
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
         resultants, nodal = self._resultants, self._nodal
@@ -153,6 +161,7 @@ class PositionalBlock(ElementBlock):
         self.kinematics.add_stress_stiffness(resultants, tangents)
         self._integrate(tangents, matrices)
         self.nodes.add_turning_stiffness(nodal, matrices)
+        self._levers.add(self.loads if increment is None else loads or {}, self._values, stiffness=matrices)
         return matrices
 
     def brace_forces(self) -> Floats:
@@ -216,7 +225,8 @@ class PositionalBlock(ElementBlock):
     def equivalents(self, loads: Loads) -> Loads:
         if "intensity" not in loads:
             return {}
-        return {"ends": self._spreading.equivalents(loads["intensity"], self.nodes.slopes, self.rotates_finitely)}
+        ends = self._spreading.equivalents(loads["intensity"], self.nodes.slopes, self.rotates_finitely)
+        return {"ends": ends} | self._levers.loads(self._spreading.lever_forces(loads["intensity"]))
 
     def compatibility(self, length: float) -> Floats:
         count, size = self.dofs.shape

@@ -3,6 +3,7 @@
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.elements.beam_loads import offset_levers
 from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.positional.geometry import G1, G2, Geometry, Y, lagrange
 
@@ -44,12 +45,33 @@ class Spreading:
         nodal[..., Y] = self.to_nodes @ intensity[..., :3]
         moment = (self._to_ends if turns_far else self.to_nodes) @ intensity[..., 3:]
         axis = np.cross(g1, g2)
-        moment[:, [0, -1]] += self._zones[..., None] * (intensity + self._at_ends @ intensity)[..., 3:] / 2
         moment -= axis * (moment * axis).sum(axis=2, keepdims=True) / 2  # both vectors take a torque
         nodal[..., G1], nodal[..., G2] = np.cross(moment, g1), np.cross(moment, g2)
         on_zones = _LINEAR @ np.stack([intensity, self._at_ends @ intensity], axis=2)[..., :3]
         of_zones = np.einsum("ez,ezkc,ezkcd->ed", self._zones, on_zones, self._zone_motions(slopes), optimize=True)
+        # A hinge lies at the face, so a moment on the offset goes straight to the joint.
+        zone_moments = self._zones[..., None] * (intensity + self._at_ends @ intensity)[..., 3:] / 2
+        of_zones += np.einsum("ezc,zcd->ed", zone_moments, self._joint_turns(slopes.shape[2]))
         return (nodal.reshape(len(nodal), 1, -1) @ slopes)[:, 0] + of_zones
+
+    def _joint_turns(self, dofs: int) -> Floats:
+        """(2, 3, dofs): each joint's rotation, in global axes."""
+        turns = np.zeros((2, 3, dofs))
+        for end in range(2):
+            last = (end + 1) * self._joint_columns
+            for back in range(1, 4 if self._joint_columns == 6 else 2):
+                turns[end, -back, last - back] = 1
+        return turns
+
+    def lever_turns(self, dofs: int) -> Floats:
+        """(elements, 2, 2, dofs): ry and rz of the rigid offsets."""
+        return self.geometry.triads.swapaxes(2, 3)[:, :, 1:] @ self._joint_turns(dofs)
+
+    def lever_forces(self, intensity: Floats) -> Floats:
+        """(elements, 2, 3): the forces on the `Levers` of the rigid offsets."""
+        force = intensity[..., :3]
+        in_global = offset_levers(self._zones, force, self._at_ends @ force, self.to_nodes[:, [0, -1]] @ force)
+        return np.einsum("ezc,ezck->ezk", in_global, self.geometry.triads)
 
     def weight_matrices(self, inertia: Floats, slopes: Floats) -> Floats:
         """`inertia` is (elements, 3, 3): for a unit of length, the weight times the products of 1, y and z."""
