@@ -3,13 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, describe, problem_at
 from plastica.core.meshing.cells import CELLS, Cell, right_way_out
+from plastica.core.meshing.default_sizes import limit_ends
 from plastica.core.meshing.faces import outer_faces, twins
 from plastica.core.meshing.locating import locate
 from plastica.core.meshing.patches import Cells, Patch, joined
@@ -35,7 +35,11 @@ def mesh_bodies(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> 
 
 
 def _given(mesh: GivenMesh) -> Cells:
-    """Nodes that no element uses are left out."""
+    """Nodes that no element uses are left out.
+
+    Elements may be listed either way round. One that is inside out because the mesh is tangled still lies over its
+    neighbours afterwards, and `check_cells` refuses it.
+    """
     parts = {name: part for name, part in mesh.parts.items() if len(part.cells)}
     used = np.unique(np.concatenate([part.cells[:, 1:].ravel() for part in parts.values()]))
     order = np.argsort(mesh.numbers)
@@ -55,13 +59,10 @@ def _drawn(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> Itera
         if kinds.setdefault(solid.region, cell := CELLS[PROFILES[solid.element]]) is not cell:
             message = f'sweeps region "{solid.region}" in other elements than another solid does'
             raise ModelError(problem_at(("solids", name, "element"), message, "Give both the same element."))
-    if model.dimensions == 2:  # the ends of each limited plane
-        ends = [
-            product(*((low, high) for _, low, high in sorted(each.bounds))) for each in _extents(model) if each.limits
-        ]
-        wanted = np.vstack([wanted, *(list(each) for each in ends)])
     for sheet in sheets_of(model):
         on_sheet = sheet.to_flat(wanted[sheet.distances(wanted) <= COINCIDENT * size_of(model)])
+        if model.dimensions == 2 or any(each.has_default_mesh for each in sheet.flat.regions.values()):
+            on_sheet = np.vstack([on_sheet, limit_ends(model, sheet)])
         flat = mesh_regions(model, sheet, kinds, on_sheet, cancelled)
         if model.dimensions == 2:
             yield from flat.values()

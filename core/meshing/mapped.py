@@ -4,6 +4,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.cells import Cell
+from plastica.core.meshing.filling import is_folded, turned_as_a_whole
 from plastica.core.meshing.outlines import Loop
 from plastica.core.meshing.patches import graded
 from plastica.core.model.regions import Region
@@ -27,6 +28,12 @@ def mapped(region: Region, loop: Loop, cell: Cell) -> Floats:
     s, t = s[:, None], t[:, None]
     corners = (1 - t) * ((1 - s) * a + s * b) + t * ((1 - s) * d + s * c)
     return ((1 - t) * bottom + t * top + (1 - s) * left + s * right - corners).reshape(shares.shape)
+
+
+def sound_grid(region: Region, loop: Loop, cell: Cell) -> Floats | None:
+    """The grid, the right way out; None where it folds, as it does round a re-entrant corner or a deep arc."""
+    coordinates = turned_as_a_whole(cell, mapped(region, loop, cell))
+    return None if is_folded(cell, coordinates).any() else coordinates
 
 
 def side_divisions(region: Region) -> list[tuple[int, float]]:

@@ -29,7 +29,7 @@ def run_mesher(job: dict[str, Any], cancelled: Callable[[], bool]) -> dict[str, 
                     if cancelled():
                         raise CancelledError
                     if time.monotonic() > deadline:
-                        return {"error": f"it did not finish in {TIME_LIMIT} s"}
+                        return {"error": f"it did not finish in {TIME_LIMIT} s", "is_late": True}
                     time.sleep(0.005)
             finally:
                 worker.kill()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -59,16 +60,22 @@ class Piece:
         inside = tolerance < share * self.length < self.length - tolerance
         return share if inside and math.dist(self.at(np.array([share]))[0], point) <= tolerance else None
 
-    def holds(self, places: Floats) -> Flags:
-        """Which of the places (..., 2) lie on it, its ends included."""
-        points, start = places @ [1, 1j], complex(*self.start)
+    def shares_of(self, places: Floats) -> Floats:
+        """How far along it the places (..., 2) lie; below 0 or above 1 beyond its ends."""
+        points = places @ [1, 1j]
+        start = complex(*self.start)
         if self.centre:
             centre = complex(*self.centre)
-            shares = np.angle((points - centre) / (start - centre)) / self.sweep
-        else:
-            shares = ((points - start) / (complex(*self.end) - start)).real
-        gaps = np.linalg.norm(self.at(np.clip(shares, 0, 1).ravel()).reshape(places.shape) - places, axis=-1)
-        return gaps <= (RADIUS_TOLERANCE / 10 if self.centre else 10 * COINCIDENT) * self.length
+            return np.asarray(np.angle((points - centre) / (start - centre)) / self.sweep)
+        return np.asarray(((points - start) / (complex(*self.end) - start)).real)
+
+    def distances(self, places: Floats) -> Floats:
+        nearest = self.at(np.clip(self.shares_of(places), 0, 1).ravel())
+        return np.linalg.norm(nearest.reshape(places.shape) - places, axis=-1)
+
+    def holds(self, places: Floats) -> Flags:
+        """Which of the places (..., 2) lie on it, its ends included."""
+        return self.distances(places) <= (RADIUS_TOLERANCE / 10 if self.centre else 10 * COINCIDENT) * self.length
 
     def polyline(self) -> Floats:
         return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(2))))
@@ -125,6 +132,30 @@ def _loop(model: Model, corners: tuple[str, ...]) -> Loop:
 
 def ring(loop: Loop) -> Floats:
     return np.vstack([piece.polyline()[:-1] for piece in loop])
+
+
+def polygon(loops: list[Loop]) -> Any:
+    """For shapely, with short chords in place of the arcs."""
+    import shapely
+
+    return shapely.Polygon(ring(loops[0]), [ring(loop) for loop in loops[1:]])
+
+
+def area_of(loops: list[Loop]) -> float:
+    """The exact area within the boundary, less the holes'."""
+    boundary, *holes = (abs(_signed_area(loop)) for loop in loops)
+    return boundary - sum(holes)
+
+
+def _signed_area(loop: Loop) -> float:
+    """The polygon of the corners, and for each arc of angle t its segment, R² (t - sin t) / 2."""
+    origin = complex(*loop[0].start)
+    area = 0.0
+    for piece in loop:
+        area += ((complex(*piece.start) - origin).conjugate() * (complex(*piece.end) - origin)).imag / 2
+        if piece.centre:
+            area += math.dist(piece.centre, piece.start) ** 2 * (piece.sweep - math.sin(piece.sweep)) / 2
+    return area
 
 
 def check_outlines(model: Model) -> Iterator[Problem]:

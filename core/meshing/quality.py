@@ -5,21 +5,34 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
-from plastica.core.meshing.cells import CELLS, jacobians
+from plastica.core.base.errors import ModelError, Problem, listing, problem_at, warning_at
+from plastica.core.meshing.cells import CELLS, Cell
+from plastica.core.meshing.filling import drawn_volume, is_folded, volumes
+from plastica.core.meshing.mapped import sound_grid
 from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.meshing.outlines import loops_of
+from plastica.core.meshing.overlaps import Overlaps, worst_of
+from plastica.core.meshing.sheets import sheets_of
+from plastica.core.meshing.solids import PROFILES
 from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.model import Model
 from plastica.core.model.places import spot_label
 
 POOR = 0.1
+FACETING = 0.025
+"""The share of a body that straight edges may miss. Chords of 15 degrees miss 1.1 % of a circle."""
 _IDEAL = {"tri": np.sqrt(3) / 2, "wedge": np.sqrt(3) / 2, "tet": np.sqrt(0.5)}
 
 
 def quality(mesh: Mesh, group: Group) -> Floats:
     """(elements,): the scaled Jacobian at the worst corner: 1 for ideal angles, 0 for a flat one, less if folded."""
-    cell = group.cell.linear
-    corners = mesh.nodes[group.nodes[:, : cell.corners], : cell.dimension]
+    return scaled_jacobians(group.cell, mesh.nodes[group.nodes[:, : group.cell.corners], : group.cell.dimension])
+
+
+def scaled_jacobians(cell: Cell, coordinates: Floats) -> Floats:
+    """The quality of elements that are given by their coordinates (elements, nodes, axes)."""
+    cell = cell.linear
+    corners = coordinates[:, : cell.corners]
     signs = np.sign(np.linalg.det(cell.nodes[_neighbours(cell.name)] - cell.nodes[:, None]))
     edges = corners[:, _neighbours(cell.name)] - corners[:, :, None]
     lengths = np.linalg.norm(edges, axis=3).prod(axis=2)
@@ -40,15 +53,14 @@ def _neighbours(kind: str) -> list[list[int]]:
 
 
 def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
-    """Raises ModelError for an element that is folded or at a negative radius, and yields warnings."""
+    """Raises ModelError for an element that is folded, overlaps another or is at a negative radius, and yields warnings."""
     for group in (each for each in mesh.groups if each.is_continuum):
         name, cell = group.owners[0], group.cell
         where, coordinates = model.address_of_body(name), mesh.nodes[group.nodes, : cell.dimension]
         if model.space == "axisymmetric" and (least := coordinates[..., 0].min()) < -COINCIDENT * mesh.size:
             raise ModelError(problem_at(where, f"reaches x = {least:g}, a negative radius", "Keep it at x >= 0."))
-        points = np.vstack([cell.rule().points, cell.rule("reduced").points])
         worst = quality(mesh, group)
-        folded = (np.linalg.det(jacobians(cell, coordinates, points)) <= 0).any(axis=1)
+        folded = is_folded(cell, coordinates)
         if (folded := np.flatnonzero(folded | ((worst < -0.5) & (cell.order == 1)))).size:
             fix = "Correct the order of its nodes." if group.numbers.size else "Use smaller elements, or another mesh."
             raise ModelError(problem_at(where, f"has {_label(mesh, group, folded[0])}, which folds over itself", fix))
@@ -65,6 +77,49 @@ def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
         if cell.name == "hex20" and model.integration_of(name) == "reduced" and _is_a_row(group):
             message = "is one reduced hex20 across, so it can deform in ways that strain nothing"
             yield warning_at(where, message, 'Use two or more across, or integration = "b-bar".')
+        if not group.numbers.size:
+            yield from _check_filling(model, mesh, group)
+    yield from _folded_grids(model)
+    if given := [group for group in mesh.groups if group.is_continuum and group.numbers.size]:
+        yield from _check_overlaps(model, mesh, given)
+
+
+def _check_filling(model: Model, mesh: Mesh, group: Group) -> Iterator[Problem]:
+    """A mesh that is not folded misses its outline only where too few elements follow a curve."""
+    name = group.owners[0]
+    meshed = volumes(group.cell, mesh.drawn[group.nodes, : group.cell.dimension]).sum()
+    share = float(meshed / drawn_volume(model, name))
+    if abs(share - 1) > FACETING:
+        message = f"follows its curves so coarsely that its mesh holds {100 * share:.1f} % of its material"
+        fix = "Use more elements along the curves, or quadratic ones."
+        yield warning_at(model.address_of_body(name), message, fix)
+
+
+def _folded_grids(model: Model) -> Iterator[Problem]:
+    for sheet in sheets_of(model):
+        for name, region in sheet.flat.regions.items():
+            sweeps = [each for each in model.solids.values() if getattr(each, "region", None) == name]
+            cell = CELLS[PROFILES[sweeps[0].element] if sweeps else region.element]
+            if region.divisions and sound_grid(region, loops_of(sheet.flat, name)[0], cell) is None:
+                message = "was meshed freely, since a mapped grid would fold over itself there"
+                yield warning_at(("regions", name), message, "Split it into convex regions, or give it a `size`.")
+
+
+def _check_overlaps(model: Model, mesh: Mesh, groups: list[Group]) -> Iterator[Problem]:
+    """Parts may be laid over each other on purpose, as a doubler plate is, so that is only a warning."""
+    overlaps = Overlaps(mesh.drawn, groups)
+    is_tangled = True
+    for find in (overlaps.tangled, overlaps.crossing, lambda: overlaps.doubled):
+        if pairs := find():
+            number, others = worst_of(pairs)
+            group = next(each for each in groups if number in each.numbers)
+            where = model.address_of_body(group.owners[0])
+            label = _label(mesh, group, int(np.flatnonzero(group.numbers == number)[0]))
+            message = f"has {label}, which overlaps these elements: {listing(map(str, others))}"
+            if is_tangled or np.isin(others, group.numbers).any():
+                raise ModelError(problem_at(where, message, "Correct its nodes or their coordinates, or remove it."))
+            yield warning_at(where, message, "The material there counts twice. Remove one, unless that is meant.")
+        is_tangled = False
 
 
 def _is_a_row(group: Group) -> bool:

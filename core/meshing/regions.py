@@ -1,21 +1,24 @@
 """Meshes the regions of one plane together, so that those that share a side share its nodes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import ModelError, Problem
-from plastica.core.meshing.cells import CELLS, Cell, right_way_out
+from plastica.core.base.errors import ModelError, Problem, problem_at
+from plastica.core.meshing.cells import CELLS, Cell
 from plastica.core.meshing.faces import outer_faces
-from plastica.core.meshing.mapped import mapped
+from plastica.core.meshing.filling import fills, is_folded, volumes
+from plastica.core.meshing.mapped import sound_grid
 from plastica.core.meshing.memory import refuse_too_many
 from plastica.core.meshing.mesh import Side
 from plastica.core.meshing.mesher import run_mesher
 from plastica.core.meshing.mesher_job import Job
 from plastica.core.meshing.outlines import loops_of
 from plastica.core.meshing.patches import Cells, Patch, from_coordinates
+from plastica.core.meshing.quality import POOR, scaled_jacobians
 from plastica.core.meshing.sheets import Sheet
 from plastica.core.model.model import Model
 
@@ -24,36 +27,102 @@ def mesh_regions(
     model: Model, sheet: Sheet, kinds: Mapping[str, Cell], wanted: Floats, cancelled: Callable[[], bool]
 ) -> dict[str, Cells]:
     """Each region in the sheet's coordinates. A free mesh has a node at each `wanted` place that lies in it."""
-    flat, meshes = sheet.flat, {}
-    if free := [name for name, region in flat.regions.items() if not region.divisions]:
-        job = Job(model, sheet, {name: kinds[name] for name in free}, wanted)
-        answer = run_mesher(job.to_data(), cancelled)
-        if "error" in answer:
-            raise ModelError(Problem(f"the mesher failed: {answer['error']}.", job.advice, ("regions", free[0])))
-        tags = np.array(answer["tags"])
-        order = np.argsort(tags)
-        places = np.reshape(answer["coordinates"], (-1, 3))[order, :2] * job.scale + job.origin
-        for name, listed in zip(free, answer["cells"], strict=True):
-            made = CELLS["tri6" if kinds[name].shape == "tri" else "quad8"]
-            used, cells = np.unique(np.searchsorted(tags[order], listed), return_inverse=True)
-            cells = cells.reshape(-1, len(made.nodes))
-            meshes[name] = Cells(places[used], (Patch(name, made, cells),))
-            if made is not kinds[name]:
-                meshes[name] = from_coordinates(name, kinds[name], made.shapes(kinds[name].nodes) @ places[used][cells])
+    flat = sheet.flat
+    meshes = {}
     for name, region in flat.regions.items():
         if region.divisions:
             refuse_too_many(("regions", name, "divisions"), kinds[name], region.divisions[0] * region.divisions[1])
-            meshes[name] = from_coordinates(name, kinds[name], mapped(region, loops_of(flat, name)[0], kinds[name]))
+            if (grid := sound_grid(region, loops_of(flat, name)[0], kinds[name])) is not None:
+                meshes[name] = from_coordinates(name, kinds[name], grid)
+    if free := {name: kinds[name] for name in flat.regions if name not in meshes}:
+        meshes |= _free_meshes(Job(model, sheet, free, wanted), cancelled)
     return {name: _with_sides(flat, meshes[name]) for name in flat.regions}
+
+
+def _attempts(job: Job) -> Iterator[dict[str, Any]]:
+    """Ways to mesh, from the one that gives the best shapes to the one that is hardest to tangle."""
+    yield job.to_data() | {"smooth": True, "split": False}
+    job.follow_walls(1.0)
+    data = job.to_data()
+    yield data | {"smooth": True, "split": False}
+    yield data | {"smooth": False, "split": False}
+    can_split = all(surface["quads"] for surface in data["surfaces"])
+    if can_split:
+        yield data | {"smooth": False, "split": True}
+    job.follow_walls(0.4)
+    yield job.to_data() | {"smooth": False, "split": can_split}
+
+
+def _free_meshes(job: Job, cancelled: Callable[[], bool]) -> dict[str, Cells]:
+    """The first attempt that fills every outline with sound shapes, or else the best of those that fill them."""
+    # A mesh of a given size is the user's choice: while it is valid it stays, and poor shapes get a warning.
+    is_ours = job.is_graded or any(job.model.regions[name].has_default_mesh for name in job.surfaces)
+    least_quality = POOR if is_ours else 0.0
+    valid = []
+    failures = []
+    for data in _attempts(job):
+        answer = run_mesher(data, cancelled)
+        if "error" in answer:
+            where = ("regions", next(iter(job.surfaces)))
+            failures.append(Problem(f"the mesher failed: {answer['error']}.", job.advice, where))
+            if answer.get("is_late"):
+                break
+            continue
+        made = _read(job, answer)
+        meshes = {name: _in_cells(mesh, job.surfaces[name].cell) for name, mesh in made.items()}
+        if unfilled := [name for name in made if not _is_valid(job, made[name], meshes[name])]:
+            message = "could not be meshed without elements that overlap or miss part of its outline"
+            failures.append(problem_at(("regions", unfilled[0]), message, job.advice))
+            continue
+        worst = min(float(scaled_jacobians(*_elements(mesh)).min()) for mesh in meshes.values())
+        if worst >= least_quality:
+            return meshes
+        valid.append((worst, meshes))
+        least_quality = POOR
+    if not valid:
+        raise ModelError(failures[0])
+    best = max(worst for worst, _ in valid)
+    return next(meshes for worst, meshes in valid if worst >= best - 0.01)  # a sharp corner limits them all alike
+
+
+def _read(job: Job, answer: Mapping[str, Any]) -> dict[str, Cells]:
+    """gmsh's quadratic cells."""
+    tags = np.array(answer["tags"])
+    order = np.argsort(tags)
+    places = np.reshape(answer["coordinates"], (-1, 3))[order, :2] * job.scale + job.origin
+    meshes = {}
+    for (name, surface), listed in zip(job.surfaces.items(), answer["cells"], strict=True):
+        cell = CELLS["tri6" if surface.cell.shape == "tri" else "quad8"]
+        used, cells = np.unique(np.searchsorted(tags[order], listed), return_inverse=True)
+        cells = cells.reshape(-1, len(cell.nodes))
+        if volumes(cell, places[used][cells]).sum() < 0:  # the outline runs clockwise
+            cells = cells[:, cell.mirrored]
+        meshes[name] = Cells(places[used], (Patch(name, cell, cells),))
+    return meshes
+
+
+def _elements(mesh: Cells) -> tuple[Cell, Floats]:
+    (patch,) = mesh.patches
+    return patch.cell, mesh.nodes[patch.cells]
+
+
+def _in_cells(mesh: Cells, cell: Cell) -> Cells:
+    made, coordinates = _elements(mesh)
+    if made is cell:
+        return mesh
+    return from_coordinates(mesh.patches[0].name, cell, made.shapes(cell.nodes) @ coordinates)
+
+
+def _is_valid(job: Job, quadratic: Cells, final: Cells) -> bool:
+    return fills(job.outlines[final.patches[0].name], *_elements(quadratic)) and not is_folded(*_elements(final)).any()
 
 
 def _with_sides(flat: Model, mesh: Cells) -> Cells:
     (patch,) = mesh.patches
-    cells = right_way_out(patch.cell, mesh.nodes, patch.cells)[0]
-    ((kind, edges),) = outer_faces(patch.cell, cells).items()
+    ((kind, edges),) = outer_faces(patch.cell, patch.cells).items()
     sides = tuple(
         Side(patch.name, piece.ends, edges[piece.holds(mesh.nodes[edges]).all(axis=1)], kind)
         for loop in loops_of(flat, patch.name)
         for piece in loop
     )
-    return Cells(mesh.nodes, (replace(patch, cells=cells),), sides)
+    return replace(mesh, sides=sides)

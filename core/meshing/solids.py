@@ -9,8 +9,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import ModelError, problem_at
-from plastica.core.meshing.cells import CELLS, Cell, jacobians, right_way_out
+from plastica.core.meshing.cells import CELLS, Cell, right_way_out
 from plastica.core.meshing.faces import outer_faces
+from plastica.core.meshing.filling import volumes
 from plastica.core.meshing.mapped import grid
 from plastica.core.meshing.memory import refuse_too_many
 from plastica.core.meshing.mesh import Side
@@ -38,15 +39,15 @@ def mesh_box(model: Model, name: str, box: Box, marks: list[list[float]]) -> Cel
         axes = zip(box.start, box.end, box.divisions, box.grading or (1, 1, 1), strict=True)
         lines = [np.sort(start + (end - start) * graded(count, ratio)) for start, end, count, ratio in axes]
     else:
-        size = box.size or _default_size(model)
+        size = box.size or default_box_size(model)
         refuse_too_many((*where, "size"), cell, pieces * float(np.prod(np.maximum(lengths / size, 1))), size)
         tolerance, least = COINCIDENT * size_of(model), 2 if box.element == "hex20" and len(model.solids) == 1 else 1
         lines = [_lines(*each, size, least, tolerance) for each in zip(box.start, box.end, marks, strict=True)]
     profile = CELLS[PROFILES[box.element]]
-    return _right_way_out(from_coordinates(name, cell, _layers(profile, grid(profile, *lines[:2]), cell, lines[2])))
+    return from_coordinates(name, cell, _layers(profile, grid(profile, *lines[:2]), cell, lines[2]))
 
 
-def _default_size(model: Model) -> float:
+def default_box_size(model: Model) -> float:
     """One for all boxes, so that those that touch have matching grids."""
     boxes = (each for each in model.solids.values() if isinstance(each, Box))
     return float(sum(np.abs(np.subtract(box.end, box.start)).prod() for box in boxes) / DEFAULT_ELEMENTS) ** (1 / 3)
@@ -73,15 +74,22 @@ def _layers(profile: Cell, coordinates: Floats, cell: Cell, levels: Floats) -> F
     heights = levels[:-1, None, None] + np.diff(levels)[:, None, None] * (natural[..., 2] + 1) / 2
     swept = np.empty((len(levels) - 1, *flat.shape[:2], 3))
     swept[..., :2], swept[..., 2] = flat, heights
-    return swept.reshape(-1, len(cell.nodes), 3)
+    swept = swept.reshape(-1, len(cell.nodes), 3)
+    if cell.shape == "tet":  # the order of a triangle's corners decides which way its staircase is wound
+        rows = np.arange(swept.size // 3).reshape(swept.shape[:2])
+        swept = swept.reshape(-1, 3)[right_way_out(cell, swept.reshape(-1, 3), rows)[0]]
+    return swept
 
 
 def mesh_sweep(model: Model, name: str, solid: Sweep, sheet: Sheet, profile: Cells) -> Cells:
     cell, (patch,) = CELLS[solid.element], profile.patches
     coordinates = profile.nodes[patch.cells]
     move, length, least = _motion(model, name, solid, sheet, profile.nodes)
-    rule = patch.cell.rule()
-    size = math.sqrt((np.linalg.det(jacobians(patch.cell, coordinates, rule.points)) @ rule.weights).mean())
+    areas = volumes(patch.cell, coordinates)
+    region = model.regions[solid.region]
+    is_graded = region.has_default_mesh or any(each.growth for each in region.refine)
+    # Weighted by area, so that small elements at a corner do not multiply the layers.
+    size = math.sqrt(np.average(areas, weights=areas if is_graded else None))
     layers = solid.layers or max(least, math.ceil(length / size))
     refuse_too_many(("solids", name, "layers"), cell, layers * len(patch.cells) * (3 if cell.shape == "tet" else 1))
     unmoved = _layers(patch.cell, coordinates, cell, graded(layers, solid.grading))
@@ -105,7 +113,9 @@ def mesh_sweep(model: Model, name: str, solid: Sweep, sheet: Sheet, profile: Cel
         on_cap = np.zeros(len(before), dtype=bool)
         on_cap[mesh.patches[0].cells[np.abs(unmoved[..., 2] - level) < 1e-12]] = True
         marks.append((name, (name, cap), on_cap))
-    mesh = _right_way_out(mesh)
+    if volumes(cell.linear, moved[:, : cell.corners]).sum() < 0:  # it is swept against the sheet's normal
+        (whole,) = mesh.patches
+        mesh = replace(mesh, patches=(replace(whole, cells=whole.cells[:, cell.mirrored]),))
     outer = outer_faces(cell, mesh.patches[0].cells)
     sides = [Side(*key, faces[on[faces].all(axis=1)], kind) for *key, on in marks for kind, faces in outer.items()]  # type: ignore[arg-type, call-arg]
     return replace(mesh, sides=tuple(side for side in sides if len(side.edges)))
@@ -142,8 +152,3 @@ def _motion(
         return along + np.cos(share * angle) * (places - along) + np.sin(share * angle) * np.cross(axis, places - along)
 
     return turned, angle * float(np.abs(radii).mean()), math.ceil(angle / MAX_ARC_STEP - 1e-9)
-
-
-def _right_way_out(mesh: Cells) -> Cells:
-    (patch,) = mesh.patches
-    return replace(mesh, patches=(replace(patch, cells=right_way_out(patch.cell, mesh.nodes, patch.cells)[0]),))

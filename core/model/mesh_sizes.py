@@ -10,6 +10,7 @@ from plastica.core.base.declaration import Data
 from plastica.core.base.errors import Address, ModelError
 from plastica.core.model.edits import with_values
 from plastica.core.model.model import Model
+from plastica.core.model.regions import Region
 from plastica.core.model.solids import Box, Sweep
 
 ELEMENTS_ACROSS = 12
@@ -24,6 +25,20 @@ def _size_of(model: Model, where: Address) -> float:
 
 def _round(size: float) -> float:
     return float(f"{size:.3g}")
+
+
+def scaled_sizes(region: Region, where: Address, factor: float) -> dict[Address, float]:
+    """What to write in a free region to multiply the size of all its elements. A default mesh stays graded."""
+    values: dict[Address, float] = {}
+    if region.size:
+        values[*where, "size"] = factor * region.size
+    else:
+        values[*where, "fineness"] = region.fineness / factor
+    for index, each in enumerate(region.refine):
+        values[*where, "refine", index, "size"] = factor * each.size
+        if each.growth:
+            values[*where, "refine", index, "growth"] = min(factor * each.growth, 1.0)
+    return values
 
 
 def rescale(model: Model, selection: Sequence[Address], factor: float) -> Model:
@@ -41,10 +56,10 @@ def rescale(model: Model, selection: Sequence[Address], factor: float) -> Model:
             where, body = ("regions", body.region), model.regions[body.region]
         if body.divisions:
             values[*where, "divisions"] = counts(body.divisions)
-            continue
-        values[*where, "size"] = _round(factor * _size_of(model, where))
-        for index, each in enumerate(getattr(body, "refine", ())):
-            values[*where, "refine", index, "size"] = _round(factor * each.size)
+        elif isinstance(body, Box):
+            values[*where, "size"] = _round(factor * _size_of(model, where))
+        else:
+            values |= {key: _round(value) for key, value in scaled_sizes(body, where, factor).items()}
     return with_values(model, values)
 
 

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from plastica.core.base.declaration import Declaration, Length, PointName
+from plastica.core.base.declaration import Declaration, Length, Number, PointName
 from plastica.core.base.expressions import InvalidError
 from plastica.core.model.continua import Behaviour, Continuum, Divisions, Grading, PlaneElement
 from plastica.core.model.places import Placed
@@ -36,6 +36,9 @@ class Refinement(Placed):
     """Another element size at points, or along a curve or a side. Sizes blend from one place to the next."""
 
     size: Length = Field(gt=0, description="Side of an element there", examples=["10 mm"])
+    growth: Number | None = Field(
+        None, gt=0, le=1, description="How much the size grows for each unit of distance; the places then need no node"
+    )
 
 
 class Region(Continuum):
@@ -49,6 +52,7 @@ class Region(Continuum):
     thickness: Length = Field(1.0, gt=0, description="In a plane model: thickness out of the plane")
     element: PlaneElement = Field("quad8", description="Kind of element")
     size: Length | None = Field(None, gt=0, description="Side of an element; left out, chosen from the outline")
+    fineness: Number = Field(1.0, ge=0.01, le=100, description="Without a `size`: how many times as fine as usual")
     refine: tuple[Refinement, ...] = Field((), description="Other sizes at points and along sides")
     divisions: tuple[Divisions, Divisions] | None = Field(
         None, description="Maps a grid on a region of four corners: the elements along its first and second sides"
@@ -56,6 +60,10 @@ class Region(Continuum):
     grading: tuple[Grading, Grading] | None = Field(
         None, description="With `divisions`: the last element over the first, along each of those sides"
     )
+
+    @property
+    def has_default_mesh(self) -> bool:
+        return not (self.size or self.divisions)
 
     @model_validator(mode="after")
     def _check_mesh(self) -> Self:
@@ -68,4 +76,7 @@ class Region(Continuum):
             raise InvalidError(
                 "a mapped mesh takes no sizes", "Remove `divisions`, or `size` and `refine`.", "divisions"
             )
+        if self.fineness != 1 and not self.has_default_mesh:
+            fix = "Remove `fineness`, or them."
+            raise InvalidError("`fineness` is for a mesh without `size` or `divisions`", fix, "fineness")
         return self
