@@ -96,6 +96,7 @@ MENUS: tuple[tuple[str, tuple[Command | None, ...]], ...] = (
             Command("mesh_finer", "&Finer", "magnify-plus-outline", "]"),
             Command("mesh_coarser", "&Coarser", "magnify-minus-outline", "["),
             Command("refine", "&Refine at a corner or a side", "blur-radial"),
+            Command("mesh_adapt", "Refine and &solve again", "auto-fix"),
             SEPARATOR,
             Command("node", "&Node", "circle-medium", "N"),
             Command("triangle", "&Triangle", "vector-triangle", "Shift+T"),

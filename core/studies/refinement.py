@@ -7,46 +7,73 @@ from typing import Any
 
 import numpy as np
 
-from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.errors import Address, ModelError
+from plastica.core.meshing.solids import default_box_size
 from plastica.core.meshing.stations import stations_of
+from plastica.core.model.mesh_sizes import scaled_sizes
 from plastica.core.model.model import Model
+from plastica.core.model.solids import Box, Sweep
 
 SETTLED = 1e-8
 """Results that differ by less than this share are the same, as far as the iteration can tell."""
 LOWEST_ORDER, HIGHEST_ORDER = 0.25, 12.0
 
 
-def refined(model: Model, factor: int) -> dict[Address, Any]:
-    """What to write in the model so that its elements are `factor` times as short."""
+def require_refinable(model: Model) -> None:
     if model.written.get("mesh"):
         fix = "Describe the body as regions or solids, which can be meshed again."
         raise ModelError("a mesh that is given node by node cannot be refined.", fix=fix, where=("mesh",))
-    changes: dict[Address, Any] = {}
+    if not model.continua and all(member.element == "truss" for member in model.members.values()):
+        fix = "A truss bar is exact as it is; vary a parameter instead."
+        raise ModelError("the model has no beam, region or solid to refine.", fix=fix)
+
+
+def refined(model: Model, factor: int) -> dict[Address, Any]:
+    """What to write in the model so that its elements are `factor` times as short."""
+    require_refinable(model)
+    changes = refined_bodies(model, factor)
     for name, member in model.members.items():
         if member.element != "truss":
             length = math.dist(model.all_points[member.start], model.all_points[member.end])
             count = member.divisions or len(stations_of(model, member, length, np.empty(0))) - 1
             changes["members", name, "divisions"] = factor * count
-    for table in ("regions", "solids", "plates"):
-        for name, body in getattr(model, table, {}).items():
-            changes |= _refined_body((table, name), body, factor)
-    if not changes:
-        fix = "A truss bar is exact as it is; vary a parameter instead."
-        raise ModelError("the model has no beam, region or solid to refine.", fix=fix)
     return changes
 
 
-def _refined_body(where: Address, body: Any, factor: int) -> dict[Address, Any]:
-    if hasattr(body, "layers"):  # left out, they follow the region that is swept
-        return {(*where, "layers"): factor * body.layers} if body.layers else {}
-    if getattr(body, "divisions", None):
-        return {(*where, "divisions"): [factor * count for count in body.divisions]}
-    if not body.size:
-        raise ModelError(problem_at(where, "gives no element size to refine", "Give it a `size` or `divisions`."))
-    local = enumerate(getattr(body, "refine", ()))
-    return {(*where, "size"): body.size / factor} | {
-        (*where, "refine", index, "size"): each.size / factor for index, each in local
-    }
+def refined_bodies(model: Model, factor: float) -> dict[Address, Any]:
+    changes: dict[Address, Any] = {}
+    for table in ("regions", "solids"):
+        for name in getattr(model, table):
+            changes |= refined_body(model, (table, name), factor)
+    return changes
+
+
+def refined_body(model: Model, where: Address, factor: float) -> dict[Address, Any]:
+    """A whole `factor` keeps the lines of a grid, graded or not."""
+    body = getattr(model, str(where[0]))[where[1]]
+    changes: dict[Address, Any] = {}
+    if isinstance(body, Sweep):
+        if body.layers:  # left out, they follow the region that is swept
+            changes[*where, "layers"] = math.ceil(factor * body.layers)
+            if body.grading != 1:
+                changes[*where, "grading"] = _nested_grading(body.layers, body.grading, factor)
+    elif body.divisions:
+        changes[*where, "divisions"] = [math.ceil(factor * count) for count in body.divisions]
+        if body.grading:
+            directions = zip(body.divisions, body.grading, strict=True)
+            changes[*where, "grading"] = [_nested_grading(count, ratio, factor) for count, ratio in directions]
+    elif isinstance(body, Box):
+        changes[*where, "size"] = (body.size or default_box_size(model)) / factor
+    else:
+        changes = scaled_sizes(body, where, 1 / factor)
+    return changes
+
+
+def _nested_grading(count: int, ratio: float, factor: float) -> float:
+    """Neighbours differ by q = ratio^(1 / (count - 1)). With q^(1 / factor), the new elements add up to the old."""
+    if count == 1:
+        return 1.0
+    return float(ratio ** ((factor * count - 1) / (factor * (count - 1))))
 
 
 @dataclass(frozen=True)
