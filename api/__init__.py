@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from plastica.core.base.declaration import Length, Number, Stress
     from plastica.core.base.errors import ModelError, PlasticaError, Problem, ResultsError
     from plastica.core.exchange.importing import import_model
-    from plastica.core.materials.material import Material, Points, Solid
+    from plastica.core.materials.material import Limits, Material, Points, Solid
     from plastica.core.model.model import Model
     from plastica.core.model.reading import build, load
     from plastica.core.model.sections import analyse_section
@@ -37,6 +37,7 @@ __all__ = [
     "Finished",
     "IterationDone",
     "Length",
+    "Limits",
     "Material",
     "Model",
     "ModelError",

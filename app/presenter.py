@@ -11,9 +11,9 @@ from plastica.app.document import Document
 from plastica.app.runs import Runs
 from plastica.app.workspace import Workspace
 from plastica.core.base.errors import Problem, ResultsError
+from plastica.core.results.assumptions.path import passed_bifurcations
 from plastica.core.results.results import open_results
 from plastica.core.results.summary import event_line, limit_lines, quality_line
-from plastica.core.results.verdict import passed_bifurcations
 from plastica.core.solver.events import Event, ModesFound, Preparing, StageStarted, StepCut
 from plastica.core.solver.mechanism import MechanismError
 from plastica.widgets.language import tr, tr_message
@@ -223,9 +223,12 @@ class Presenter(QObject):
             text = f"{tr('Stopped early; the steps so far are kept.')} {text}"
         if record and ending.residual is not None:
             self.replay.offer(tr("Unbalanced forces"), (RESIDUAL,))
-        if record and record.steps:
+        if record and (record.steps or record.modes):
             results = record.results
             self._run_problems += results.warnings[len(self.runs.early_warnings) :]
+            for assumption in results.assumptions:
+                self.workspace.log.appendPlainText(tr_message(assumption))
+        if record and record.steps:
             self.workspace.log.appendPlainText("\n".join(map(tr_message, limit_lines(results))))
             text += f" {tr_message(quality_line(results))}"
             for point, number in passed_bifurcations(record.model, record.store):

@@ -76,7 +76,7 @@ def run_model(
         print(f"{results.status.capitalize()}: {quality_line(results)}")
         if completed and results.reason:
             print(results.reason.message.capitalize())
-        for line in limit_lines(results):
+        for line in (*limit_lines(results), *results.assumptions):
             print(line)
         if results.stage.size:
             print(f"Peak load factor {results.peak_load_factor:.6g}. Results are in {out}.")
@@ -95,6 +95,8 @@ def _summary(results: Results, ending: Finished, seconds: dict[str, float]) -> d
         "seconds": seconds,
         "reason": ending.reason.message,
         "warnings": [problem.message for problem in results.warnings],
+        "passed_checks": results.passed_checks,
+        "assumptions": results.assumptions,
         "equilibrium_error": float(results.equilibrium_error.max(initial=0)),
         "cuts": max(ending.cuts, int(results.cuts.sum())),
         "critical_points": [

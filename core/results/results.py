@@ -19,24 +19,19 @@ from plastica.core.model.edits import next_address, with_values
 from plastica.core.model.model import Model
 from plastica.core.model.reading import plain
 from plastica.core.results import continua, envelopes, fields
+from plastica.core.results.assumptions import examine
+from plastica.core.results.assumptions.contract import Finding, Passed, Trusted
 from plastica.core.results.cuts import Cut
 from plastica.core.results.diagrams import Diagram, Diagrams, diagrams_at, envelope_of
 from plastica.core.results.energy import Energy, EnergyLedger
+from plastica.core.results.first_limits import FirstLimit, first_limits
 from plastica.core.results.hinges import Hinge, HingeFinder
 from plastica.core.results.milestones import Milestones
 from plastica.core.results.points import PointHistory, bar_history, nearest_point, point_history
 from plastica.core.results.schema import problem_from_data
-from plastica.core.results.sections import (
-    FirstLimit,
-    SectionHistory,
-    SectionState,
-    first_limits,
-    section_history,
-    section_state,
-)
+from plastica.core.results.sections import SectionHistory, SectionState, section_history, section_state
 from plastica.core.results.solid_members import MemberCut, member_cuts
 from plastica.core.results.store import Store
-from plastica.core.results.verdict import warnings_on
 from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot
 from plastica.core.solver.monitors import Gauge, gauge_for
 
@@ -54,6 +49,7 @@ class Results:
 
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._examined: tuple[tuple[int, str], tuple[Finding, ...]] | None = None
 
     @property
     def model(self) -> Model:
@@ -73,7 +69,25 @@ class Results:
 
     @property
     def warnings(self) -> tuple[Problem, ...]:
-        return (*map(problem_from_data, self._store.entry("warnings")), *warnings_on(self.model, self._store))
+        """Those about the model, then each assumption of the theory that the answer does not bear out."""
+        found = [each for each in self._findings() if isinstance(each, Problem)]
+        return (*map(problem_from_data, self._store.entry("warnings")), *found)
+
+    @property
+    def passed_checks(self) -> tuple[str, ...]:
+        """A sentence for each assumption that was tested against the answer, and held."""
+        return tuple(each.sentence for each in self._findings() if isinstance(each, Passed))
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """A sentence for each thing that the answer rests on, and that the model tells too little to check."""
+        return tuple(each.sentence for each in self._findings() if isinstance(each, Trusted))
+
+    def _findings(self) -> tuple[Finding, ...]:
+        progress = len(self._store.column("step")), self.status  # the run may still be going
+        if self._examined is None or self._examined[0] != progress:
+            self._examined = progress, examine(self.model, self._store)
+        return self._examined[1]
 
     @property
     def unknowns(self) -> int:
@@ -202,7 +216,7 @@ class Results:
 
     @property
     def first_limits(self) -> tuple[FirstLimit, ...]:
-        """Where and when a beam's fibre first cracked, yielded, crushed and broke."""
+        """Where and when a member first cracked, yielded, crushed and broke."""
         return tuple(first_limits(self.model, self._store))
 
     def section(self, on: str, position: float = 0.5, step: int = -1) -> SectionState:

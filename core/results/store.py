@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model, Source
 from plastica.core.model.reading import parse
 from plastica.core.results import schema
-from plastica.core.solver.events import Checkpoint, CriticalPoint, ModesFound, Snapshot
+from plastica.core.solver.events import Checkpoint, CriticalPoint, ModesFound, Snapshot, StabilityMargin
 from plastica.core.solver.run import PastStep
 
 
@@ -146,6 +146,18 @@ class Store:
                 ModesFound(kind, stage, tuple(json.loads(values)), shapes[f"{stage}/shapes"])
                 for stage, kind, values in rows
             )
+
+    def stability_margins(self) -> list[StabilityMargin]:
+        rows = self.entry("stability margins") or ()
+        return [StabilityMargin(stage, factor, critical, tuple(culprit)) for stage, factor, critical, culprit in rows]
+
+    def buckling_forces(self, stage: int, part: Literal["start", "rate"]) -> dict[int, dict[str, Floats]]:
+        """The arrays of each group of members. Empty where they were not kept."""
+        groups: dict[int, dict[str, Floats]] = {}
+        for key, array in self.arrays(schema.WHOLE_RUN, f"buckling/{stage}/{part}/").items():
+            group, _, name = key.partition("/")
+            groups.setdefault(int(group), {})[name] = array
+        return groups
 
     def residual(self) -> Floats | None:
         return self.arrays(schema.WHOLE_RUN, "residual").get("")

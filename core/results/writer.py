@@ -6,14 +6,23 @@ import uuid
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, astuple, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from plastica.core.base.errors import Problem, ResultsError
 from plastica.core.results import schema
-from plastica.core.solver.events import CriticalPoint, Event, Finished, ModesFound, Started, StepConverged
+from plastica.core.solver.events import (
+    BucklingForces,
+    CriticalPoint,
+    Event,
+    Finished,
+    ModesFound,
+    StabilityMargin,
+    Started,
+    StepConverged,
+)
 
 _HEADER = b"SQLite format 3\0"
 LARGE_STEP = 1000
@@ -54,6 +63,17 @@ class ResultsWriter:
                 row = (event.stage, event.kind, json.dumps(event.values))
                 connection.execute("INSERT OR REPLACE INTO modes VALUES (?, ?, ?)", row)
                 schema.write_arrays(connection, schema.WHOLE_RUN, {f"modes/{event.stage}/shapes": event.shapes})
+        elif isinstance(event, BucklingForces):
+            with self._transaction() as connection:
+                for part, arrays in (("start", event.start), ("rate", event.rate)):
+                    named = {f"buckling/{event.stage}/{part}/{name}": array for name, array in arrays.items()}
+                    schema.write_arrays(connection, schema.WHOLE_RUN, named)
+        elif isinstance(event, StabilityMargin):
+            self._catch_up()
+            if self.has_results:
+                with self._transaction() as connection:
+                    margins = schema.read_entry(connection, "stability margins") or []
+                    schema.write_entries(connection, {"stability margins": [*margins, astuple(event)]})
         elif isinstance(event, Finished):
             self._catch_up()
             if self.has_results:

@@ -62,6 +62,9 @@ class Catalogue(Section):
     def coarse_patches(self) -> list[Patch]:
         return self._shape.coarse_patches()
 
+    def shear_strengths(self, materials: Materials) -> Floats:
+        return self._shape.shear_strengths(materials)
+
     def residual_at(self, y: Floats, z: Floats, materials: Materials) -> Floats:
         return self._shape.residual_at(y, z, materials)
 

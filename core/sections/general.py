@@ -22,8 +22,14 @@ class General(Section):
     )
     J: Inertia | None = Field(None, gt=0, description="Torsion constant", json_schema_extra=SPACE_ONLY)
 
+    def known_inertias(self) -> tuple[bool, bool]:
+        return self.Iz is not None, self.Iy is not None
+
+    def has_fibres(self) -> bool:
+        return False
+
     def body(self, materials: Materials) -> Parts:
-        inertia = self.Iz or self.A**2  # one that is left out is never used, as the model's checks see to
+        inertia = self.Iz or self.Iy or self.A**2  # one that is left out is never used, as the model's checks see to
         return [(self.material, Fibres.equivalent(self.A, np.zeros(2), np.diag([inertia, self.Iy or inertia])))]
 
 

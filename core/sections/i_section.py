@@ -89,6 +89,11 @@ class ISection(Plated):
         fibres = top + web + replace(top, y=-top.y)
         return [(self.material, replace(fibres, residual=self._pattern(fibres.y, fibres.z)))]
 
+    def shear_strengths(self, materials: Materials) -> Floats:
+        """Along the web, A_v = A - 2 b tf + (tw + 2 r) tf, as EN 1993-1-1 6.2.6 has it. Across it, the flanges."""
+        web = self.tw * self._web_depth + 4 * FILLET_AREA * self.r**2 + (self.tw + 2 * self.r) * self.tf
+        return materials[self.material].shear_strength * np.array([web, 2 * self.b * self.tf])
+
     def residual_at(self, y: Floats, z: Floats, materials: Materials) -> Floats:
         if not self.residual:
             return super().residual_at(y, z, materials)

@@ -17,6 +17,7 @@ from plastica.core.sections.bars import Bar
 from plastica.core.sections.fibres import Fibres
 from plastica.core.sections.patches import Patch
 from plastica.core.sections.residual import ResidualZone, balanced, check_balance
+from plastica.core.sections.strengths import web_strengths
 from plastica.core.sections.triangles import Triangles, cut_triangles, grid_lines
 
 DEFAULT_CELLS = (32, 32)
@@ -106,6 +107,20 @@ class Section(Declaration):
 
     def area(self, materials: Materials) -> float:
         return sum(float(fibres.area.sum()) for _, fibres in self.body(materials))
+
+    def shear_strengths(self, materials: Materials) -> Floats:
+        """The plastic shear forces along y and z. Without a shape, the whole area is taken to shear."""
+        if patches := self.patches():
+            return web_strengths(patches, materials)
+        return np.full(2, sum(materials[name].shear_strength * each.area.sum() for name, each in self.body(materials)))
+
+    def known_inertias(self) -> tuple[bool, bool]:
+        """Whether its Iz and its Iy are its own, and not stand-ins."""
+        return True, True
+
+    def has_fibres(self) -> bool:
+        """Whether its fibres lie in a real section, and do not merely give its properties."""
+        return True
 
 
 class Shape(Section):

@@ -29,6 +29,10 @@ class Warping:
     """(points, 2, 3): shear stress along y and z, for a unit of Vy, Vz and T."""
 
 
+SHAPES_KEPT = 64
+_solved: dict[tuple[object, ...], Warping] = {}
+
+
 class SaintVenant:
     """The solution on given triangles, whose shape functions are of `order`."""
 
@@ -83,8 +87,21 @@ def swirl(places: Floats) -> Floats:
 
 
 def solve_warping(patches: list[Patch], materials: Mapping[str, Material]) -> Warping:
-    """The properties of a shape, from fine six-node triangles."""
-    solved = SaintVenant(fine_triangles(patches), [materials[each.material] for each in patches], 2)
+    """The properties of a shape, from fine six-node triangles. The run and its checks share one solution."""
+    laws = [materials[each.material] for each in patches]
+    shape = tuple(
+        (law.modulus, law.shear_modulus, *(ring.tobytes() for ring in patch.rings))
+        for patch, law in zip(patches, laws, strict=True)
+    )
+    if (found := _solved.get(shape)) is None:
+        if len(_solved) >= SHAPES_KEPT:
+            _solved.clear()
+        found = _solved[shape] = _solve(patches, laws)
+    return found
+
+
+def _solve(patches: list[Patch], laws: list[Material]) -> Warping:
+    solved = SaintVenant(fine_triangles(patches), laws, 2)
     stresses = solved.G[..., None, None] * solved.strains() / [1, 1, solved.GJ]
     return Warping(
         solved.GJ,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import Problem
+from plastica.core.base.errors import Address, Problem
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.solver.constraints import Constraint
 
@@ -130,6 +130,26 @@ class ModesFound(Event):
     values: tuple[float, ...]
     """Buckling factors, or frequencies in hertz, lowest first."""
     shapes: Floats = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class StabilityMargin(Event):
+    """How near a first-order analysis was to elastic buckling, at one load factor."""
+
+    stage: int
+    load_factor: float
+    critical_factor: float | None
+    """What all the loads then acting could be multiplied by; None where that is too large to matter."""
+    culprit: Address
+
+
+@dataclass(frozen=True, eq=False)
+class BucklingForces(Event):
+    """The members' forces in a buckling stage are `start + load factor * rate`."""
+
+    stage: int
+    start: Mapping[str, Floats] = field(repr=False)
+    rate: Mapping[str, Floats] = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -72,7 +72,7 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         except ModelError as error:
             error.problems += tuple(problems)  # two points that look joined and are not often explain a mechanism
             raise
-        problems += (*check_staged_supports(system), *_twisting_sections(system), *_point_loads_on_concrete(system))
+        problems += (*check_staged_supports(system), *_point_loads_on_concrete(system))
         system = _with_mode_imperfections(system)
         gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
         for index, mass in enumerate(model.masses):
@@ -85,20 +85,6 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         error.problems = model.source.locate(error.problems)
         raise
     return Prepared(system, stages, loadings, gauges, model.source.locate(tuple(problems)))
-
-
-def _twisting_sections(system: System) -> Iterator[Problem]:
-    model = system.model
-    names = {
-        name
-        for each in model.members.values()
-        if each.element not in ("truss", "positional")
-        for name in each.section_names()
-    }
-    for name in sorted(names) if model.space != "plane" else ():
-        if model.sections[name].type in ("channel", "T", "angle"):
-            message = "has its shear centre off its centroid, but members take loads as acting through both"
-            yield warning_at(("sections", name), message, "Add the torque of any load that misses the shear centre.")
 
 
 def _point_loads_on_concrete(system: System) -> Iterator[Problem]:

@@ -34,6 +34,7 @@ from plastica.core.solver.events import (
 )
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loading import Loading
+from plastica.core.solver.margins import FirstOrderWatch, buckling_forces
 from plastica.core.solver.modes import ModesError, buckling_modes, vibration_modes
 from plastica.core.solver.newton import Newton, State
 from plastica.core.solver.path import PathControl, UnreachedError
@@ -99,6 +100,7 @@ class _Run:
         self.progress = Progress(np.zeros(self.system.mesh.dof_count), Scales.initial(self.system))
         self.held = self.system.loads.nothing()
         self.ending = ""
+        self.first_order = FirstOrderWatch(self.system)
 
     def _begin(self, number: int, displacement: Floats) -> None:
         loading = self.prepared.loadings[number - 1]
@@ -117,7 +119,7 @@ class _Run:
             loading = self.system.reference
             try:
                 if isinstance(stage, BucklingStage | FrequencyStage):
-                    yield self._modes(stage, number, loading)
+                    yield from self._modes(stage, number, loading)
                 else:
                     yield from self._follow(stage, number, loading, state, memory)
             except ModesError as error:
@@ -132,12 +134,15 @@ class _Run:
     def _newton(self, loading: Loading) -> Newton:
         return (DampedNewton if suits(self.system) else Newton)(self.system, self.held, loading)
 
-    def _modes(self, stage: BucklingStage | FrequencyStage, number: int, loading: Loading) -> ModesFound:
+    def _modes(self, stage: BucklingStage | FrequencyStage, number: int, loading: Loading) -> Iterator[Event]:
+        displacement = self.progress.displacement
         if isinstance(stage, BucklingStage):
-            values, shapes = buckling_modes(self.system, self.progress.displacement, loading, stage.modes)
+            values, shapes = buckling_modes(self.system, displacement, loading, stage.modes)
+            if self.system.model.all_members:
+                yield buckling_forces(self.system, number, displacement, loading)
         else:
-            values, shapes = vibration_modes(self.system, self.progress.displacement, stage.modes)
-        return ModesFound(stage.control, number, tuple(values.tolist()), shapes)
+            values, shapes = vibration_modes(self.system, displacement, stage.modes)
+        yield ModesFound(stage.control, number, tuple(values.tolist()), shapes)
 
     def _follow(
         self, stage: Stage, number: int, loading: Loading, state: State | None, memory: Mapping[str, Floats]
@@ -157,7 +162,9 @@ class _Run:
             control = TargetControl(stepper, stage)
             steered = control.steering.weights
         try:
-            yield from control.run(memory)
+            events = control.run(memory)
+            turns = stage.target[:-1] if isinstance(stage, LoadStage) else ()
+            yield from events if weakens else self.first_order.following(events, stepper, turns)
         except StalledError as stall:
             reason = yield from _iterations_only(diagnose(stepper, stage, steered, stall.failure))
             raise _EndedEarlyError(reason, stall.failure.residual) from None

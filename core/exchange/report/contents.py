@@ -81,6 +81,10 @@ def _summary(run: RunView, chosen: int, digest: str) -> Iterator[Block]:
     yield Heading("Warnings", 2)
     warnings = [Paragraph(f"{_sentence(each.message)} {each.fix}", is_warning=True) for each in results.warnings]
     yield from warnings or [Paragraph("The analysis gave no warnings.")]
+    for title, sentences in (("Checks that passed", results.passed_checks), ("Not checked", results.assumptions)):
+        if sentences:
+            yield Heading(title, 2)
+            yield from map(Paragraph, sentences)
 
 
 def _highest(run: RunView) -> tuple[str, str]:

@@ -9,6 +9,7 @@ from plastica.core.base.errors import Problem
 from plastica.core.materials.cracking_concrete import CrackingConcrete
 from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.model.model import Model
+from plastica.core.results.assumptions.contract import Evidence
 from plastica.core.results.store import Store
 
 WIDE = 40
@@ -17,7 +18,9 @@ ALONG = 0.5
 """The sine of the largest angle between such a crack and the bar."""
 
 
-def splitting(model: Model, store: Store) -> Iterator[Problem]:
+def splitting(evidence: Evidence) -> Iterator[Problem]:
+    model = evidence.model
+    store = evidence.store
     steps = store.column("step")
     if model.reinforcement and steps and (name := _split_along(model, store, steps[-1])):
         first = bisect_left(steps, True, key=lambda step: bool(_split_along(model, store, step)))

@@ -1,0 +1,35 @@
+"""Tests the theory that a run used against the answer that came out. A new check is a function and a line here."""
+
+from plastica.core.model.model import Model
+from plastica.core.results.assumptions.bar_buckling import bar_buckling
+from plastica.core.results.assumptions.bowing import enough_for_hinges, enough_to_bow
+from plastica.core.results.assumptions.contract import Check, Evidence, Finding
+from plastica.core.results.assumptions.first_order import second_order_effects, small_motions
+from plastica.core.results.assumptions.lateral_buckling import lateral_buckling
+from plastica.core.results.assumptions.member_strains import member_strains
+from plastica.core.results.assumptions.path import bifurcations, equilibrium
+from plastica.core.results.assumptions.shear import shear_and_torsion, shear_centre
+from plastica.core.results.assumptions.splitting import splitting
+from plastica.core.results.store import Store
+
+CHECKS: tuple[Check, ...] = (
+    bifurcations,
+    small_motions,
+    second_order_effects,
+    bar_buckling,
+    lateral_buckling,
+    enough_to_bow,
+    enough_for_hinges,
+    shear_and_torsion,
+    shear_centre,
+    member_strains,
+    splitting,
+    equilibrium,
+)
+
+
+def examine(model: Model, store: Store) -> tuple[Finding, ...]:
+    evidence = Evidence(model, store)
+    if not (evidence.stages.size or store.modes()):
+        return ()
+    return tuple(finding for check in CHECKS for finding in check(evidence))

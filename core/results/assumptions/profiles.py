@@ -1,0 +1,130 @@
+"""What the checks of members need to know of a section. Each property is worked out when it is first asked for."""
+
+from functools import cached_property
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats
+from plastica.core.base.expressions import InvalidError
+from plastica.core.materials.material import Material
+from plastica.core.model.model import Model
+from plastica.core.sections.fibre_sections import FibreSections
+from plastica.core.sections.patches import Patch
+from plastica.core.sections.section import DEFAULT_CELLS
+from plastica.core.sections.strengths import least_torsion_modulus, plastic_torsion_modulus
+from plastica.core.sections.warping import Warping
+
+
+class Profile:
+    """Vectors run along the local y and z."""
+
+    def __init__(self, model: Model, name: str) -> None:
+        self.name = name
+        self.section = model.sections[name]
+        self._materials = model.materials
+
+    @cached_property
+    def laws(self) -> list[Material]:
+        return [self._materials[name] for name in sorted(self.section.material_names())]
+
+    @cached_property
+    def patches(self) -> list[Patch]:
+        return self.section.patches()
+
+    @cached_property
+    def fibres(self) -> FibreSections:
+        return FibreSections(self.section, self._materials, 3)
+
+    @cached_property
+    def EA(self) -> float:
+        return float(self.fibres.elastic[0, 0])
+
+    @cached_property
+    def EI(self) -> Floats:
+        """(2, 2): the integral of E (y, z) (y, z), about the elastic centroid."""
+        stiffness = self.fibres.elastic
+        bending = stiffness[1:, 1:] - np.outer(stiffness[0, 1:], stiffness[0, 1:]) / stiffness[0, 0]
+        return bending * [[1, -1], [-1, 1]]  # a fibre's lever for Mz is -y
+
+    @cached_property
+    def least_EI(self) -> float:
+        return float(np.linalg.eigvalsh(self.EI)[0])
+
+    @cached_property
+    def corners(self) -> Floats:
+        """(points, 2): those of the outline, or else the fibres. None are known of a section that has neither."""
+        if self.patches:
+            return np.vstack([patch.rings[0] for patch in self.patches])
+        if not self.section.has_fibres():
+            return np.zeros((1, 2))
+        return np.vstack([np.column_stack([each.fibres.y, each.fibres.z]) for each in self.fibres.batches])
+
+    @cached_property
+    def depths(self) -> Floats:
+        return np.ptp(self.corners, axis=0)
+
+    @cached_property
+    def warping(self) -> Warping | None:
+        """None without a shape that is in one piece."""
+        try:
+            return self.fibres.warping
+        except InvalidError:
+            return None
+
+    @cached_property
+    def shear_centre(self) -> Floats:
+        """It lies on each axis of symmetry, so most shapes need no solution."""
+        free = np.array([not self._is_symmetric(axis) for axis in range(2)])
+        if not free.any() or self.warping is None:
+            return np.zeros(2)
+        return self.warping.shear_centre * free
+
+    @cached_property
+    def wagner(self) -> Floats:
+        """The integral of stress times r², about the shear centre, for a unit of N, of -Mz and of My."""
+        if not self.shear_centre.any():
+            return np.array([self.EI.trace() / self.EA, 0.0, 0.0])
+        box = np.array([self.corners.min(axis=0), self.corners.max(axis=0)])
+        moments = np.zeros(3)
+        for patch in self.patches:
+            cells = patch.cut(box, DEFAULT_CELLS)
+            squares = (cells.y - self.shear_centre[0]) ** 2 + (cells.z - self.shear_centre[1]) ** 2
+            stiffness = self._materials[patch.material].modulus * cells.area
+            moments += np.array([np.ones_like(squares), cells.y, cells.z]) @ (stiffness * squares)
+        return np.append(moments[0] / self.EA, np.linalg.solve(self.EI, moments[1:]))
+
+    def _is_symmetric(self, axis: int) -> bool:
+        """Whether changing the sign of this coordinate leaves each material's corners as they are."""
+        mirror = np.where(np.arange(2) == axis, -1.0, 1.0)
+        for material in {patch.material for patch in self.patches}:
+            points = np.vstack([ring for patch in self.patches if patch.material == material for ring in patch.rings])
+            gaps = np.abs(points[:, None] * mirror - points).sum(axis=2).min(axis=1)
+            if gaps.max() > 1e-6 * self.depths.max():
+                return False
+        return True
+
+    @cached_property
+    def shear_strengths(self) -> Floats:
+        return self.section.shear_strengths(self._materials)
+
+    @cached_property
+    def shear_stress(self) -> float:
+        """What the weakest material of the shape can carry."""
+        return min((self._materials[patch.material].shear_strength for patch in self.patches), default=np.inf)
+
+    @cached_property
+    def least_torsion_modulus(self) -> float:
+        return least_torsion_modulus(self.patches) if self.patches else np.inf
+
+    @cached_property
+    def torsion_modulus(self) -> float:
+        return plastic_torsion_modulus(self.patches) if self.patches else np.inf
+
+    @cached_property
+    def web_shares(self) -> Floats:
+        """How much of the plastic moment comes from the area that carries each shear: A_v d / 4 over W_pl."""
+        fibres = [batch.fibres for batch in self.fibres.batches]
+        moduli = np.sum([np.abs([each.y, each.z]) @ each.area for each in fibres], axis=0)
+        if np.isinf(self.shear_stress) or not moduli.all():
+            return np.zeros(2)
+        return np.minimum(self.shear_strengths / self.shear_stress * self.depths / 4 / moduli, 1.0)
