@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         StepCut,
     )
     from plastica.core.solver.preparation import check
+    from plastica.core.studies.mesh_check import refine
     from plastica.core.studies.running import study
     from plastica.core.studies.table import StudyResults
     from plastica.widgets.results.pictures import save_picture
@@ -62,6 +63,7 @@ __all__ = [
     "import_model",
     "load",
     "open_results",
+    "refine",
     "save",
     "save_picture",
     "solve",
@@ -83,6 +85,7 @@ _MODULES = (
     "results.solving",
     "exchange.importing",
     "studies.running",
+    "studies.mesh_check",
 )
 
 

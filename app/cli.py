@@ -14,6 +14,7 @@ import typer
 
 from plastica.app.doctor import doctor
 from plastica.app.exchange_commands import Encoding, convert, report, tell_notes
+from plastica.app.refine_command import refine
 from plastica.app.study_command import study
 from plastica.app.terminal import BAD_INPUT, VERIFICATION_FAILED, say
 from plastica.core.base.errors import PlasticaError, Problem
@@ -148,7 +149,7 @@ def picture(
     save_picture_of_file(file, out, field, step, scale, size)
 
 
-for _command in (convert, report, study, doctor):
+for _command in (convert, report, study, refine, doctor):
     app.command()(_command)
 
 

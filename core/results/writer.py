@@ -22,6 +22,7 @@ from plastica.core.solver.events import (
     StabilityMargin,
     Started,
     StepConverged,
+    Warned,
 )
 
 _HEADER = b"SQLite format 3\0"
@@ -41,6 +42,7 @@ class ResultsWriter:
         self._connection: sqlite3.Connection | None = None
         self._started: Started | None = None
         self._pending: list[CriticalPoint] = []
+        self._warnings: list[dict[str, Any]] = []
         self._helper = ThreadPoolExecutor(1, "plastica-results") if behind else None
         self._writing: Future[None] | None = None
         _check_target(path)
@@ -48,6 +50,8 @@ class ResultsWriter:
     def __call__(self, event: Event) -> None:
         if isinstance(event, Started):
             self._started = event
+        elif isinstance(event, Warned):
+            self._warnings.append(_stored(event.problem))  # kept with the next result, which may be the first
         elif isinstance(event, CriticalPoint):
             self._pending.append(event)  # kept with the next step, or a resumed run would find it twice
         elif isinstance(event, StepConverged):
@@ -117,11 +121,20 @@ class ResultsWriter:
                 elif schema.read_entry(connection, "writer") != self._writer_id:
                     fix = "Give each run its own results file, with --out."
                     raise ResultsError(Problem("another run has taken over this file.", fix, file=str(self.path)))
+                self._add_warnings(connection)
                 yield connection
             self.has_results = True
         except (sqlite3.Error, OSError) as error:
             fix = "Check the free space and the permissions, or choose another place with --out."
             raise ResultsError(Problem(f"the results cannot be written: {error}.", fix, file=str(self.path))) from None
+
+    def _add_warnings(self, connection: sqlite3.Connection) -> None:
+        """A resumed run may meet one again."""
+        while self._warnings:
+            warning = self._warnings.pop(0)
+            known = schema.read_entry(connection, "warnings")
+            if all(each["message"] != warning["message"] for each in known):
+                schema.write_entries(connection, {"warnings": [*known, warning]})
 
     def _take_over(self, connection: sqlite3.Connection) -> None:
         started = self._started

@@ -133,6 +133,13 @@ class ModesFound(Event):
 
 
 @dataclass(frozen=True, eq=False)
+class Warned(Event):
+    """Of something that could not be known before the run."""
+
+    problem: Problem
+
+
+@dataclass(frozen=True, eq=False)
 class StabilityMargin(Event):
     """How near a first-order analysis was to elastic buckling, at one load factor."""
 

@@ -15,10 +15,12 @@ from plastica.core.model.loads import PointLoad
 from plastica.core.model.model import Model
 from plastica.core.model.stages import DisplacementStage, LoadedStage, LoadStage, Stage, StrengthReductionStage
 from plastica.core.solver.events import Event, Preparing
+from plastica.core.solver.load_checks import check_loads
 from plastica.core.solver.loading import Loading
 from plastica.core.solver.mechanism import check_stability
-from plastica.core.solver.modes import ModesError, buckling_modes
+from plastica.core.solver.modes import ModesError
 from plastica.core.solver.monitors import Gauge, gauge_for
+from plastica.core.solver.stage_modes import imperfection_modes
 from plastica.core.solver.staged_supports import check_staged_supports
 from plastica.core.solver.system import System
 from plastica.core.solver.targets import steering_weights
@@ -73,7 +75,9 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
             error.problems += tuple(problems)  # two points that look joined and are not often explain a mechanism
             raise
         problems += (*check_staged_supports(system), *_point_loads_on_concrete(system))
-        system = _with_mode_imperfections(system)
+        problems += check_loads(system)
+        system, about_modes = _with_mode_imperfections(system)
+        problems += about_modes
         gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
         for index, mass in enumerate(model.masses):
             for spot in mass.at:
@@ -100,7 +104,8 @@ def _point_loads_on_concrete(system: System) -> Iterator[Problem]:
 
 def _unchecked_stability(system: System, loadings: tuple[Loading, ...]) -> Iterator[Problem]:
     if system.can_lose_stability and not system.is_symmetric:
-        cause = "a pressure follows its surface" if system.followers else "a material's tangent is not symmetric"
+        follows = not all(each.is_symmetric for each in system.followers)
+        cause = "a pressure follows its surface" if follows else "a material's tangent is not symmetric"
         fix = "The path is still followed; look for peaks on it, and add an imperfection to reach a buckled shape."
         yield Problem(f"{cause}, so critical points are not looked for.", fix, ("analysis",), severity="warning")
     for index, loading in enumerate(loadings):
@@ -136,21 +141,23 @@ def _loading_of(system: System, stage: Stage, index: int) -> Loading:
     return loading
 
 
-def _with_mode_imperfections(system: System) -> System:
+def _with_mode_imperfections(system: System) -> tuple[System, list[Problem]]:
+    problems: list[Problem] = []
     model, mesh = system.model, system.mesh
     shift = np.zeros_like(mesh.nodes)
     for index, imperfection in enumerate(model.imperfections):
         if isinstance(imperfection, ModeShape):
             where = ("imperfections", index)
-            loading = system.loads.combined(imperfection.loads)
-            loading = replace(loading, imposed=system.restraints.motion(loading.imposed, where))
             try:
-                _, shapes = buckling_modes(system, np.zeros(mesh.dof_count), loading, imperfection.mode)
+                modes, warnings = imperfection_modes(system, imperfection, where)
             except ModesError as error:
                 raise ModelError(problem_at(where, f"has no mode: {error.args[0]}", error.args[1])) from None
-            shape = mesh.at_nodes(shapes[-1])[:, :3]
-            if len(shapes) < imperfection.mode or np.abs(shape).max() < 0.1:
+            problems += warnings
+            shape = mesh.at_nodes(modes.shapes[-1])[:, :3]
+            if len(modes.shapes) < imperfection.mode or np.abs(shape).max() < 0.1:
                 message = f"asks for mode {imperfection.mode}, which the mesh is too coarse to show"
                 raise ModelError(problem_at(where, message, "Choose a lower mode, or give the members more divisions."))
             shift += imperfection.amplitude * shape
-    return System(model, replace(mesh, nodes=mesh.nodes + shift)) if shift.any() else system
+    if shift.any():
+        system = System(model, replace(mesh, nodes=mesh.nodes + shift))
+    return system, problems

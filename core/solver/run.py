@@ -31,14 +31,17 @@ from plastica.core.solver.events import (
     StageStarted,
     Started,
     StepCut,
+    Warned,
 )
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loading import Loading
 from plastica.core.solver.margins import FirstOrderWatch, buckling_forces
-from plastica.core.solver.modes import ModesError, buckling_modes, vibration_modes
+from plastica.core.solver.modes import ModesError
 from plastica.core.solver.newton import Newton, State
 from plastica.core.solver.path import PathControl, UnreachedError
 from plastica.core.solver.preparation import Prepared, prepare
+from plastica.core.solver.prescribed import check_late_start
+from plastica.core.solver.stage_modes import stage_modes
 from plastica.core.solver.staged_supports import enter_stage
 from plastica.core.solver.stepper import Progress, StalledError, Stepper
 from plastica.core.solver.strength_reduction import StrengthReduction
@@ -116,6 +119,7 @@ class _Run:
             self.ending = ""
             if state is None:
                 self._begin(number, self.progress.displacement)
+                yield from self._warn(check_late_start(self.system, number, self.progress.displacement))
             loading = self.system.reference
             try:
                 if isinstance(stage, BucklingStage | FrequencyStage):
@@ -136,13 +140,14 @@ class _Run:
 
     def _modes(self, stage: BucklingStage | FrequencyStage, number: int, loading: Loading) -> Iterator[Event]:
         displacement = self.progress.displacement
-        if isinstance(stage, BucklingStage):
-            values, shapes = buckling_modes(self.system, displacement, loading, stage.modes)
-            if self.system.model.all_members:
-                yield buckling_forces(self.system, number, displacement, loading)
-        else:
-            values, shapes = vibration_modes(self.system, displacement, stage.modes)
-        yield ModesFound(stage.control, number, tuple(values.tolist()), shapes)
+        modes, warnings = stage_modes(self.system, stage, displacement, loading, ("stages", number - 1))
+        yield from self._warn(warnings)
+        if isinstance(stage, BucklingStage) and self.system.model.all_members:
+            yield buckling_forces(self.system, number, displacement, loading)
+        yield ModesFound(stage.control, number, tuple(modes.values.tolist()), modes.shapes)
+
+    def _warn(self, problems: Iterable[Problem]) -> Iterator[Event]:
+        return map(Warned, self.system.model.source.locate(tuple(problems)))
 
     def _follow(
         self, stage: Stage, number: int, loading: Loading, state: State | None, memory: Mapping[str, Floats]
@@ -174,7 +179,7 @@ class _Run:
                 message, "Check the rule's value and sign, or add another.", ("stages", number - 1, "stop")
             )
             raise _EndedEarlyError(reason) from None
-        if not isinstance(control, TargetControl) and control.ending:
+        if control.ending:
             self.ending = f": {control.ending}"
         self.held = self.held.plus(stepper.state.factor, loading)
 
