@@ -1,18 +1,21 @@
 """From a model to its mesh."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.base.errors import Problem, warning_at
+from plastica.core.base.errors import Address, Problem, warning_at
 from plastica.core.materials.material import Solid
 from plastica.core.meshing.bodies import mesh_bodies
+from plastica.core.meshing.body_joints import BodyJoints
+from plastica.core.meshing.breaks import Break, Breaks
 from plastica.core.meshing.continuum_body import continuum_body
 from plastica.core.meshing.embedding import embedded_groups
+from plastica.core.meshing.links import ARM, BOND, Link
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh
 from plastica.core.meshing.patches import Patch
 from plastica.core.meshing.section_unknowns import with_section_unknowns
@@ -56,20 +59,31 @@ def coincident_points(model: Model, mesh: Mesh) -> Iterator[Problem]:
             yield warning_at(model.address_of("points", name), message, "Use one of them for all that meets there.")
 
 
+def joining_spots(model: Model) -> Iterator[tuple[Address, Spot]]:
+    """The places where something acts on the structure, and so on every beam that passes there."""
+    for table in ("supports", "ties", "diaphragms", "loads", "masses"):
+        for index, entry in enumerate(getattr(model, table)):
+            yield from (((table, index), spot) for spot in _spots_in(model, entry))
+    for index, equation in enumerate(model.equations):
+        for term in equation.terms:
+            yield from ((("equations", index), spot) for spot in _spots_in(model, term))
+
+
+def steered_spots(model: Model) -> Iterator[tuple[Address, Spot]]:
+    """They need a node, but join nothing."""
+    for index, stage in enumerate(model.stages):
+        yield from ((("stages", index), spot) for spot in _spots_in(model, stage))
+
+
 def spots_of(model: Model) -> Iterator[Spot]:
-    for entry in (
-        *model.supports,
-        *model.ties,
-        *(term for equation in model.equations for term in equation.terms),
-        *model.diaphragms,
-        *model.loads,
-        *model.masses,
-        *model.stages,
-        *model.monitors.values(),
-    ):
-        for key in ("at", "relative_to"):
-            spots = getattr(entry, key, None) or ()
-            yield from (spot for spot in spots if not isinstance(spot, str) or spot in model.points)
+    """Every place that needs a node. A monitor needs none, so that it cannot change the answer."""
+    return (spot for _, spot in (*joining_spots(model), *steered_spots(model)))
+
+
+def _spots_in(model: Model, entry: object) -> Iterator[Spot]:
+    for key in ("at", "relative_to"):
+        spots = getattr(entry, key, None) or ()
+        yield from (spot for spot in spots if not isinstance(spot, str) or spot in model.points)
 
 
 def _line_group(kind: str, elements: list[_Element], dofs: Ints, first_free: int) -> Group:
@@ -116,6 +130,7 @@ class _Builder:
         ends = [end for member in model.all_members.values() for end in (member.start, member.end)]
         # Joints are the places that need a node wherever they fall on a beam or in a region.
         self.joints: list[Spot] = list(dict.fromkeys([*ends, *spots_of(model)]))
+        self.only_steered = set(self.joints) - {*ends, *(spot for _, spot in joining_spots(model))}
         places = [self._position(joint) for joint in self.joints]
         self.joint_places = np.reshape(places, (-1, model.dimensions))
         floating = {plate.point for plate in model.plates.values()}
@@ -128,8 +143,13 @@ class _Builder:
             self._find_on_bodies([spot for spot in (*model.points, *self.joints) if spot not in floating])
         for end in (*ends, *sorted(floating)):
             self._node_at(end)
+        self.body_joints = BodyJoints(model, self.bodies, self.tolerance)
+        self._seat_ends()
+        self._bond_bars(floating)
+        self.arms: list[Link] = []
+        self.on_beams: set[int] = set()
         self.load_edges: dict[str, list[float]] = defaultdict(list)  # so that within an element a load is linear
-        for load in model.loads:
+        for load in sorted(model.loads, key=lambda load: not isinstance(load, MemberPointLoad)):
             edges = (load.distance,) if isinstance(load, MemberPointLoad) else getattr(load, "part", None)
             for name in model.members_on(load.on, self.tolerance) if edges and isinstance(load, OnMembers) else ():
                 self.load_edges[name] += edges or ()
@@ -142,6 +162,28 @@ class _Builder:
         for spot, distance, node in zip(spots, distances, nodes.tolist(), strict=True):
             if distance <= self.tolerance:
                 self.node_of[spot] = node
+
+    def _seat_ends(self) -> None:
+        """A seated end has a node of its own: the body's would take the whole force at one point."""
+        joints = self.body_joints
+        for point in joints.arrivals:
+            node = self.node_of[point]
+            if hinged := joints.bonded_at(point):
+                if all(hinged):  # otherwise that beam takes the moment, and passes it on along its length
+                    joints.grip(point, node)
+                continue
+            if node < len(self.bodies.nodes):
+                own = self._add_node(self.drawn[node])
+                self.node_of.update({spot: own for spot, at in self.node_of.items() if at == node})
+            joints.seat(point, self.node_of[point])
+
+    def _bond_bars(self, floating: set[str]) -> None:
+        bars = (member for member in self.model.all_members.values() if member.element == "truss")
+        ends = list({end: None for bar in bars for end in (bar.start, bar.end) if end not in floating})
+        if ends and self.bodies.patches:
+            is_held = self.body_joints.holds(np.array([self._position(end) for end in ends]))
+            for end in compress(ends, is_held):
+                self.body_joints.bond(self.node_of[end])
 
     def _position(self, spot: Spot) -> Position:
         return self.model.all_points[spot] if isinstance(spot, str) else spot
@@ -173,6 +215,8 @@ class _Builder:
         present = np.zeros((len(drawn), 6), dtype=bool)
         present[:, : model.translations] = True
         held = [node for elements in alike.values() for each in elements for node in each.resists]
+        links = (*self.arms, *self.body_joints.links(self.drawn))
+        held += [link.node for link in links if link.kind != BOND]
         present[np.ix_(held, rotations)] = True  # a rotation that no member resists is no unknown
         dofs = np.where(present, np.cumsum(present).reshape(present.shape) - 1, ABSENT)
 
@@ -187,7 +231,7 @@ class _Builder:
         nodes = self._imperfect(drawn)
         groups += embedded_groups(model, drawn, groups) if model.reinforcement else ()
         points = {spot: node for spot, node in self.node_of.items() if isinstance(spot, str)}
-        return Mesh(nodes, drawn, dofs, tuple(groups), points, self.bodies.sides, self.bodies.numbers)
+        return Mesh(nodes, drawn, dofs, tuple(groups), points, self.bodies.sides, self.bodies.numbers, links)
 
     def _divide(self, name: str, member: Member) -> list[_Element]:
         model, start = self.model, np.array(self._position(member.start))
@@ -195,20 +239,31 @@ class _Builder:
         length, axes = float(np.linalg.norm(axis)), local_axes(model, member)
         curve = centreline_of(model, member) if member.is_curved else None
         length = curve.length if curve else length
-        breaks = self._breaks_on(name, member, start, axis / length, length, curve)
-        stations = stations_of(model, member, length, np.array(list(breaks)))
-        nodes = [self.node_of[member.start]]
-        for station in stations[1:-1]:
-            if here := next((spots for share, spots in breaks.items() if abs(share - station) < 1e-12), None):
-                nodes.append(self._node_at(next((spot for spot in here if spot in self.node_of), here[0])))
-                self.node_of.update({spot: nodes[-1] for spot in here if spot not in self.node_of})
-            else:
-                nodes.append(
-                    self._add_node(curve.frames(station)[0][: start.size] if curve else start + station * axis)
-                )
-            if member.bow:
-                self.bows[nodes[-1]] = np.sin(np.pi * station) * (member.bow @ axes[1:])
-        nodes.append(self.node_of[member.end])
+        breaks = self._breaks_on(member, start, axis / length, length, curve)
+        thin = self.body_joints.add_anchors(name, breaks)
+        self._add_edges(name, member, breaks)
+
+        at_share = {each.distance / length: each for each in breaks.inner}
+        required = np.sort([share for share, each in at_share.items() if each.may_hinge])
+        plain = [share for share, each in at_share.items() if not each.may_hinge]
+        stations = stations_of(model, member, length, required, plain)
+
+        def node_at(share: float, here: Break | None) -> int:
+            position = curve.frames(np.array(share))[0][: start.size] if curve else start + share * axis
+            node = self._node_of_break(here, position)
+            if member.bow and node >= len(self.bodies.nodes):
+                self.bows[node] = np.sin(np.pi * share) * (member.bow @ axes[1:])
+            return node
+
+        inner_nodes = [node_at(share, at_share.get(share)) for share in stations[1:-1].tolist()]
+        nodes = [self.node_of[member.start], *inner_nodes, self.node_of[member.end]]
+        self.on_beams.update(nodes)
+        row = [breaks.start, *(at_share.get(share) for share in stations[1:-1].tolist()), breaks.end]
+        for here, share, node in zip(row, stations.tolist(), nodes, strict=True):
+            if here and here.is_bound:
+                self.body_joints.hold(member, share, node, is_thin=here in thin)
+        for here in breaks.carried:
+            self._add_arm(node_at(here.distance / length, here), here, row, nodes)
 
         # A grillage's beams are free to lengthen, as cracked concrete does.
         own = ["axial"] * (model.space == "grillage")
@@ -226,27 +281,53 @@ class _Builder:
             elements.append(_Element(name, ends, span, axes[1], (*hinges, *own), tuple(resists)))
         return elements
 
+    def _node_of_break(self, here: Break | None, position: Floats) -> int:
+        if here and here.spots:
+            node = self._node_at(next((spot for spot in here.spots if spot in self.node_of), here.spots[0]))
+            self.node_of.update({spot: node for spot in here.spots if spot not in self.node_of})
+            return node
+        # Beams that merely cross in a body must not share a rotation because it happens to have a node there.
+        if here and here.body_node is not None and here.body_node not in self.on_beams:
+            return here.body_node
+        return self._add_node(position)
+
+    def _add_arm(self, node: int, here: Break, row: Sequence[Break | None], nodes: Sequence[int]) -> None:
+        """`row` has the break, if any, at each of the member's `nodes`."""
+        assert here.carrier
+        near = row.index(here.carrier)
+        lever = here.distance - here.carrier.distance
+        far = near + 1 if lever > 0 else near - 1
+        if not 0 <= far < len(nodes):  # it lies in a rigid offset, which no hinge turns
+            far = 1 if near == 0 else near - 1
+            lever = 0.0
+        if node != nodes[near]:
+            self.arms.append(Link(ARM, np.array([node, nodes[near], nodes[far]]), np.array([lever])))
+
     def _breaks_on(
-        self, name: str, member: Member, start: Floats, direction: Floats, length: float, curve: Centreline | None
-    ) -> dict[float, list[Spot]]:
-        """Where a member needs a node, by share of its length and in order, with the joints that lie there."""
+        self, member: Member, start: Floats, direction: Floats, length: float, curve: Centreline | None
+    ) -> Breaks:
+        """The joints that lie on a member."""
         offsets = self.joint_places - start
         along = offsets @ direction
         on: Ints = np.flatnonzero(np.linalg.norm(offsets - along[:, None] * direction, axis=1) <= self.tolerance)
+        breaks = Breaks(member, length, self.tolerance)
         if curve:
             along, on = curve.locate(self.joint_places, self.tolerance)
-        wanted: list[tuple[float, list[Spot]]] = [(along[index], [self.joints[index]]) for index in on]
-        wanted += [(distance, []) for distance in self.load_edges[name]]
-        wanted += [(share * length, []) for each in member.stretches for share in (each.start, each.end)]
-        first, last = member.offsets or (0, 0)
-        breaks: dict[float, list[Spot]] = {}
-        share = -1.0
-        for distance, spots in sorted(wanted, key=lambda each: each[0]):
-            if first + self.tolerance < distance < length - last - self.tolerance:
-                if distance - share * length > self.tolerance:
-                    share = float(distance / length)
-                breaks.setdefault(share, []).extend(spots)
+            for share in curve.joins:
+                breaks.add_edge(float(share * length))
+        for index in on:
+            spot = self.joints[index]
+            if not (spot in self.only_steered and spot in self.node_of):
+                breaks.add_joint(float(along[index]), spot)
         return breaks
+
+    def _add_edges(self, name: str, member: Member, breaks: Breaks) -> None:
+        """Changes of section come before loads, which can be carried to a node by statics."""
+        for stretch in member.stretches:
+            breaks.add_edge(stretch.start * breaks.length)
+            breaks.add_edge(stretch.end * breaks.length)
+        for distance in self.load_edges[name]:
+            breaks.add_edge(distance)
 
     def _imperfect(self, drawn: Floats) -> Floats:
         nodes = drawn.copy()

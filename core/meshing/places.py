@@ -1,18 +1,22 @@
 """Finds the nodes, members and element edges that a place in the model stands for."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from plastica.core.base.arrays import Flags, Ints
+from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, describe, listing, problem_at, suggestion
 from plastica.core.meshing.cells import CELLS
 from plastica.core.meshing.faces import faces_of, twins
+from plastica.core.meshing.hosts import hosts_of
+from plastica.core.meshing.links import ARM
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh, Side
+from plastica.core.model.centrelines import centreline_of
 from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.model import Model
-from plastica.core.model.places import Extent, Placed, Spot, spot_label
+from plastica.core.model.places import Extent, Placed, Position, Spot, spot_label
 
 
 @dataclass
@@ -45,9 +49,8 @@ class Places:
                 raise ModelError(problem_at(where, f'is at "{spot}", which has {nodes.size} nodes', "Name one node."))
             return int(nodes[0])
         position = self.model.points[spot] if isinstance(spot, str) else spot
-        distances = np.linalg.norm(self.mesh.drawn[:, : len(position)] - position, axis=1)
-        distances[self._floating] = np.inf
-        near = np.flatnonzero(distances <= self.tolerance)
+        distances = self._distances(position)
+        near = self.nodes_near(position)
         if near.size > 1:
             raise ModelError(
                 problem_at(where, f"is at {spot_label(spot)}, where two points lie", "Name the one meant.")
@@ -58,6 +61,85 @@ class Places:
             fix = f"Move it onto a joint, a beam or a region; the nearest node is at {nearest}."
             raise ModelError(problem_at(where, message, fix))
         return int(near[0])
+
+    def _distances(self, position: Position) -> Floats:
+        distances: Floats = np.linalg.norm(self.mesh.drawn[:, : len(position)] - position, axis=1)
+        distances[self._floating] = np.inf
+        return distances
+
+    def nodes_near(self, position: Position) -> Ints:
+        """The nodes at a position. A member's node that is linked to a body stands for the body's own there."""
+        near = np.flatnonzero(self._distances(position) <= self.tolerance)
+        linked = np.intersect1d(near, [link.node for link in self.mesh.links]).astype(int)
+        return linked if near.size == 2 and linked.size == 1 else near
+
+    @cached_property
+    def _beam_lines(self) -> tuple[list[str], Floats]:
+        """The beams' names, and the drawn ends of each, (beams, 2, axes)."""
+        beams = {name: each for name, each in self.model.all_members.items() if each.element != "truss"}
+        ends = [[self.model.all_points[end] for end in (each.start, each.end)] for each in beams.values()]
+        return list(beams), np.reshape(ends, (-1, 2, self.model.dimensions))
+
+    def beams_through(self, position: Position) -> dict[str, float]:
+        """The beams whose axes pass a position, in the model's order, each with the share of its length there."""
+        names, ends = self._beam_lines
+        axes = ends[:, 1] - ends[:, 0]
+        offsets = np.array(position) - ends[:, 0]
+        shares = np.clip((offsets * axes).sum(axis=1) / (axes * axes).sum(axis=1), 0, 1)
+        is_on = np.linalg.norm(offsets - shares[:, None] * axes, axis=1) <= self.tolerance
+        for index, name in enumerate(names):
+            if (member := self.model.all_members[name]).is_curved:
+                line = centreline_of(self.model, member)
+                (distance,), _ = line.locate(np.array([position]), self.tolerance)
+                shares[index] = distance / line.length
+                is_on[index] = np.isfinite(distance)
+        return {names[index]: float(shares[index]) for index in np.flatnonzero(is_on)}
+
+    def node_on(self, name: str, share: float) -> int | None:
+        """A member's node at a share of its length, if it has one there."""
+        number, elements = self.mesh.parts[True, name]
+        group = self.mesh.groups[number]
+        length = self.mesh.lengths(group)[elements].sum()
+        is_there = np.abs(group.spans[elements] - share) * length <= self.tolerance
+        return int(group.nodes[elements][is_there][0]) if is_there.any() else None
+
+    def element_between(self, near: int, far: int) -> tuple[Group, int, int]:
+        """The beam element with these two nodes, and which of its ends the first is at."""
+        return next(
+            (group, int(element), end)
+            for group in self.mesh.groups
+            if group.is_beam
+            for end, pair in enumerate(([near, far], [far, near]))
+            for element in np.flatnonzero((group.nodes == pair).all(axis=1))
+        )
+
+    def hinges(self, group: Group, element: int, end: int) -> dict[int, Floats]:
+        """The unknowns by which an end of a beam element turns from its node, each with its axis."""
+        member = self.model.all_members[group.owners[element]]
+        axes = centreline_of(self.model, member).frames(group.spans[element, end])[1]
+        dofs = group.dofs[element]
+        hinges = {}
+        for direction, axis in zip(DOFS[3:], axes, strict=True):
+            name = f"{('start', 'end')[end]}:{direction}"
+            if name in group.extras and (dof := dofs[group.extras.index(name) - len(group.extras)]) != dofs[0]:
+                hinges[int(dof)] = axis
+        return hinges
+
+    def loaded(self, extent: Extent, where: Address, is_per_area: bool) -> Found:
+        """What takes a spread load. Where beams lie along the sides the two are joined, and the load acts once."""
+        found = self.find(extent, where)
+        if is_per_area or not (found.members and found.sides):
+            return found
+        beams = [name for name in found.members if self.model.all_members[name].element != "truss"]
+        if extent.side and beams:
+            return Found(beams)
+        if extent.names:
+            return found
+        along = np.linspace(0, 1, 33)
+        lines = [centreline_of(self.model, self.model.all_members[name]).frames(along)[0] for name in found.members]
+        if self.model.dimensions == 2 and hosts_of(self.mesh, 2).find(np.vstack(lines)).inside.all():
+            return Found(sides=found.sides)
+        return found
 
     def nodes(self, entry: Placed, where: Address) -> Ints:
         if entry.on:
@@ -205,6 +287,7 @@ class Places:
         for name, at in self.mesh.points.items():
             if at == node:
                 return "points", name
+        node = next((int(link.nodes[1]) for link in self.mesh.links if link.kind == ARM and link.node == node), node)
         group = next(group for group in self.mesh.groups if (group.nodes == node).any())
         return self.address(group, int(np.argwhere(group.nodes == node)[0, 0]))
 

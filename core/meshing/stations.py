@@ -1,10 +1,12 @@
 """Where a frame member is divided into elements."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.meshing.breaks import least_gap
 from plastica.core.model.analysis import ModeShape
 from plastica.core.model.centrelines import Centreline, centreline_of
 from plastica.core.model.members import Member
@@ -21,8 +23,24 @@ POSITIONAL_GRADING = {"linear": (0.01, 0.2), "p-delta": (0.04, 0.2), "nonlinear"
 LARGEST_ARC = np.pi / 8
 
 
-def stations_of(model: Model, member: Member, length: float, required: Floats) -> Floats:
-    """Positions from 0 to 1 along a member, which include the `required` ones. Rigid offsets join the end elements."""
+def stations_of(model: Model, member: Member, length: float, required: Floats, plain: Sequence[float] = ()) -> Floats:
+    """Positions from 0 to 1 along a member. Rigid offsets join the end elements.
+
+    They include the `required` ones, at which hinges may form, and the `plain` ones, which call for no grading.
+    """
+    first, last = np.array([0, 1]) + np.array(member.offsets or (0, 0)) * [1, -1] / length
+    graded = _graded_stations(model, member, length, required)
+    graded[[0, -1]] = first, last
+    sizes = np.diff(graded)
+    kept = [first, last, *required, *plain]
+    for station, size in zip(graded[1:-1], np.minimum(sizes[1:], sizes[:-1]), strict=True):
+        has_room = np.abs(np.subtract(kept, station)).min() >= least_gap(member) / 2
+        if has_room and np.abs(np.subtract(plain, station)).min(initial=1.0) > 0.501 * size:
+            kept.append(station)
+    return np.array([0.0, *sorted(kept[2:]), 1.0])
+
+
+def _graded_stations(model: Model, member: Member, length: float, required: Floats) -> Floats:
     first, last = np.array([0, 1]) + np.array(member.offsets or (0, 0)) * [1, -1] / length
     line = centreline_of(model, member) if member.is_curved else None
     for join in line.joins if line else ():

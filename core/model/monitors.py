@@ -53,14 +53,16 @@ class Monitor(Placed):
     def _check_place(self) -> Self:
         if self.relative_to and self.quantity not in DOFS:
             raise InvalidError("only a displacement can be relative", "Remove `relative_to`.", "relative_to")
+        is_along_member = self.quantity in DOFS and self.on is not None and "position" in self.model_fields_set
         if self.quantity in DOFS + CONTINUUM_QUANTITIES:
-            if self.at is None or len(self.at) > 1 or len(self.relative_to or ()) > 1:
+            if not (is_along_member or len(self.at or ()) == 1) or len(self.relative_to or ()) > 1:
                 raise InvalidError(f"{self.quantity} is read at one point", "Give `at` a single point.")
         elif self.quantity not in REACTIONS and self.on is None:
             raise InvalidError(f"{self.quantity} is read on a member", "Name the member with `on`.", "at")
         if self.about and self.quantity not in REACTIONS[3:]:
             raise InvalidError("only a reaction moment is taken about a place", "Remove `about`.", "about")
-        if "position" in self.model_fields_set and self.quantity in DOFS + REACTIONS + CONTINUUM_QUANTITIES:
+        is_at_places = self.quantity in DOFS + REACTIONS + CONTINUUM_QUANTITIES and not is_along_member
+        if "position" in self.model_fields_set and is_at_places:
             raise InvalidError(f"{self.quantity} has no position along a member", "Remove `position`.", "position")
         return self
 

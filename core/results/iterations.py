@@ -14,7 +14,7 @@ from plastica.core.model.model import Model
 from plastica.core.model.stages import LoadedStage
 from plastica.core.solver.constraints import Iterate
 from plastica.core.solver.events import Finished, IterationDone, StageStarted, Started, StepConverged, StepCut, Trial
-from plastica.core.solver.monitors import displacement_weights
+from plastica.core.solver.monitors import monitor_weights
 from plastica.core.solver.run import analyse
 
 ARCS = ("spherical", "cylindrical", "riks", "ramm")
@@ -125,9 +125,7 @@ class Walk:
         for name, monitor in self.model.monitors.items():
             if monitor.quantity in DOFS:
                 self.axis, self.is_rotation = name, monitor.quantity[0] == "r"
-                return displacement_weights(
-                    places, monitor.at or (), monitor.quantity, monitor.relative_to, ("monitors", name)
-                )
+                return monitor_weights(places, monitor, ("monitors", name))
         dof = int(np.abs(trial.tangent * ~self.mesh.is_rotation).argmax())
         node, direction = self.mesh.node_of(dof)
         self.axis = f"{direction}, {places.label(node)}"

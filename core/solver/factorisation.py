@@ -157,6 +157,8 @@ def inside_members(mesh: Mesh) -> Ints:
     if not lines:
         return np.empty(0, int)
     meeting = np.bincount(np.concatenate([group.nodes.ravel() for group in mesh.groups]), minlength=len(mesh.nodes))
+    for link in mesh.links:
+        meeting[link.nodes] += 1
     along = np.concatenate([group.nodes[group.spans[:, 1] < 1, 1] for group in lines])
     is_own = np.ones(mesh.dof_count, bool)
     is_own[mesh.dofs[mesh.dofs != ABSENT]] = False

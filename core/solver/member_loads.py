@@ -8,10 +8,16 @@ from plastica.core.base.errors import Address, ModelError, listing, problem_at
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.frame import FrameBlock
 from plastica.core.elements.positional.block import AT_A_POINT, SPREAD, PositionalBlock
+from plastica.core.meshing.breaks import LEAST_GAP
 from plastica.core.meshing.places import Places
 from plastica.core.model.centrelines import centreline_of
 from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.loads import Actions, InitialForces, MemberPointLoad, SpreadLoad, Temperature
+
+AT_THE_NODE = 1e-12
+"""A load within this share of a member's length from a node is at it."""
+TWO_GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+"""Exact for the resultant and the moment of a linear load."""
 
 
 class MemberLoad:
@@ -50,25 +56,54 @@ class MemberLoad:
             )
         return values
 
+    def _stations(self) -> Floats:
+        """The distance of each node from the start; for an end with a rigid offset, that of its face."""
+        first, last = self.member.offsets or (0, 0)
+        return np.array([first, *self.spans[1:, 0] * self.length, self.length - last])
+
     def _station(self, distance: float) -> int:
-        """Which node along the member lies at a distance from its start."""
-        offsets = np.abs(np.append(self.spans[:, 0], 1.0) * self.length - distance)
-        if offsets.min() > 10 * COINCIDENT * self.places.mesh.size:
+        """Which node along the member stands for a distance from its start. Close places share one."""
+        stations = self._stations()
+        tolerance = 10 * COINCIDENT * self.places.mesh.size
+        is_at_end = min(abs(distance), abs(distance - self.length)) <= tolerance
+        reach = LEAST_GAP * self.length
+        is_flexible = max(stations[0] - reach, 0) <= distance <= min(stations[-1] + reach, self.length)
+        if not (is_at_end or is_flexible or 0 < min(distance, self.length - distance) <= reach):
             message = f'is {distance:g} along "{self.name}", beyond its length of {self.length:g} or in an offset'
             raise self._refusal(message, "Correct the distance.")
-        return int(offsets.argmin())
+        return int(np.abs(stations - distance).argmin())
 
-    def spread(self, load: SpreadLoad) -> None:
+    def _distance_of(self, station: int) -> float:
+        return float(np.append(self.spans[:, 0], 1.0)[station] * self.length)
+
+    def spread(self, load: SpreadLoad, forces: Floats | None = None) -> None:
+        """The load covers whole elements. What that adds or leaves out at each edge is put right by `_carry`."""
         self._beam()
-        first, last = (self._station(each) for each in load.part or (0, self.length))
-        if first >= last:
+        begin, finish = load.part or (0, self.length)
+        first = self._station(begin)
+        last = self._station(finish)
+        if begin >= finish:
             raise self._refusal("covers no length", "Give `part` a start before its end.")
-        spans, (start, end), own = self.spans[first:last], load.intensities(), self.elements[first:last]
-        shares = (spans - spans[0, 0]) / (spans[-1, 1] - spans[0, 0])
-        values = self._in_global(start + shares[..., None] * (end - start), load.axes, spans)
-        self._array("intensity", len(self.group.owners), 2, 6)[own] += values
-        if load.height or load.side:
-            self._arms(load)[own, SPREAD] += np.dstack([load.height * values[..., :3], load.side * values[..., :3]])
+        start, end = load.intensities()
+
+        def intensity(distances: Floats) -> Floats:
+            shares = (distances - begin) / (finish - begin)
+            return self._in_global(start + shares[..., None] * (end - start), load.axes, distances / self.length)
+
+        if first < last:
+            own = self.elements[first:last]
+            values = intensity(self.spans[first:last] * self.length)
+            self._array("intensity", len(self.group.owners), 2, 6)[own] += values
+            if load.height or load.side:
+                arms = np.dstack([load.height * values[..., :3], load.side * values[..., :3]])
+                self._arms(load)[own, SPREAD] += arms
+
+        remainders = [(first, begin, self._distance_of(first)), (last, self._distance_of(last), finish)]
+        for station, low, high in remainders if first < last else [(first, begin, finish)]:
+            if abs(high - low) > AT_THE_NODE * self.length and forces is not None:
+                distances = low + (high - low) * TWO_GAUSS_POINTS
+                for distance, values in zip(distances, intensity(distances) * (high - low) / 2, strict=True):
+                    self._carry(load, values, distance, station, forces)
 
     def _arms(self, load: Actions | SpreadLoad) -> Floats:
         if not isinstance(self.block, PositionalBlock):
@@ -79,22 +114,58 @@ class MemberLoad:
             raise self._refusal(message, "Remove `height` and `side`.")
         return self._array("arms", len(self.group.owners), 2, 2, 6)
 
-    def arm(self, load: Actions, node: int, force: Floats | None = None) -> None:
-        """What a force at a node adds by acting off the axis. `force` is in global axes, where the load is not."""
-        force = np.array([load.fx, load.fy, load.fz]) if force is None else force
+    def arm(self, load: Actions, node: int) -> None:
+        """What a force at a node adds by acting off the axis."""
+        self._add_arm(load, node, np.array([load.fx, load.fy, load.fz]))
+
+    def _add_arm(self, load: Actions | SpreadLoad, node: int, force: Floats) -> None:
         row, end = np.argwhere(self.group.nodes[self.elements] == node)[0]
         self._arms(load)[self.elements[row], AT_A_POINT, end] += np.outer([load.height, load.side], force).ravel()
 
     def point(self, load: MemberPointLoad, forces: Floats) -> None:
         self._beam()
-        nodes, station = self.group.nodes[self.elements], self._station(load.distance)
-        node, share = [*nodes[:, 0], nodes[-1, 1]][station], np.append(self.spans[:, 0], 1.0)[station]
-        values = self._in_global(np.array([load.forces().get(dof, 0.0) for dof in DOFS]), load.axes, np.array(share))
+        station = self._station(load.distance)
+        given = np.array([load.forces().get(dof, 0.0) for dof in DOFS])
+        values = self._in_global(given, load.axes, np.array(load.distance / self.length))
+        self._carry(load, values, load.distance, station, forces)
+
+    def _carry(self, load: Actions | SpreadLoad, values: Floats, distance: float, station: int, forces: Floats) -> None:
+        """Put a force and a moment, in global axes, on a node close by, with the moment of the force about it."""
+        nodes = self.group.nodes[self.elements]
+        node = [*nodes[:, 0], nodes[-1, 1]][station]
+        force = values[:3]
+        moment = values[3:]
         if load.height or load.side:
-            self.arm(load, node, values[:3])
-        for dof, value in zip(DOFS, values, strict=True):
-            if abs(value) > 1e-12 * np.abs(values).max():
+            self._add_arm(load, node, force)
+
+        if abs(distance - self._distance_of(station)) > AT_THE_NODE * self.length:
+            stations = self._stations()
+            flexible = float(np.clip(distance, stations[0], stations[-1]))
+            distances = np.array([self._distance_of(station), stations[station], flexible, distance])
+            at_node, at_face, at_flexible, at_load = self.line.frames(distances / self.length)[0]
+            couple = np.cross(at_flexible - at_face, force)
+            moment = moment + np.cross(at_load - at_node, force) - couple
+            if flexible != stations[station]:
+                if station in (0, len(nodes)):  # the load's own moment is on the member's side of a hinge too
+                    couple += values[3:]
+                    moment -= values[3:]
+                self._add_couple(couple, station, is_before=flexible < stations[station])
+
+        scale = max(np.abs(values).max(), np.abs(force).max() * self.length)
+        for dof, value in zip(DOFS, (*force, *moment), strict=True):
+            if abs(value) > 1e-12 * scale:
                 forces[self.places.dof(node, dof, self.where)] += value
+
+    def _add_couple(self, couple: Floats, station: int, is_before: bool) -> None:
+        """As a load on the element beside a node, so that the section forces at the node stay exact."""
+        end = int(is_before)
+        element = self.elements[station - end]
+        dofs = self.group.dofs[element]
+        axes = self.places.hinges(self.group, element, end)
+        axes |= dict(zip(self.places.mesh.dofs[self.group.nodes[element, end], 3:].tolist(), np.eye(3), strict=True))
+        ends = self._array("ends", *self.group.dofs.shape)
+        for dof, axis in axes.items():
+            ends[element, dofs == dof] += axis @ couple
 
     def _sections(self) -> tuple[Ints, int]:
         """This member's integration points among the block's, and how many the block has."""

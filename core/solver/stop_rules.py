@@ -6,7 +6,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.model.stages import Stop
 from plastica.core.solver.events import Snapshot
-from plastica.core.solver.monitors import displacement_weights
+from plastica.core.solver.monitors import monitor_weights
 from plastica.core.solver.newton import State
 from plastica.core.solver.stepper import Stepper
 from plastica.core.solver.targets import Steering
@@ -39,9 +39,7 @@ class StopRules:
         self.leg = 0
         self.weights: Floats | None = None
         if stop and stop.monitor and (monitor := self.system.model.monitors[stop.monitor]).quantity in DOFS:
-            where = ("monitors", stop.monitor)
-            places = self.system.places
-            self.weights = displacement_weights(places, monitor.at or (), monitor.quantity, monitor.relative_to, where)
+            self.weights = monitor_weights(self.system.places, monitor, ("monitors", stop.monitor))
 
     def levels(self) -> list[Level]:
         stop, newton, levels = self.stop, self.stepper.newton, []

@@ -12,12 +12,14 @@ from plastica.core.base.kernel import lean
 from plastica.core.elements import BLOCKS
 from plastica.core.elements.block import INSIDE, Block, combine
 from plastica.core.elements.frame import FrameBlock
+from plastica.core.elements.links import link_blocks
 from plastica.core.meshing.memory import BYTES_PER_ENTRY, require_memory
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
 from plastica.core.solver.factorisation import Factorisation as Factorisation
 from plastica.core.solver.fixed_moments import LoadStiffness, conjugate, load_stiffness
+from plastica.core.solver.followers import mark_conservative
 from plastica.core.solver.loading import LoadCases, Loading
 from plastica.core.solver.pattern import Pattern
 from plastica.core.solver.restraints import Restraints
@@ -49,15 +51,17 @@ class System:
         self.restraints.blocks = self.elements
         self.followers = list(self.loads.followers)
         """Loads that follow the surface. Their forces count as internal ones, with the sign reversed."""
-        links = [*self.loads.links, *filter(None, [self.restraints.springs])]
-        self.blocks: list[Block] = [*self.elements, *self.followers, *links]
+        self.rotates_finitely = any(element.rotates_finitely for element in self.elements)
+        self.links = link_blocks(model, mesh, self.rotates_finitely)
+        springs = [*self.loads.links, *filter(None, [self.restraints.springs])]
+        self.blocks: list[Block] = [*self.elements, *self.followers, *self.links, *springs]
+        mark_conservative(self.loads, self.restraints)
         self.is_symmetric = all(block.is_symmetric for block in self.blocks)
         self.pattern = Pattern(self.blocks, self.restraints.basis)
         self.unknowns = self.pattern.unknowns
         self.metric = np.where(mesh.is_rotation, mesh.element_size**2, 1.0)
         """Weights that make a rotation comparable with a translation, whatever the units."""
         self.materials = [material for element in self.elements for material, _ in element.batches]
-        self.rotates_finitely = any(element.rotates_finitely for element in self.elements)
         self.has_gaps = any(material.cracks_abruptly for material in self.materials)
         self.latest: Response | None = None
         """The response that the elements' trial state belongs to."""
@@ -129,9 +133,11 @@ class System:
                     points.secant = secant
             for follower in self.followers:
                 follower.load(self.held, factor, self.reference)
+            if self.restraints.springs:
+                self.restraints.springs.settle(self.held.feet + factor * self.reference.feet)
             for block in self.blocks:
                 block.update(displacement)
-            rate = self.load_rate(self.reference)
+            rate = self._rate_without_springs(self.reference)
             # A structure that is free to expand has no forces, but has the round-off of those that would hold it.
             floor = (
                 0.0 if rate is self.reference.forces else 1e-3 * abs(factor) * np.abs(rate / np.sqrt(self.metric)).max()
@@ -139,7 +145,7 @@ class System:
             self._trial = displacement
             internal, force, moment = self._sum_of_forces(floor)
             matrix = self.pattern.assemble([block.stiffness for block in self.blocks])
-            response = Response(internal, matrix, force, moment, rate)
+            response = Response(internal, matrix, force, moment, self._with_springs(rate, self.reference))
             self.latest = self._with_fixed_moments(response, factor)
         return self.latest
 
@@ -151,7 +157,7 @@ class System:
     def committed_forces(self, displacement: Floats, factor: float) -> Floats:
         """The internal forces of the committed state, where `latest` no longer holds them."""
         others = any(each.rotates_finitely and each not in self._frames for each in self.elements)
-        if self.latest or others or displacement is not self._committed:
+        if self.latest or others or self.links or displacement is not self._committed:
             return self.respond(displacement, factor).internal
         with self.timing("assembly"):
             for frame in self._frames:
@@ -167,6 +173,13 @@ class System:
 
     def load_rate(self, loading: Loading) -> Floats:
         """A loading's nodal forces, less what it adds to the elements' own in the trial state."""
+        return self._with_springs(self._rate_without_springs(loading), loading)
+
+    def _with_springs(self, rate: Floats, loading: Loading) -> Floats:
+        springs = self.restraints.springs
+        return rate + springs.pull(loading.feet) if springs else rate
+
+    def _rate_without_springs(self, loading: Loading) -> Floats:
         rate = loading.forces
         for element, loads in zip(self.elements, loading.on_elements, strict=True):
             if any(key in loads for key in INSIDE):
@@ -181,13 +194,16 @@ class System:
         for follower in self.followers:  # a pressure that turns with a ring buckles it at 3 EI / R³, not at 4
             follower.load(self.loads.nothing(), 1.0, loading)
             follower.update(self._trial)
-            matrices.append((follower.stiffness + follower.stiffness.transpose(0, 2, 1)) / 2)
+            matrices.append(follower.stiffness)
+        matrices += [link.stress_stiffness(increment) for link in self.links]
         return self.pattern.assemble(matrices)
 
     def commit(self) -> None:
         self.factor, self._committed = self._trial_factor, self._trial
         for element in self.elements:
             element.commit()
+        for link in self.links:
+            link.commit()
         if self.rotates_finitely:
             self.latest = None
 
