@@ -4,14 +4,20 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ResultsError
+from plastica.core.elements.smoothing import Smoother, alike, smoother_of
+from plastica.core.materials.admissible import within_principal_limits, within_yield_surface
 from plastica.core.materials.invariants import principal_values, second_invariant, third_invariant, trace, von_mises
 from plastica.core.materials.tensors import COMPONENTS, as_matrix
 from plastica.core.meshing.mesh import Mesh
 
 Stored = Mapping[str, Floats]
-NEVER_NEGATIVE = ("equivalent-plastic-strain", "von-mises", "max-shear", "J2", "crack-width", "crushing", "failed")
+PLASTIC_STRAIN = "equivalent-plastic-strain"
+OF_BANDS = ("crack-width", "crushing", "failed")
+"""What belongs to a whole cell, and has no greater value at its edge."""
+OF_STRAIN = (*(f"e{axes}" for axes in COMPONENTS), "e1", "e2", "e3", "volume-strain")
+UNIFORM = 1e-6
 
 
 def _vectors(stored: Stored, name: str) -> Floats:
@@ -59,7 +65,7 @@ def _kept(name: str) -> Callable[[Stored], Floats]:
 
 
 READERS: dict[str, Callable[[Stored], Floats]] = {
-    **{name: _kept(name) for name in ("equivalent-plastic-strain", "crack-width", "crushing", "failed")},
+    **{name: _kept(name) for name in (PLASTIC_STRAIN, *OF_BANDS)},
     "von-mises": lambda stored: von_mises(stored["stress"]),
     **{f"s{axes}": _component("stress", index) for index, axes in enumerate(COMPONENTS)},
     **{f"s{index + 1}": _principal_value("stress", index) for index in range(3)},
@@ -75,20 +81,59 @@ READERS: dict[str, Callable[[Stored], Floats]] = {
 }
 
 
-def smoothed(mesh: Mesh, number: int, fields: Sequence[Stored], name: str, at_points: Floats | None = None) -> Floats:
-    """(nodes,): a field carried out to the nodes of one group, and averaged there with the bodies of its material.
+def smoothed(mesh: Mesh, number: int, fields: Sequence[Stored], name: str, nodes: Ints | None = None) -> Floats:
+    """A field at the nodes of one group and of those that are like it; zero at the mesh's other nodes.
 
-    `at_points` is that group's own values, if they have been read already.
+    Invariants and principal values are those of the tensor at the node. Given `nodes`, it is found only at those.
     """
-    size, own = len(mesh.nodes), mesh.groups[number]
-    totals, counts, known = np.zeros(size), np.zeros(size), []
-    for group, stored in zip(mesh.groups, fields, strict=True):
-        if group is own or (group.is_continuum and group.material and group.material == own.material):
-            known.append(values := at_points if group is own and at_points is not None else READERS[name](stored))
-            totals += np.bincount(
-                group.nodes.ravel(), (values @ group.cell.extrapolation(values.shape[1]).T).ravel(), size
-            )
-            counts += np.bincount(group.nodes.ravel(), minlength=size)
-    means = totals / np.maximum(counts, 1)
-    # Carrying these outward would show more than any point has, such as a stress beyond the yield surface.
-    return np.clip(means, 0, max(each.max() for each in known)) if name in NEVER_NEGATIVE else means
+    numbers = alike(mesh, number)
+    stored = [fields[each] for each in numbers]
+    smoother = smoother_of(mesh, numbers, [each["stress"].shape[1] for each in stored])
+    wanted = smoother.nodes if nodes is None else nodes
+    if name == PLASTIC_STRAIN or name in OF_BANDS:
+        values = _nodal_scalar(smoother, stored, name)[wanted]
+    elif name in OF_STRAIN:
+        strain = smoother.tensor([_vectors(each, "strain") for each in stored])
+        values = READERS[name]({"strain": strain[wanted, None]})[:, 0]
+    else:
+        values = READERS[name]({"stress": _nodal_stress(smoother, stored, wanted)[:, None]})[:, 0]
+    found = np.zeros(len(mesh.nodes))
+    found[wanted] = values
+    return found
+
+
+def _nodal_scalar(smoother: Smoother, stored: Sequence[Stored], name: str) -> Floats:
+    known = [READERS[name](each)[..., None] for each in stored]
+    greatest = max(each.max() for each in known) if name in OF_BANDS else np.inf
+    return np.clip(smoother.averaged(known)[:, 0], 0, greatest)
+
+
+def _nodal_stress(smoother: Smoother, stored: Sequence[Stored], nodes: Ints) -> Floats:
+    """(nodes, components): extrapolated, but never beyond what the material can carry."""
+    known = [each["stress"] for each in stored]
+    stress = smoother.tensor(known)[nodes]
+    body = smoother.groups[0].body
+    if body is None or body.law.is_elastic:
+        return stress
+
+    if body.law.cracks:
+        # Confinement adds to the strength, by as much as the points around a node show.
+        principals = [principal_values(each) for each in known]
+        tension = smoother.greatest([each[..., 0] for each in principals])[nodes]
+        compression = smoother.greatest([-each[..., 2] for each in principals])[nodes]
+        crushing = getattr(body.law, "fc", np.inf)
+        least = -np.maximum(compression, crushing)
+        return within_principal_limits(stress, least, np.maximum(tension, body.law.yield_stress))
+
+    # At large strain the law works on Kirchhoff's stress, which is Cauchy's times the ratio of the volumes.
+    swelling = np.ones((len(nodes), 1))
+    if body.is_large_strain and "strain" in stored[0]:
+        swelling = np.exp(smoother.of_cell_means([trace(each["strain"])[..., None] for each in stored])[nodes])
+    plastic_strain = _nodal_scalar(smoother, stored, PLASTIC_STRAIN)[nodes]
+    limited = within_yield_surface(body.law, stress * swelling, plastic_strain, body.is_plane_stress) / swelling
+
+    # A uniform stress is the law's own, whatever path led to it.
+    around = smoother.of_cell_means(known)[nodes]
+    is_uniform = np.abs(stress - around).max(axis=1) <= UNIFORM * np.abs(around).max(axis=1)
+    has_no_return = np.isnan(limited).any(axis=1)
+    return np.where((is_uniform | has_no_return)[:, None], around, limited)

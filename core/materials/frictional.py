@@ -1,15 +1,20 @@
 """The classical surfaces: Tresca, Rankine, Mohr-Coulomb and Drucker-Prager (de Souza Neto, Perić and Owen 2008)."""
 
 import math
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, get_args
 
+import numpy as np
 from pydantic import Field
 
 from plastica.core.base.angles import Degrees
+from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Stress
 from plastica.core.base.expressions import InvalidError
 from plastica.core.materials.plastic import Plastic, Test
 from plastica.core.materials.surfaces import Surface, cone, faceted
+
+Fit = Literal["outer", "inner", "plane-strain"]
+FITS: tuple[Fit, ...] = get_args(Fit)
 
 
 class Tresca(Plastic):
@@ -25,6 +30,10 @@ class Tresca(Plastic):
     @property
     def strength(self) -> float:
         return self.fy
+
+    @property
+    def shear_strength(self) -> float:
+        return self.fy / 2
 
     def surface(self, weakening: float = 1.0) -> Surface:
         return faceted(1, -1, 1, -1)
@@ -140,7 +149,7 @@ class DruckerPrager(Frictional):
     """A cone fitted to Mohr-Coulomb, from `phi` with `c` or with a uniaxial yield stress."""
 
     type: Literal["drucker-prager"] = "drucker-prager"
-    fit: Literal["outer", "inner", "plane-strain"] = Field(
+    fit: Fit = Field(
         "outer", description="Matches Mohr-Coulomb in uniaxial compression, in tension, or at plane-strain collapse"
     )
     fy: Stress | None = Field(
@@ -154,10 +163,7 @@ class DruckerPrager(Frictional):
 
     def _cone(self, angle: float) -> tuple[float, float]:
         """eta and xi in sqrt(J2) + eta p = xi c."""
-        if self.fit == "plane-strain":
-            factor = 3 / math.sqrt(9 + 12 * math.tan(angle) ** 2) / math.cos(angle)
-        else:
-            factor = 6 / (math.sqrt(3) * (3 + math.sin(angle) * (1 if self.fit == "inner" else -1)))
+        factor = _cone_factor(self.fit, angle)
         return factor * math.sin(angle), factor * math.cos(angle)
 
     @property
@@ -171,3 +177,42 @@ class DruckerPrager(Frictional):
     def surface(self, weakening: float = 1.0) -> Surface:
         (eta, xi), (flow, _) = map(self._cone, self._angles(weakening))
         return cone(eta, xi / self._per_test(), flow / eta if eta else 1.0)
+
+    @staticmethod
+    def suited_fit(is_plane_strain: bool) -> Fit:
+        """For a new material. The outer cone is right in triaxial compression alone, and unsafe in any other state."""
+        return "plane-strain" if is_plane_strain else "inner"
+
+    def over_mohr_coulomb(self, principal: Floats, fit: Fit, weakening: float = 1.0) -> Floats:
+        """(points,): a cone's shear strength over Mohr-Coulomb's, towards principal stresses (points, 3).
+
+        Both close at the same apex, so the ratio depends on Lode's angle and not on the pressure.
+        """
+        phi = self._angles(weakening)[0]
+        deviator = principal - principal.mean(axis=1, keepdims=True)
+        root_J2 = np.sqrt((deviator**2).sum(axis=1) / 2)
+        return _cone_factor(fit, phi) * _coulomb_shear(deviator, phi) / np.where(root_J2 > 0, root_J2, 1.0)
+
+    def share_of_mohr_coulomb(self, principal: Floats, weakening: float = 1.0) -> Floats:
+        """(points,): how much of Mohr-Coulomb's shear strength principal stresses (points, 3) use, at their pressure."""
+        phi = self._angles(weakening)[0]
+        mean = principal.mean(axis=1)
+        strength = self.cohesion / weakening * math.cos(phi) - mean * math.sin(phi)
+        shear = _coulomb_shear(principal - mean[:, None], phi)
+        return np.divide(shear, strength, out=np.full(len(mean), np.inf), where=strength > 0)
+
+
+def _cone_factor(fit: Fit, phi: float) -> float:
+    """k in sqrt(J2) = k (c cos phi - p sin phi)."""
+    if fit == "plane-strain":
+        return 3 / math.sqrt(9 + 12 * math.tan(phi) ** 2) / math.cos(phi)
+    if fit == "inner":
+        return 6 / (math.sqrt(3) * (3 + math.sin(phi)))
+    return 6 / (math.sqrt(3) * (3 - math.sin(phi)))
+
+
+def _coulomb_shear(deviator: Floats, phi: float) -> Floats:
+    """Of principal deviators (points, 3), largest first. At Mohr-Coulomb's limit it is c cos phi - p sin phi."""
+    largest = deviator[:, 0]
+    least = deviator[:, 2]
+    return (largest - least + (largest + least) * math.sin(phi)) / 2

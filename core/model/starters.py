@@ -7,6 +7,7 @@ from plastica.core.base.declaration import Choice, Data, Declaration, Reference
 from plastica.core.base.errors import Address, ModelError
 from plastica.core.base.expressions import Scope
 from plastica.core.base.fields import FieldSpec, Kind, fields_of
+from plastica.core.materials.frictional import DruckerPrager
 from plastica.core.model.checks import size_of
 from plastica.core.model.draft import stem_of
 from plastica.core.model.edits import next_address, with_values
@@ -29,6 +30,10 @@ def starter(model: Model, kind: Kind, choice: str = "", keep: Data | None = None
         carries = keep and key in keep and key in old and _means_the_same(old[key], spec)
         if key not in written and (value := keep[key] if keep and carries else _example(model, spec)) is not None:
             written[key] = value
+    if declaration is DruckerPrager and (keep or {}).get("type") != written["type"]:
+        # Its default is kept for the files that rely on it, and suits few models.
+        in_plane_stress = any(body.is_plane_stress for body in model.continua.values())
+        written["fit"] = DruckerPrager.suited_fit(model.space == "plane" and not in_plane_stress)
     return written
 
 

@@ -56,6 +56,36 @@ def global_error(mesh: Mesh, snapshot: Snapshot) -> float:
     return float(np.sqrt(np.mean(np.concatenate(errors) ** 2))) if errors else 0.0
 
 
+def jump_error(mesh: Mesh, snapshot: Snapshot) -> float:
+    """A rough `global_error` of elastic continua, at a tenth of the cost: from the jumps of stress at the cells' corners.
+
+    The error is greatest at the corners, so this errs on the high side. It cannot see an hourglass mode.
+    """
+    error = work = 0.0
+    for numbers in {alike(mesh, number) for number, group in enumerate(mesh.groups) if group.is_continuum}:
+        stresses = [snapshot.fields[number]["stress"] for number in numbers]
+        smoother = smoother_of(mesh, numbers, [stress.shape[1] for stress in stresses])
+        averaged = smoother.averaged(stresses)
+        for group, stress in zip(smoother.groups, stresses, strict=True):
+            body = _body(group)
+            cell = group.cell
+            corners = group.nodes[:, : cell.corners]
+            centre = Rule(cell.centre[None], cell.rule().weights.sum(keepdims=True))
+            coordinates = mesh.nodes[corners, : cell.dimension]
+            volume = np.abs(volumes(cell.linear, coordinates, centre, body.thickness, body.is_axisymmetric))[:, 0]
+            compliance = np.linalg.inv(body.law.elastic_moduli(stress.shape[2]))
+            jumps = averaged[corners] - cell.extrapolation(stress.shape[1])[: cell.corners] @ stress
+            error += float(_mean_square(jumps, compliance) @ volume)
+            work += float(_mean_square(stress, compliance) @ volume)
+    return float(np.sqrt(error / (error + work or 1.0)))
+
+
+def _mean_square(values: Floats, metric: Floats) -> Floats:
+    """(elements,), of values (elements, points, components)."""
+    weighted = values.reshape(-1, len(metric)) @ metric
+    return np.vecdot(weighted.reshape(len(values), -1), values.reshape(len(values), -1)) / values.shape[1]
+
+
 _ENERGIES: WeakKeyDictionary[Snapshot, dict[int, Energies]] = WeakKeyDictionary()
 
 
