@@ -6,12 +6,13 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from plastica.app.document import Document
-from plastica.core.base.errors import Problem
-from plastica.core.meshing.outlines import check_outlines
+from plastica.core.base.errors import ModelError, Problem
+from plastica.core.meshing.near_misses import check_geometry
 from plastica.core.model.checks import check_model
+from plastica.core.model.mends import mended
 from plastica.widgets.banner import Banner
 from plastica.widgets.inspector import Inspector
-from plastica.widgets.language import tr
+from plastica.widgets.language import tr, tr_message
 from plastica.widgets.model_tree import ModelTree
 from plastica.widgets.path_plot import PathPlot
 from plastica.widgets.plots import ConvergencePlot
@@ -21,6 +22,7 @@ from plastica.widgets.text_pane import TextPane
 from plastica.widgets.theme import having
 from plastica.widgets.tool_options import ToolOptionsBar
 from plastica.widgets.viewport.viewport import Viewport
+from plastica.widgets.wording import explanation
 
 Area = Literal["left", "right", "plots", "bottom"]
 
@@ -75,6 +77,7 @@ class Workspace(QSplitter):
         document.selection_changed.connect(self._show_form)
         document.units_changed.connect(self.viewport.set_looks)
         self.problems.chosen.connect(lambda problem: document.select([*problem.culprits] or [problem.where]))
+        self.problems.mend_chosen.connect(self._mend)
 
     def add_panel(self, panel: QWidget, title: str, area: Area) -> None:
         panel.setParent(self.areas[area])
@@ -108,11 +111,19 @@ class Workspace(QSplitter):
         if len(self.document.model.members) <= MOST_CHECKED_AT_ONCE:
             self._check_now()
         else:
+            self.problems.suspend_mends()
             self._check_later.start()
+
+    def _mend(self, problem: Problem) -> None:
+        assert problem.mend
+        try:
+            self.document.apply(tr_message(problem.mend.label), lambda model: mended(model, problem))
+        except ModelError as error:
+            self.banner.say("error", explanation(error))
 
     def _check_now(self) -> None:
         model = self.document.model
-        problems = (*check_model(model), *check_outlines(model))
+        problems = (*check_model(model), *check_geometry(model))
         self.show_problems(list(model.source.locate(problems) if len(problems) < 100 else problems))
 
     def show_problems(self, problems: list[Problem]) -> None:

@@ -2,11 +2,19 @@
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 Address = tuple[str | int, ...]
 """The keys that lead to something in the model file, such as `("members", "beam", "section")`."""
+
+
+@dataclass(frozen=True)
+class Mend:
+    """An edit that puts a problem right: the values to write in the model. None removes what is at an address."""
+
+    label: str
+    values: tuple[tuple[Address, Any], ...] = field(hash=False)
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,7 @@ class Problem:
     severity: Literal["error", "warning"] = "error"
     file: str = ""
     line: int | None = None
+    mend: Mend | None = None
 
     def __str__(self) -> str:
         place = "".join(f"{part}:" for part in (self.file, self.line) if part)
@@ -78,5 +87,5 @@ def problem_at(where: Address, message: str, fix: str, *culprits: Address) -> Pr
     return Problem(f"{describe(where)} {message}.", fix, where, culprits)
 
 
-def warning_at(where: Address, message: str, fix: str, *culprits: Address) -> Problem:
-    return Problem(f"{describe(where)} {message}.", fix, where, culprits, severity="warning")
+def warning_at(where: Address, message: str, fix: str, *culprits: Address, mend: Mend | None = None) -> Problem:
+    return Problem(f"{describe(where)} {message}.", fix, where, culprits, severity="warning", mend=mend)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from plastica.core.model.centrelines import axis_of, local_axes
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
 from plastica.core.model.positional_checks import check_positional
+from plastica.core.model.size_slips import stray_bars
 from plastica.core.model.validation import problem_from
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General
@@ -26,7 +28,10 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
             section.check(model.materials)
         except InvalidError as error:
             sound.remove(name)
-            yield problem_from(error, ("sections", name))
+            problem = problem_from(error, ("sections", name))
+            if "bars" in error.keys and (advice := stray_bars(model, name)):
+                problem = replace(problem, fix=advice[0], mend=advice[1])
+            yield problem
     solids: list[str] = []
     users: dict[tuple[str, bool], str] = {}
     between: dict[frozenset[str], str] = {}
@@ -35,9 +40,9 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
         if member.element == "positional" and not problems and sound >= set(member.section_names()):
             solids.append(name)
         if not member.rise and (twin := between.setdefault(frozenset((member.start, member.end)), name)) != name:
-            yield warning_at(
-                ("members", name), f'joins the same points as "{twin}"', "Remove one, unless both are meant."
-            )
+            where = ("members", name)
+            message = f'joins the same points as "{twin}"'
+            yield warning_at(where, message, "Remove one, unless both are meant.", where, ("members", twin))
     for name in solids:
         yield from check_positional(model, name, model.members[name])
     for name, member in model.all_members.items():

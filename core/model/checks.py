@@ -1,6 +1,7 @@
 """What a model needs before it can be meshed. A model that is still being drawn may fail these."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +14,9 @@ from plastica.core.model.analysis import ModeShape, Sway
 from plastica.core.model.beam_checks import check_members
 from plastica.core.model.continuum_checks import check_continua
 from plastica.core.model.loads import InitialForces, PointLoad, SelfWeight
+from plastica.core.model.material_slips import material_slips
 from plastica.core.model.model import Model
+from plastica.core.model.size_slips import size_slips
 from plastica.core.model.solids import Box
 from plastica.core.model.stages import FrequencyStage, LoadedStage
 
@@ -31,7 +34,7 @@ def size_of(model: Model) -> float:
 
 
 def check_model(model: Model) -> list[Problem]:
-    checks = (_structure, _members, check_continua, _plane, _loads, _stages)
+    checks = (_structure, _members, check_continua, _plane, _loads, _stages, _units)
     return [problem for check in checks for problem in check(model)]
 
 
@@ -45,6 +48,23 @@ def _structure(model: Model) -> Iterator[Problem]:
 
 def _members(model: Model) -> Iterator[Problem]:
     return check_members(model, COINCIDENT * size_of(model))
+
+
+def _units(model: Model) -> Iterator[Problem]:
+    users: dict[str, list[str]] = defaultdict(list)
+    of_beams = set()
+    for name, member in model.all_members.items():
+        for section in member.section_names():
+            users[section].append(name)
+            if member.element != "truss":
+                of_beams.add(section)
+    materials = {name: model.sections[name].material_names() for name in users}
+    in_members = {each for name in users for each in materials[name]}
+    in_members |= {each.material for each in model.reinforcement.values()}
+    in_beams = {each for name in of_beams for each in materials[name]}
+    in_bodies = {material for name in model.continua if (material := model.material_of(name))}
+    yield from material_slips(model, in_members, in_beams, in_members | in_bodies)
+    yield from size_slips(model, size_of(model), users)
 
 
 def _plane(model: Model) -> Iterator[Problem]:

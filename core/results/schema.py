@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from plastica.core.base.errors import Problem
+from plastica.core.base.errors import Mend, Problem
+from plastica.core.meshing.links import arrays_of_links, links_from_arrays
 from plastica.core.meshing.mesh import Group, Mesh, Side
 
 APPLICATION_ID = 0x504C5354  # "PLST"
@@ -69,6 +70,7 @@ def write_mesh(connection: sqlite3.Connection, mesh: Mesh) -> None:
         arrays |= {f"{index}/nodes": group.nodes, f"{index}/dofs": group.dofs, f"{index}/spans": group.spans}
         arrays |= {f"{index}/ups": group.ups, f"{index}/numbers": group.numbers}
     arrays |= {f"side/{index}": side.edges for index, side in enumerate(mesh.sides)}
+    arrays |= arrays_of_links(mesh.links)
     write_arrays(connection, WHOLE_RUN, {f"mesh/{name}": array for name, array in arrays.items()})
     names = {
         "groups": [(group.kind, group.owners, group.extras, group.material, *group.keeps) for group in mesh.groups],
@@ -108,8 +110,13 @@ def read_mesh(connection: sqlite3.Connection) -> Mesh:
         names["points"],
         sides,
         arrays.get("numbers", unnumbered),
+        links_from_arrays(arrays),
     )
 
 
 def problem_from_data(data: dict[str, Any]) -> Problem:
-    return Problem(**{**data, "where": tuple(data["where"]), "culprits": tuple(map(tuple, data["culprits"]))})
+    """JSON has turned the addresses into lists. Older files have no mends."""
+    restored: dict[str, Any] = {"where": tuple(data["where"]), "culprits": tuple(map(tuple, data["culprits"]))}
+    if mend := data.get("mend"):
+        restored["mend"] = Mend(mend["label"], tuple((tuple(where), value) for where, value in mend["values"]))
+    return Problem(**(data | restored))
