@@ -6,7 +6,7 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
 from plastica.core.elements.block import Block, ElementBlock, Loads
-from plastica.core.materials.material import ACCUMULATED, Points
+from plastica.core.materials.material import ACCUMULATED, Points, worst_ratios
 from plastica.core.meshing.cells import CELLS
 from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.meshing.locating import inverse_map
@@ -87,6 +87,7 @@ class EmbeddedBlock(ElementBlock):
             "bar-stress": points.stress.reshape(shape).copy(),
             "strain": points.strain.reshape(shape).copy(),
             "equivalent-plastic-strain": points.committed[ACCUMULATED].reshape(shape).copy(),
+            "limits": worst_ratios(self.material.limits.ratios(points.strain, -points.strain)),
         }
 
     def compatibility(self, length: float) -> Floats:

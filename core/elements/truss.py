@@ -13,7 +13,7 @@ from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import lean
 from plastica.core.elements.block import GEOMETRY_CODES, LINEAR, NONLINEAR, P_DELTA, ElementBlock, Loads
-from plastica.core.materials.material import ACCUMULATED, Points
+from plastica.core.materials.material import ACCUMULATED, Points, worst_ratios
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
 from plastica.core.model.validation import problem_from
@@ -27,6 +27,7 @@ class TrussBlock(ElementBlock):
         self.material = model.materials[sections[0].material]
         self.points = Points.uniaxial(self.material, len(members))
         self.batches = [(self.material, self.points)]
+        self._limits = self.material.limits
         areas = {name: model.sections[name or ""].area(model.materials) for name in {each.section for each in members}}
         self.area = np.array([areas[member.section] for member in members])
         self.chord = mesh.chords(group)[:, : model.dimensions].copy()
@@ -92,6 +93,7 @@ class TrussBlock(ElementBlock):
             "area": area,
             "kirchhoff-stress": points.stress.copy(),
             "equivalent-plastic-strain": points.committed[ACCUMULATED].copy(),
+            "limits": worst_ratios(self._limits.ratios(points.strain, -points.strain)),
         }
 
     def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:

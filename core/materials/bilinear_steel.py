@@ -1,6 +1,7 @@
 """Reinforcing steel with a limit strain (Fonseca 2006, chapter 4)."""
 
 import math
+from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -33,6 +34,10 @@ class TwoSlopeSteel(Material):
     def yield_stress(self) -> float:
         return self.fy
 
+    @property
+    def limits(self) -> Limits:
+        return Limits(yielding_in_tension=self.fy / self.E, yielding_in_compression=self.fy / self.E)
+
     def curve(self) -> Floats:
         first = self.fy / self.E
         last = min(self.limits.rupture, 10 * first)
@@ -59,7 +64,7 @@ class BilinearSteel(TwoSlopeSteel):
 
     @property
     def limits(self) -> Limits:
-        return Limits(yielding=self.fy / self.E, rupture=self.eps_u or math.inf)
+        return replace(super().limits, rupture=self.eps_u or math.inf)
 
     @property
     def softens(self) -> bool:

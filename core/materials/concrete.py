@@ -21,6 +21,8 @@ PARABOLA, POPOVICS, SARGIN, BILINEAR = 0, 1, 2, 3
 RETRACE, KARSAN_JIRSA, MANDER = 0, 1, 2
 SPENT = 0.2
 """A curve that only tends to zero has spent its fracture energy when it has fallen to this share of its peak."""
+WEB_CRUSHING = 0.24
+"""The most shear over gross area and fc, with any stirrups: nu z / 2 h for nu = 0.6, z = 0.8 h (EN 1992-1-1 6.2.3)."""
 
 Numbers = tuple[int, float, float, float, float, float, float]
 Energy = Annotated[ForcePerLength, Field(gt=0)] | None
@@ -99,6 +101,14 @@ class Concrete(Material):
             else 0.9 * tension.strength / tension.slope
         )
         return Limits(cracking=cracking or math.inf, crushing=curve.end)
+
+    @property
+    def shear_strength(self) -> float:
+        return WEB_CRUSHING * self.compression.strength
+
+    @property
+    def needs_stirrups(self) -> bool:
+        return True
 
     def _softening(self) -> tuple[bool, bool]:
         return self.compression.shape != PARABOLA or math.isfinite(self.compression.end), self.tension.strength > 0

@@ -11,6 +11,7 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.declaration import Declaration, Measure, Number, Stress, UnitWeight
 from plastica.core.base.units import Dimension
 from plastica.core.materials.grades import GRADES
+from plastica.core.materials.linear_range import end_of_linear_range
 
 ACCUMULATED = 0
 """The row of every law's state that holds the accumulated (equivalent) plastic strain."""
@@ -21,14 +22,39 @@ LEAST_SLOPE = 1e-8
 """A flat curve's slope in the tangent alone, as a share of the elastic one, so that a plateau can be factorised."""
 
 
-@dataclass(frozen=True)
+LIMIT_NAMES = ("cracking", "yielding", "crushing", "rupture")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Limits:
-    """The sizes of strain at which something happens to a fibre."""
+    """The sizes of strain at which something happens to a fibre, loaded from rest; infinite if it never does."""
 
     cracking: float = math.inf
-    yielding: float = math.inf
+    """In tension."""
+    yielding_in_tension: float = math.inf
+    """Where the law leaves its initial line."""
+    yielding_in_compression: float = math.inf
+    """The same, as a positive number."""
     crushing: float = math.inf
+    """In compression, as a positive number."""
     rupture: float = math.inf
+    """In tension."""
+
+    @property
+    def yielding(self) -> float:
+        """The lesser of the two yield strains."""
+        return min(self.yielding_in_tension, self.yielding_in_compression)
+
+    def ratios(self, stretch: Floats, shortening: Floats) -> Floats:
+        """(..., 4): the share that is used of the strains of cracking, yielding, crushing and rupture."""
+        yielding = np.maximum(stretch / self.yielding_in_tension, shortening / self.yielding_in_compression)
+        shares = [stretch / self.cracking, yielding, shortening / self.crushing, stretch / self.rupture]
+        return np.maximum(np.stack(shares, axis=-1), 0.0)
+
+
+def worst_ratios(ratios: Floats) -> Floats:
+    """(4, 2), from `Limits.ratios` (points, 4): the greatest of each, and its point. Steps store it as `limits`."""
+    return np.column_stack([ratios.max(axis=0), ratios.argmax(axis=0)])
 
 
 @dataclass
@@ -112,11 +138,45 @@ class Material(Declaration):
 
     @property
     def limits(self) -> Limits:
-        return Limits(yielding=self.yield_stress / self.modulus)
+        """A law that does not give its own is loaded each way, to find where it yields."""
+        if self.is_elastic or not self.serves_members:
+            strain = self.yield_stress / self.modulus
+            return Limits(yielding_in_tension=strain, yielding_in_compression=strain)
+        return Limits(
+            yielding_in_tension=end_of_linear_range(self.first_loading, self.yield_stress, self.modulus),
+            yielding_in_compression=end_of_linear_range(
+                lambda sizes: -self.first_loading(-sizes), self.yield_stress, self.modulus
+            ),
+        )
+
+    def first_loading(self, strains: Floats) -> Floats:
+        """The uniaxial stress at each of these strains, reached from rest."""
+        points = Points.uniaxial(self, strains.size)
+        points.strain[:] = strains
+        self.respond_uniaxial(points)
+        return points.stress
+
+    @property
+    def shear_strength(self) -> float:
+        """The mean shear stress that a member's shear area can carry.
+
+        It is sqrt(ft fc / 3), the strength in pure shear of the paraboloid through both yield stresses, which for a
+        metal is von Mises's. A law that yields one way only has that strength both ways.
+        """
+        limits = self.limits
+        strains = [each for each in (limits.yielding_in_tension, limits.yielding_in_compression) if each < math.inf]
+        if not strains:
+            return math.inf
+        return self.modulus * math.sqrt(min(strains) * max(strains) / 3)
+
+    @property
+    def needs_stirrups(self) -> bool:
+        """Whether a member reaches `shear_strength` only with shear reinforcement."""
+        return False
 
     @property
     def yield_stress(self) -> float:
-        """Where the law stops being linear in uniaxial stress."""
+        """The least uniaxial stress, of either sign, at which the law stops being linear."""
         return math.inf
 
     @property

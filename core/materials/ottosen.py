@@ -93,6 +93,22 @@ class Ottosen(ConcreteSurface):
             return A, B, 0.46 * x**2 - 0.97 * x + 11.89, -0.02 * x**2 + 0.04 * x + 0.974
         return exact_fit(k)
 
+    def yield_stresses(self) -> tuple[float, float]:
+        """Only the exact calibration passes through ft and fc.
+
+        A uniaxial stress s fc is on the surface where A s² / 3 + (lambda / sqrt(3) + sign B) s = 1.
+        """
+        A, B, K1, K2 = self.constants()
+        angle = math.acos(min(K2, ROUNDEST)) / 3
+        in_tension = K1 * math.cos(angle) / math.sqrt(3) + B
+        in_compression = K1 * math.cos(math.pi / 3 - angle) / math.sqrt(3) - B
+
+        def root(linear: float) -> float:
+            denominator = linear + math.sqrt(linear**2 + 4 * A / 3)
+            return 2 * self.fc / denominator if denominator > 0 else math.inf
+
+        return root(in_tension), root(in_compression)
+
     def surface(self, weakening: float = 1.0) -> Surface:
         (A, B, K1, K2), scale = self.constants(), self.fc / self.strength
         return Surface(OTTOSEN, (A, B, K1, min(K2, ROUNDEST), scale, 0.0), scale / (3 * B), self.dilatancy)

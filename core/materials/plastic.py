@@ -13,7 +13,7 @@ from plastica.core.base.expressions import InvalidError
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials import principal_plasticity as principal
 from plastica.core.materials.hardening import AnyHardening, Hardening, LinearHardening
-from plastica.core.materials.material import Points, Solid
+from plastica.core.materials.material import Limits, Points, Solid
 from plastica.core.materials.plane_stress import respond_in_uniaxial_stress
 from plastica.core.materials.returns import Law
 from plastica.core.materials.surfaces import FACETED, Surface, radius
@@ -21,6 +21,8 @@ from plastica.core.materials.tensors import as_matrix
 
 Test = Literal["tension", "compression"]
 _PERFECT = LinearHardening()
+LEAST_YIELD_STRAIN = 1e-5
+"""Stands in where a material has no strength one way, as sand has none: steps need a scale."""
 
 
 class Plastic(Solid):
@@ -87,9 +89,21 @@ class Plastic(Solid):
 
     @property
     def yield_stress(self) -> float:
-        return (
-            min(*self.uniaxial_strengths(), self.cut_off or math.inf) or 1e-5 * self.E
-        )  # steps need a scale in sand too
+        return min(*self.uniaxial_strengths(), self.cut_off or math.inf) or LEAST_YIELD_STRAIN * self.E
+
+    def yield_stresses(self) -> tuple[float, float]:
+        """Where the surface meets uniaxial tension and compression, before any cut-off."""
+        return self.uniaxial_strengths()
+
+    @property
+    def limits(self) -> Limits:
+        tension, compression = self.yield_stresses()
+        if self.cut_off is not None:
+            tension = min(tension, self.cut_off)
+        return Limits(
+            yielding_in_tension=tension / self.E or LEAST_YIELD_STRAIN,
+            yielding_in_compression=compression / self.E or LEAST_YIELD_STRAIN,
+        )
 
     @property
     def softens(self) -> bool:
@@ -118,10 +132,7 @@ class Plastic(Solid):
     def curve(self) -> Floats:
         tension, compression = self.uniaxial_strengths()
         strains = np.linspace(-10, 10, 201) * max(tension, min(compression, 20 * tension), self.yield_stress) / self.E
-        points = Points.uniaxial(self, strains.size)
-        points.strain[:] = strains
-        self.respond_uniaxial(points)
-        return np.array([strains, points.stress])
+        return np.array([strains, self.first_loading(strains)])
 
     def _kernel_law(self, weakening: float) -> Law:
         surface, is_tension, rate = self.surface(weakening), self.test != "compression", 1.0

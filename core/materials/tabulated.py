@@ -1,5 +1,6 @@
 """A uniaxial curve through given points."""
 
+import math
 from itertools import pairwise
 from typing import Literal
 
@@ -10,6 +11,9 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number, Stress
 from plastica.core.base.expressions import InvalidError
 from plastica.core.materials.material import ACCUMULATED, LEAST_SLOPE, Limits, Material, Points
+
+YIELDED_SLOPE = 0.5
+"""A table yields at the first corner where its slope falls to this share of the steepest so far."""
 
 
 class Tabulated(Material):
@@ -48,7 +52,18 @@ class Tabulated(Material):
 
     @property
     def limits(self) -> Limits:
-        return Limits()
+        strains, stresses = self.curve()
+        return Limits(
+            yielding_in_tension=_yield_strain(strains[strains >= 0], stresses[strains >= 0]),
+            yielding_in_compression=_yield_strain(-strains[strains <= 0][::-1], -stresses[strains <= 0][::-1]),
+        )
+
+    @property
+    def shear_strength(self) -> float:
+        """From the greatest stress each way, since a table may be far from straight before it yields."""
+        stresses = self.curve()[1]
+        strengths = [float(each) for each in (stresses.max(), -stresses.min()) if each > 0]
+        return math.sqrt(min(strengths) * max(strengths) / 3)
 
     @property
     def softens(self) -> bool:
@@ -66,3 +81,11 @@ class Tabulated(Material):
         )
         inelastic = np.abs(points.strain - points.stress / self.modulus)
         points.trial[ACCUMULATED] = np.maximum(points.committed[ACCUMULATED], inelastic * (inelastic > 1e-14))
+
+
+def _yield_strain(strains: Floats, stresses: Floats) -> float:
+    """Of one side of a table, given as sizes from the origin. A side that carries nothing never yields."""
+    slopes = np.append(np.diff(stresses) / np.diff(strains), 0.0)
+    steepest = np.maximum.accumulate(slopes)
+    has_yielded = (steepest > 0) & (slopes <= YIELDED_SLOPE * steepest * (1 + 1e-9))
+    return float(strains[has_yielded].min(initial=math.inf))

@@ -1,25 +1,26 @@
 """Plastic hinges, in the order that they form. In a fibre beam yielding spreads, so a hinge is a convention."""
 
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.elements.stations import stations_of
-from plastica.core.materials.material import Material
 from plastica.core.model.model import Model
 from plastica.core.results.chosen_fibres import fibre_strains
 from plastica.core.results.store import Store
+from plastica.core.sections.edges import outermost
 from plastica.core.sections.fibre_sections import FibreSections
 
 HINGE_DUCTILITY = 3.0
-"""A section is a hinge once its worst steel fibre has this many times the yield strain: 96 % of a rectangle's Mp."""
+"""A section is a hinge once its worst fibre has this many times the yield strain: 96 % of a rectangle's Mp."""
+LEAST_BENDING = 0.5
+"""Its strain must also vary across it by this share of the largest. Otherwise it only stretches or shortens."""
 
 
 @dataclass(frozen=True)
 class Hinge:
-    """A zone of a beam where the worst steel fibre has reached three times its yield strain."""
+    """A zone of a beam where bending has taken the worst fibre to three times its yield strain."""
 
     member: str
     """Its name."""
@@ -33,22 +34,42 @@ class Hinge:
     """Interpolated within that step."""
 
 
+@dataclass(frozen=True, eq=False)
+class _Outline:
+    """The fibres of a section that can be its worst. Each array has one entry, or one column, for each of them."""
+
+    lever: Floats
+    expansion: Floats
+    in_tension: Floats
+    in_compression: Floats
+    """The yield strains that a hinge is measured by."""
+
+    def read(self, strains: Floats, heat: Floats | None) -> tuple[Floats, Flags]:
+        """For each section, its worst fibre's strain over that at yield, and whether it bends."""
+        strain = strains @ self.lever
+        if heat is not None:
+            strain -= self.expansion * (heat @ self.lever)
+        ductility = np.maximum(strain / self.in_tension, -strain / self.in_compression).max(axis=1)
+        return ductility, np.ptp(strain, axis=1) >= LEAST_BENDING * np.abs(strain).max(axis=1)
+
+
 class HingeFinder:
     """Reads each step once, so it can follow a run. Neighbouring points that yield count as one hinge."""
 
     def __init__(self, model: Model, store: Store) -> None:
         self.model, self.store, self.steps = model, store, 0
         self.hinges: list[Hinge] = []
-        self._parts: list[tuple[int, list[tuple[Ints, Material, Floats]], int]] = []
-        owners, positions, outermost = [], [], {}
+        self._parts: list[tuple[int, list[tuple[Ints, _Outline]], int]] = []
+        owners, positions, outlines = [], [], {}
         for number, group in enumerate(store.mesh.groups):
             if not group.is_beam:
                 continue
             stations, parts = stations_of(model, store.mesh, group), []
             for name, where in stations.sections.items():
-                if name not in outermost:
-                    outermost[name] = _outermost_fibres(model, name)
-                parts += [(where, *each) for each in outermost[name]]
+                if name not in outlines:
+                    outlines[name] = _outline_of(model, name)
+                if outline := outlines[name]:
+                    parts.append((where, outline))
             if parts:
                 self._parts.append((number, parts, stations.positions.size))
                 owners += np.repeat(group.owners, stations.shares.size).tolist()
@@ -69,7 +90,7 @@ class HingeFinder:
         factors = self.store.column("load_factor")
         for step in range(self.steps, len(stages)) if self._parts else ():
             before = factors[step - 1] if step and stages[step - 1] == stages[step] else 0.0
-            for share, point in self._new_hinges(self._ratios_at(step + 1)):
+            for share, point in self._new_hinges(*self._ratios_at(step + 1)):
                 factor = before + share * (factors[step] - before)
                 self.hinges.append(
                     Hinge(str(self._owners[point]), float(self._positions[point]), stages[step], step, factor)
@@ -77,30 +98,34 @@ class HingeFinder:
             self.steps = step + 1
         return tuple(self.hinges)
 
-    def _ratios_at(self, step: int) -> Floats:
-        found = []
+    def _ratios_at(self, step: int) -> tuple[Floats, Flags]:
+        """For each point, the share that it has of a hinge's strain, and whether it bends."""
+        ductilities = []
+        bending = []
         for number, parts, size in self._parts:
-            (strains, heat), ratios = fibre_strains(self.store, step, number), np.zeros(size)
-            for where, material, lever in parts:
-                mechanical = strains[where] - (0.0 if heat is None else material.expansion * heat[where])
-                worst = np.abs(mechanical @ lever).max(axis=1) / material.limits.yielding
-                ratios[where] = np.maximum(ratios[where], worst)
-            found.append(ratios)
-        return np.concatenate(found)[self._order] / HINGE_DUCTILITY
+            strains, heat = fibre_strains(self.store, step, number)
+            ductility = np.zeros(size)
+            bends = np.zeros(size, dtype=bool)
+            for where, outline in parts:
+                ductility[where], bends[where] = outline.read(strains[where], None if heat is None else heat[where])
+            ductilities.append(ductility)
+            bending.append(bends)
+        return np.concatenate(ductilities)[self._order] / HINGE_DUCTILITY, np.concatenate(bending)[self._order]
 
-    def _new_hinges(self, ratios: Floats) -> list[tuple[float, int]]:
+    def _new_hinges(self, ratios: Floats, bends: Flags) -> list[tuple[float, int]]:
         """The share of the step at which each formed, and its point."""
         before, self._ratios = self._ratios, ratios
-        if not (fresh := (ratios >= 1) & ~self._taken).any():
+        if not (fresh := (ratios >= 1) & bends & ~self._taken).any():
             return []
         # A zone reaches as far as yielding does, so that the scatter of strain between points splits no hinge.
-        yielded = (ratios >= 1.5 / HINGE_DUCTILITY) | self._taken
+        yielded = ((ratios >= 1.5 / HINGE_DUCTILITY) & bends) | self._taken
         zones = np.cumsum(~(np.roll(yielded, 1) & self._follows)) * yielded
         found = []
         for zone in np.setdiff1d(zones[fresh], zones[self._taken]):
             points = np.flatnonzero(zones == zone)
             point = int(points[ratios[points].argmax()])
-            found.append((float((1 - before[point]) / (ratios[point] - before[point])), point, points))
+            share = (1 - before[point]) / (ratios[point] - before[point]) if before[point] < 1 else 1.0
+            found.append((float(share), point, points))
         self._taken |= fresh
         found.sort(key=lambda each: each[:2])
         return [(share, point) for share, point, points in found if self._is_first_at_its_joint(points)]
@@ -115,12 +140,23 @@ class HingeFinder:
         return is_first
 
 
-def _outermost_fibres(model: Model, section: str) -> list[tuple[Material, Floats]]:
-    """For each material that yields, the levers (3, fibres) of the fibres that can be its worst."""
-    found = []
-    turns = np.linspace(0, 2 * np.pi, 32, endpoint=False)
-    for batch in FibreSections(model.sections[section], model.materials, 3).batches:
-        if np.isfinite(batch.material.limits.yielding):
-            directions = np.array([(np.cos(turn), stretch * np.sin(turn)) for turn, stretch in product(turns, (1, 8))])
-            found.append((batch.material, batch.lever[:, np.unique((directions @ batch.lever[1:]).argmax(axis=1))]))
-    return found
+def _outline_of(model: Model, section: str) -> _Outline | None:
+    """None where nothing in the section yields."""
+    batches = FibreSections(model.sections[section], model.materials, 3).batches
+    yield_strains = np.array(
+        [(each.limits.yielding_in_tension, each.limits.yielding_in_compression) for each in batches]
+    )
+    yields = np.isfinite(yield_strains)
+    if not yields.any():
+        return None
+
+    # A material's weak side gives way long before the section turns freely, as concrete does when it cracks.
+    # So that side is measured by the greatest yield strain in the section.
+    is_weak_side = yields & (yield_strains < (1 - 1e-9) * yield_strains[:, ::-1])
+    yield_strains[is_weak_side] = yield_strains[yields].max()
+
+    levers = [each.lever[:, outermost(each.lever)] for each in batches]
+    counts = [each.shape[1] for each in levers]
+    expansion = np.repeat([each.material.expansion for each in batches], counts)
+    in_tension, in_compression = np.repeat(yield_strains, counts, axis=0).T
+    return _Outline(np.hstack(levers), expansion, in_tension, in_compression)

@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.materials.material import LIMIT_NAMES
 from plastica.core.results.store import Store
-from plastica.core.sections.analysis import LIMIT_NAMES
 from plastica.core.solver.stop_rules import AT_THE_LIMIT
 
 
 def _signs(stored: Mapping[str, Floats]) -> dict[str, tuple[str, float]]:
-    """For a group that is no beam: the array that tells of each kind, and the value that it must exceed."""
+    """For a group that stores no `limits`: the array that tells of each kind, and the value that it must exceed."""
     if "crack-width" in stored:
         return {"cracking": ("crack-width", 0.0), "crushing": ("crushing", 1.0)}
     return {"cracking": ("failed", 0.0)} if "failed" in stored else {"yielding": ("equivalent-plastic-strain", 0.0)}
@@ -25,12 +25,12 @@ class Milestones:
         self.found: dict[str, float] = {}
 
     def catch_up(self, cancelled: Callable[[], bool] = lambda: False) -> dict[str, float]:
-        """For each kind that has happened, the step counted from 1; in a beam, with the fraction at which it did."""
+        """For each kind that has happened, the step counted from 1; in a member or bar, with its fraction."""
         if not (steps := self.store.column("step")):
             return {}
         for number, stored in enumerate(self.store.lazy_snapshot(1).fields):
             if "limits" in stored:
-                self._in_beams(number)
+                self._from_limits(number)
                 continue
             for kind, (name, limit) in _signs(stored).items():
                 for step in steps[self.steps :]:
@@ -41,7 +41,7 @@ class Milestones:
         self.steps = len(steps)
         return dict(self.found)
 
-    def _in_beams(self, number: int) -> None:
+    def _from_limits(self, number: int) -> None:
         every = [each[:, 0] for each in self.store.history(f"state/{number}/limits")]
         for kind, ratios in zip(LIMIT_NAMES, np.vstack([np.zeros(len(LIMIT_NAMES)), *every]).T, strict=True):
             for step in np.flatnonzero(ratios >= AT_THE_LIMIT)[:1].tolist():

@@ -1,6 +1,5 @@
-"""What happened inside the members: the first cracking, yielding and failure, and any section's fibres."""
+"""What happened inside a beam: any section's fibres, at one step or through the run."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,31 +9,14 @@ from plastica.core.base.errors import ResultsError, suggestion
 from plastica.core.base.expressions import InvalidError
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.stations import stations_of
-from plastica.core.materials.concrete import Concrete
 from plastica.core.model.model import Model
 from plastica.core.results.chosen_fibres import FIBRE_STRAINS
 from plastica.core.results.solid_members import member_cuts
 from plastica.core.results.store import Store
-from plastica.core.sections.analysis import LIMIT_NAMES
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General
-from plastica.core.solver.stop_rules import AT_THE_LIMIT
 
 _READ = ("section-strains", "heat", "section-forces", "intensity")
-
-
-@dataclass(frozen=True)
-class FirstLimit:
-    """The first fibre of any beam to reach a limit. `step` indexes the first step that is there."""
-
-    kind: str
-    member: str
-    position: float
-    stage: int
-    step: int
-    load_factor: float
-    domain: str | None
-    """At crushing or rupture of a reinforced section, NBR 6118's strain domain."""
 
 
 @dataclass(frozen=True)
@@ -165,46 +147,3 @@ def _shear_stress(one: FibreSections, places: Floats, forces: Floats) -> Floats:
     points = KDTree(warping.places).query(places)[1][:, None] // 6 * 6 + np.arange(6)  # those of the nearest triangle
     linear = np.concatenate([np.ones((*points.shape, 1)), warping.places[points] - places[:, None]], axis=2)
     return (np.linalg.pinv(linear) @ (warping.stresses[points] @ forces))[:, 0]
-
-
-def first_limits(model: Model, store: Store) -> Iterator[FirstLimit]:
-    groups = [number for number, group in enumerate(store.mesh.groups) if group.is_beam]
-    stages, factors = store.column("stage"), store.column("load_factor")
-    if not (groups and stages):
-        return
-    stored = np.array(
-        [[store.arrays(step, f"state/{each}/limits")[""] for each in groups] for step in range(1, len(stages) + 1)]
-    )
-    for index, kind in enumerate(LIMIT_NAMES):
-        ratios = np.array([0.0, *stored[:, :, index, 0].max(axis=1)])
-        for step in np.flatnonzero(ratios[1:] >= AT_THE_LIMIT)[:1].tolist():
-            before = factors[step - 1] if step and stages[step - 1] == stages[step] else 0.0
-            factor = before + (factors[step] - before) * min(
-                1.0, (1 - ratios[step]) / (ratios[step + 1] - ratios[step])
-            )
-            is_failure = kind in ("crushing", "rupture")
-            if is_failure and ratios[step + 1] > 1:  # the load may have dropped since, so no line joins the two steps
-                factor = max(before, factor, key=abs)
-            worst = int(stored[step, :, index, 0].argmax())
-            group = store.mesh.groups[groups[worst]]
-            positions, point = stations_of(model, store.mesh, group).positions, int(stored[step, worst, index, 1])
-            name, position = group.owners[point // positions.shape[1]], float(positions.flat[point])
-            domain = (
-                _domain(model, section_state(model, store, name, position, step + 1, False), kind)
-                if is_failure
-                else None
-            )
-            yield FirstLimit(kind, name, position, stages[step], step, float(factor), domain)
-
-
-def _domain(model: Model, state: SectionState, kind: str) -> str | None:
-    materials = [model.materials[name] for name in state.material]
-    concrete = np.array([isinstance(each, Concrete) for each in materials])
-    if concrete.all() or not concrete.any():
-        return None
-    if kind == "rupture":
-        return "1" if state.strain[concrete].min() >= 0 else "2"
-    bar = int(np.where(concrete, -np.inf, state.strain).argmax())
-    if state.strain[bar] > 0:
-        return "2" if state.strain[bar] > 0.01 else "3" if state.strain[bar] >= materials[bar].limits.yielding else "4"
-    return "4a" if state.strain[concrete].max() > 0 else "5"

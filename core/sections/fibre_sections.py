@@ -1,7 +1,6 @@
 """Many copies of one fibre section: from axial strain and curvatures to force and moments."""
 
 from collections.abc import Callable
-from dataclasses import astuple
 from functools import cached_property, reduce
 from operator import add
 
@@ -13,6 +12,7 @@ from plastica.core.base.kernel import specialised
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials.material import ACCUMULATED, Material, Points
 from plastica.core.materials.ranged import ranged_law
+from plastica.core.sections.edges import Edge, edge_of
 from plastica.core.sections.fibre_kernels import RUN, find_extremes, respond_in_runs
 from plastica.core.sections.fibres import Fibres
 from plastica.core.sections.general import General
@@ -32,14 +32,14 @@ class Batch:
         self.name, self.material, self.fibres, self.shape = name, material, fibres, (count, fibres.y.size)
         self.points = Points.uniaxial(material, count * fibres.y.size)
         self.lever = np.array([np.ones_like(fibres.y), -fibres.y, fibres.z])[:components].copy()
-        self.locked_in = fibres.residual * material.limits.yielding if fibres.residual.any() else None
+        self.limits = material.limits
+        self.locked_in = fibres.residual * self.limits.yielding if fibres.residual.any() else None
         self.first_moments = (self.lever * fibres.area).T.copy()
         rows, columns = np.triu_indices(components)
         self.second_moments = (self.lever[rows] * self.lever[columns] * fibres.area).T.copy()
         self.symmetric = np.zeros((components, components), dtype=int)
         """Which of the second moments each entry of the stiffness is."""
         self.symmetric[rows, columns] = self.symmetric[columns, rows] = np.arange(rows.size)
-        self.limits = np.array(astuple(material.limits))[:, None]
         self._loops: dict[tuple[bool, int], tuple[Callable[..., None], object] | None] = {}
         self._geometry = (
             self.lever,
@@ -150,10 +150,24 @@ class FibreSections:
             most, least, stress, plastic = batch.extremes()
             if batch.material.is_elastic and (corners := self._corners(batch)).size:
                 stress = np.maximum(stress, np.abs(batch.material.modulus * batch.mechanical @ corners).max(axis=1))
-            strains = np.array([most, np.maximum(most, least), least, most]) / batch.limits
-            np.maximum(worst, [stress, plastic, *strains], out=worst)
+            ratios = batch.limits.ratios(most, least)
+            if edge := self._edges.get(batch.name):
+                strain = edge.strains(batch.points.strain.reshape(batch.shape))
+                at_edge = batch.limits.ratios(strain.max(axis=1), -strain.min(axis=1))
+                ratios[:, :2] = np.maximum(ratios[:, :2], at_edge[:, :2])
+            np.maximum(worst, [stress, plastic, *ratios.T], out=worst)
         worst[0] *= np.nan if isinstance(self.section, General) else 1
         return worst.T
+
+    @cached_property
+    def _edges(self) -> dict[str, Edge]:
+        """By material, for those that have a shape and can crack or yield."""
+        edges = {}
+        for batch in self.batches:
+            patches = [each for each in self._patches if each.material == batch.name]
+            if patches and min(batch.limits.cracking, batch.limits.yielding) < np.inf:
+                edges[batch.name] = edge_of(self.section, self.materials, patches, batch.lever, batch.locked_in)
+        return edges
 
     def _corners(self, batch: Batch) -> Floats:
         y, z = np.vstack(
@@ -166,7 +180,10 @@ class FibreSections:
         return self.section.patches()
 
     def limit_ratios(self) -> Floats:
-        """(sections, 4): the worst fibre's strain over that of cracking, yielding, crushing and rupture."""
+        """(sections, 4): the worst strain over that of cracking, yielding, crushing and rupture.
+
+        Cracking and yielding start at the edge. Crushing and rupture are read at the fibres, which lose their stress.
+        """
         return self.worst_fibres()[:, 2:]
 
     @cached_property
