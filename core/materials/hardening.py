@@ -20,6 +20,10 @@ from plastica.core.materials.roots import MOST_TRIALS, newton_step
 RESIDUAL_STRENGTH = 1e-6
 """The share of the yield stress that a softening law keeps, so that the flow direction stays defined."""
 EXPONENTIAL, POWER = 0.0, 1.0
+CHORD_ERROR = 5e-4
+"""How far chords may stray from a smooth curve, as a share of the stress."""
+LAST_CORNER = 2.0
+"""The plastic strain up to which they follow it."""
 
 
 class Hardening(Declaration):
@@ -35,6 +39,11 @@ class Hardening(Declaration):
     def samples(self, fy: float) -> Floats:
         """(3, samples): the law as straight pieces, which a smooth one is close to."""
         return self.pieces(fy)
+
+    def chords(self, fy: float, most: int) -> Floats:
+        """(3, pieces): the law as no more than `most` straight pieces."""
+        pieces = self.pieces(fy)
+        return pieces if pieces.shape[1] <= most else _thinned(pieces, fy, most, error=0.0)
 
     def check(self, fy: float, E: float) -> None:
         if self.samples(fy)[2].min() <= -E:
@@ -83,9 +92,29 @@ class TabulatedHardening(Hardening):
         return np.array([strain, stress - fy, [*(np.diff(stress) / np.diff(strain)), 0.0]])
 
 
+def _thinned(pieces: Floats, fy: float, most: int, error: float) -> Floats:
+    """Keeps both ends, then adds the corner that the chords miss by most, until they miss none by `error`."""
+    strain, rise, slopes = pieces
+    kept = [0, strain.size - 1]
+    while len(kept) < most:
+        missed = np.abs(np.interp(strain, strain[kept], rise[kept]) - rise) / (fy + np.abs(rise))
+        if missed.max() <= error:
+            break
+        kept = sorted([*kept, int(missed.argmax())])
+    return np.array([strain[kept], rise[kept], [*(np.diff(rise[kept]) / np.diff(strain[kept])), slopes[-1]]])
+
+
 class SmoothHardening(Hardening):
-    def _samples(self, fy: float, strain: Floats, rise: Floats) -> Floats:
-        rise = np.maximum(rise, fy * (RESIDUAL_STRENGTH - 1))
+    def rise(self, strain: Floats) -> Floats:
+        """In strength, at these plastic strains."""
+        raise NotImplementedError
+
+    def chords(self, fy: float, most: int) -> Floats:
+        strain = np.append(0.0, np.geomspace(1e-9, LAST_CORNER, 2000))
+        return _thinned(self._samples(fy, strain), fy, most, CHORD_ERROR)
+
+    def _samples(self, fy: float, strain: Floats) -> Floats:
+        rise = np.maximum(self.rise(strain), fy * (RESIDUAL_STRENGTH - 1))
         slopes = np.diff(rise) / np.diff(strain)
         return np.array([strain, rise, [*slopes, slopes[-1]]])
 
@@ -102,8 +131,10 @@ class ExponentialHardening(SmoothHardening):
         return np.array([[EXPONENTIAL], [self.a], [self.b], [self.H], [fy * (RESIDUAL_STRENGTH - 1)]])
 
     def samples(self, fy: float) -> Floats:
-        strain = 5 / self.b * np.linspace(0, 1, 40) ** 2
-        return self._samples(fy, strain, -self.a * np.expm1(-self.b * strain) + self.H * strain)
+        return self._samples(fy, 5 / self.b * np.linspace(0, 1, 40) ** 2)
+
+    def rise(self, strain: Floats) -> Floats:
+        return -self.a * np.expm1(-self.b * strain) + self.H * strain
 
 
 class PowerHardening(SmoothHardening):
@@ -118,8 +149,10 @@ class PowerHardening(SmoothHardening):
         return np.array([[POWER], [self.a], [self.b], [self.K], [fy * (RESIDUAL_STRENGTH - 1)]])
 
     def samples(self, fy: float) -> Floats:
-        strain = 50 * self.K * np.linspace(0, 1, 40) ** 3
-        return self._samples(fy, strain, self.a * ((self.K + strain) ** self.b - self.K**self.b))
+        return self._samples(fy, 50 * self.K * np.linspace(0, 1, 40) ** 3)
+
+    def rise(self, strain: Floats) -> Floats:
+        return self.a * ((self.K + strain) ** self.b - self.K**self.b)
 
 
 HARDENING_LAWS: dict[str, type[Hardening]] = {

@@ -1,7 +1,10 @@
-"""Von Mises plasticity by backward Euler (Simo and Hughes 1998, chapters 1 and 3)."""
+"""Von Mises plasticity by backward Euler (Simo and Hughes 1998, chapters 1 and 3).
+
+The kernels here shift the elastic range along a straight line only. Any other kinematic curve takes overlays.
+"""
 
 import math
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -14,6 +17,8 @@ from plastica.core.materials.hardening import plastic_flow, rise_at
 from plastica.core.materials.invariants import von_mises
 from plastica.core.materials.linear_hardening import return_linearly
 from plastica.core.materials.material import LEAST_SLOPE, Points
+from plastica.core.materials.overlaid_returns import return_in_bars, return_in_continua
+from plastica.core.materials.overlays import elastic_radius, overlays_of
 from plastica.core.materials.plastic import Plastic
 from plastica.core.materials.ranged import Ranged
 from plastica.core.materials.returns import ON_SURFACE
@@ -22,8 +27,6 @@ from plastica.core.materials.surfaces import Surface, cone
 
 class VonMises(Plastic):
     """Metal plasticity with isotropic, kinematic or mixed hardening."""
-
-    uniaxial_variables: ClassVar[int] = 3  # accumulated plastic strain, plastic strain, back stress
 
     type: Literal["von-mises"] = "von-mises"
     grade: Literal["S235", "S275", "S355", "S460", "A36", "A992"] | None = Field(
@@ -54,26 +57,37 @@ class VonMises(Plastic):
         return np.array([np.array([0.0, *starts, starts[-1] + further]) + stress / self.E, stress])
 
     @property
+    def overlays(self) -> Floats:
+        """(2, overlays): the parts of the back stress; none unless a curved law has a kinematic share."""
+        return overlays_of(self.law, self.fy)
+
+    @property
     def uniaxial_rows(self) -> int:
-        return self.uniaxial_variables if self.is_radial else super().uniaxial_rows
+        return self.continuum_variables(1) if self.is_radial else super().uniaxial_rows
 
     def continuum_variables(self, components: int) -> int:
-        """Accumulated plastic strain, plastic strain and back stress."""
-        return 1 + 2 * components if self.is_radial else super().continuum_variables(components)
+        """Accumulated plastic strain, plastic strain, back stress and any overlays."""
+        if not self.is_radial:
+            return super().continuum_variables(components)
+        return 1 + (2 + self.overlays.shape[1]) * components
 
     def yield_function(self, stress: Floats, state: Floats) -> Floats:
         if not self.is_radial:
             return super().yield_function(stress, state)
-        rise = np.array([rise_at(self._pieces, each)[0] for each in state[0]])
-        return von_mises(stress - state[1 + stress.shape[1] :].T) - self.fy - (1 - self.law.kinematic) * rise
+        size = stress.shape[1]
+        law = self.fy, self.law.kinematic, self._pieces, self.overlays
+        radius = np.array([elastic_radius(*law, each)[0] for each in state[0].tolist()])
+        return von_mises(stress - state[1 + size : 1 + 2 * size].T) - radius
 
     def respond_uniaxial(self, points: Points) -> None:
         if not self.is_radial:
             return super().respond_uniaxial(points)
-        _return_uniaxial(
-            self.E, self.fy, self.law.kinematic, self._pieces, points.secant,
-            points.strain, points.committed, points.trial, points.stress, points.tangent,
-        )  # fmt: skip
+        law = self.E, self.fy, self.law.kinematic, self._pieces
+        arrays = points.strain, points.committed, points.trial, points.stress, points.tangent
+        if self.overlays.size:
+            return_in_bars(*law, self.overlays, points.secant, *arrays)
+        else:
+            _return_uniaxial(*law, points.secant, *arrays)
 
     def ranged_law(self, points: Points) -> Ranged | None:
         if points.secant or not self.is_radial or self._pieces.shape != (3, 1):
@@ -83,11 +97,20 @@ class VonMises(Plastic):
     def respond_continuum(self, points: Points) -> None:
         if not self.is_radial:
             return super().respond_continuum(points)
+        law = self.bulk_modulus, self.shear_modulus, self.fy, self.law.kinematic, self._pieces
+        overlays = self.overlays
         arguments = (
-            self.bulk_modulus, self.shear_modulus, self.fy, self.law.kinematic, self._pieces, points.secant,
-            self.is_consistent, points.strain, points.committed, points.trial, points.stress, points.tangent,
+            points.secant, self.is_consistent,
+            points.strain, points.committed, points.trial, points.stress, points.tangent,
         )  # fmt: skip
-        in_parallel(len(points.strain), lambda first, last: _return_radially(first, last, *arguments), least=3000)
+
+        def respond(first: int, last: int) -> None:
+            if overlays.size:
+                return_in_continua(first, last, *law, overlays, *arguments)
+            else:
+                _return_radially(first, last, *law, *arguments)
+
+        in_parallel(len(points.strain), respond, least=3000)
 
 
 @kernel

@@ -4,11 +4,10 @@ Their elastic stiffness is integrated once. A response only takes away what the 
 that are elastic cost nothing.
 """
 
-from dataclasses import astuple
-
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.kernel import specialised
 from plastica.core.elements.positional.plasticity import law_of, nominal, return_sections, yield_weights
 from plastica.core.elements.positional.strains import TO_MODES
 from plastica.core.materials.material import ACCUMULATED, Material, Points
@@ -71,8 +70,7 @@ class Part:
     def limit_ratios(self, strains: Floats) -> Floats:
         """(sections, 4): the worst point's strain over that of cracking, yielding, crushing and rupture."""
         axial = strains @ self.to_components[:, 0]
-        most, least = axial.max(axis=1), -axial.min(axis=1)
-        return np.column_stack([most, np.maximum(most, least), least, most]) / astuple(self.material.limits)
+        return self.material.limits.ratios(axial.max(axis=1), -axial.min(axis=1))
 
 
 class YieldingPart(Part):
@@ -82,10 +80,11 @@ class YieldingPart(Part):
 
     def begin(self, bands: Floats, plastic_nu: float, knee: float) -> None:
         super().begin(bands, plastic_nu, knee)
+        self._return_sections = specialised(return_sections, OVERLAID=bool(self.material.overlays.size))
         self._knee = knee
         self._law, used = law_of(self.moduli, plastic_nu), np.abs(self.rows).max(axis=0) > 0
         self._reach = np.column_stack([used.argmax(axis=1), self.columns - used[:, ::-1].argmax(axis=1)])
-        self._committed = np.zeros((bands.size, self.volumes.size, 1 + 2 * self.moduli.size))
+        self._committed = np.zeros((bands.size, self.volumes.size, self.material.continuum_variables(self.moduli.size)))
         self._trial = np.zeros(self._committed.shape)
         self._anchors, self._margins = np.zeros((bands.size, self.columns)), np.full(bands.size, -1.0)
         self._bound = self.von_mises(self.rows.swapaxes(1, 2)).max(axis=0)
@@ -99,8 +98,8 @@ class YieldingPart(Part):
             return
         self._anchors[active] = measures[active]
         relief = measures[active] @ self._flat.T
-        return_sections(
-            self._law, steel.fy, steel.law.kinematic, steel._pieces, self._knee,
+        self._return_sections(
+            self._law, steel.fy, steel.law.kinematic, steel._pieces, steel.overlays, self._knee,
             self.points.secant, self.rows, self._reach, self.volumes, active, where[active],
             relief.reshape(active.size, *self.rows.shape[:2]), self._committed, self._trial, self._margins, tangents,
         )  # fmt: skip

@@ -12,9 +12,12 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.kernel import kernel
 from plastica.core.materials.hardening import rise_and_slope, rise_at
 from plastica.core.materials.material import LEAST_SLOPE
+from plastica.core.materials.overlays import elastic_radius, return_with_overlays
 
 ON_SURFACE = 1e-10
 MODULUS, YIELD, FLOW, NORM = range(4)
+OVERLAID = False
+"""Whether the back stress has overlays. It is set through `specialised`, so that other laws do not pay for them."""
 
 
 def yield_weights(components: int) -> Floats:
@@ -84,6 +87,29 @@ def _linearise(
         right[i] = law[MODULUS, i] / d[i] * ((strength - mu * rise_rate) * flow_rate - mu * turning)
 
 
+@kernel
+def _flow_with_overlays(
+    law: Floats, fy: float, kinematic: float, pieces: Floats, overlays: Floats, secant: bool,
+    relative: Floats, old: Floats, new: Floats, tangent: Floats,
+) -> None:  # fmt: skip
+    """Sets one point's `new` state and its `tangent`, from its trial stress less the back stress."""
+    size = relative.size
+    metric = np.empty((3, size))
+    stress = np.empty(size)
+    n = np.empty(size)
+    for i in range(size):
+        metric[0, i] = law[MODULUS, i] * law[FLOW, i]
+        metric[1, i] = law[YIELD, i]
+        metric[2, i] = law[NORM, i] * law[FLOW, i] ** 2
+        stress[i] = relative[i] + old[1 + size + i]
+    mu, radius, _ = return_with_overlays(fy, kinematic, pieces, overlays, metric, stress, old, new, n, tangent)
+    for i in range(size):
+        new[1 + i] += mu * law[FLOW, i] * n[i]
+        for j in range(size):
+            tangent[i, j] *= 0.0 if secant else -metric[0, i] * law[MODULUS, j]
+        tangent[i, i] += law[MODULUS, i] * (radius / (radius + metric[0, i] * mu) if secant else 1.0)
+
+
 def nominal(green: Floats, knee: float) -> tuple[Floats, Floats]:
     """The axial strain that a material's curve is read at, and its slope: Green's up to `knee`, then as lengths grow.
 
@@ -96,19 +122,20 @@ def nominal(green: Floats, knee: float) -> tuple[Floats, Floats]:
 
 @kernel
 def return_sections(
-    law: Floats, fy: float, kinematic: float, pieces: Floats, knee: float, secant: bool,
+    law: Floats, fy: float, kinematic: float, pieces: Floats, overlays: Floats, knee: float, secant: bool,
     rows: Floats, reach: Ints, volumes: Floats, active: Ints, targets: Ints,
     strain: Floats, committed: Floats, trial: Floats, margins: Floats, tangents: Floats,
 ) -> None:  # fmt: skip
     """For the `active` sections: the trial state, and what yielding takes from the `targets` among the `tangents`.
 
     `strain` is (active, points, components), and is replaced by the stress that yielding relieves, times the volume.
-    A state is the hardening strain, the plastic strains and the back stresses. Component i of `rows` is zero outside
-    the columns `reach[i]`. A margin is how far the section is from yield, or -1 once it has yielded.
+    A state is the hardening strain, the plastic strains, the back stresses and any overlays. Component i of `rows` is
+    zero outside the columns `reach[i]`. A margin is how far the section is from yield, or -1 once it has yielded.
     """
     size, columns = rows.shape[1], rows.shape[2]
     relative, n, d, left, right = np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
     kept, normal, lost = np.empty(size), np.empty(columns), np.empty(columns)
+    coupled = np.zeros((size, size))
     for a in range(active.size):
         s, K, largest = active[a], tangents[targets[a]], 0.0
         for p in range(volumes.size):
@@ -116,7 +143,7 @@ def return_sections(
             if abs(green) > knee:  # as in `nominal`
                 stretch = math.sqrt(1 + 2 * (green - math.copysign(knee, green)))
                 strain[a, p, 0], slope = math.copysign(knee, green) + (stretch - 1), 1 / stretch
-            for i in range(1 + 2 * size):
+            for i in range(trial.shape[2]):
                 trial[s, p, i] = committed[s, p, i]
             for i in range(size):
                 relative[i] = law[MODULUS, i] * (strain[a, p, i] - trial[s, p, 1 + i]) - trial[s, p, 1 + size + i]
@@ -124,8 +151,19 @@ def return_sections(
                 kept[i], left[i], right[i] = law[MODULUS, i], 0.0, 0.0
             if kappa > 0:
                 radius, largest = fy + (1 - kinematic) * rise_at(pieces, kappa)[0], math.inf
+                if OVERLAID:
+                    radius = elastic_radius(fy, kinematic, pieces, overlays, kappa)[0]
             largest, flows = max(largest, square), square > (radius + ON_SURFACE * fy) ** 2
-            if flows:
+            if OVERLAID and flows:
+                _flow_with_overlays(
+                    law, fy, kinematic, pieces, overlays, secant, relative, committed[s, p], trial[s, p], coupled
+                )
+                for i in range(size):  # the diagonal is kept apart, as for any other law
+                    kept[i] = coupled[i, i]
+                    coupled[i, i] = 0.0
+                    coupled[i, 0] *= slope
+                    coupled[0, i] *= slope
+            elif flows:
                 mu, hardening, rise, H = _flow(law, pieces, kappa, radius, relative, n, d)
                 trial[s, p, 0] += hardening
                 for i in range(size):
@@ -151,6 +189,10 @@ def return_sections(
                     own, shared = law[MODULUS, i] - kept[i], left[i]
                     for c in range(columns):
                         lost[c] = own * rows[p, i, c] + shared * normal[c]
+                    if OVERLAID and flows:
+                        for j in range(size):
+                            for c in range(columns):
+                                lost[c] -= coupled[i, j] * rows[p, j, c]
                     for m in range(reach[i, 0], reach[i, 1]):
                         factor = volumes[p] * rows[p, i, m]
                         for c in range(columns):
