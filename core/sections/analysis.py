@@ -1,23 +1,24 @@
 """One section by itself: its properties, moment against curvature, and its strength under N and two moments."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import astuple, dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.material import Limits
+from plastica.core.sections.capacity import LARGEST_STRAIN, Capacity
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General
 from plastica.core.sections.section import Materials, Section
 
-LIMIT_NAMES = tuple(field.name for field in fields(Limits))
-LARGEST_STRAIN = 0.05
-"""Where no material sets a limit of its own."""
 CURVE_STEPS = 200
+MERIDIAN_POINTS = 101
+SURFACE_POINTS = 41
+CONTOUR_DIRECTIONS = 48
+CRACKED, YIELDED, FAILED, OVERSTRAINED = range(4)
 
 
 @dataclass(frozen=True)
@@ -29,14 +30,29 @@ class MomentCurvature:
     """Curvature and moment at those of `cracking`, `yielding` and `ultimate` that occur."""
 
 
+@dataclass(frozen=True)
+class _Bent:
+    """A section under its axial force and a curvature."""
+
+    curvature: float
+    axial_strain: float
+    moment: float
+    passed: tuple[bool, ...]
+    """CRACKED, YIELDED, FAILED and OVERSTRAINED"""
+
+    @property
+    def is_spent(self) -> bool:
+        return self.passed[FAILED] or self.passed[OVERSTRAINED]
+
+
 class SectionAnalysis:
     """`angle` turns the axis of bending from z towards y, in radians. Tension is positive."""
 
     def __init__(self, section: Section, materials: Materials) -> None:
         self._section, self._materials = section, materials
 
-    def _copies(self, count: int = 1) -> FibreSections:
-        return FibreSections(self._section, self._materials, 3, count)
+    def _fibres(self) -> FibreSections:
+        return FibreSections(self._section, self._materials, 3)
 
     def properties(self) -> dict[str, float]:
         """Of the section without its bars, in terms of its own material. Those that it cannot have are left out."""
@@ -53,7 +69,7 @@ class SectionAnalysis:
         (Iz, Iyz), (_, Iy) = (inertia / material.modulus).tolist()
         found = {"A": section.area(self._materials), "Iz": Iz, "Iy": Iy, "Iyz": Iyz * (abs(Iyz) > 1e-9 * Iz)}
         try:
-            warping = self._copies().warping
+            warping = self._fibres().warping
         except InvalidError:
             return found
         found |= dict(zip(("J", "Ay", "Az"), np.array([warping.GJ, *warping.GA]) / material.shear_modulus, strict=True))
@@ -63,106 +79,142 @@ class SectionAnalysis:
             for key, value in (found | {"ys": centre[0], "zs": centre[1], "Cw": warping.ECw / material.modulus}).items()
         }
 
-    def _bending(self, angle: float) -> Floats:
-        """The curvature that strains the farthest fibre by one."""
+    def _fibres_to_bend(self) -> FibreSections:
         if isinstance(self._section, General):
             raise PlasticaError("a general section has no shape to bend.", fix="Use a shape, or a list of fibres.")
-        direction = np.array([0.0, math.cos(angle), math.sin(angle)])
-        return direction / (max(np.abs(direction @ each.lever).max() for each in self._copies().batches) or 1.0)
+        return self._fibres()
 
     def moment_curvature(self, axial: float = 0.0, angle: float = 0.0) -> MomentCurvature:
         """The axial force is held while the curvature grows, until a fibre crushes or breaks or equilibrium is lost."""
-        one, bending = self._copies(), self._bending(angle)
-        size, stretch = float(np.linalg.norm(bending)), 0.0
+        one = self._fibres_to_bend()
+        axis = np.array([0.0, math.cos(angle), math.sin(angle)])
+        reach = max(float(np.abs(axis @ each.lever).max()) for each in one.batches) or 1.0
+        last = _bend(one, axis, 0.0, axial, near=0.0)
+        if last.is_spent:
+            raise PlasticaError(f"the section cannot carry an axial force of {axial:g}.", fix="Reduce it.")
+        one.commit()
 
-        def state(strain: float) -> tuple[float, float, Floats]:
-            """The axial strain, the moment, and which limits are passed."""
-            found = _axial_strain(one, strain * bending, axial, stretch)
-            moment = float(one.respond(np.array([[found, 0, 0]]) + strain * bending)[0][0] @ bending) / size
-            cracked, yielded, *failed = one.limit_ratios()[0] >= 1
-            return found, moment, np.array([cracked, yielded, any(failed) or math.isnan(found)])
+        def bend(curvature: float) -> _Bent:
+            return _bend(one, axis, curvature, axial, last.axial_strain)
 
-        rows: list[tuple[float, float]] = []
-        points: dict[str, tuple[float, float]] = {}
-        previous = 0.0
-        for strain in (0.0, *np.geomspace(1e-5, LARGEST_STRAIN, CURVE_STEPS)):
-            passed = state(strain)[2]
-            if passed[2] and not rows:
-                raise PlasticaError(f"the section cannot carry an axial force of {axial:g}.", fix="Reduce it.")
-            for index, name in enumerate(("cracking", "yielding", "ultimate")):
-                if passed[index] and name not in points:
-                    low, high = previous, strain
-                    for _ in range(24):
-                        middle = (low + high) / 2
-                        low, high = (low, middle) if state(middle)[2][[index, 2]].any() else (middle, high)
-                    if index == 2 or not state(high)[2][2]:
-                        points[name] = (low * size, state(low)[1])
-            if passed[2]:
+        names = {CRACKED: "cracking", YIELDED: "yielding"}
+        marks = {name: last for limit, name in names.items() if last.passed[limit]}
+        states = [last]
+        for curvature in (np.geomspace(1e-5, LARGEST_STRAIN, CURVE_STEPS) / reach).tolist():
+            state = bend(curvature)
+            is_last = state.is_spent
+            if is_last:
+                state, beyond = _crossing(bend, last, state, lambda each: each.is_spent)
+            for limit, name in names.items():
+                if state.passed[limit] and name not in marks:
+                    marks[name] = _crossing(bend, last, state, lambda each, at=limit: each.passed[at])[0]  # type: ignore[misc]
+            if _may_hide_a_peak(states, state):
+                between = [bend(each) for each in np.linspace(last.curvature, state.curvature, 20)[1:-1].tolist()]
+                peak = max(between, key=lambda each: -math.inf if each.is_spent else each.moment)
+                if peak.moment > max(last.moment, state.moment):
+                    states.append(peak)
+            states.append(state)
+            if is_last:
+                if beyond.passed[FAILED]:
+                    marks["ultimate"] = state
                 break
-            if rows and state(strain)[1] < rows[-1][1] == max(
-                moment for _, moment in rows
-            ):  # a sharp peak, as at cracking
-                rows.append(
-                    max(
-                        ((each * size, state(each)[1]) for each in np.linspace(previous, strain, 20)),
-                        key=lambda row: row[1],
-                    )
-                )
-            stretch, moment, _ = state(previous := strain)
+            last = bend(curvature)
             one.commit()
-            rows.append((strain * size, moment))
-        curvature, moments = np.array(sorted({*rows, *points.values()})).T
-        return MomentCurvature(curvature, moments, points)
 
-    def _at_limits(self, angle: float, share: float = 1.0) -> Floats:
-        """(planes, 3): N, Mz and My for planes of strain all the way round, each at its first fibre's limit."""
-        turn = np.linspace(0, 2 * np.pi, 721)
-        planes = np.outer(np.cos(turn), [1, 0, 0]) + np.outer(np.sin(turn), self._bending(angle))
-        copies, used = self._copies(turn.size), np.zeros(turn.size)
-        for batch in copies.batches:
-            strains, limits = planes @ batch.lever, np.minimum(astuple(batch.material.limits), LARGEST_STRAIN)
-            used = np.max([used, -strains.min(axis=1) / limits[2], strains.max(axis=1) / limits[3]], axis=0)
-        return copies.respond(planes * (share * (1 - 1e-9) / used)[:, None])[0]
+        curvatures, moments = np.array(sorted({(each.curvature, each.moment) for each in (*states, *marks.values())})).T
+        return MomentCurvature(curvatures, moments, {key: (each.curvature, each.moment) for key, each in marks.items()})
 
     def interaction(self, angle: float = 0.0) -> Floats:
-        """(points, 2): N and M around the closed curve of strength."""
-        from scipy.spatial import ConvexHull
-
-        axis = np.array([[1, 0], [0, math.cos(angle)], [0, math.sin(angle)]])
-        points = (
-            np.vstack([self._at_limits(angle, share) for share in (0.4, 0.55, 0.7, 0.85, 1)]) @ axis
-        )  # a law may peak early
-        hull = ConvexHull(points / np.ptp(points, axis=0)).vertices
-        return points[[*hull, hull[0]]]
+        """(points, 2): N and M around the closed curve of strength, with the neutral axis held at `angle`."""
+        capacity = Capacity(self._fibres_to_bend())
+        positive = capacity.meridian(angle, MERIDIAN_POINTS)
+        negative = capacity.meridian(angle + math.pi, MERIDIAN_POINTS)
+        onto_axis = np.array([[1, 0], [0, math.cos(angle)], [0, math.sin(angle)]])
+        return np.vstack([positive, negative[::-1], positive[:1]]) @ onto_axis
 
     def surface(self, directions: int = 24) -> Floats:
-        """(directions, points, 3): N, My and Mz at the strain limits, from pure tension to pure compression."""
-        return np.array([self._at_limits(2 * np.pi * each / directions)[:361, [0, 2, 1]] for each in range(directions)])
+        """(directions, points, 3): N, My and Mz at their peak, from the greatest tension to compression."""
+        capacity = Capacity(self._fibres_to_bend())
+        angles = np.linspace(0, 2 * np.pi, directions, endpoint=False).tolist()
+        return np.array([capacity.meridian(angle, SURFACE_POINTS)[:, [0, 2, 1]] for angle in angles])
 
     def contour(self, axial: float = 0.0) -> Floats:
         """(points, 2): My and Mz around the surface at one axial force. Empty where that force is too large."""
-        points = []
-        for meridian in self.surface(36):
-            excess = meridian[:, 0] - axial
-            for index in np.flatnonzero((excess[:-1] > 0) & (excess[1:] <= 0))[:1]:
-                share = excess[index] / (excess[index] - excess[index + 1])
-                points.append((meridian[index] + share * (meridian[index + 1] - meridian[index]))[1:])
-        return np.reshape(points + points[:1], (-1, 2))
+        import shapely
+
+        one = self._fibres_to_bend()
+        capacity = Capacity(one)
+        # Equal turns of a section that is scaled to a square space the points evenly around a slender one too.
+        depth, width = np.ptp(np.hstack([each.lever[1:] for each in one.batches]), axis=1)
+        aspect = depth / width if depth and width else 1.0
+        turns = np.linspace(0, 2 * np.pi, CONTOUR_DIRECTIONS, endpoint=False)
+        angles = np.arctan2(aspect * np.sin(turns), np.cos(turns)).tolist()
+        points = np.array([capacity.at(angle, axial)[[2, 1]] for angle in angles])
+        outline = shapely.multipoints(points[np.isfinite(points).all(axis=1)]).convex_hull
+        return np.asarray(shapely.get_coordinates(outline))
+
+
+def _bend(one: FibreSections, axis: Floats, curvature: float, axial: float, near: float) -> _Bent:
+    """Leaves the fibres in that trial state."""
+    axial_strain = _axial_strain(one, curvature * axis, axial, near)
+    if math.isnan(axial_strain):
+        return _Bent(curvature, axial_strain, math.nan, (False, False, True, False))
+    strains = curvature * axis + [axial_strain, 0, 0]
+    moment = float(one.respond(strains[None])[0][0] @ axis)
+    cracked, yielded, crushed, broken = (one.limit_ratios()[0] >= 1).tolist()
+    largest = max(float(np.abs(strains @ each.lever).max()) for each in one.batches)
+    return _Bent(curvature, axial_strain, moment, (cracked, yielded, crushed or broken, largest > LARGEST_STRAIN))
+
+
+def _crossing(
+    bend: Callable[[float], _Bent], before: _Bent, after: _Bent, has_passed: Callable[[_Bent], bool]
+) -> tuple[_Bent, _Bent]:
+    """The states just before and just after something happens, by halving."""
+    for _ in range(20):
+        middle = bend((before.curvature + after.curvature) / 2)
+        if has_passed(middle):
+            after = middle
+        else:
+            before = middle
+    return before, after
+
+
+def _may_hide_a_peak(states: list[_Bent], state: _Bent) -> bool:
+    """Whether a curve that was at its highest has turned sharply in the step to `state`, as it does at cracking."""
+    if len(states) < 3 or states[-1].moment < max(each.moment for each in states):
+        return False
+    rise = states[-1].moment - states[-2].moment
+    return rise > 1e-3 * abs(states[-1].moment) and state.moment - states[-1].moment < rise / 2
 
 
 def _axial_strain(one: FibreSections, bending: Floats, axial: float, near: float) -> float:
     """The axial strain nearest to `near` that gives the force; NaN where there is none."""
-    from scipy.optimize import brentq
+    from scipy.optimize import brentq, minimize_scalar
 
     def excess(strain: float) -> float:
         return float(one.respond(bending + np.array([[strain, 0, 0]]))[0][0, 0]) - axial
 
-    first, step = excess(near), 1e-7
+    first = excess(near)
     if abs(first) <= 1e-13 * one.elastic[0, 0]:
         return near
+    sign = math.copysign(1.0, first)
+    earlier = near
+    lacking = abs(first)
+    was_closing = True
+    step = max(1e-7, abs(first) / one.elastic[0, 0])  # the section is never stiffer, so no root is nearer
     while step < 2 * LARGEST_STRAIN:
-        other = near - math.copysign(step, first)
-        if excess(other) * first <= 0:
-            return brentq(excess, near, other, xtol=1e-13)
-        near, step = other, 1.6 * step
+        other = near - sign * step
+        still_lacking = sign * excess(other)
+        if still_lacking <= 0:
+            return float(brentq(excess, near, other, xtol=1e-13))
+        if was_closing and still_lacking > lacking:  # the step may have jumped over a peak that carries the force
+            bounds = sorted((earlier, other))
+            peak = minimize_scalar(lambda strain: sign * excess(strain), bounds=bounds, options={"xatol": 1e-4 * step})
+            if peak.fun <= 0:
+                return float(brentq(excess, earlier, peak.x, xtol=1e-13))
+        was_closing = still_lacking < lacking
+        lacking = still_lacking
+        earlier = near
+        near = other
+        step *= 1.6
     return math.nan
