@@ -6,24 +6,37 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.elements.beam_shapes import RY, RZ, levered, load_beyond
+from plastica.core.elements.beam_shapes import RY, RZ, levered
 
 
 def section_forces(fields: Mapping[str, Floats], lengths: Floats, shares: Floats, which: Any = slice(None)) -> Floats:
-    """(elements, shares, 6): N, Vy, Vz, T, My and Mz along elements, by statics from the far end.
+    """(elements, shares, 6): N, Vy, Vz, T, My and Mz along elements."""
+    cubics = force_cubics(fields, lengths, which)
+    s = shares[..., None]
+    return cubics[:, :1] + s * (cubics[:, 1:2] + s * (cubics[:, 2:3] + s * cubics[:, 3:]))
 
-    What that misses at the near end is second-order, and is spread linearly. `bow` is the axial force times the length
-    times the four end rotations from the chord; it gives the moment of that force on the element's own curve.
+
+def force_cubics(fields: Mapping[str, Floats], lengths: Floats, which: Any = slice(None)) -> Floats:
+    """(elements, 4, 6): the section forces as polynomials in the share s of each element, from the constant term up.
+
+    Equilibrium, F' = -q and M' = -m - x × F, gives the terms in s² and s³, and the end forces the others. So the moment
+    of the axial force on a chord that has turned is spread linearly. That on the element's own curve comes from `bow`:
+    the axial force times the length, times each end's rotation from the chord.
     """
-    start, end, lengths = fields["section-forces"][which, :1], fields["section-forces"][which, 1:], lengths[which]
-    shares = np.broadcast_to(shares, (lengths.size, shares.shape[-1]))
-    distance = lengths[:, None] * np.pad(shares, ((0, 0), (1, 0)))
-    forces = end + levered(end) * (lengths[:, None] - distance)[..., None]
+    ends = fields["section-forces"][which]
+    cubics = np.zeros((len(ends), 4, 6))
+    square, cube = cubics[:, 2], cubics[:, 3]
     if "intensity" in fields:
-        forces += load_beyond(fields["intensity"][which], lengths, distance)
+        length = lengths[which, None]
+        load = fields["intensity"][which] * length[..., None]
+        rise = load[:, 1] - load[:, 0]
+        square += (levered(load[:, 0]) * length - rise) / 2
+        cube += levered(rise) * length / 6
     if "bow" in fields:
         bow = fields["bow"][which]
         for column, first in ((RZ, 0), (RY, 2))[: bow.shape[1] // 2]:
-            lean = (1 - shares) * bow[:, first, None] - shares * bow[:, first + 1, None]
-            forces[:, 1:, column] += shares * (1 - shares) * lean
-    return forces[:, 1:] + (1 - shares)[..., None] * (start - forces[:, :1])
+            square[:, column] -= 2 * bow[:, first] + bow[:, first + 1]
+            cube[:, column] += bow[:, first] + bow[:, first + 1]
+    cubics[:, 0] = ends[:, 0]
+    cubics[:, 1] = ends[:, 1] - ends[:, 0] - square - cube
+    return cubics

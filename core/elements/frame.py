@@ -15,6 +15,7 @@ from plastica.core.elements.beam_levers import Levers
 from plastica.core.elements.beam_sections import BeamSections
 from plastica.core.elements.beam_shapes import bowing_of, euler_shapes, slopes_at, timoshenko_shapes
 from plastica.core.elements.beam_statics import section_forces
+from plastica.core.elements.beam_stresses import BeamStresses
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.chords import Chord
 from plastica.core.elements.force_based import ForceBased
@@ -88,6 +89,7 @@ class FrameBlock(ElementBlock):
         self._gradient, self._is_padded = self.B[:, 0], not self.used[:, : self.nodal].all()
         self._levers = Levers(self._lever_turns(), turns_far=geometry == "nonlinear")
         self._values = np.zeros(self.dofs.shape)
+        self._stresses = BeamStresses(self.sections, self.chord, self.shares)
 
     def _which_bow(self, members: list[Member]) -> Flags:
         """A long force-based or Timoshenko element may hold a hinge, whose turn is no bow.
@@ -218,7 +220,7 @@ class FrameBlock(ElementBlock):
             fields["heat"] = loads["heat"].reshape(*shape, -1)
         if type(chord) is not Chord:
             fields["axes"] = chord.axes.copy()
-        return fields
+        return fields | self._stresses.fields(fields, worst)
 
     def weights(self) -> Floats:
         return beam_loads.weight_matrices(self._samples(), self._weight_per_length())

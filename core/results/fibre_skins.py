@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.arrays import Flags, Floats, Ints
+from plastica.core.elements.beam_stresses import stays_linear
 from plastica.core.elements.stations import stations_of
 from plastica.core.materials.material import ACCUMULATED
 from plastica.core.model.model import Model
@@ -42,7 +43,10 @@ class Skin:
     stress: Floats
     """(elements, points, places of the ring), as is the accumulated plastic strain."""
     plastic_strain: Floats
-    is_elastic: bool
+    is_elastic: Flags
+    """(elements,): whether it has never yielded, so that its stress may be carried out to its ends."""
+    elastic_range: tuple[float, float]
+    """The yield stresses in compression and in tension."""
 
 
 class FibreSkins:
@@ -82,5 +86,20 @@ class FibreSkins:
             points = fibres.batch.points
             values = (fibres.at_places(each) for each in (points.stress, points.committed[ACCUMULATED]))
             stress, plastic = (each.reshape(len(elements), shares.size, -1) for each in values)
-            skins.append(Skin(number, elements, ring, shares, stress, plastic, fibres.law.is_elastic))
+            law, limits = fibres.law, fibres.batch.limits
+            strain = fibres.at_places(points.strain).reshape(stress.shape)
+            is_linear = np.abs(stress - law.modulus * strain) <= 1e-3 * np.abs(stress)
+            is_elastic = (is_linear & (plastic == 0)).all(axis=(1, 2)) & stays_linear(law)
+            elastic_range = -law.modulus * limits.yielding_in_compression, law.modulus * limits.yielding_in_tension
+            if step and not law.is_elastic:
+                at_edge = stress + law.modulus * _beyond_fibres(fibres, ring).reshape(stress.shape)
+                stress[is_elastic] = np.clip(at_edge[is_elastic], *elastic_range)
+            skins.append(Skin(number, elements, ring, shares, stress, plastic, is_elastic, elastic_range))
         return skins
+
+
+def _beyond_fibres(fibres: ChosenFibres, ring: Floats) -> Floats:
+    """(sections, places): the strain at the ring, less that at the nearest fibres."""
+    y = ring[:, 0] - fibres.fibres.y[fibres.index]
+    z = ring[:, 1] - fibres.fibres.z[fibres.index]
+    return fibres.batch.mechanical[:, 1:] @ np.array([-y, z])

@@ -16,6 +16,7 @@ from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.meshing.quality import quality
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
+from plastica.core.results.error_estimate import element_errors
 from plastica.core.solver.events import Snapshot
 from plastica.core.solver.monitors import bar_quantity
 
@@ -40,6 +41,11 @@ def _component(name: str, index: int) -> Callable[[Stored], Floats]:
     return lambda stored: stored[name][..., index]
 
 
+def _member_stress(sampled: str, at_points: str) -> Callable[[Stored], Floats]:
+    """Files of the first release have it only at the integration points."""
+    return lambda stored: stored[sampled if "stress-shares" in stored else at_points]
+
+
 FIELDS: dict[str, Field] = {
     "equivalent-plastic-strain": Field(
         "Plastic strain",
@@ -52,7 +58,7 @@ FIELDS: dict[str, Field] = {
         units.STRESS,
         {
             "truss": lambda stored: np.abs(bar_quantity(stored, "cauchy-stress"))[:, None],
-            "beam": lambda stored: stored["fibre-stress"],
+            "beam": _member_stress("member-stress", "fibre-stress"),
             "continuum": READERS["von-mises"],
         },
         signed=False,
@@ -67,8 +73,15 @@ FIELDS: dict[str, Field] = {
         units.NUMBER,
         {"truss": lambda stored: stored["strain"][:, None], "embedded": lambda s: s["strain"]},
     ),
-    "axial-stress": Field("Axial stress", units.STRESS, {"positional": lambda stored: stored["axial-stress"]}),
-    "shear-stress": Field("Shear stress", units.STRESS, {"positional": lambda s: s["shear-stress"]}, signed=False),
+    "axial-stress": Field(
+        "Axial stress", units.STRESS, {"positional": _member_stress("member-axial-stress", "axial-stress")}
+    ),
+    "shear-stress": Field(
+        "Shear stress",
+        units.STRESS,
+        {"positional": _member_stress("member-shear-stress", "shear-stress")},
+        signed=False,
+    ),
     "bar-stress": Field("Stress in reinforcement", units.STRESS, {"embedded": lambda stored: stored["bar-stress"]}),
     "crack-width": Field("Crack width", units.LENGTH, {"continuum": READERS["crack-width"]}, signed=False),
     "crushing": Field("Crushing (1 at the peak)", units.NUMBER, {"continuum": READERS["crushing"]}, signed=False),
@@ -98,7 +111,10 @@ FIELDS: dict[str, Field] = {
         )
     },
     "quality": Field("Element quality", units.NUMBER, {}, signed=False),
+    "error-estimate": Field("Estimated error of the mesh", units.NUMBER, {}, signed=False),
 }
+SAMPLED_STRESSES = ("von-mises", "axial-stress", "shear-stress")
+"""Along beams, these are known at each element's own `stress-shares`."""
 OF_CONCRETE = ("crack-width", "crushing", "failed")
 NODAL_FIELDS: dict[str, Field] = {
     "displacement": Field("Displacement", units.LENGTH, {}, signed=False),
@@ -128,9 +144,9 @@ def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
             places.append(point_places(mesh, number, found.shape[1]).reshape(-1, 3))
         elif reader := _reader(group, name):
             values.append(reader(stored))
-            shares = _shares(group, name, values[-1].shape[1])
+            shares = _shares(group, stored, name, values[-1].shape[1])
             ends = at_bar_ends(group, mesh.nodes) if group.is_embedded else mesh.nodes[group.nodes]
-            places.append((np.column_stack([1 - shares, shares]) @ ends).reshape(-1, 3))
+            places.append((np.stack([1 - shares, shares], axis=-1) @ ends).reshape(-1, 3))
     return np.vstack(places), np.concatenate([each.ravel() for each in values])
 
 
@@ -147,13 +163,30 @@ def along_elements(mesh: Mesh, number: int, snapshot: Snapshot, name: str, share
         forces = section_forces(stored, mesh.lengths(group), shares)
         return forces[:, :, SECTION_FORCES.index(name)]
     values = reader(stored)
-    known = _shares(group, name, values.shape[1])
-    return values @ np.array([np.interp(shares, known, unit) for unit in np.eye(known.size)])
+    known = _shares(group, stored, name, values.shape[1])
+    if known.ndim == 1:
+        return values @ np.array([np.interp(shares, known, unit) for unit in np.eye(known.size)])
+    # Each element has its own samples. Laid end to end, with gaps, they make one table.
+    starts = 2.0 * np.arange(len(known))[:, None]
+    within = np.clip(shares, known[:, :1], known[:, -1:])
+    return np.interp(starts + within, (starts + known).ravel(), values.ravel())
+
+
+def known_along(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> tuple[Floats, Floats] | None:
+    """The shares along a group of bars or beams at which a field is known, and its values: (elements, points) each."""
+    group, stored = mesh.groups[number], snapshot.fields[number]
+    if (reader := _reader(group, name)) is None:
+        return None
+    values = reader(stored)
+    return np.broadcast_to(_shares(group, stored, name, values.shape[1]), values.shape), values
 
 
 def at_points(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats | None:
     """(elements, points): a field at the integration points of a group of cells, or None where they do not have it."""
     reader = FIELDS[name].readers.get("continuum")
+    if name == "error-estimate":
+        count = snapshot.fields[number]["stress"].shape[1]
+        return np.repeat(element_errors(mesh, snapshot)[number][:, None], count, axis=1)
     if name == "quality":
         return np.repeat(
             quality(mesh, mesh.groups[number])[:, None], snapshot.fields[number]["stress"].shape[1], axis=1
@@ -175,7 +208,11 @@ def at_region_nodes(
         group, worst = mesh.groups[number], np.ones(len(mesh.nodes))
         np.minimum.at(worst, group.nodes, quality(mesh, group)[:, None] if known is None else known[:, :1])
         return worst
-    return smoothed(mesh, number, snapshot.fields, name, known) if name in READERS else None
+    if name == "error-estimate":
+        largest = np.zeros(len(mesh.nodes))
+        np.maximum.at(largest, mesh.groups[number].nodes, element_errors(mesh, snapshot)[number][:, None])
+        return largest
+    return smoothed(mesh, number, snapshot.fields, name) if name in READERS else None
 
 
 def _reader(group: Group, name: str) -> Callable[[Stored], Floats] | None:
@@ -187,5 +224,7 @@ def _family(group: Group) -> str:
     return next((name for name, is_so in families.items() if is_so), group.kind)
 
 
-def _shares(group: Group, name: str, count: int) -> Floats:
+def _shares(group: Group, stored: Stored, name: str, count: int) -> Floats:
+    if name in SAMPLED_STRESSES and "stress-shares" in stored:
+        return stored["stress-shares"]
     return np.array([0.0, 1.0]) if name in SECTION_FORCES and group.is_beam else integration_rule(group.kind, count)[0]

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.positional.geometry import lagrange
 from plastica.core.meshing.embedding import at_bar_ends
 from plastica.core.meshing.mesh import Mesh
@@ -118,11 +117,11 @@ class Deformed:
             return
         self._note_extremes(values, drawn)
         if self.snapshot and not self.is_nodal and self.look.field not in SECTION_FORCES:
-            known = fields.along_elements(
-                self.mesh, number, self.snapshot, self.look.field, at := self._stations(number)
-            )
-            assert known is not None
-            self._note_extremes(known, drawn[:, (at * (shares.size - 1)).round().astype(int)])
+            found = fields.known_along(self.mesh, number, self.snapshot, self.look.field)
+            assert found is not None
+            at, known = found
+            nearest = (at * (shares.size - 1)).round().astype(int)
+            self._note_extremes(known, np.take_along_axis(drawn, nearest[..., None], axis=1))
 
     def _add_solids(self, number: int) -> list[Ints]:
         """Returns the elements that were drawn."""
@@ -136,12 +135,6 @@ class Deformed:
             self._note_extremes(each.values, each.points)
             self.furthest = max(self.furthest, each.furthest)
         return [each.elements for each in solids]
-
-    def _stations(self, number: int) -> Floats:
-        """Where along an element its integration points lie."""
-        assert self.snapshot
-        group, plastic = self.mesh.groups[number], self.snapshot.fields[number][PLASTIC_STRAIN]
-        return integration_rule(group.kind, plastic.shape[1] if plastic.ndim > 1 else 1)[0]
 
     def _add_sections(self, number: int, skins: list[Skin]) -> None:
         group, stored = self.mesh.groups[number], self.snapshot.fields[number] if self.snapshot else {}
@@ -161,9 +154,10 @@ class Deformed:
             points[runs_on, -1] = points[runs_on + 1, 0] = (points[runs_on, -1] + points[runs_on + 1, 0]) / 2
             values = None if along_axis is None else np.broadcast_to(along_axis[chosen][..., None], points.shape[:3])
             if self.snapshot and self.look.field in FIBRE_FIELDS:
-                # Carrying a stress out to the element's ends could take it past yield.
-                weights = lagrange(skin.shares, shares) if skin.is_elastic else spread
-                values = weights @ (skin.plastic_strain if self.look.field == PLASTIC_STRAIN else skin.stress)
+                values = spread @ (skin.plastic_strain if self.look.field == PLASTIC_STRAIN else skin.stress)
+                if self.look.field != PLASTIC_STRAIN:
+                    smooth = lagrange(skin.shares, shares) @ skin.stress[skin.is_elastic]
+                    values[skin.is_elastic] = np.clip(smooth, *skin.elastic_range)
                 self._note_extremes(values, points)
             on_axis = np.broadcast_to(rest[chosen][:, :, None], points.shape)
             self.layers["solids"].append(Cells.sheets(points, values).showing(number, chosen, on_axis))
