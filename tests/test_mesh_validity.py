@@ -126,6 +126,21 @@ def test_a_place_near_a_side_or_a_node_makes_no_slivers(place):
     assert len(group.nodes) < 600
 
 
+@pytest.mark.parametrize("offset", [70.71, 70.72, 70.8])
+def test_a_point_typed_near_an_arc_takes_no_pressure_off_it(offset):
+    results = solved(
+        {
+            "materials": MATERIALS,
+            "points": {"O": [0, 0], "A": [100, 0], "B": [200, 0], "C": [0, 200], "D": [0, 100]},
+            "curves": {"bore": {"from": "D", "to": "A", "centre": "O"}},
+            "regions": {"r": PLATE | {"boundary": list("ABCD"), "size": 20}},
+            "supports": [{"on": ["A", "B"], "fix": ["uy"]}, {"on": ["C", "D"], "fix": ["ux"]}],
+            "loads": [{"on": "bore", "pressure": 1}, {"at": [offset, offset], "fx": 1}],
+        }
+    )
+    assert results.reactions()[:, :2].sum(axis=0) == pytest.approx([-101, -100])
+
+
 def given(nodes, **parts):
     is_solid = len(nodes[0]) == 3
     kind = {"element": "tet4", "material": "m"} if is_solid else PLATE | {"element": "tri3"}

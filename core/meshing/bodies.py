@@ -9,7 +9,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, describe, problem_at
 from plastica.core.meshing.cells import CELLS, Cell, right_way_out
-from plastica.core.meshing.default_sizes import limit_ends
+from plastica.core.meshing.default_sizes import conditions_of, limit_ends
 from plastica.core.meshing.faces import outer_faces, twins
 from plastica.core.meshing.locating import locate
 from plastica.core.meshing.patches import Cells, Patch, joined
@@ -19,7 +19,7 @@ from plastica.core.meshing.solids import PROFILES, mesh_box, mesh_sweep
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.given_mesh import GivenMesh
 from plastica.core.model.model import Model
-from plastica.core.model.places import Extent, spot_label
+from plastica.core.model.places import spot_label
 from plastica.core.model.solids import Box, Sweep
 
 
@@ -62,7 +62,7 @@ def _drawn(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> Itera
     for sheet in sheets_of(model):
         on_sheet = sheet.to_flat(wanted[sheet.distances(wanted) <= COINCIDENT * size_of(model)])
         if model.dimensions == 2 or any(each.has_default_mesh for each in sheet.flat.regions.values()):
-            on_sheet = np.vstack([on_sheet, limit_ends(model, sheet)])
+            on_sheet = np.vstack([on_sheet, limit_ends([*conditions_of(model), *model.monitors.values()], sheet)])
         flat = mesh_regions(model, sheet, kinds, on_sheet, cancelled)
         if model.dimensions == 2:
             yield from flat.values()
@@ -74,16 +74,11 @@ def _drawn(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> Itera
         yield from (mesh_box(model, name, box, marks) for name, box in boxes.items())
 
 
-def _extents(model: Model) -> list[Extent]:
-    entries = (*model.supports, *model.ties, *model.loads, *model.plates.values(), *model.monitors.values())
-    return [extent for entry in entries if (extent := getattr(entry, "on", None))]
-
-
 def _marks(model: Model, places: Floats) -> list[list[float]]:
     """The coordinates along each axis that the model speaks of."""
     marks: list[list[float]] = places.T.tolist()
-    for extent in _extents(model):
-        for axis, low, high in extent.bounds:
+    for entry in (*conditions_of(model), *model.monitors.values()):
+        for axis, low, high in entry.on.bounds if entry.on else ():
             marks[axis] += [low, high]
     return marks
 

@@ -7,7 +7,7 @@ Point loads are left alone: the stress and the displacement under one only rise 
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from itertools import product
 from typing import Any
@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.meshing.outlines import Loop, Piece, polygon, ring
+from plastica.core.meshing.outlines import Loop, Piece, polygon, signed_area
 from plastica.core.meshing.sheets import Sheet
 from plastica.core.meshing.sizing import SizeField, elements_within, spaced_along
 from plastica.core.model.checks import COINCIDENT, size_of
@@ -33,6 +33,8 @@ AT_CLAMPED_CORNER = 12
 IN_A_RADIUS = 12
 WALL_ASPECT = 1.5
 """The length of an element in a thin wall, over the wall's thickness."""
+LIGAMENT_ASPECT = 0.5
+"""The same beside a hole, where the stress changes steeply across the wall."""
 MOST_ALONG_WALLS = 4000
 
 _Probe = tuple[Piece, Floats]
@@ -43,12 +45,17 @@ def plain_size(area: float) -> float:
     return math.sqrt(area / PLAIN_ELEMENTS)
 
 
-def limit_ends(model: Model, sheet: Sheet) -> Floats:
-    """(places, 2): where the limited planes end on a sheet."""
-    entries = (*model.supports, *model.ties, *model.loads, *model.plates.values(), *model.monitors.values())
+def conditions_of(model: Model) -> list[Any]:
+    """The supports, ties, loads and bearing plates that act on more than points."""
+    entries = (*model.supports, *model.ties, *model.loads, *model.plates.values())
+    return [entry for entry in entries if getattr(entry, "on", None)]
+
+
+def limit_ends(entries: Iterable[Any], sheet: Sheet) -> Floats:
+    """(places, 2): where the limited planes of these entries end on a sheet."""
     ends = []
-    for extent in (getattr(entry, "on", None) for entry in entries):
-        bounds = _bounds_within(extent, sheet) if extent else []
+    for entry in entries:
+        bounds = _bounds_within(entry.on, sheet) if entry.on else []
         if len(bounds) == 2:
             for corner in product(*((low, high) for _, low, high in bounds)):
                 place = sheet.origin.copy()
@@ -65,42 +72,52 @@ def _bounds_within(extent: Extent, sheet: Sheet) -> list[tuple[int, float, float
     return sorted(each for each in extent.bounds if in_sheet[each[0]])
 
 
-def wall_sizes(loops: list[Loop], largest: float) -> SizeField:
-    """Sizes that keep the elements in the thin parts of an outline from being slivers."""
-    pieces = [piece for loop in loops for piece in loop]
-    least = sum(piece.length for piece in pieces) / MOST_ALONG_WALLS
+def wall_sizes(loops: list[Loop], largest: float, at_holes: float = WALL_ASPECT) -> SizeField:
+    """Sizes that keep the elements in the thin parts of an outline from being slivers.
 
-    def size_at(piece: Piece, shares: Floats) -> Floats:
-        return np.clip(WALL_ASPECT * _thickness(loops, piece, shares), min(least, largest), largest)
+    `at_holes` takes the place of `WALL_ASPECT` along the arcs of holes and notches.
+    """
+    pieces = [piece for loop in loops for piece in loop]
+    least = min(sum(piece.length for piece in pieces) / MOST_ALONG_WALLS, largest)
+    lines = [piece.polyline() @ [1, 1j] for piece in pieces]
+    chords = np.vstack([np.column_stack([line[:-1], line[1:]]) for line in lines])
+    owners = np.repeat(np.arange(len(pieces)), [len(line) - 1 for line in lines])
+    lengths = np.abs(chords[:, 1] - chords[:, 0])
+
+    def along(piece: Piece, is_material_left: bool) -> SizeField:
+        is_hollow = piece.sweep < 0 if is_material_left else piece.sweep > 0
+        aspect = at_holes if is_hollow else WALL_ASPECT
+        # Sides that meet this one make a corner with it, and no wall.
+        is_apart = np.array([{each.start, each.end}.isdisjoint((piece.start, piece.end)) for each in pieces])
+        is_near = np.abs(chords[:, 0] - complex(*piece.start)) < piece.length + lengths + largest / aspect
+        facing = chords[is_apart[owners] & is_near]
+
+        def size_at(shares: Floats) -> Floats:
+            return np.clip(aspect * _thickness(piece, 1j if is_material_left else -1j, facing, shares), least, largest)
+
+        shares = spaced_along(piece, size_at)
+        return SizeField.around(piece.at(shares), size_at(shares), GROWTH)
 
     sizes = SizeField()
-    for piece in pieces:
-        shares = spaced_along(piece, partial(size_at, piece))
-        sizes |= SizeField.around(piece.at(shares), size_at(piece, shares), GROWTH)
+    for number, loop in enumerate(loops):
+        is_boundary = number == 0
+        is_material_left = (signed_area(loop) > 0) == is_boundary
+        for piece in loop:
+            sizes |= along(piece, is_material_left)
     return sizes.below(0.99 * largest)
 
 
-def _thickness(loops: list[Loop], piece: Piece, shares: Floats) -> Floats:
-    """How far the inward normal runs to another side. Sides that meet this one make a corner, and no wall."""
-    number = next(index for index, loop in enumerate(loops) if piece in loop)
-    corners = ring(loops[number]) @ [1, 1j]
-    is_anticlockwise = (corners.conj() * np.roll(corners, -1)).imag.sum() > 0
-    inward = 1j if is_anticlockwise == (number == 0) else -1j
-
-    others = [each for loop in loops for each in loop if not {each.start, each.end} & {piece.start, piece.end}]
-    lines = [each.polyline() @ [1, 1j] for each in others]
-    starts = np.concatenate([[], *(line[:-1] for line in lines)])
-    chords = np.concatenate([[], *(np.diff(line) for line in lines)])
-
+def _thickness(piece: Piece, inward: complex, chords: Any, shares: Floats) -> Floats:
+    """How far the inward normal runs from a side to one of the chords, (chords, 2) as complex numbers."""
     places = piece.at(shares) @ [1, 1j]
     normals = inward * (piece.at(shares + 1e-4) - piece.at(shares - 1e-4)) @ [1, 1j]
     # In axes that have the place at the origin and its normal along x, a chord is hit where it crosses y = 0.
     turn = (np.abs(normals) / normals)[:, None]
-    first = (starts - places[:, None]) * turn
-    along = chords * turn
+    first = (chords[:, 0] - places[:, None]) * turn
+    along = (chords[:, 1] - chords[:, 0]) * turn
     share = np.divide(-first.imag, along.imag, out=np.full(first.shape, -1.0), where=along.imag != 0)
     reach = first.real + share * along.real
-    return reach.min(axis=1, initial=np.inf, where=(share >= 0) & (share <= 1) & (reach > 0))
+    return np.asarray(reach.min(axis=1, initial=np.inf, where=(share >= 0) & (share <= 1) & (reach > 0)))
 
 
 class DefaultSizes:
@@ -117,20 +134,21 @@ class DefaultSizes:
         self.shapes = {name: polygon(loops) for name, loops in outlines.items()}
         swollen = [shape.buffer(self.tolerance / 10, join_style="mitre") for shape in self.shapes.values()]
         self.body = shapely.union_all(swollen)
+        self.conditions = list(self._conditions())
         self.concentrations = self._at_singular_points() | self._round_holes()
 
     def of(self, name: str) -> SizeField:
         """A region's sizes, made larger where it has too many features to afford them all."""
         shape = self.shapes[name]
         largest = plain_size(shape.area)
-        sizes = self.concentrations | wall_sizes(self.outlines[name], largest)
+        sizes = self.concentrations | wall_sizes(self.outlines[name], largest, LIGAMENT_ASPECT)
         if self._cracks(name):  # a crack band needs no small elements, and crushing would gather in them
             sizes = SizeField(np.maximum(sizes.sources, [-np.inf, -np.inf, largest / 3, 0]))
         sizes = sizes.below(largest)
         coarsened = sizes
         factor = 1.0
         while coarsened and elements_within(shape, coarsened, largest) > MOST_ELEMENTS[self.model.dimensions]:
-            factor *= 1.2
+            factor *= 1.3
             coarsened = sizes.scaled(factor, min(factor, 2)).below(largest)
         return coarsened
 
@@ -149,14 +167,14 @@ class DefaultSizes:
                 radius = piece.length / abs(piece.sweep)
                 middle = piece.at(np.array([0.5]))[0]
                 if shapely.contains_xy(self.body, *(middle + 1e-3 * (middle - piece.centre))):
-                    shares = np.linspace(0, 1, 2 + int(2 * IN_A_RADIUS * abs(piece.sweep)))
+                    shares = np.linspace(0, 1, 2 + int(IN_A_RADIUS * abs(piece.sweep)))
                     sizes |= SizeField.around(piece.at(shares), radius / IN_A_RADIUS, GROWTH)
         return sizes
 
     def _at_singular_points(self) -> SizeField:
         import shapely
 
-        marks = np.vstack([[piece.start for piece in self.pieces], limit_ends(self.model, self.sheet)])
+        marks = np.vstack([[piece.start for piece in self.pieces], limit_ends(conditions_of(self.model), self.sheet)])
         marks = np.unique(np.vstack([marks, self._member_ends().reshape(-1, 2)]), axis=0)
         distances = np.column_stack([piece.distances(marks) for piece in self.pieces])
         is_on_a_side = distances.min(axis=1) <= self.tolerance
@@ -168,24 +186,24 @@ class DefaultSizes:
             disc = shapely.Point(mark).buffer(clearance / 20)
             angle = 360 * self.body.intersection(disc).area / disc.area
             sides = [self.pieces[index] for index in np.flatnonzero(to_sides <= self.tolerance)]
-            count = self._elements_at(mark, angle, list(self._probes(mark, sides, clearance / 2)))
+            count = self._elements_at(angle, list(self._probes(mark, sides, clearance / 2)))
             if count > 1:
                 sizes |= SizeField.around(mark[None], clearance / count, GROWTH)
         return sizes
 
-    def _elements_at(self, mark: Floats, angle: float, probes: list[_Probe]) -> float:
+    def _elements_at(self, angle: float, probes: list[_Probe]) -> float:
         """How many elements of a point's own size would span its clearance. `angle` is the material's, in degrees."""
-        import shapely
-
-        ending = [entry for entry, covers in self._conditions() if self._ends_here(covers, probes)]
+        ending = [entry for entry, covers in self.conditions if self._ends_here(covers, probes)]
         if ending and angle > 135:
             return AT_SINGULARITY
         held = [entry for entry in ending if getattr(entry, "fix", ())]
         if len(held) == 1 and len(held[0].fix) > 1:  # against a roller, a clamped side is hardly singular
             return AT_CLAMPED_CORNER
-        if self.body.boundary.distance(shapely.Point(mark)) > self.tolerance:
+        ways = np.array([place for _, place in probes])
+        regions_on = (np.linalg.norm(ways[:, None] - ways, axis=2) <= self.tolerance).sum(axis=1)
+        if angle < 185 or regions_on.min() > 1:  # it is convex, nearly straight, or between regions all round
             return 0
-        return AT_SINGULARITY * min((angle - 180) / 90, 1) * (angle > 185)
+        return AT_SINGULARITY * min((angle - 180) / 90, 1)
 
     def _probes(self, mark: Floats, sides: list[Piece], step: float) -> Iterator[_Probe]:
         """A place on each way that leads from a mark along a side."""
@@ -201,11 +219,9 @@ class DefaultSizes:
 
     def _conditions(self) -> Iterator[tuple[Any, Callable[[_Probe], bool]]]:
         """Each support, load or member that may lie along sides. Those that differ only in their place count as one."""
-        model = self.model
         alike = defaultdict(list)
-        for entry in (*model.supports, *model.ties, *model.loads, *model.plates.values()):
-            if getattr(entry, "on", None):
-                alike[repr(entry.model_copy(update={"on": None}))].append(entry)
+        for entry in conditions_of(self.model):
+            alike[repr(entry.model_copy(update={"on": None}))].append(entry)
         for entries in alike.values():
             yield entries[0], partial(self._is_covered, entries)
         yield None, self._is_under_a_member

@@ -8,6 +8,7 @@ from plastica.core.base.arrays import Flags, Floats
 from plastica.core.meshing.cells import Cell, jacobians
 from plastica.core.meshing.outlines import Loop, area_of, loops_of, polygon
 from plastica.core.meshing.sheets import sheets_of
+from plastica.core.model.checks import COINCIDENT
 from plastica.core.model.model import Model
 from plastica.core.model.solids import Box, Extrusion, Revolution
 
@@ -35,17 +36,19 @@ def fills(loops: list[Loop], cell: Cell, coordinates: Floats) -> bool:
     """Whether quadratic cells have the outline's area, and none is folded.
 
     A parabola through three points of an arc of angle t misses R² t⁵ / 960 of the area under it. Twice that is
-    allowed, for the longest edge on each arc.
+    allowed, for the longest edge on each arc. So is the shift of a node that was typed a little off the arc.
     """
-    allowance = 0.0
+    pieces = [piece for loop in loops for piece in loop]
+    allowance = COINCIDENT * sum(piece.length for piece in pieces) ** 2
     edges = coordinates[:, cell.edges].reshape(-1, 3, 2)
-    for arc in (piece for loop in loops for piece in loop if piece.centre):
-        shares = arc.shares_of(edges[arc.holds(edges).all(axis=1)])
-        step = abs(arc.sweep) * np.ptp(shares, axis=1).max(initial=0)
+    for arc in (piece for piece in pieces if piece.centre):
+        own = edges[arc.holds(edges[:, 2])]
+        step = abs(arc.sweep) * np.ptp(arc.shares_of(own), axis=1).max(initial=0)
         allowance += arc.length**2 / abs(arc.sweep) * step**4 / 480
+        allowance += arc.length * arc.distances(own[arc.holds(own)]).max(initial=0)
     area = area_of(loops)
     error = abs(np.abs(volumes(cell, coordinates)).sum() - area)
-    return bool(error <= 1e-6 * area + allowance and not is_folded(cell, coordinates).any())
+    return bool(error <= allowance and not is_folded(cell, coordinates).any())
 
 
 def drawn_volume(model: Model, name: str) -> float:

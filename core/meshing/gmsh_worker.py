@@ -85,7 +85,7 @@ def mesh(job: dict[str, Any], subdivide: bool) -> dict[str, Any] | None:
         "RecombinationAlgorithm": 1,
         "SubdivisionAlgorithm": int(subdivide),
         "MeshSizeMax": job["largest"] * coarser,
-        "Smoothing": 10 if job["smooth"] else 0,
+        "Smoothing": 0 if job["split"] else 10,
         "ElementOrder": 2,
         "SecondOrderIncomplete": 1,
     }

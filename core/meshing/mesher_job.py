@@ -131,12 +131,17 @@ class Job:
         for name in regions:
             for stated in self._stated_sizes(name):
                 shared |= stated
-        if any(region.has_default_mesh for region in regions.values()):
-            defaults = DefaultSizes(self.model, self.sheet, self.outlines)
+        defaults = {}
+        if plain := [name for name, region in regions.items() if region.has_default_mesh]:
+            sizes = DefaultSizes(self.model, self.sheet, self.outlines)
+            shares = {name: 1 / regions[name].fineness for name in plain}
+            defaults = {name: sizes.of(name).scaled(share, share) for name, share in shares.items()}
         for name, surface in self.surfaces.items():
             surface.smaller = shared.below(surface.size)
-            if regions[name].has_default_mesh:
-                surface.smaller |= defaults.of(name).scaled(1 / regions[name].fineness, 1 / regions[name].fineness)
+            neighbours = {other for part in self.parts if name in part.regions for other in part.regions}
+            # A region of a given size must follow the small elements on a side that it shares with a default one.
+            for other in [name] if name in defaults else sorted(neighbours & defaults.keys()):
+                surface.smaller |= defaults[other].below(surface.size)
             if regions[name].refine and surface.smaller:
                 count = elements_within(surface.shape, surface.smaller, surface.size)
                 refuse_too_many(("regions", name, "refine"), surface.cell, count * (1 + (surface.cell.shape == "tri")))

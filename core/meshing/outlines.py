@@ -74,8 +74,8 @@ class Piece:
         return np.linalg.norm(nearest.reshape(places.shape) - places, axis=-1)
 
     def holds(self, places: Floats) -> Flags:
-        """Which of the places (..., 2) lie on it, its ends included."""
-        return self.distances(places) <= (RADIUS_TOLERANCE / 10 if self.centre else 10 * COINCIDENT) * self.length
+        """Which of the places (..., 2) lie on it, its ends included. So does any that `share_of` accepts."""
+        return self.distances(places) <= (2 * RADIUS_TOLERANCE if self.centre else 10 * COINCIDENT) * self.length
 
     def polyline(self) -> Floats:
         return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(2))))
@@ -143,11 +143,11 @@ def polygon(loops: list[Loop]) -> Any:
 
 def area_of(loops: list[Loop]) -> float:
     """The exact area within the boundary, less the holes'."""
-    boundary, *holes = (abs(_signed_area(loop)) for loop in loops)
+    boundary, *holes = (abs(signed_area(loop)) for loop in loops)
     return boundary - sum(holes)
 
 
-def _signed_area(loop: Loop) -> float:
+def signed_area(loop: Loop) -> float:
     """The polygon of the corners, and for each arc of angle t its segment, R² (t - sin t) / 2."""
     origin = complex(*loop[0].start)
     area = 0.0

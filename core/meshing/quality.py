@@ -53,7 +53,7 @@ def _neighbours(kind: str) -> list[list[int]]:
 
 
 def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
-    """Raises ModelError for an element that is folded, overlaps another or is at a negative radius, and yields warnings."""
+    """Yields warnings. Raises ModelError for an element that folds, overlaps another or is at a negative radius."""
     for group in (each for each in mesh.groups if each.is_continuum):
         name, cell = group.owners[0], group.cell
         where, coordinates = model.address_of_body(name), mesh.nodes[group.nodes, : cell.dimension]

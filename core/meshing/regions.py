@@ -16,9 +16,9 @@ from plastica.core.meshing.memory import refuse_too_many
 from plastica.core.meshing.mesh import Side
 from plastica.core.meshing.mesher import run_mesher
 from plastica.core.meshing.mesher_job import Job
-from plastica.core.meshing.outlines import loops_of
+from plastica.core.meshing.outlines import area_of, loops_of
 from plastica.core.meshing.patches import Cells, Patch, from_coordinates
-from plastica.core.meshing.quality import POOR, scaled_jacobians
+from plastica.core.meshing.quality import FACETING, POOR, scaled_jacobians
 from plastica.core.meshing.sheets import Sheet
 from plastica.core.model.model import Model
 
@@ -41,16 +41,14 @@ def mesh_regions(
 
 def _attempts(job: Job) -> Iterator[dict[str, Any]]:
     """Ways to mesh, from the one that gives the best shapes to the one that is hardest to tangle."""
-    yield job.to_data() | {"smooth": True, "split": False}
+    yield job.to_data() | {"split": False}
     job.follow_walls(1.0)
-    data = job.to_data()
-    yield data | {"smooth": True, "split": False}
-    yield data | {"smooth": False, "split": False}
-    can_split = all(surface["quads"] for surface in data["surfaces"])
+    yield job.to_data() | {"split": False}
+    can_split = all(surface.cell.shape == "quad" for surface in job.surfaces.values())
     if can_split:
-        yield data | {"smooth": False, "split": True}
+        yield job.to_data() | {"split": True}
     job.follow_walls(0.4)
-    yield job.to_data() | {"smooth": False, "split": can_split}
+    yield job.to_data() | {"split": can_split}
 
 
 def _free_meshes(job: Job, cancelled: Callable[[], bool]) -> dict[str, Cells]:
@@ -75,6 +73,8 @@ def _free_meshes(job: Job, cancelled: Callable[[], bool]) -> dict[str, Cells]:
             failures.append(problem_at(("regions", unfilled[0]), message, job.advice))
             continue
         worst = min(float(scaled_jacobians(*_elements(mesh)).min()) for mesh in meshes.values())
+        if any(_is_faceted(job, mesh) for mesh in meshes.values()):
+            worst -= 1  # any mesh that follows its arcs is better
         if worst >= least_quality:
             return meshes
         valid.append((worst, meshes))
@@ -115,6 +115,10 @@ def _in_cells(mesh: Cells, cell: Cell) -> Cells:
 
 def _is_valid(job: Job, quadratic: Cells, final: Cells) -> bool:
     return fills(job.outlines[final.patches[0].name], *_elements(quadratic)) and not is_folded(*_elements(final)).any()
+
+
+def _is_faceted(job: Job, mesh: Cells) -> bool:
+    return bool(abs(volumes(*_elements(mesh)).sum() / area_of(job.outlines[mesh.patches[0].name]) - 1) > FACETING)
 
 
 def _with_sides(flat: Model, mesh: Cells) -> Cells:

@@ -10,7 +10,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.meshing.outlines import Piece
 
 MOST_SAMPLES = 200_000
-_BLOCK = 2_000_000
+_BLOCK = 100_000
 """How many distances are held at once."""
 _QUARTERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 4
 
@@ -46,9 +46,12 @@ class SizeField:
 
     def at(self, places: Floats) -> Floats:
         """(places,): the size at each of the places (places, 2)."""
-        x, y, size, growth = self.sources.T
+        from scipy.spatial.distance import cdist
+
+        size = self.sources[:, 2]
+        growth = self.sources[:, 3]
         blocks = np.array_split(places, 1 + len(places) * len(size) // _BLOCK)
-        sizes = (size + growth * np.hypot(block[:, :1] - x, block[:, 1:] - y) for block in blocks)
+        sizes = (size + growth * cdist(block, self.sources[:, :2]) for block in blocks)
         return np.concatenate([each.min(axis=1, initial=np.inf) for each in sizes])
 
 
@@ -82,17 +85,18 @@ def elements_within(shape: Any, sizes: SizeField, largest: float) -> float:
     """About how many squares fill a shapely polygon: the integral of dA / h², over a quadtree."""
     import shapely
 
+    shapely.prepare(shape)
+    steepest = sizes.sources[:, 3].max(initial=0)
     low, high = np.reshape(shape.bounds, (2, 2))
     centres = ((low + high) / 2)[None]
     width = float((high - low).max())
     count = shape.area / largest**2
     while len(centres):
         size = sizes.at(centres)
-        steepest = sizes.sources[:, 3].max(initial=0)
         matters = (size - steepest * width < largest) & shapely.dwithin(shape, shapely.points(centres), width)
         centres = centres[matters]
         size = np.minimum(size[matters], largest)
-        is_leaf = (width <= size) | (len(centres) > MOST_SAMPLES)
+        is_leaf = (width <= 2 * size) | (len(centres) > MOST_SAMPLES)
         counted = is_leaf & shapely.contains_xy(shape, *centres.T)
         count += width**2 * float((size[counted] ** -2 - largest**-2).sum())
         centres = (centres[~is_leaf, None] + width * _QUARTERS).reshape(-1, 2)

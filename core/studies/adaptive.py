@@ -35,12 +35,13 @@ def refined_model(model: Model, results: Results) -> tuple[Model, str]:
             for body in (*model.regions.values(), *model.solids.values())
         )
         factor = 2 if has_counts else 1.5  # halving keeps the lines of a grid, which places may rely on
-        return with_values(model, refined_bodies(model, factor)), "Solids cannot be refined locally, so all are finer."
+        method = "Solids cannot be refined locally, so the whole mesh is finer."
+        return with_values(model, refined_bodies(model, factor)), method
 
     mesh = results._store.mesh
     errors = _largest_errors(results)
     if max((each.max() for each in errors.values()), default=0) < NEGLIGIBLE:
-        return with_values(model, refined_bodies(model, 2)), "No place has a larger error, so all are finer."
+        return with_values(model, refined_bodies(model, 2)), "No error stands out, so the whole mesh is finer."
 
     changes: dict[Address, Any] = {}
     refines_grids = False

@@ -126,8 +126,8 @@ class Comparison:
             notes.append("A run ended early, so the two may have been compared under different loads.")
         if any(each.quantity == LARGEST_STRESS and (each.share or 0) > SINGULAR for each in self.changes):
             notes.append(
-                "The largest stress is still rising. At a sharp inner corner, a point load or the end of a support, "
-                "it never settles in elastic material."
+                "The largest stress is still rising: refine again. At a sharp inner corner, a point load or the end "
+                "of a support, it never settles in elastic material."
             )
         return tuple(notes)
 
@@ -157,7 +157,7 @@ def refine(
     if results is None:
         results = solve(model, observers=observers, cancelled=cancelled)
     elif results.model != model:
-        raise ResultsError("these results are of a different model.", fix="Leave them out, to solve this one.")
+        raise ResultsError("these results are not of this model.", fix="Leave them out, to solve this one.")
     before = answer_to_refine(results)
     finer, method = refined_model(model, results)
     again = solve(finer, out=out, observers=observers, cancelled=cancelled)
