@@ -24,7 +24,9 @@ def test_a_model_and_its_results_of_format_1_open_whole(name, tmp_path):
     again = plastica.solve(model)
     assert again.load_factor == pytest.approx(results.load_factor, rel=1e-6)
     assert again.nodes == pytest.approx(results.nodes)
-    for field in ("von-mises", "equivalent-plastic-strain", "Mz" if name == "portal" else "sxy"):
+    # A member's stress is now given at its ends and edges too, so only its greatest value can be compared.
+    assert results.field("von-mises")[1].max() == pytest.approx(again.field("von-mises")[1].max(), rel=1e-3)
+    for field in ("equivalent-plastic-strain", *(["Mz"] if name == "portal" else ["von-mises", "sxy"])):
         assert results.field(field)[1] == pytest.approx(again.field(field)[1], rel=1e-3, abs=1e-3)
     assert plastica.solve(model, out=tmp_path / f"{name}.results", resume=True).status == "completed"
 

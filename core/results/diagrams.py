@@ -74,7 +74,7 @@ def diagrams_at(mesh: Mesh, snapshot: Snapshot, find_peaks: bool = True) -> Diag
         if "section-forces" in stored:
             shares = np.tile(np.linspace(0, 1, count), (len(group.nodes), 1))
             forces = section_forces(stored, mesh.lengths(group), shares)
-            if find_peaks and "intensity" in stored:
+            if find_peaks and ("intensity" in stored or "bow" in stored):
                 for column in (4, 5):
                     _move_to_peaks(shares, forces[:, :, column])
                 shares.sort(axis=1)
