@@ -8,7 +8,7 @@ from itertools import compress, pairwise
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.base.errors import Address, Problem, warning_at
+from plastica.core.base.errors import Address
 from plastica.core.materials.material import Solid
 from plastica.core.meshing.bodies import mesh_bodies
 from plastica.core.meshing.body_joints import BodyJoints
@@ -45,18 +45,6 @@ class _Element:
 def build_mesh(model: Model, cancelled: Callable[[], bool] = lambda: False) -> Mesh:
     """Mesh a model that has passed its checks."""
     return with_section_unknowns(model, _Builder(model, cancelled).mesh())
-
-
-def coincident_points(model: Model, mesh: Mesh) -> Iterator[Problem]:
-    """Two named points at one place are two nodes. That is meant where a tie joins them, and otherwise a slip."""
-    tied = {spot for tie in model.ties for spot in tie.at or ()}
-    seen: dict[tuple[float, ...], str] = {}
-    floating = {plate.point for plate in model.plates.values()}
-    for name, node in (each for each in mesh.points.items() if each[0] not in floating):
-        twin = seen.setdefault(tuple(np.round(mesh.drawn[node] / mesh.size / COINCIDENT + 0.123)), name)
-        if mesh.points[twin] != node and not {name, twin} <= tied:
-            message = f'is at the same place as "{twin}", but the two are not joined'
-            yield warning_at(model.address_of("points", name), message, "Use one of them for all that meets there.")
 
 
 def joining_spots(model: Model) -> Iterator[tuple[Address, Spot]]:

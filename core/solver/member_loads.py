@@ -1,5 +1,7 @@
 """Loads along members, gathered for each block of elements."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
@@ -76,7 +78,7 @@ class MemberLoad:
     def _distance_of(self, station: int) -> float:
         return float(np.append(self.spans[:, 0], 1.0)[station] * self.length)
 
-    def spread(self, load: SpreadLoad, forces: Floats | None = None) -> None:
+    def spread(self, load: SpreadLoad, forces: Floats) -> None:
         """The load covers whole elements. What that adds or leaves out at each edge is put right by `_carry`."""
         self._beam()
         begin, finish = load.part or (0, self.length)
@@ -98,12 +100,18 @@ class MemberLoad:
                 arms = np.dstack([load.height * values[..., :3], load.side * values[..., :3]])
                 self._arms(load)[own, SPREAD] += arms
 
-        remainders = [(first, begin, self._distance_of(first)), (last, self._distance_of(last), finish)]
-        for station, low, high in remainders if first < last else [(first, begin, finish)]:
-            if abs(high - low) > AT_THE_NODE * self.length and forces is not None:
-                distances = low + (high - low) * TWO_GAUSS_POINTS
-                for distance, values in zip(distances, intensity(distances) * (high - low) / 2, strict=True):
-                    self._carry(load, values, distance, station, forces)
+        if first < last:
+            remainders = [(first, begin, self._distance_of(first)), (last, self._distance_of(last), finish)]
+        else:
+            remainders = [(first, begin, finish)]
+        for station, start_of_rest, end_of_rest in remainders:
+            # A hinge at the face of an offset parts the remainder in two.
+            face = np.clip(self._stations()[station], *sorted((start_of_rest, end_of_rest)))
+            for low, high in pairwise((start_of_rest, face, end_of_rest)):
+                if abs(high - low) > AT_THE_NODE * self.length:
+                    distances = low + (high - low) * TWO_GAUSS_POINTS
+                    for distance, values in zip(distances, intensity(distances) * (high - low) / 2, strict=True):
+                        self._carry(load, values, distance, station, forces)
 
     def _arms(self, load: Actions | SpreadLoad) -> Floats:
         if not isinstance(self.block, PositionalBlock):

@@ -10,6 +10,7 @@ from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.beam_motion import MemberPlace
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.continuum_fields import smoothed
+from plastica.core.elements.smoothing import continuity
 from plastica.core.meshing.mesh import ABSENT, Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.meshing.probes import InCell, OnMember, Probe, cell_at, one_member, position_of, probe_at, probe_on
@@ -113,14 +114,16 @@ def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     mesh = places.mesh
     nodes, shapes = _continuum_place(places, monitor, where)
     around = {
-        each.material: i for i, each in enumerate(mesh.groups) if each.is_continuum and np.isin(nodes, each.nodes).all()
+        continuity(each): i
+        for i, each in enumerate(mesh.groups)
+        if each.is_continuum and np.isin(nodes, each.nodes).all()
     }
     if len(around) != 1:
         place = places.label(nodes[0]) if nodes.size == 1 else spot_label((monitor.at or ())[0])
-        message = f"reads {monitor.quantity} at {place}, where {len(around)} continuum materials meet"
+        message = f"reads {monitor.quantity} at {place}, where {len(around)} continuum materials or thicknesses meet"
         raise ModelError(problem_at(where, message, "Move it into one region or solid."))
     (number,) = around.values()
-    return lambda snapshot: float(shapes @ smoothed(mesh, number, snapshot.fields, monitor.quantity)[nodes])
+    return lambda snapshot: float(shapes @ smoothed(mesh, number, snapshot.fields, monitor.quantity, nodes)[nodes])
 
 
 def _continuum_place(places: Places, monitor: Monitor, where: Address) -> tuple[Ints, Floats]:

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from plastica.core.meshing.memory import BYTES_PER_ENTRY, require_memory
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
+from plastica.core.solver.bearing import Bearing
 from plastica.core.solver.factorisation import Factorisation as Factorisation
 from plastica.core.solver.fixed_moments import LoadStiffness, conjugate, load_stiffness
 from plastica.core.solver.followers import mark_conservative
@@ -206,6 +208,16 @@ class System:
             link.commit()
         if self.rotates_finitely:
             self.latest = None
+
+    @cached_property
+    def _bearing(self) -> Bearing:
+        return Bearing(self.places)
+
+    def fields(self, loading: Loading) -> tuple[dict[str, Floats], ...]:
+        """What is stored of each group's committed state."""
+        fields = tuple(block.fields(loads) for block, loads in zip(self.elements, loading.on_elements, strict=True))
+        self._bearing.spread(fields, self.elements, self.links, loading.on_elements)
+        return fields
 
     def is_flowing(self) -> bool:
         return any(points.is_flowing() for element in self.elements for _, points in element.batches)
