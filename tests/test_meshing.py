@@ -79,7 +79,7 @@ def test_loads_on_sides_have_their_resultants(load, expected):
 
 def test_a_beam_and_a_bar_share_a_model_with_a_plate():
     members = {
-        "arm": {"from": "D", "to": "G", "section": "s"},
+        "arm": {"from": "D", "to": "G", "section": "s", "releases": {"start": ["rz"]}},
         "tie": {"from": "C", "to": "G", "section": "s", "element": "truss"},
     }
     tables = strip(
