@@ -10,6 +10,7 @@ from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.continuum_kernels import find_elastic, integrate
 from plastica.core.elements.continuum_operators import Operators, volumes
 from plastica.core.elements.large_strain import LargeStrain
+from plastica.core.elements.overstress import Overstress
 from plastica.core.materials.material import ACCUMULATED, Points
 from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
 from plastica.core.materials.tensors import as_matrix
@@ -36,6 +37,7 @@ class ContinuumBlock(ElementBlock):
         self.weight, self.B = operators.weight, operators.with_smooth_volume(operators.strain_operator())
         self.points = Points.continuum(self.material, self.weight.size, operators.components)
         self.batches = [(self.material, self.points)]
+        self.overstress = Overstress(self.points)
         self._thinning = np.zeros(self.weight.size)
         self._large = LargeStrain(self.material, self.weight.shape, operators.components) if self.is_large else None
         self._elastic_moduli: Floats | None = None
@@ -83,6 +85,8 @@ class ContinuumBlock(ElementBlock):
         else:
             points.strain[:] = self._strains(moved)
         self._respond(points)
+        if self._elastic_moduli is not None:
+            self.overstress.add(self._elastic_moduli)
         self.forces[:] = self._forces(points.stress)
         moduli = self._by_element(points.tangent)
         changed = np.arange(len(moduli)) if large else self._changed(moduli)
@@ -116,6 +120,7 @@ class ContinuumBlock(ElementBlock):
 
     def commit(self) -> None:
         super().commit()
+        self.overstress.commit()
         if self._large:
             self._large.commit(self._by_element(self.points.strain), self._by_element(self.points.stress))
         if self.plane_stress:  # makes the next guess exact wherever the next step is elastic

@@ -27,12 +27,15 @@ RUNAWAY = 0.1
 COLLAPSING = "the structure moves on without finding equilibrium"
 
 
-def suits(system: System) -> bool:
-    """Only where the iteration is left to the program: a class that compares methods must see each as it is."""
+def is_left_to_program(system: System) -> bool:
+    """Whether the model chooses no iteration. A class that compares methods must see each as it is."""
     settings = system.model.analysis
+    return (settings.iteration, settings.criterion, settings.max_iterations) == ("newton", "force", None)
+
+
+def suits(system: System) -> bool:
     materials = [system.model.solid_of(name) for name in system.model.continua]
-    is_default = (settings.iteration, settings.criterion, settings.max_iterations) == ("newton", "force", None)
-    return is_default and not all(each.is_elastic for each in materials)
+    return is_left_to_program(system) and not all(each.is_elastic for each in materials)
 
 
 class DampedNewton(Newton):
@@ -47,6 +50,10 @@ class DampedNewton(Newton):
             outcome = yield from super().solve(start, guess, search)
             if isinstance(outcome, State) or not search:  # a shorter step is tried before this
                 return outcome
+        return (yield from self.descend(start, guess))
+
+    def descend(self, start: State, guess: Guess) -> Generator[Event, None, State | Failure]:
+        """The damped iteration alone."""
         try:
             return (yield from self._descend(start, guess))
         except (SingularError, np.linalg.LinAlgError):
@@ -81,8 +88,7 @@ class DampedNewton(Newton):
                 return self._not_finite(trial, best)
             if system.largest_translation(trial.displacement - start.displacement) > farthest:
                 return Failure(COLLAPSING, best)
-            imposed = self.held.imposed + trial.factor * self.reference.imposed
-            scales = start.scales.including(system, trial.displacement, trial.response, imposed)
+            scales = self._scales(start, trial)
             error = force_error(system, scales, trial.residual)
             here = trial.displacement, trial.residual, tangent, guess.constraint
             yield IterationDone(iteration, trial.factor, error, Trial(start.displacement, start.factor, *here))

@@ -11,13 +11,16 @@ from plastica.core.model.stages import AutoStage, LoadStage, Stage
 from plastica.core.solver.events import Event
 from plastica.core.solver.newton import Failure, State
 from plastica.core.solver.path import PathControl
+from plastica.core.solver.plateau import AT_REST, LEFT_BEHIND
 from plastica.core.solver.stepper import StalledError, Stepper
+from plastica.core.solver.system import System
 from plastica.core.solver.targets import UNMOVED
 
 LOOK_AHEAD = 0.05
 """How far to look, as a share of the displacement so far."""
 FLAT = 1e-3
 _USE_AUTO = 'Use control = "auto" (Push to collapse) or "arc-length" to follow the path beyond it.'
+_STEER_ELSEWHERE = 'Steer a point that the yielding moves, or use control = "auto" (Push to collapse).'
 
 
 def diagnose(
@@ -39,7 +42,7 @@ def diagnose(
         if trouble := system.elements[failure.failed_element[0]].trouble:
             return Problem(f"{at}: near {place} in {describe(owner)}, {trouble[0]}.", trouble[1], where, (owner,))
         return Problem(message, "Check that material's curve, or use smaller elements there.", where, (owner,))
-    if failure.reason == UNMOVED:
+    if failure.reason == UNMOVED and not start.is_flowing:
         return Problem(f"{at}: {UNMOVED} that way.", 'Steer a point that they do move, or use control = "auto".', where)
 
     culprits, unbalance = _unbalance(stepper, failure)
@@ -48,9 +51,10 @@ def diagnose(
     message, fix = f"{at}: {failure.reason}, even in the shortest step.", 'Try control = "auto", or Newton iteration.'
     if isinstance(stage, AutoStage):
         fix = "Look for a part that has collapsed or softened there; a little hardening often lets the path go on."
+    gains = [(state.factor - start.factor) * rising / abs(start.factor or 1.0) for state in ahead]
+    is_plateau = bool(ahead) and ahead[-1].is_flowing and max(map(abs, gains)) < FLAT
     if ahead and isinstance(stage, LoadStage):
-        gains = [(state.factor - start.factor) * rising / abs(start.factor or 1.0) for state in ahead]
-        if ahead[-1].is_flowing and max(map(abs, gains)) < FLAT:
+        if is_plateau:
             message = f"{at}: this is the collapse load. A plastic mechanism has formed, and carries no more."
             fix = 'Lower the load, or use control = "auto" (Push to collapse) to follow the mechanism.'
         elif min(gains) < 0 and max(gains) < 10 * FLAT:
@@ -60,9 +64,24 @@ def diagnose(
             )
     elif ahead and steered is not None:
         progress = np.diff([float(steered @ state.displacement) for state in (start, *ahead)])
-        if (progress * float(steered @ heading)).min() < 0:
+        turns_back = (progress * float(steered @ heading)).min() < 0
+        least = AT_REST * LOOK_AHEAD * abs(steered @ start.displacement)
+        is_at_rest = failure.reason in (UNMOVED, LEFT_BEHIND) or abs(progress.sum()) < least
+        if is_plateau and (turns_back or is_at_rest):
+            message = f"{at}: this is the collapse load. Its plastic mechanism does not move the steered point onward."
+            return Problem(message, _STEER_ELSEWHERE, where, _fastest(system, start, ahead[-1]))
+        if turns_back and system.can_lose_stability:
             message, fix = f"{at}: the path snaps back here, so {stage.control} control cannot pass.", _USE_AUTO
+        elif turns_back or failure.reason == LEFT_BEHIND:
+            message = f"{at}: the steered point stops or turns back as the structure yields, though the load holds."
+            return Problem(message, _STEER_ELSEWHERE, where, _fastest(system, start, ahead[-1]))
     return Problem(message + unbalance, fix, where, culprits)
+
+
+def _fastest(system: System, start: State, end: State) -> tuple[Address, ...]:
+    """What owns the node that moves farthest between two states."""
+    moves = system.mesh.at_nodes(end.displacement - start.displacement)[:, :3]
+    return (system.places.owner(int(np.linalg.norm(moves, axis=1).argmax())),)
 
 
 def _look_ahead(stepper: Stepper, heading: Floats) -> Generator[Event, None, list[State]]:
@@ -80,6 +99,7 @@ def _look_ahead(stepper: Stepper, heading: Floats) -> Generator[Event, None, lis
             states.append(stepper.state)
     except StalledError:
         pass
+    stepper.plateau.release()
     return states
 
 
@@ -88,11 +108,14 @@ def _unbalance(stepper: Stepper, failure: Failure) -> tuple[tuple[Address, ...],
     if failure.residual is None:
         return (), ""
     system, scales = stepper.system, stepper.state.scales
-    worst = int(
-        np.argmax(np.abs(failure.residual) / np.where(system.mesh.is_rotation, scales.moment or 1.0, scales.force))
-    )
-    node, dof = system.mesh.node_of(worst)
+    mesh = system.mesh
+    sizes = np.abs(failure.residual) / np.where(mesh.is_rotation, scales.moment or 1.0, scales.force)
+    worst = int(np.argmax(sizes))
+    node, dof = mesh.node_of(worst)
+    culprits = (system.places.owner(node),)
+    place = system.places.label(node)
+    if worst not in mesh.dofs and any(group.is_continuum and worst in group.dofs for group in mesh.groups):
+        # An incompatible mode: what works on it is no force or moment that a user knows.
+        return culprits, f" The largest unbalance is inside an element at {place}."
     force = FORCES[DOFS.index(dof)]
-    return (
-        system.places.owner(node),
-    ), f" The largest unbalance is {force} = {failure.residual[worst]:.3g} at {system.places.label(node)}."
+    return culprits, f" The largest unbalance is {force} = {failure.residual[worst]:.3g} at {place}."

@@ -24,6 +24,9 @@ FARTHEST = 10
 SMALLEST_SHARE = 1e-6
 LEAP = 0.03
 BRANCH_AMPLITUDE = 0.003
+CONTINUUM_PATIENCE = 4
+FRAME_PATIENCE = 10
+"""The failures after which a plateau is no longer left to the control's own constraint. Sharp bends cause a few."""
 
 
 class UnreachedError(Exception):
@@ -69,6 +72,13 @@ class PathControl:
         self.memory.size = abs(increment) * self._measure(state)
 
     def run(self, remembered: Mapping[str, Floats]) -> Generator[Event, None, None]:
+        try:
+            yield from self._run(remembered)
+        finally:
+            self.stepper.plateau.release()
+        self.ending = "; ".join(filter(None, (self.ending, self.stepper.plateau.remark)))
+
+    def _run(self, remembered: Mapping[str, Floats]) -> Generator[Event, None, None]:
         stepper, stage = self.stepper, self.stage
         if remembered:
             values: dict[str, Any] = {key: each if each.ndim else float(each) for key, each in remembered.items()}
@@ -187,6 +197,39 @@ class PathControl:
         return system.pattern.times(elastic - yielding, increment) * system.is_flowing()
 
     def attempt(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
+        plateau = self.stepper.plateau
+        patience = CONTINUUM_PATIENCE if plateau.is_viscous else FRAME_PATIENCE
+        if plateau.takes_over(start, failures, patience):
+            end = yield from self._along_plateau(start, size)
+        else:
+            end = yield from self._by_constraint(start, size, failures)
+        while isinstance(end, State) and self._loses_monitor(start, end) and plateau.spreads_further(start):
+            end = yield from self._along_plateau(start, size)
+        return end
+
+    def _loses_monitor(self, start: State, end: State) -> bool:
+        """Whether a step takes the stop rule's displacement back the way that it has come."""
+        weights, memory = self.rules.weights, self.memory
+        if weights is None or memory.leg:
+            return False
+        so_far = float(weights @ (start.displacement - memory.origin))
+        return so_far * float(weights @ (end.displacement - start.displacement)) < 0
+
+    def _along_plateau(self, start: State, size: float) -> Generator[Event, None, State | Failure]:
+        system, plateau = self.system, self.stepper.plateau
+        tangent = plateau.tangent(start)
+        length = size / self._measure(start) * system.norm(start.tangent)
+        change = math.copysign(length / system.norm(tangent), system.dot(tangent, self.memory.heading))
+        end = yield from plateau.step(start, change * tangent, start.factor + change)
+        if isinstance(end, Failure):
+            return end
+        if self.rules.failure_ratio() > 1:
+            return Failure("a fibre passed its limit strain")
+        self._bend = 0.0
+        self._next_heading = end.displacement - start.displacement
+        return (yield from self._land(start, end))
+
+    def _by_constraint(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
         if (
             self.system.has_gaps
             and failures

@@ -11,6 +11,7 @@ from plastica.core.solver.convergence import Scales
 from plastica.core.solver.events import Checkpoint, CriticalPoint, Event, Snapshot, StepConverged, StepCut
 from plastica.core.solver.monitors import Gauge
 from plastica.core.solver.newton import Failure, Newton, State
+from plastica.core.solver.plateau import Plateau
 
 ELASTIC_RESOLUTION = 2.0**-14
 PLASTIC_RESOLUTION = 2.0**-6
@@ -58,6 +59,7 @@ class Stepper:
         self.stage, self.progress, self.state = stage, progress, state
         self.before = state
         """The state before the last increment."""
+        self.plateau = Plateau(newton)
 
     def turn_back(self) -> None:
         """Take the unloading stiffness, for a step that reverses the last one."""
@@ -122,7 +124,7 @@ class Stepper:
         is_latest = system.latest is state.response
         internal = state.response.internal if is_latest else system.committed_forces(state.displacement, state.factor)
         loading = self.newton.held.plus(state.factor, self.newton.reference)
-        fields = tuple(block.fields(loads) for block, loads in zip(system.elements, loading.on_elements, strict=True))
+        fields = system.fields(loading)
         return Snapshot(state.displacement, system.restraints.reactions(internal - loading.forces), fields)
 
     def _monitors(self, snapshot: Snapshot) -> dict[str, float]:

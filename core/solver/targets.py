@@ -1,6 +1,8 @@
 """Load and displacement control: equal steps to given targets."""
 
 from collections.abc import Generator, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,13 +10,17 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.model.stages import DisplacementStage, LoadStage
 from plastica.core.solver.constraints import fixed_load, plane
+from plastica.core.solver.damped import RUNAWAY
 from plastica.core.solver.events import Event
 from plastica.core.solver.monitors import displacement_weights
 from plastica.core.solver.newton import Failure, Guess, Newton, State
+from plastica.core.solver.plateau import LEFT_BEHIND
 from plastica.core.solver.stepper import StalledError, Stepper
 from plastica.core.solver.system import System
 
 SMALLEST_SHARE = 1e-4
+LAGGING = 0.03
+"""A steered point whose part in the motion has shrunk to this share of the elastic one is outside the mechanism."""
 UNMOVED = "the loads do not move the steered point"
 
 
@@ -57,8 +63,29 @@ class TargetControl:
         weights = steering_weights(self.system, stage, stepper.stage) if isinstance(stage, DisplacementStage) else None
         self.steering = Steering(stepper.newton, weights)
         self.goal = 0.0
+        self.ending = ""
+        reference = stepper.newton.reference
+        is_prescribed = reference.imposed.any() and not self.system.restraints.unbalanced(reference.forces).any()
+        self._is_moved = weights is not None or is_prescribed
+        """Whether a displacement drives the stage, so that it can run along a plateau."""
+
+    @cached_property
+    def _first_share(self) -> float:
+        """How much of the elastic motion is the steered one."""
+        matrix = self.system.unloaded.matrix
+        newton = self.stepper.newton
+        load = newton.load_rate(self.stepper.state.response, matrix)
+        motion = self.system.factorisation.solve(matrix, load)[0] + newton.reference.imposed
+        return abs(self.steering.rate(replace(self.stepper.state, tangent=motion))) / self.system.norm(motion)
 
     def run(self, memory: Mapping[str, Floats]) -> Iterator[Event]:
+        try:
+            yield from self._run(memory)
+        finally:
+            self.stepper.plateau.release()
+        self.ending = self.stepper.plateau.remark
+
+    def _run(self, memory: Mapping[str, Floats]) -> Iterator[Event]:
         stepper, value = self.stepper, self.steering.value
         origin = float(memory.get("origin", value(stepper.state)))
         done, share = int(memory.get("done", 0)), float(memory.get("share", 1))
@@ -90,7 +117,12 @@ class TargetControl:
     def attempt(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
         now = self.steering.value(start)
         value = self.goal if size >= abs(self.goal - now) * (1 - 1e-12) else now + np.sign(self.goal - now) * size
-        end = yield from self.steering.reach(start, float(value), search=failures > 0)
+        if size and self._is_moved and self.stepper.plateau.takes_over(start, failures, patience=2):
+            end = yield from self._along_plateau(start, float(value))
+        else:
+            end = yield from self.steering.reach(start, float(value), search=failures > 0)
+        if isinstance(end, State) and self._is_left_behind(start, end):
+            return Failure(LEFT_BEHIND)
         if isinstance(end, Failure) or not (size and self.system.can_lose_stability):
             return end
         if self.system.has_gaps and self.system.model.analysis.geometry == "linear":  # every new crack is a small jump
@@ -98,6 +130,22 @@ class TargetControl:
         if self._looks_like_a_jump(start, end) and not (yield from self._is_connected(start, end)):
             return Failure("the step jumped to another part of the path")
         return end
+
+    def _along_plateau(self, start: State, value: float) -> Generator[Event, None, State | Failure]:
+        plateau = self.stepper.plateau
+        if self.steering.weights is not None:
+            return plateau.steer(start, self.steering.weights, value)
+        return plateau.step(start, (value - start.factor) * plateau.tangent(start), value)
+
+    def _is_left_behind(self, start: State, end: State) -> bool:
+        """Whether a mechanism runs away elsewhere. First-order theory would let it go on to any size."""
+        system, steering = self.system, self.steering
+        if steering.weights is None or system.can_lose_stability or not end.is_flowing:
+            return False
+        if system.largest_translation(end.displacement) < RUNAWAY * system.mesh.size:
+            return False
+        progress = abs(steering.value(end) - steering.value(start))
+        return progress < LAGGING * self._first_share * system.norm(end.displacement - start.displacement)
 
     def _looks_like_a_jump(self, start: State, end: State) -> bool:
         """A continuous step resembles the tangent at both its ends."""
