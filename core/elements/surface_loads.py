@@ -8,18 +8,23 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.elements.block import Block
 from plastica.core.meshing.cells import CELLS
+from plastica.core.meshing.quadrature import Rule
 
 
 class Surface:
-    """Faces at their integration points. `coordinates` are (faces, nodes, axes)."""
+    """Faces at their integration points. `coordinates` are (faces, nodes, axes).
 
-    def __init__(self, kind: str, coordinates: Floats, depth: float, is_axisymmetric: bool) -> None:
-        cell, rule = CELLS[kind], CELLS[kind].rule("exact")
+    A `rule` with a row for each face makes each stand for only a piece of itself.
+    """
+
+    def __init__(
+        self, kind: str, coordinates: Floats, depth: float, is_axisymmetric: bool, rule: Rule | None = None
+    ) -> None:
+        cell = CELLS[kind]
+        rule = rule or cell.rule("exact")
         self.coordinates, self.depth, self.is_axisymmetric = coordinates, depth, is_axisymmetric
-        self.shapes, self.gradients = (
-            cell.shapes(rule.points),
-            cell.gradients(rule.points) * rule.weights[:, None, None] ** (1 / cell.dimension),
-        )
+        self.shapes = cell.shapes(rule.points)
+        self.gradients = cell.gradients(rule.points) * rule.weights[..., None, None] ** (1 / cell.dimension)
         self.places = self.shapes @ coordinates
         self.lengths = np.linalg.norm(self._tangents(coordinates)[:, :, 0], axis=2)
         """(faces, points): of a plane body's edges."""
@@ -42,16 +47,16 @@ class Surface:
         tangents = self._tangents(coordinates)
         if coordinates.shape[2] == 3:
             crossed = np.cross(np.eye(3), tangents[:, :, :, None])  # [.., t, j, i] is (e_j x tangent t)_i
-            return np.einsum("fgtji,gtn->fginj", crossed[:, :, ::-1], self.gradients * [[1], [-1]])
+            return np.einsum("...tji,...tn->...inj", crossed[:, :, ::-1], self.gradients * [[1], [-1]])
         width = np.broadcast_to(self._width(coordinates), (*tangents.shape[:2], 1))[..., 0]
-        rates = np.einsum("fg,gn,ij->fginj", width, self.gradients[:, 0], [[0.0, 1.0], [-1.0, 0.0]])
+        rates = np.einsum("...,...n,ij->...inj", width, self.gradients[..., 0, :], [[0.0, 1.0], [-1.0, 0.0]])
         if self.is_axisymmetric:
-            rates[..., 0] += 2 * math.pi * (tangents[:, :, 0, ::-1] * [1, -1])[..., None] * self.shapes[:, None]
+            rates[..., 0] += 2 * math.pi * (tangents[:, :, 0, ::-1] * [1, -1])[..., None] * self.shapes[..., None, :]
         return rates
 
     def nodal(self, forces: Floats) -> Floats:
         """(faces, nodes, axes), from the forces (faces, points, axes) at the points."""
-        return self.shapes.T @ forces
+        return self.shapes.mT @ forces
 
 
 class Pressing(Protocol):
@@ -75,12 +80,18 @@ class FollowerBlock(Block):
 
     def update(self, displacement: Floats) -> None:
         surface = self.surface
-        coordinates = surface.coordinates + displacement[self.dofs].reshape(surface.coordinates.shape)
-        change = surface.nodal(self.pressure * (surface.areas(coordinates) - self._unmoved))
+        change = surface.nodal(self.pressure * (surface.areas(self._moved(displacement)) - self._unmoved))
         self._unit_forces = change.reshape(self.forces.shape)
         self.forces[:] = self.factor * self._unit_forces
-        rates = surface.area_rates(coordinates).reshape(*self.pressure.shape[:2], -1)
-        self.stiffness[:] = surface.nodal(self.factor * self.pressure * rates).reshape(self.stiffness.shape)
+        self.stiffness[:] = self.factor * self.unit_stiffness(displacement)
+
+    def unit_stiffness(self, displacement: Floats) -> Floats:
+        """At a load factor of one."""
+        rates = self.surface.area_rates(self._moved(displacement)).reshape(*self.pressure.shape[:2], -1)
+        return self.surface.nodal(self.pressure * rates).reshape(self.stiffness.shape)
+
+    def _moved(self, displacement: Floats) -> Floats:
+        return self.surface.coordinates + displacement[self.dofs].reshape(self.surface.coordinates.shape)
 
     def force_rate(self, loading: Pressing) -> Floats:
         return loading.followed.get(self.key, 0.0) * self._unit_forces

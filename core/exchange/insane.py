@@ -174,6 +174,9 @@ class _Reader:
             if any(tag.numbers(1, 3)):
                 raise tag.refusal("of a support is not supported", "Give the support a `normal` after the import.")
         fix = [dof for tag in find("Restraints") for dof, held in zip(dofs, tag.flags(len(dofs)), strict=True) if held]
+        # There a prescribed displacement moves the node itself, and holds it throughout.
+        moved = [dof for tag in find("PreDisplacements") for dof, _ in self._values(name, tag)]
+        fix += [dof for dof in moved if dof not in fix]
         springs = {dof: each for tag in find("Stiffness") for dof, each in self._values(name, tag) if dof not in fix}
         if fix or springs:
             held = ({"fix": fix} if fix else {}) | ({"springs": springs} if springs else {})

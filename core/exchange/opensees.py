@@ -10,7 +10,7 @@ from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError
 from plastica.core.exchange.draft import printable
 from plastica.core.exchange.opensees_materials import law_of
-from plastica.core.exchange.peers import cannot_export
+from plastica.core.exchange.peers import cannot_export, refuse_late_displacements
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.model.loads import InitialForces
 from plastica.core.model.members import Member
@@ -19,6 +19,7 @@ from plastica.core.model.monitors import REACTIONS
 from plastica.core.model.stages import DisplacementStage, LoadStage, PathStage
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.solver.loading import Loading
+from plastica.core.solver.monitors import probes_of
 from plastica.core.solver.preparation import prepared_now
 
 STIFF = 1e7
@@ -210,7 +211,17 @@ class _Script:
     def _dof(self, dof: str) -> int:
         return self.columns.index(DOFS.index(dof)) + 1
 
+    def _refuse_restraints(self) -> None:
+        refuse_late_displacements(self.system, "OpenSeesPy")
+        for index, loading in enumerate(self.prepared.loadings):
+            if loading.feet.any():
+                raise self._refusal(("stages", index), "it settles the foot of a support's spring")
+        for link in self.mesh.links:
+            what = "it is linked to a cell, or to a node very close by"
+            raise self._refusal(self.system.places.owner(link.node), what)
+
     def _add_restraints(self) -> None:
+        self._refuse_restraints()
         places, dofs = self.system.places, self.mesh.dofs[:, self.columns]
         self.moved = {int(dof) for each in self.prepared.loadings for dof in np.flatnonzero(each.imposed)}
         held = (dofs == ABSENT) | np.isin(dofs, list(self.system.restraints.fixed - self.moved))
@@ -240,9 +251,14 @@ class _Script:
         for name, monitor in self.model.monitors.items():
             where = ("monitors", name)
             if monitor.quantity in DOFS:
-                spots = (*(monitor.at or ()), *(monitor.relative_to or ()))
-                terms = [(places.node(each, where) + 1, sign) for each, sign in zip(spots, (1, -1), strict=False)]
-                self._call("watch", name, "nodeDisp", self._dof(monitor.quantity), terms, prefix="")
+                probes = probes_of(places, monitor, where)
+                terms = [(node + 1, sign) for node, sign in probes if isinstance(node, int)]
+                if len(terms) == len(probes):
+                    self._call("watch", name, "nodeDisp", self._dof(monitor.quantity), terms, prefix="")
+                elif any(getattr(getattr(each, "stop", None), "monitor", None) == name for each in self.model.stages):
+                    raise self._refusal(where, "a stage stops on it, and it lies between nodes", "Move it to a joint.")
+                else:
+                    self._note(f'monitor "{name}" is left out: it lies between nodes.')
             elif monitor.quantity in REACTIONS and (column := REACTIONS.index(monitor.quantity)) in self.columns:
                 nodes = places.nodes(monitor, where).tolist()
                 terms = [(tag, 1) for node in nodes for tag in (node + 1, *self.grounds.get(node, ()))]

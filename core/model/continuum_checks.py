@@ -6,10 +6,9 @@ from plastica.core.base.errors import Address, Problem, listing, problem_at, war
 from plastica.core.materials.faglioni import Faglioni
 from plastica.core.materials.material import Solid
 from plastica.core.model.continua import INTEGRATIONS, Continuum
-from plastica.core.model.loads import SpreadLoad
 from plastica.core.model.model import Model
 from plastica.core.model.solids import Sweep
-from plastica.core.model.stages import BucklingStage, StrengthReductionStage
+from plastica.core.model.stages import StrengthReductionStage
 
 
 def check_continua(model: Model) -> Iterator[Problem]:
@@ -104,13 +103,8 @@ def _concrete(model: Model) -> Iterator[Problem]:
 
 
 def _stages(model: Model) -> Iterator[Problem]:
-    pressed = {load.case for load in model.loads if isinstance(load, SpreadLoad) and load.pressure}
     for index, stage in enumerate(model.stages):
         where = ("stages", index)
-        is_dead = model.analysis.geometry == "linear"
-        if isinstance(stage, BucklingStage) and is_dead and pressed & model.factors(stage.loads).keys():
-            message = "takes its pressure as keeping its direction, which overrates a ring by a third"
-            yield warning_at(where, message, 'For a pressure that follows the surface, use geometry = "nonlinear".')
         if isinstance(stage, StrengthReductionStage):
             materials = (model.materials[each] for name in model.continua if (each := model.material_of(name)))
             if not any(isinstance(each, Solid) and each.is_soil for each in materials):

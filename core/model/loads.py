@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.declaration import (
     Angle,
     Choice,
@@ -91,11 +91,14 @@ class OnMembers(Load):
 
 
 class Variation(Declaration):
-    """A factor that changes linearly in the direction from one place to another, and on beyond them."""
+    """A factor that changes linearly in the direction from one place to another."""
 
     start: Coordinates = Field(alias="from", description="Where it has its first value")
     end: Coordinates = Field(alias="to", description="Where it has its second value")
     factors: tuple[Number, Number] = Field((0.0, 1.0), description="The two values")
+    beyond: Literal["continue", "zero"] | None = Field(
+        None, description="Past either place the factor runs on, or the load ends; left out, it runs on"
+    )
 
     @model_validator(mode="after")
     def _check_places(self) -> Self:
@@ -103,10 +106,20 @@ class Variation(Declaration):
             raise InvalidError("both places are the same", "Move one of them.", "to")
         return self
 
-    def at(self, places: Floats) -> Floats:
+    def shares(self, places: Floats) -> Floats:
+        """How far each place lies from the first, 0, to the second, 1."""
         axis = np.subtract(self.end, self.start)
-        shares = (places[..., : axis.size] - self.start) @ axis / (axis @ axis)
-        return self.factors[0] + shares * (self.factors[1] - self.factors[0])
+        return (places[..., : axis.size] - self.start) @ axis / (axis @ axis)
+
+    def line(self, places: Floats) -> Floats:
+        """The factor, were it to run on."""
+        return self.factors[0] + self.shares(places) * (self.factors[1] - self.factors[0])
+
+    def covers(self, places: Floats) -> Flags:
+        return (np.abs(self.shares(places) - 0.5) <= 0.5 + 1e-9) | (self.beyond != "zero")
+
+    def at(self, places: Floats) -> Floats:
+        return self.line(places) * self.covers(places)
 
 
 class SpreadLoad(Eccentric, OnMembers):

@@ -89,8 +89,12 @@ class EnergyLedger:
                 state.outer.append((-force, thermal))
             state.outer.append(_initial_forces(block))
             state.stored += _in_springs(block, replay.displacement)
-        for springs in system.blocks[len(system.elements) + len(system.followers) :]:
-            state.stored += float(np.vdot(springs.forces, replay.displacement[springs.dofs])) / 2
+        for link in system.loads.links:
+            state.stored += float(np.vdot(link.forces, replay.displacement[link.dofs])) / 2
+        if springs := system.restraints.springs:
+            state.stored += float(np.vdot(springs.forces, replay.displacement[springs.dofs] - springs.feet)) / 2
+            state.outer.append((-springs.forces, springs.feet))
+        state.stored += sum(link.energy() for link in system.links)
         return state
 
 
@@ -117,9 +121,9 @@ def _material_points(block: ElementBlock) -> Iterator[tuple[Material, Floats, Fl
                 thermal = _NONE if heat is None else (batch.material.expansion * heat[where] @ batch.lever).ravel()
                 yield batch.material, volume, batch.points.stress, batch.points.strain, thermal
     elif isinstance(block, TrussBlock):
-        stress = block.points.stress - (block.loads["offset"][:, 0] / block.area if "offset" in block.loads else 0.0)
-        thermal = _NONE if heat is None else block.material.expansion * heat[:, 0]
-        yield block.material, block.area * block.length, stress, block.points.strain, thermal
+        free_strain, tendon_stress = block.imposed(block.loads)
+        stress = block.points.stress - tendon_stress
+        yield block.material, block.area * block.length, stress, block.points.strain, free_strain
     else:
         for material, points in block.batches:
             shortening = (
@@ -143,10 +147,8 @@ def _initial_forces(block: ElementBlock) -> Pair:
         offset = block.loads.get("offset")
         return _NONE if offset is None else -offset * block.weight.reshape(-1, 1), block.core.strain.copy()
     if isinstance(block, TrussBlock):
-        strain = block.points.strain.copy()
-        if "heat" in block.loads:
-            strain += block.material.expansion * block.loads["heat"][:, 0]
-        return -block.loads["offset"][:, 0] * block.length if "offset" in block.loads else _NONE, strain
+        free_strain, tendon_stress = block.imposed(block.loads)
+        return -tendon_stress * block.area * block.length, block.points.strain + free_strain
     return _NONE, _NONE
 
 

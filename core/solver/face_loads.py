@@ -1,8 +1,10 @@
 """Loads and bearing plates on the sides or faces of bodies."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.embedded import PlateBlock
 from plastica.core.elements.surface_loads import FollowerBlock, Surface
@@ -11,6 +13,7 @@ from plastica.core.meshing.mesh import Side
 from plastica.core.meshing.places import Places
 from plastica.core.model.loads import SpreadLoad, Variation
 from plastica.core.model.places import Extent, spot_label
+from plastica.core.solver.cut_faces import covered_parts
 
 RIGID = 1e3
 """A plate's spring over the stiffness of the material under it."""
@@ -19,8 +22,8 @@ RIGID = 1e3
 def add_on_faces(
     places: Places, load: SpreadLoad, sides: list[Side], forces: Floats, where: Address
 ) -> list[FollowerBlock]:
-    """Adds the load to `forces`. Returns the blocks that make its pressure follow, where the geometry is nonlinear."""
-    model, mesh, axes = places.model, places.mesh, places.model.dimensions
+    """Adds the load to `forces`. Returns the blocks that would make its pressure follow the surface."""
+    axes = places.model.dimensions
     start, end = load.intensities()
     is_turned = load.axes == "local" and (start.any() or end.any() or load.tx or load.ty or load.tz)
     if load.part or load.height or load.side or start[3:].any() or end[3:].any() or is_turned:
@@ -29,17 +32,33 @@ def add_on_faces(
     if axes == 3 and (start.any() or end.any()):
         raise ModelError(problem_at(where, "is a force per length on a face", "Use tx, ty and tz, which are per area."))
     followers = []
-    for side in _once(sides, load.on, bool(load.pressure), where):
-        dofs, coordinates = mesh.dofs[side.edges, :axes], mesh.nodes[side.edges, :axes]
-        surface = Surface(side.kind, coordinates, model.continua[side.region].depth, model.space == "axisymmetric")
-        factor = (load.vary.at(surface.places) if load.vary else np.ones(surface.lengths.shape))[..., None]
-        areas, along = surface.areas(coordinates), _shares(places, load, surface, where)[..., None]
+    for faces, surface in loaded_surfaces(places, load, sides, where):
+        dofs = places.mesh.dofs[faces, :axes]
+        factor = (load.vary.line(surface.places) if load.vary else np.ones(surface.lengths.shape))[..., None]
+        areas, along = surface.areas(surface.coordinates), _shares(places, load, surface, where)[..., None]
         traction = np.linalg.norm(areas, axis=2, keepdims=True) * np.array([load.tx, load.ty, load.tz])[:axes]
         per_length = surface.lengths[..., None] * (start + along * (end - start))[..., :axes]
         np.add.at(forces, dofs, surface.nodal(factor * (traction + per_length - load.pressure * areas)))
-        if load.pressure and model.analysis.geometry != "linear":
+        if load.pressure:
             followers.append(FollowerBlock(str(where), dofs, surface, load.pressure * factor[..., 0]))
     return followers
+
+
+def loaded_surfaces(
+    places: Places, load: SpreadLoad, sides: list[Side], where: Address
+) -> Iterator[tuple[Ints, Surface]]:
+    """The nodes of the faces that a load covers, with the points at which to integrate it."""
+    model = places.model
+    is_axisymmetric = model.space == "axisymmetric"
+    nodes = places.mesh.nodes[:, : model.dimensions]
+    for side in _once(sides, load.on, bool(load.pressure), where):
+        depth = model.continua[side.region].depth
+        if load.vary and load.vary.beyond == "zero":
+            for chosen, rule in covered_parts(side.kind, load.vary.shares(nodes[side.edges])):
+                faces = side.edges[chosen]
+                yield faces, Surface(side.kind, nodes[faces], depth, is_axisymmetric, rule)
+        else:
+            yield side.edges, Surface(side.kind, nodes[side.edges], depth, is_axisymmetric)
 
 
 def plate_block(places: Places, name: str) -> PlateBlock:

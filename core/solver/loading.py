@@ -1,11 +1,13 @@
 """Load cases as vectors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.block import ElementBlock, Loads, combine
 from plastica.core.elements.continuum import ContinuumBlock
@@ -21,9 +23,10 @@ from plastica.core.model.loads import (
     SelfWeight,
     SpreadLoad,
     Temperature,
+    Variation,
 )
 from plastica.core.model.places import Extent
-from plastica.core.model.stages import LoadedStage
+from plastica.core.model.stages import BucklingStage, LoadedStage
 from plastica.core.solver.face_loads import add_on_faces, plate_block
 from plastica.core.solver.member_loads import MemberLoad
 
@@ -36,9 +39,11 @@ class Loading:
     """Without those equivalents."""
     imposed: Floats
     """Prescribed displacements."""
+    feet: Floats
+    """Settlements of the feet of the supports' springs."""
     on_elements: tuple[Loads, ...]
     followed: Loads = field(default_factory=dict)
-    """The factor on each pressure that follows its surface."""
+    """The factor on each pressure, for the blocks that make it follow its surface."""
 
     def plus(self, factor: float, other: "Loading") -> "Loading":
         elements = tuple(
@@ -48,6 +53,7 @@ class Loading:
             self.forces + factor * other.forces,
             self.at_nodes + factor * other.at_nodes,
             self.imposed + factor * other.imposed,
+            self.feet + factor * other.feet,
             elements,
             combine(self.followed, factor, other.followed),
         )
@@ -57,9 +63,13 @@ class LoadCases:
     def __init__(self, places: Places, blocks: Sequence[ElementBlock]) -> None:
         self.places, self.model, self.mesh, self.blocks = places, places.model, places.mesh, blocks
         self.cases = {case: self.nothing() for case in self.model.cases}
-        self.followers: list[FollowerBlock] = []
+        self.pressures: list[FollowerBlock] = []
         self.links = [plate_block(places, name) for name in self.model.plates]
-        self._prescribed: dict[str, dict[int, float]] = {case: {} for case in self.cases}
+        self._given: dict[tuple[str, int], float] = {}
+        self.moved_by: dict[int, set[int]] = {}
+        """For each load that holds nodes at a prescribed displacement, those degrees of freedom."""
+        self.props: dict[int, int] | None = None
+        """The stage from which a degree of freedom must be held before its turn, once that has been worked out."""
         for index, load in enumerate(self.model.loads):
             where, loading = ("loads", index), self.cases[load.case]
             if isinstance(load, PointLoad):
@@ -78,9 +88,14 @@ class LoadCases:
                 loads |= combine(loads, 1.0, block.equivalents(loads))
                 np.add.at(loading.forces, block.dofs, loads.get("ends", 0.0))
 
+    @property
+    def followers(self) -> list[FollowerBlock]:
+        """The pressures that follow their surface, which none does in first-order theory."""
+        return [] if self.model.analysis.geometry == "linear" else self.pressures
+
     def nothing(self) -> Loading:
-        size = self.mesh.dof_count
-        return Loading(np.zeros(size), np.zeros(size), np.zeros(size), tuple({} for _ in self.blocks))
+        forces, at_nodes, imposed, feet = np.zeros((4, self.mesh.dof_count))
+        return Loading(forces, at_nodes, imposed, feet, tuple({} for _ in self.blocks))
 
     def weakening(self) -> Loading:
         """The loading whose factor divides the strength of every soil."""
@@ -96,11 +111,50 @@ class LoadCases:
             total = total.plus(factor, self.cases[case])
         return total
 
-    def prescribed(self) -> set[int]:
-        """The degrees of freedom that some stage prescribes. They are held from the first stage on."""
-        stages = [stage.loads for stage in self.model.stages if isinstance(stage, LoadedStage)]
-        applied = {case for loads in (stages if self.model.stages else [None]) for case in self.model.factors(loads)}
-        return {dof for case in applied for dof in self._prescribed[case]}
+    def prescribed(self, stage: int | None = None) -> set[int]:
+        """The degrees of freedom that a stage prescribes, or that earlier ones left held. Left out, those of all."""
+        if not self.model.stages:
+            return self.prescribed_by(self.model.cases)
+        applied: set[str] = set()
+        named: set[str] = set()
+        raised: set[str] = set()
+        for number, each in enumerate(self.model.stages, 1):
+            if not isinstance(each, LoadedStage):
+                continue
+            factors = self.model.factors(each.loads)
+            own = {case for case, factor in factors.items() if factor}
+            raised |= own
+            is_over = isinstance(each, BucklingStage) and number != stage  # it moves nothing
+            if stage is None or (number <= stage and not is_over):
+                applied |= own
+                named |= factors.keys()
+        # A factor of zero waits for a stage that raises the case; without one, it is a settlement of zero.
+        return self.prescribed_by(applied | (named - raised))
+
+    def prescribed_by(self, cases: Collection[str]) -> set[int]:
+        return {dof for index, dofs in self.moved_by.items() if self.model.loads[index].case in cases for dof in dofs}
+
+    @cached_property
+    def sprung(self) -> set[int]:
+        """The degrees of freedom on a support's spring. A brace at a height holds another point than the node."""
+        dofs: set[int] = set()
+        for index, support in enumerate(self.model.supports):
+            for dof in support.springs.given() if support.springs else ():
+                if dof[0] == "r" or not support.is_eccentric:
+                    nodes = self.places.nodes(support, ("supports", index))
+                    dofs.update(self.mesh.dofs[nodes, DOFS.index(dof)].tolist())
+        return dofs
+
+    @cached_property
+    def supported(self) -> set[int]:
+        """The degrees of freedom that a support fixes in any stage."""
+        dofs: set[int] = set()
+        for index, support in enumerate(self.model.supports):
+            nodes = self.places.nodes(support, ("supports", index))
+            for dof in support.fix:
+                if dof[0] == "r" or not support.is_eccentric:
+                    dofs.update(self.mesh.dofs[nodes, DOFS.index(dof)].tolist())
+        return dofs
 
     def _add_prestress(self, load: Prestress, loading: Loading, where: Address) -> None:
         if not load.on.names or set(load.on.names) - self.model.reinforcement.keys():
@@ -142,14 +196,24 @@ class LoadCases:
                     self._on_member(member_at(self.places, node, where), loading, where).arm(load, node)
 
     def _impose(self, load: PointLoad | SpreadLoad, node: int, where: Address) -> None:
-        share = float(load.vary.at(self.mesh.drawn[node])) if isinstance(load, SpreadLoad) and load.vary else 1.0
+        share = 1.0
+        if isinstance(load, SpreadLoad) and load.vary:
+            if not load.vary.covers(self.mesh.drawn[node]):
+                return
+            share = float(load.vary.at(self.mesh.drawn[node]))
+        loading = self.cases[load.case]
         for dof, given in load.imposed().items():
             value = share * given
             number = self.places.dof(node, dof, where)
-            if self._prescribed[load.case].setdefault(number, value) != value:
+            if self._given.setdefault((load.case, number), value) != value:
                 message = f"prescribes {dof} at {self.places.label(node)}, and so does another load of its case"
                 raise ModelError(problem_at(where, message, "Give both the same value, or remove one."))
-            self.cases[load.case].imposed[number] = value
+            if number in self.sprung:
+                loading.feet[number] = value
+            else:
+                self.moved_by.setdefault(int(where[1]), set()).add(number)
+            if number not in self.sprung or number in self.supported:
+                loading.imposed[number] = value
 
     def _on_member(self, name: str, loading: Loading, where: Address) -> MemberLoad:
         group = self.mesh.parts[True, name][0]
@@ -168,14 +232,22 @@ class LoadCases:
             elif isinstance(load, InitialForces):
                 member.initial(load)
 
+    def _check_reach(self, on: Extent, vary: Variation, where: Address) -> None:
+        shares = vary.shares(self.mesh.drawn[self.places.nodes_on(on, where)])
+        if shares.size and (shares.max() < -1e-9 or shares.min() > 1 + 1e-9):
+            message = f"ends at the two places of its `vary`, and no part of {on} lies between them"
+            raise ModelError(problem_at((*where, "vary"), message, "Check `from` and `to`."))
+
     def _add_spread(self, load: SpreadLoad, loading: Loading, where: Address) -> None:
+        if load.vary and load.vary.beyond == "zero":
+            self._check_reach(load.on, load.vary, where)
         if load.imposed():
             for node in self.places.nodes_on(load.on, where):
                 self._impose(load, node, where)
         is_per_area = bool(load.pressure or load.tx or load.ty or load.tz)
         if not (load.intensities().any() or is_per_area):
             return
-        found = self.places.find(load.on, where)
+        found = self.places.loaded(load.on, where, is_per_area)
         if found.regions or found.elements or not (found.members or found.sides):
             message = f"is on {load.on}, which is no member, side or face"
             raise ModelError(problem_at(where, message, 'Name a member or a curve, or a side such as ["A", "B"].'))
@@ -189,7 +261,7 @@ class LoadCases:
         if found.sides:
             followers = add_on_faces(self.places, load, found.sides, loading.forces, where)
             loading.followed.update({each.key: np.array(1.0) for each in followers})
-            self.followers += followers
+            self.pressures += followers
         else:
             for name in found.members:
-                self._on_member(name, loading, where).spread(load)
+                self._on_member(name, loading, where).spread(load, loading.forces)

@@ -1,48 +1,179 @@
 """Linear buckling and natural frequencies about a converged state."""
 
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
+from plastica.core.solver.followers import is_conservative, pressure_stiffness
 from plastica.core.solver.loading import Loading
 from plastica.core.solver.system import System
+from plastica.core.solver.unsymmetric_modes import inverse_values, is_positive
 
 DENSE_LIMIT = 400
 NEGLIGIBLE = 1e-10
 """A mode whose value is this many times the lowest in size is round-off, not a mode."""
+_ALREADY_UNSTABLE = "the structure is already unstable under the earlier stages' loads", "Reduce those loads."
 
 
 class ModesError(Exception):
     """The modes that were asked for do not exist. Carries the reason and the remedy."""
 
 
+@dataclass(frozen=True)
+class Modes:
+    values: Floats
+    shapes: Floats
+    pressure: Literal["conservative", "following", "dead"] = "conservative"
+    """How a pressure that is not conservative was taken."""
+    rejected: float = math.inf
+    """The lowest value had it been taken the other way."""
+
+    @property
+    def lowest(self) -> float:
+        return float(self.values.min(initial=math.inf))
+
+
 def buckling_modes(system: System, displacement: Floats, loading: Loading, count: int) -> tuple[Floats, Floats]:
     """The lowest positive factors f, with their modes, for which K + f Kg(loading) is singular."""
-    material = system.respond(displacement).matrix
-    stiffness = _with_present_stress(system, material)
-    forces = system.load_rate(loading) - system.pattern.times(material, loading.imposed)
-    response = system.factorisation.solve(material, forces)[0] + loading.imposed
-    softening = -system.stress_stiffness(response, loading)
-    factors, shapes = _lowest(system, stiffness, softening, count)
-    if not factors.size or factors[0] * system.largest_translation(response) > 1e6 * system.mesh.size:
-        raise ModesError("its loads compress nothing that could buckle", "Check their signs.")
-    return factors, shapes
+    modes = buckling(system, displacement, loading, count)
+    return modes.values, modes.shapes
 
 
 def vibration_modes(system: System, displacement: Floats, count: int) -> tuple[Floats, Floats]:
     """The lowest frequencies in hertz, with their modes. Yielded material vibrates with its unloading stiffness."""
+    modes = vibration(system, displacement, count)
+    return modes.values, modes.shapes
+
+
+def buckling(system: System, displacement: Floats, loading: Loading, count: int, follow: bool = False) -> Modes:
+    """With `follow`, pressures follow their surface even under linear geometry."""
+    material = system.respond(displacement).matrix
+    stiffness = _with_present_stress(system, material)
+    forces = system.load_rate(loading) - system.pattern.times(material, loading.imposed)
+    response = system.factorisation.solve(material, forces)[0] + loading.imposed
+    softening = -system.stress_stiffness(response, replace(loading, followed={}))
+    held = _Pressure.of(system, acting(system), displacement, follow)
+    added = _Pressure.of(system, loading, displacement, follow)
+    if not system.followers:  # the tangent lacks it
+        stiffness = stiffness + held.stiffness
+    if held.is_conservative and added.is_conservative:
+        modes = Modes(*lowest_modes(system, stiffness, softening - added.stiffness, count))
+    else:
+        modes = _safer_buckling(system, stiffness, softening, held, added, count)
+    if not modes.values.size or modes.lowest * system.largest_translation(response) > 1e6 * system.mesh.size:
+        raise ModesError("its loads compress nothing that could buckle", _without_compression(system))
+    return modes
+
+
+def vibration(system: System, displacement: Floats, count: int, follow: bool = False) -> Modes:
+    """With `follow`, pressures follow their surface even under linear geometry."""
+    stiffness = _with_present_stress(system, system.respond(displacement).matrix)
+    held = _Pressure.of(system, acting(system), displacement, follow)
+    if not system.followers:
+        stiffness = stiffness + held.stiffness
+    find = lowest_modes if held.is_conservative else _unsymmetric_vibration
+    squares, shapes = find(system, stiffness, mass_matrix(system), count)
+    if not squares.size:
+        raise ModesError("no mass is free to move", "Give the members a unit_weight, or put masses off the supports.")
+    return Modes(np.sqrt(squares) / (2 * np.pi), shapes)
+
+
+def mass_matrix(system: System) -> Floats:
     model = system.model
-    stiffness = system.respond(displacement).matrix
     weights = system.pattern.assemble([element.weights() for element in system.elements])
     for index, mass in enumerate(model.masses):
         for spot in mass.at:
             dofs = system.mesh.dofs[system.places.node(spot, ("masses", index)), : model.translations]
             weights[system.pattern.diagonal[dofs]] += mass.weight
     gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
-    squares, shapes = _lowest(system, _with_present_stress(system, stiffness), weights / gravity, count)
-    if not squares.size:
-        raise ModesError("no mass is free to move", "Give the members a unit_weight, or put masses off the supports.")
-    return np.sqrt(squares) / (2 * np.pi), shapes
+    return weights / gravity
+
+
+def acting(system: System) -> Loading:
+    """The loads on the committed state."""
+    return system.held.plus(system.factor, system.reference)
+
+
+@dataclass(frozen=True)
+class _Pressure:
+    """What a loading's pressures add to the stiffness as they follow. A ring then buckles at 3 EI / R³, not at 4."""
+
+    stiffness: Floats | float = 0.0
+    is_conservative: bool = True
+
+    @staticmethod
+    def of(system: System, loading: Loading, displacement: Floats, follow: bool) -> "_Pressure":
+        if not (loading.followed and (follow or system.followers)):
+            return _Pressure()
+        shape = displacement if system.followers else np.zeros_like(displacement)
+        matrix = pressure_stiffness(system.loads.pressures, loading, shape)
+        pattern = system.pattern
+        rows = np.repeat(np.arange(pattern.size), np.diff(pattern.indptr))
+        entries = np.asarray(matrix[rows, pattern.indices]).ravel()
+        return _Pressure(entries, is_conservative(matrix, system.restraints))
+
+    @property
+    def unsymmetric(self) -> Floats | float:
+        """Its stiffness, unless it is conservative."""
+        return 0.0 if self.is_conservative else self.stiffness
+
+
+def _safer_buckling(
+    system: System, stiffness: Floats, softening: Floats, held: _Pressure, added: _Pressure, count: int
+) -> Modes:
+    """Under a pressure that is not conservative, the lower of two sets of factors.
+
+    One is static buckling with the pressure following, from the unsymmetric problem as it is. But a structure may
+    flutter first, or have no static buckling load at all (Beck 1952), so the other is that of a dead pressure. The
+    symmetric part of the pressure's stiffness describes neither.
+    """
+    dead_stiffness = stiffness - held.unsymmetric
+    if not held.is_conservative:
+        if system.factorisation.negative_pivots(dead_stiffness):
+            reason = "the earlier stages' pressure is not conservative, and would buckle the structure as a dead load"
+            raise ModesError(reason, "Reduce those loads.")
+        inverses = inverse_values(system, dead_stiffness, dead_stiffness - stiffness, 1)[0]
+        if (is_positive(inverses) & (inverses.real >= 1)).any():
+            raise ModesError(*_ALREADY_UNSTABLE)
+    softening = softening - added.stiffness
+    dead = Modes(*lowest_modes(system, dead_stiffness, softening + added.unsymmetric, count))
+    inverses, shapes = inverse_values(system, stiffness, softening, count)
+    kept = np.flatnonzero(is_positive(inverses) & (inverses.real > NEGLIGIBLE * np.abs(inverses).max(initial=0)))
+    following = Modes(1 / inverses[kept[:count]].real, _all_normalised(system, shapes[kept[:count]]))
+    if following.lowest < dead.lowest:
+        return replace(following, pressure="following", rejected=dead.lowest)
+    return replace(dead, pressure="dead", rejected=following.lowest)
+
+
+def _unsymmetric_vibration(system: System, stiffness: Floats, mass: Floats, count: int) -> tuple[Floats, Floats]:
+    """The squares of the circular frequencies. A complex one is flutter, and a negative one buckling."""
+    if not system.pattern.reduce(mass).any():
+        return np.empty(0), np.empty((0, system.mesh.dof_count))
+    inverses, shapes = inverse_values(system, stiffness, mass, count, by_size=True)
+    if not inverses.size:
+        raise ModesError("the search for modes did not settle", "Ask for fewer modes.")
+    found = np.flatnonzero(np.abs(inverses) > NEGLIGIBLE * np.abs(inverses).max())
+    if (inverses[found].real < 0).any():
+        raise ModesError(*_ALREADY_UNSTABLE)
+    if not is_positive(inverses[found[:count]]).all():
+        reason = "the structure flutters under the earlier stages' pressure, which is not conservative"
+        raise ModesError(reason, "Reduce those loads.")
+    return 1 / inverses[found[:count]].real, _all_normalised(system, shapes[found[:count]])
+
+
+def _all_normalised(system: System, shapes: Floats) -> Floats:
+    return np.reshape([normalised(system, each) for each in shapes], (-1, system.mesh.dof_count))
+
+
+def _without_compression(system: System) -> str:
+    model = system.model
+    if model.space == "space" and any(each.element not in ("truss", "positional") for each in model.members.values()):
+        return 'Check their signs. For lateral-torsional buckling, use element = "positional".'
+    return "Check their signs."
 
 
 def critical_mode(system: System, matrix: Floats) -> Floats:
@@ -71,13 +202,13 @@ def _with_present_stress(system: System, stiffness: Floats) -> Floats:
     return stiffness + system.pattern.assemble([element.stress_stiffness() for element in system.elements])
 
 
-def _lowest(system: System, stiffness: Floats, other: Floats, count: int) -> tuple[Floats, Floats]:
+def lowest_modes(system: System, stiffness: Floats, other: Floats, count: int) -> tuple[Floats, Floats]:
     """The lowest positive values v with (stiffness - v other) mode = 0.
 
     They are found as the largest 1 / v, which needs no shift, so the size of the reference load cannot matter.
     """
     if system.factorisation.negative_pivots(stiffness):
-        raise ModesError("the structure is already unstable under the earlier stages' loads", "Reduce those loads.")
+        raise ModesError(*_ALREADY_UNSTABLE)
     if not system.pattern.reduce(other).any():
         return np.empty(0), np.empty((0, system.mesh.dof_count))
     inverses, vectors = (_dense if system.unknowns <= max(DENSE_LIMIT, 4 * count) else _sparse)(

@@ -25,6 +25,8 @@ NEARLY_THERE = 3e-5
 """From this unbalance, one more correction usually converges."""
 SETTLED = 5e-3
 """Below this unbalance, few points are still changing between elastic and plastic."""
+FOOT_SHARE = 1e-2
+"""A settling spring sets a floor on the forces as a prescribed displacement does, but a lower: it may be very stiff."""
 
 
 @dataclass(frozen=True)
@@ -134,8 +136,7 @@ class Newton:
             if not np.isfinite(trial.residual).all() or not system.pattern.is_finite(trial.response.matrix):
                 return self._not_finite(trial, best)
             with np.errstate(all="ignore"):
-                imposed = self.held.imposed + trial.factor * self.reference.imposed
-                scales = start.scales.including(system, trial.displacement, trial.response, imposed)
+                scales = self._scales(start, trial)
                 unbalance = force_error(system, scales, trial.residual)
                 error = unbalance if by_force or not last_move else correction_error(system, scales, *last_move)
             here = trial.displacement, trial.residual, self._last_tangent, guess.constraint
@@ -161,6 +162,12 @@ class Newton:
                 return Failure("the control's constraint has no solution", best)
             last_move, trial = (corrected.displacement - trial.displacement, trial.residual), corrected
         return Failure(f"no convergence in {self.limit} iterations", best)
+
+    def _scales(self, start: State, trial: _Trial) -> Scales:
+        imposed = self.held.imposed + trial.factor * self.reference.imposed
+        if self.system.restraints.springs:
+            imposed += FOOT_SHARE * (self.held.feet + trial.factor * self.reference.feet)
+        return start.scales.including(self.system, trial.displacement, trial.response, imposed)
 
     def _is_rough(self, trial: _Trial, search: bool) -> bool:
         """A small model, and a step that has failed once, get Newton's method as the textbook has it."""

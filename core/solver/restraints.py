@@ -14,6 +14,7 @@ from plastica.core.elements.block import Block
 from plastica.core.elements.positional.block import PositionalBlock
 from plastica.core.elements.springs import SpringBlock
 from plastica.core.meshing.eccentric import member_at
+from plastica.core.meshing.links import GRIP, SEAT
 from plastica.core.meshing.mesh import ABSENT
 from plastica.core.meshing.places import Places
 from plastica.core.model.centrelines import centreline_of
@@ -47,7 +48,7 @@ class Restraints:
         columns = [self._spread(free.tolist(), sparse.identity(free.size))]
         self._to_reactions = sparse.csr_matrix((np.ones(held.size), (held, held)), shape=(self.size, self.size))
         for dofs, rows in self._groups:
-            matrix, supports = self._matrix(dofs, rows)
+            matrix, supports = self._matrix(dofs, rows, self.fixed)
             _, values, vectors = np.linalg.svd(matrix)
             motions = vectors[(values > 1e-10).sum() :].T
             columns.append(self._spread(dofs, motions * (np.abs(motions) > 1e-14)))
@@ -124,6 +125,7 @@ class Restraints:
             | {dof for row in rows for dof in row.terms}
             | set(self.springs.dofs.ravel() if self.springs else ())
         )
+        restrained |= set(mesh.dofs[mesh.linked(SEAT) + mesh.linked(GRIP), 3:].ravel().tolist())
         axes: dict[int, list[Floats]] = defaultdict(list)
         ends: Counter[int] = Counter(
             node for each in mesh.groups if each.is_beam for node in each.nodes.ravel().tolist()
@@ -154,9 +156,9 @@ class Restraints:
                     idle.append(_Row(dict(zip(dofs, direction, strict=True)), False))
         return idle
 
-    def _matrix(self, dofs: list[int], rows: list[_Row]) -> tuple[Floats, list[bool]]:
+    def _matrix(self, dofs: list[int], rows: list[_Row], fixed: set[int]) -> tuple[Floats, list[bool]]:
         """A group's constraints, with those of its fixed degrees of freedom last."""
-        rows = rows + [_Row({dof: 1.0}) for dof in dofs if dof in self.fixed]
+        rows = rows + [_Row({dof: 1.0}) for dof in dofs if dof in fixed]
         column = {dof: index for index, dof in enumerate(dofs)}
         matrix = np.zeros((len(rows), len(dofs)))
         for index, row in enumerate(rows):
@@ -168,8 +170,10 @@ class Restraints:
         motion = imposed.copy()
         for dofs, rows in self._groups:
             if imposed[dofs].any():
-                matrix, _ = self._matrix(dofs, rows)
-                values = np.array([0.0] * len(rows) + [imposed[dof] for dof in dofs if dof in self.fixed])
+                # A later stage's displacement is not held yet when that stage is first checked.
+                fixed = {dof for dof in dofs if dof in self.fixed or imposed[dof]}
+                matrix, _ = self._matrix(dofs, rows, fixed)
+                values = np.array([0.0] * len(rows) + [imposed[dof] for dof in dofs if dof in fixed])
                 motion[dofs] = np.linalg.lstsq(matrix, values)[0]
                 if not np.allclose(matrix @ motion[dofs], values, rtol=0, atol=1e-9 * np.abs(values).max()):
                     place = self.places.label(self.places.mesh.node_of(dofs[0])[0])

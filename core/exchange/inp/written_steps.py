@@ -11,7 +11,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
-from plastica.core.exchange.peers import cannot_export
+from plastica.core.exchange.peers import cannot_export, refuse_late_displacements
 from plastica.core.exchange.run_view import RunView
 from plastica.core.model.loads import SpreadLoad
 from plastica.core.model.stages import BucklingStage, DisplacementStage, FrequencyStage, LoadStage, PathStage
@@ -55,6 +55,7 @@ class StepWriter:
         """The degrees of freedom that are held, or that an equation gives."""
         for row in equations:
             self._add_equation(row)
+        refuse_late_displacements(self.system, "CalculiX")
         self.is_nonlinear = self.model.analysis.geometry != "linear"
         self.is_linear = not self.is_nonlinear and all(each.is_elastic for each in self.system.materials)
         self.held, self.cases, self.is_loaded = self.system.loads.nothing(), dict[str, float](), False
@@ -152,7 +153,7 @@ class StepWriter:
             self._add_step(["*FREQUENCY", line(stage.modes)], [], options)
 
     def _add_steered(self, index: int, stage: DisplacementStage | PathStage, loading: Loading) -> None:
-        if loading.followed or loading.imposed.any():
+        if (loading.followed and self.is_nonlinear) or loading.imposed.any():
             raise self._refusal(
                 index, "it steers a following pressure or a prescribed displacement", "Use load control."
             )

@@ -1,0 +1,64 @@
+"""Loads and stages that follow the rules of the model file, and yet hardly do what was meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from plastica.core.base.errors import Address, Problem, warning_at
+from plastica.core.meshing.places import Places
+from plastica.core.model.loads import SpreadLoad, Variation
+from plastica.core.model.stage_checks import check_stage_loads
+from plastica.core.solver.face_loads import loaded_surfaces
+from plastica.core.solver.prescribed import check_props
+from plastica.core.solver.system import System
+
+NOTICEABLE = 1e-3
+"""The reversed part of a load, as a share of the rest."""
+
+
+def check_loads(system: System) -> Iterator[Problem]:
+    yield from check_stage_loads(system.model)
+    yield from check_props(system)
+    for index, load in enumerate(system.model.loads):
+        if isinstance(load, SpreadLoad) and load.vary and load.vary.beyond is None:
+            yield from _reversal(system.places, load, load.vary, ("loads", index))
+
+
+def _reversal(places: Places, load: SpreadLoad, vary: Variation, where: Address) -> Iterator[Problem]:
+    """A factor that changes sign between its two places is meant to."""
+    first, second = vary.factors
+    has_force = load.pressure or load.tx or load.ty or load.tz or load.intensities().any()
+    if not has_force or first * second < 0 or first == second:
+        return
+    sign = np.sign(first + second)
+    zero = np.add(vary.start, np.subtract(vary.end, vary.start) * first / (first - second))
+    whole = _integral(places, load, vary, where)
+    # Integrating from where the factor is zero to far beyond the structure gives the reversed part exactly.
+    away = np.subtract(vary.start, vary.end) * np.sign(abs(second) - abs(first))
+    reach = (places.mesh.size + np.linalg.norm(places.mesh.drawn[0, : zero.size] - zero)) / np.linalg.norm(away)
+    rest = {"start": tuple(zero), "end": tuple(zero + 2 * reach * away), "beyond": "zero"}
+    reversed_part = -sign * _integral(
+        places, load.model_copy(update={"vary": vary.model_copy(update=rest)}), vary, where
+    )
+    meant = sign * whole + reversed_part
+    if reversed_part <= NOTICEABLE * meant or not reversed_part > 0:
+        return
+    spot = ", ".join(f"{each + 0.0:.6g}" for each in zero)
+    if meant > NOTICEABLE * reversed_part:
+        message = (
+            f"changes sign at ({spot}), since its `vary` runs on beyond its two places: the reversed part is "
+            f"{100 * reversed_part / meant:.3g} % of the rest"
+        )
+    else:
+        message = "is reversed all over, since its `vary` runs on beyond its two places"
+    fix = 'Add beyond = "zero" to `vary`, to end the load at those places, or beyond = "continue" if that is meant.'
+    yield warning_at((*where, "vary"), message, fix)
+
+
+def _integral(places: Places, load: SpreadLoad, vary: Variation, where: Address) -> float:
+    """The integral of a factor over the area that a load covers."""
+    total = 0.0
+    for _, surface in loaded_surfaces(places, load, places.find(load.on, where).sides, where):
+        areas = np.linalg.norm(surface.areas(surface.coordinates), axis=2)
+        total += float((vary.line(surface.places) * areas).sum())
+    return total
