@@ -105,12 +105,12 @@ def _are_tied(sites: Sites, first: Hull, second: Hull, reach: float) -> bool:
 def _gap(sites: Sites, hull: Hull, other: Hull, reach: float) -> Iterator[tuple[int, Problem]]:
     """The warning that moves `hull` onto `other`, ranked by how much rounder that makes its coordinates."""
     corners = np.array([sites.index[corner] for corner in hull.corners])
-    facing = hull.nearest(other.bounds.mean(axis=0)[None])[0]  # bodies that cross have no corner near each other
-    places = np.vstack([sites.places[corners], facing[: sites.model.dimensions - 2]])
+    places = np.vstack([sites.places[corners], hull.probes(other)])
     feet, inside = other.nearest(places)
     gaps = norm(feet - places)
     is_near = (gaps > max(sites.tolerance, other.slack, hull.slack)) & (gaps <= reach)
-    is_near[: corners.size] &= ~sites.is_end[corners]  # a member's end has a warning of its own
+    if (is_near[: corners.size] & sites.is_end[corners]).any():  # a member's end has a warning of its own
+        return
     others = [each for each in sites.hulls if each is not other and each is not hull]
     near = []
     for index in np.flatnonzero(is_near):
@@ -120,11 +120,13 @@ def _gap(sites: Sites, hull: Hull, other: Hull, reach: float) -> Iterator[tuple[
             near.append(index)
     if not near:
         return
-    index = min(near, key=lambda each: round(gaps[each] / sites.tolerance))
+    index = min(near, key=lambda each: (each >= corners.size, round(gaps[each] / sites.tolerance)))
     values = hull.stretched(places[index], feet[index])
-    for each in () if values else near:
-        if each < corners.size:
-            values |= sites.moved(corners[each], _snapped(sites, other, feet[each], reach))
+    if not values:
+        for corner, foot, apart in zip(corners, feet, gaps, strict=False):
+            target = _snapped(sites, other, foot, reach)
+            if apart <= reach and norm(target - sites.places[corner]) > sites.tolerance:
+                values |= sites.moved(corner, target)
     gap = length_text(sites.model, gaps[index])
     if inside[index]:
         message = f"reaches {gap} into {describe(other.where)}, so the two do not fit"

@@ -49,6 +49,10 @@ class Hull:
         """What to write so that the faces at a place go to the target. Empty where there is no plain way."""
         return {}
 
+    def probes(self, other: "Hull") -> Floats:
+        """Places on its surface, besides the corners, that show a gap: two bodies may cross, or be flush."""
+        return self.nearest(other.bounds.mean(axis=0)[None])[0]
+
     def lets_corner_go(self, target: Floats, tolerance: float) -> bool:
         """Whether a named corner may move there alone."""
         return True
@@ -121,6 +125,9 @@ class _Outline(Hull):
                 further = own[close] + 1e-3 * np.sign(radial[close])[:, None] * (own[close] - piece.centre)
                 inside[close] = shapely.intersects_xy(self.shape, further)
         return feet, inside
+
+    def probes(self, other: Hull) -> Floats:
+        return np.vstack([piece.at(np.array([0.5])) for piece in self.pieces])
 
 
 def _nearest_on(piece: Piece, places: Floats) -> Floats:

@@ -92,6 +92,9 @@ class Sites:
         self.is_corner = self._flags(corners)
         self.is_used = self._flags(list(self.users))
         self.is_loose = (self.degrees == 1) & ~self.is_used & ~self.is_corner
+        for support in model.supports:
+            if support.on and support.on.plane:
+                self.is_loose &= ~support.on.holds(self.places, self.tolerance)
 
         shortest = np.full(len(self.spots), self.size)
         np.minimum.at(shortest, self.ends.ravel(), self.lengths.repeat(2))

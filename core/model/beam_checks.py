@@ -12,7 +12,7 @@ from plastica.core.model.centrelines import axis_of, local_axes
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
 from plastica.core.model.positional_checks import check_positional
-from plastica.core.model.size_slips import stray_bars
+from plastica.core.model.section_slips import stray_bars
 from plastica.core.model.validation import problem_from
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General

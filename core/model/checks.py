@@ -118,12 +118,6 @@ def _loads(model: Model) -> Iterator[Problem]:
             report = problem_at if len(weightless) == len(used) else warning_at
             message = f"is self-weight, but there is no unit_weight in {listing(weightless)}"
             yield report(("loads", index), message, 'Give the material one, such as unit_weight = "78.5 kN/m3".')
-    for name in sorted(used):
-        if model.materials[name].softens and not model.materials[name].is_regularised:
-            message = "softens or breaks, so the path after the peak depends on the size of the elements"
-            yield warning_at(
-                ("materials", name), message, "Compare two meshes. Concrete can be given its fracture energies."
-            )
     for index, stage in enumerate(model.stages):
         if isinstance(stage, FrequencyStage):
             dense = {name for name in used if getattr(model.materials[name], "density", 0)}

@@ -165,7 +165,8 @@ class _Doubts:
         if not (self.modulus and self.strength):
             return
         strain = self.strength.value / self.modulus.value
-        is_meant = is_round(strain) or is_round(self.strength.number)  # a law that never yields, or of unit strength
+        is_nominal = is_round(self.strength.number) and not _within(self.strength.number, (2, 1e5))
+        is_meant = is_nominal or strain == 1  # a law that never yields, or of unit strength
         if _within(strain, ELASTIC_STRAIN) or is_meant or (self.is_soil and strain < ELASTIC_STRAIN[0]):
             return
         key = self.strength.where[-1]

@@ -1,4 +1,4 @@
-"""Sections, thicknesses, bars and coordinates whose sizes are off by a unit's factor."""
+"""Coordinates, thicknesses and reinforcement whose sizes are off by a unit's factor."""
 
 import math
 import statistics
@@ -7,36 +7,32 @@ from typing import Any
 
 import numpy as np
 
-from plastica.core.base.declaration import Measure
-from plastica.core.base.errors import Address, Mend, Problem, describe, warning_at
-from plastica.core.base.fields import Kind, fields_of
-from plastica.core.base.units import AREA, INERTIA, LENGTH, LENGTH_UNITS, Dimension, with_unit
+from plastica.core.base.errors import Problem
+from plastica.core.base.fields import fields_of
+from plastica.core.base.units import AREA, LENGTH, STRESS, Dimension, size_of
+from plastica.core.model.material_slips import STEEL
 from plastica.core.model.mends import mend_towards
 from plastica.core.model.model import Model
 from plastica.core.model.restating import rewritten, tidy
-from plastica.core.model.unit_slips import Quantity, Range, is_round, rewriting
+from plastica.core.model.section_slips import (
+    BAR,
+    DEPTH,
+    MOST_SLENDER,
+    SectionSizes,
+    as_length,
+    bar_range,
+    length_of,
+    metres_in,
+    readings,
+)
+from plastica.core.model.unit_slips import Quantity, is_round
 from plastica.core.model.validation import scope_of
-from plastica.core.sections.section import Section
 
-MOST_SLENDER = 1500
-"""No beam is so many times longer than it is deep, and no plate of a section so much thinner than the section."""
-DEPTH: Range = (0.02, 3.0)
-"""Of ordinary sections, in metres."""
-BAR: Range = (0.004, 0.06)
-SHAPE_FACTOR: Range = (0.05, 40.0)
-"""I / A² about the strong axis: 0.08 for a solid circle, 3 for an IPE 300, and 30 for a slender plate girder."""
+MOST_MEASURED = 200
 
 _PLACED = ("at", "on", "relative_to", "about", "distance", "part", "vary")
 _GEOMETRY = ("points", "lattices", "solids", "regions", "reinforcement")
 _ACROSS = ("thickness", "diameter", "area")
-
-
-def _metres(model: Model) -> float:
-    return LENGTH_UNITS[model.units.length] if model.units else 1.0
-
-
-def _length(model: Model, value: float) -> str:
-    return with_unit(value, model.unit_of(LENGTH))
 
 
 def size_slips(model: Model, size: float, users: Mapping[str, list[str]]) -> Iterator[Problem]:
@@ -44,11 +40,12 @@ def size_slips(model: Model, size: float, users: Mapping[str, list[str]]) -> Ite
     points = model.all_points
     sections = []
     for name, names in users.items():
-        members = [model.all_members[each] for each in names[:: 1 + len(names) // 200]]
+        sample = names[:: 1 + len(names) // MOST_MEASURED]
+        members = [model.all_members[each] for each in sample]
         lengths = [math.dist(points[each.start], points[each.end]) for each in members]
         longest = int(np.argmax(lengths))
-        user = model.address_of("members", names[:: 1 + len(names) // 200][longest])
-        sections.append(_Sizes(model, name, user, lengths[longest], members[longest].element != "truss"))
+        user = model.address_of("members", sample[longest])
+        sections.append(SectionSizes(model, name, user, lengths[longest], members[longest].element != "truss"))
     if drawing := _coordinates(model, size, sections):
         problem, factor = drawing
         yield problem
@@ -61,217 +58,21 @@ def size_slips(model: Model, size: float, users: Mapping[str, list[str]]) -> Ite
     yield from _reinforcement(model, size)
 
 
-def _quantities(model: Model, where: Address, value: Any, written: Any, kind: Kind) -> Iterator[Quantity]:
-    """The lengths, areas and second moments that are written in an entry, each by its size."""
-    if measure := kind.mark(Measure):
-        if measure.dimension in (LENGTH, AREA, INERTIA) and isinstance(value, float) and value:
-            assert isinstance(measure.dimension, Dimension)
-            yield Quantity(model, where, value, measure.dimension)
-    elif isinstance(written, Mapping) and kind.is_nested:
-        for (key, spec), attribute in zip(fields_of(type(value)).items(), type(value).model_fields, strict=True):
-            if key in written:
-                yield from _quantities(model, (*where, key), getattr(value, attribute), written[key], spec.kind)
-    elif isinstance(written, list) and kind.items:
-        for index, pair in enumerate(zip(value, written, strict=False)):
-            yield from _quantities(model, (*where, index), *pair, kind.items[min(index, len(kind.items) - 1)])
-
-
-def section_quantities(model: Model, name: str) -> list[Quantity]:
-    kind = fields_of(Model)["sections"].kind.items[0]
-    return list(_quantities(model, ("sections", name), model.sections[name], model.written["sections"][name], kind))
-
-
-def _depth_of(section: Section) -> float:
-    """The greater side of the box around its shape. Without a shape, the depth of a rectangle that is like it."""
-    if patches := section.patches():
-        return float(np.ptp(np.vstack([patch.rings[0] for patch in patches]), axis=0).max())
-    if area := getattr(section, "A", None):
-        inertia = max(getattr(section, key, None) or 0.0 for key in ("Iz", "Iy"))
-        return math.sqrt(12 * inertia / area) if inertia else math.sqrt(area)
-    return float(np.ptp([(each.y, each.z) for each in getattr(section, "fibres", ())] or [(0, 0)], axis=0).max())
-
-
-class _Sizes:
-    """A section, against the longest member that has it."""
-
-    def __init__(self, model: Model, name: str, user: Address, span: float, is_beam: bool) -> None:
-        self.model = model
-        self.where = ("sections", name)
-        self.section = model.sections[name]
-        self.user = user
-        self.span = span
-        self.is_beam = is_beam
-        self.depth = _depth_of(self.section)
-        self.quantities = section_quantities(model, name)
-        self.by_key = {each.where[2]: each for each in self.quantities if len(each.where) == 3}
-
-    @property
-    def is_nominal(self) -> bool:
-        """Given properties that are powers of ten make a member rigid or of unit stiffness."""
-        return "A" in self.by_key and any(is_round(each.number) for each in self.by_key.values())
-
-    def slips(self, size: float) -> Iterator[Problem]:
-        if self.is_nominal or not self.depth:
-            return
-        found = [*self._disagreement()] or [*self._whole(size)] or [*self._thin_parts()]
-        yield from found or self._bars()
-
-    def _is_too_deep(self, size: float) -> bool:
-        if not self.model.units:
-            return self.depth > 5 * size and not is_round(size)
-        depth = self.depth * _metres(self.model)
-        return depth > 50 or (depth > 12 and self.depth > 2 * self.span) or (depth > DEPTH[1] and self.depth > size)
-
-    def _is_too_shallow(self) -> bool:
-        if self.model.units and not self.is_beam:  # a wire or a cable may be of any length
-            return self.depth * _metres(self.model) < 0.5e-3 and self.span > MOST_SLENDER * self.depth
-        is_small = not self.model.units or self.depth * _metres(self.model) < DEPTH[0]
-        return self.is_beam and is_small and self.span > MOST_SLENDER * self.depth * (1 if self.model.units else 3)
-
-    def _whole(self, size: float) -> Iterator[Problem]:
-        if not (self._is_too_deep(size) or self._is_too_shallow()):
-            return
-        model = self.model
-        depth, span = _length(model, self.depth), _length(model, self.span)
-        message = f"is {depth} across, on {describe(self.user)}, which is {span} long"
-        # What is written with a unit, or is a thousand times smaller than the rest, is already right.
-        suspects = [each for each in self.quantities if not each.has_unit] or self.quantities
-        if self.depth > self.span:
-            suspects = [each for each in suspects if _as_length(each) > self.depth / 400 or "A" in self.by_key]
-        usual = (self.span / 100, self.span / 1.5)
-        if not suspects or not (best := _reading(model, suspects[0], self.depth, usual, self.span / 15)):
-            yield warning_at(self.where, message, "Check its unit.", self.where, self.user)
-            return
-        unit, factor = best
-        values = {each.where: _restated(each, unit, factor) for each in suspects}
-        yield rewriting(self.where, message, unit, values, self.user)
-
-    def _thin_parts(self) -> Iterator[Problem]:
-        """Such as a web of 0.0071 in a section that is otherwise in millimetres."""
-        thin = [each for key, each in self.by_key.items() if each.dimension == LENGTH and key != "r"]
-        thin = [each for each in thin if each.value < self.depth / MOST_SLENDER]
-        usual = (self.depth / 400 * _metres(self.model), self.depth * _metres(self.model))
-        if thin and (guess := thin[0].guess(usual)):
-            message = f"has {thin[0].where[-1]} = {thin[0]}, but is {_length(self.model, self.depth)} across"
-            values = {each.where: _restated(each, guess.unit, guess.value / thin[0].value) for each in thin}
-            yield rewriting(thin[0].where, message, guess.unit, values)
-
-    def _disagreement(self) -> Iterator[Problem]:
-        """Given properties of which no shape could have both."""
-        area = self.by_key.get("A")
-        inertias = [self.by_key[key] for key in ("Iz", "Iy", "J") if key in self.by_key]
-        bending = [each for each in inertias if each.where[-1] != "J"]
-        if not area or not bending:
-            return
-        strong = max(bending, key=lambda each: each.value)
-        if 1e-4 < strong.value / area.value**2 < 2e3:
-            return
-        message = f"has A = {area} and {strong.where[-1]} = {strong}, which no shape has together"
-        low, high = SHAPE_FACTOR
-        as_area = area.guess((math.sqrt(strong.si / high), math.sqrt(strong.si / low)))
-        as_inertia = strong.guess((low * area.si**2, high * area.si**2))
-
-        def oddness(side: float) -> float:
-            return abs(math.log(side / (self.span / 40)))
-
-        if as_area and (not as_inertia or oddness(math.sqrt(as_area.value)) < oddness(math.sqrt(area.value))):
-            yield area.warning(message, as_area)
-        elif as_inertia:
-            factor = as_inertia.value / strong.value
-            alike = [each for each in inertias if each.value > 1e-5 * strong.value]
-            values = {each.where: each.scaled(factor, as_inertia.unit).written for each in alike}
-            yield rewriting(strong.where, message, as_inertia.unit, values)
-        elif self.model.units:
-            yield from self._both_astray(message, area, strong, inertias)
-
-    def _both_astray(
-        self, message: str, area: Quantity, strong: Quantity, inertias: list[Quantity]
-    ) -> Iterator[Problem]:
-        as_area = area.guess(((self.span / 200 * _metres(self.model)) ** 2, (self.span / 5 * _metres(self.model)) ** 2))
-        square = (as_area.value * area.scale) ** 2 if as_area else 0.0
-        if as_area and (as_inertia := strong.guess((SHAPE_FACTOR[0] * square, SHAPE_FACTOR[1] * square))):
-            values = {each.where: each.in_unit(as_inertia.unit).written for each in inertias}
-            yield rewriting(area.where, message, as_area.unit, {area.where: as_area.written, **values})
-
-    def _bars(self) -> Iterator[Problem]:
-        scale = _metres(self.model)
-        usual = BAR if self.model.units else (self.depth / 100, self.depth / 8)
-        for each in self.quantities:
-            if each.where[2] != "bars" or each.where[-1] not in ("diameter", "area"):
-                continue
-            diameter = _as_length(each)
-            is_thin = diameter < self.depth / 400 and (not self.model.units or diameter * scale < BAR[0] / 2)
-            if diameter > 0.6 * self.depth or is_thin:
-                message = f"has a bar with {each.where[-1]} = {each}, but is {_length(self.model, self.depth)} across"
-                yield each.warning(message, each.guess(_bar_range(each, usual)))
-
-
-def _as_length(quantity: Quantity) -> float:
-    return float(abs(quantity.value) ** (1 / quantity.dimension.length))
-
-
-def _bar_range(quantity: Quantity, diameters: Range) -> Range:
-    """An area may be that of several bars together."""
-    return diameters if quantity.dimension == LENGTH else (0.75 * diameters[0] ** 2, 3 * diameters[1] ** 2)
-
-
-def _readings(model: Model, typed_as: float = 1.0) -> dict[str, float]:
-    """The factor on a length that each other unit means. One of the typed figure is now `typed_as` of the model's."""
-    if not model.units:
-        return {"1e-3": 1e-3, "1e3": 1e3}
-    family = ("in", "ft") if model.units.length in ("in", "inch", "ft") else ("mm", "cm", "m")
-    return {unit: LENGTH_UNITS[unit] / _metres(model) / typed_as for unit in family}
-
-
-def _reading(model: Model, sample: Quantity, depth: float, usual: Range, best: float) -> tuple[str, float] | None:
-    """The unit, and its factor, that bring a depth nearest to the best one."""
-    typed_as = abs(sample.value / sample.number) ** (1 / sample.dimension.length)
-    unit, factor = min(_readings(model, typed_as).items(), key=lambda each: abs(math.log(depth * each[1] / best)))
-    is_usual = usual[0] <= depth * factor <= usual[1]
-    if model.units:
-        is_usual |= DEPTH[0] <= depth * factor * _metres(model) <= DEPTH[1]
-    return (unit if model.units else "", factor) if is_usual and not math.isclose(factor, 1) else None
-
-
-def _restated(quantity: Quantity, unit: str, factor: float) -> Any:
-    power = int(quantity.dimension.length)
-    return quantity.scaled(factor**power, unit and f"{unit}{power if power > 1 else ''}").written
-
-
-def stray_bars(model: Model, name: str) -> tuple[str, Mend] | None:
-    """For a section with a bar outside it: the fix and the mend, if another unit puts all the bars within its depth."""
-    depth = _depth_of(model.sections[name])
-    places = [each for each in section_quantities(model, name) if each.where[2] == "bars" and not each.has_unit]
-    suspects = [each for each in places if _as_length(each) > depth]
-    furthest = max(map(_as_length, suspects), default=0.0)
-    for unit, factor in _readings(model).items():
-        if depth / 8 < furthest * factor < depth / 2:
-            unit = unit if model.units else ""
-            values = {each.where: _restated(each, unit, factor) for each in suspects}
-            problem = rewriting(("sections", name), "", unit, values)
-            assert problem.mend
-            return problem.fix, problem.mend
-    return None
-
-
 def _thicknesses(model: Model, size: float) -> Iterator[Problem]:
     for name, body in model.continua.items():
         thickness = Quantity(model, (*model.address_of_body(name), "thickness"), body.depth, LENGTH)
         if thickness.written is None or thickness.value == 1:
             continue
         if model.units:
-            is_thick = (
-                thickness.si > 5
-                and thickness.value > size
-                and not (thickness.si == 1 or (is_round(thickness.si) and not body.is_plane_stress))
-            )
+            is_slice = is_round(thickness.si) and not body.is_plane_stress
+            is_thick = thickness.si > 5 and thickness.value > size and not is_slice
             is_thin = thickness.si < 0.6e-3 and thickness.value < size / 5000
         else:
             is_thick = thickness.value > 10 * size
             is_thin = thickness.value < size / 20_000
         if is_thick or is_thin:
-            message = f"is {thickness} thick, in a model that is {_length(model, size)} across"
-            scale = size * _metres(model)
+            message = f"is {thickness} thick, in a model that is {length_of(model, size)} across"
+            scale = size * metres_in(model)
             yield thickness.warning(message, thickness.guess((scale / 100, scale / 3), (scale / 2000, scale)))
 
 
@@ -280,19 +81,20 @@ def _reinforcement(model: Model, size: float) -> Iterator[Problem]:
     for name, bars in model.reinforcement.items():
         key, dimension = ("diameter", LENGTH) if bars.diameter else ("area", AREA)
         quantity = Quantity(model, ("reinforcement", name, key), getattr(bars, key), dimension)
-        diameter = _as_length(quantity)
-        is_thick = diameter > size / 3 or (model.units and diameter * _metres(model) > 0.5)
-        is_thin = diameter < size / 10_000 and (not model.units or diameter * _metres(model) < BAR[0] / 2)
+        diameter = as_length(quantity)
+        is_thick = diameter > size / 3 or (model.units and diameter * metres_in(model) > 0.5)
+        is_thin = diameter < size / 10_000 and (not model.units or diameter * metres_in(model) < BAR[0] / 2)
         if is_thick or is_thin:
-            message = f"has {key} = {quantity}, in a model that is {_length(model, size)} across"
-            yield quantity.warning(message, quantity.guess(_bar_range(quantity, usual)))
+            message = f"has {key} = {quantity}, in a model that is {length_of(model, size)} across"
+            yield quantity.warning(message, quantity.guess(bar_range(quantity, usual)))
 
 
-def _coordinates(model: Model, size: float, sections: list[_Sizes]) -> tuple[Problem, float] | None:
+def _coordinates(model: Model, size: float, sections: list[SectionSizes]) -> tuple[Problem, float] | None:
     """A drawing that is too large or too small for any structure, or for all of its sections, with the factor."""
     if not model.units or model.mesh:
         return None
-    metres = _metres(model)
+    metres = metres_in(model)
+    units = (model.units.force, model.units.length)
     shaped = [each for each in sections if not each.is_nominal and DEPTH[0] <= each.depth * metres <= DEPTH[1]]
     span = statistics.median(each.span for each in sections) if sections else size
     is_huge = span * metres > (900 if sections else 20_000)
@@ -301,14 +103,18 @@ def _coordinates(model: Model, size: float, sections: list[_Sizes]) -> tuple[Pro
     plates = [body.depth for body in model.continua.values() if body.is_plane_stress and body.depth != 1]
     is_huge |= bool(plates) and size * metres > 500
     is_huge |= size * metres > 500 and any(getattr(each, "cracks", False) for each in model.materials.values())
+    bodies = [model.materials[each] for name in model.continua if (each := model.material_of(name))]
+    is_metal = bool(bodies) and all(STEEL[0] <= each.modulus * size_of(STRESS, *units) <= STEEL[1] for each in bodies)
+    is_huge |= is_metal and not sections and size * metres > 60
     is_tiny = bool(shaped) and all(each.depth > 2 * size for each in shaped)
     is_tiny |= bool(plates) and size * metres < 0.05 and min(plates) > 5 * size
     if not (is_huge or is_tiny):
         return None
-    unit, factor = min(_readings(model).items(), key=lambda each: abs(math.log(span * each[1] * metres / 4)))
+    typical = 0.4 if is_metal and not sections else 4.0  # metres across a steel part, or along a member
+    unit, factor = min(readings(model).items(), key=lambda each: abs(math.log(span * each[1] * metres / typical)))
     if math.isclose(factor, 1) or not 0.05 < span * factor * metres < 500:
         return None
-    message = f"the model is {_length(model, size)} across, which is far from the size of its parts."
+    message = f"the model is {length_of(model, size)} across, which is far from the size of its parts."
     fix = f"Its coordinates were probably meant in {unit}: multiply them by {factor:g}."
     mend = mend_towards(f"Read the coordinates in {unit}", model, _redrawn(model, factor))
     culprits = tuple(where for each in sections[:1] for where in (each.user, each.where))
