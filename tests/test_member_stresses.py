@@ -162,3 +162,18 @@ def test_the_legend_ends_at_the_greatest_stress(qapp, element, material, extrude
     record = RunRecord.of(solved(beam(material=material, ends=(FIXED, FIXED), element=element)))
     colours = scenes.step_scene(record, len(record.steps), Look("von-mises", extruded=extruded)).figure.scale
     assert colours.high / colours.factor == pytest.approx(30 / W, rel=5e-3)
+
+
+@pytest.mark.parametrize("element", ELEMENTS)
+def test_initial_forces_stress_only_a_member_that_is_held(element):
+    loads = [{"on": "beam", "N": 100, "Mz": 10}]
+    held, _ = greatest(beam(ends=(FIXED, FIXED), element=element), loads=loads)
+    free, _ = greatest(beam(element=element), loads=loads)
+    assert (held, free) == pytest.approx((100 / 0.02 + 10 / W, 0), rel=1e-4, abs=1e-2)
+
+
+@pytest.mark.parametrize("element", ["euler", "positional"])
+def test_a_section_without_a_shape_has_no_stress(qapp, element):
+    results = solved(beam(element=element), sections={"s": {"type": "general", "material": "m", "A": 1, "Iz": 1}})
+    assert np.isnan(results.field("von-mises")[1]).all()
+    assert scenes.step_scene(RunRecord.of(results), 1, Look("von-mises")).figure.scale is None

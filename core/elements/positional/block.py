@@ -9,7 +9,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.elements.beam_levers import Levers
 from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.positional.braces import brace_stiffness
-from plastica.core.elements.positional.end_stresses import sampled_stresses
+from plastica.core.elements.positional.end_stresses import EndStresses
 from plastica.core.elements.positional.geometry import G1, Geometry, Y, lagrange
 from plastica.core.elements.positional.kinematics import A0, VARIABLES, Kinematics
 from plastica.core.elements.positional.nodes import Nodes
@@ -42,7 +42,7 @@ class PositionalBlock(ElementBlock):
         turns = self._spreading.lever_turns(self.dofs.shape[1]) * group.used[:, None, None]
         self._levers = Levers(turns, turns_far=self.rotates_finitely)
         self._values = np.zeros(self.dofs.shape)
-        self._spans = group.spans
+        self._stresses = EndStresses(model, self.sections, geometry, group.spans)
         self._springs = np.zeros(self.dofs.shape)
         for column, extra in enumerate(group.extras, 2 * len(self._joint)):
             if ":" in extra:
@@ -191,7 +191,7 @@ class PositionalBlock(ElementBlock):
             fields["intensity"] = (loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(
                 count, 2, 6
             )
-        return fields | sampled_stresses(self.sections, self.geometry, self._spans, fields)
+        return fields | self._stresses.fields(fields, loads.get("offset"))
 
     def _chord_bending(self) -> tuple[Floats, Floats]:
         """As the other beams store them: the chord's axes, and the end slopes from it among six deformations."""

@@ -8,42 +8,76 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.elements.beam_stresses import stays_linear
 from plastica.core.elements.positional.geometry import Geometry, lagrange
+from plastica.core.elements.positional.kinematics import A0, D1, D2, D3, D4, D5
 from plastica.core.elements.positional.parts import Part
-from plastica.core.elements.positional.sections import Sections
+from plastica.core.elements.positional.sections import Sections, SectionSet
+from plastica.core.elements.positional.strains import COLUMN, plane_strains
+from plastica.core.model.model import Model
+from plastica.core.sections.general import General
 
 STORED = {"fibre-stress": "member-stress", "axial-stress": "member-axial-stress", "shear-stress": "member-shear-stress"}
 """The arrays at the integration points, and those at the samples."""
 
 
-def sampled_stresses(
-    sections: Sections, geometry: Geometry, spans: Floats, stored: Mapping[str, Floats]
-) -> dict[str, Floats]:
-    """Each of `STORED` at an element's ends, points and peak. `spans` run from node to node along the member."""
-    count, points = sections.shape
-    added = np.column_stack([np.zeros(count), _peaks(geometry.shares, stored["fibre-stress"]), np.ones(count)])
-    known = np.array([stored[name] for name in STORED])
-    nearest = np.abs(added[..., None] - geometry.shares).argmin(axis=2)
-    values = np.take_along_axis(known, nearest[None], axis=2)
+class EndStresses:
+    def __init__(self, model: Model, sections: Sections, geometry: Geometry, spans: Floats) -> None:
+        """`spans` run from node to node along each member."""
+        self._sections, self._shares = sections, geometry.shares
+        self._flexible = (geometry.spans - spans[:, :1]) / np.diff(spans)
+        count, points = sections.shape
+        self._is_shapeless = np.zeros(count, dtype=bool)
+        """A general section's points only stand in for its stiffness, so it has no stress."""
+        self._sets: list[tuple[SectionSet, Flags]] = []
+        for each in sections.sets:
+            held = np.bincount(each.where // points, minlength=count)
+            if isinstance(model.sections[each.name], General):
+                self._is_shapeless |= held > 0
+            elif all(stays_linear(part.material) for part in each.parts):
+                self._sets.append((each, held == points))
 
-    weights = lagrange(geometry.shares, added.ravel()).reshape(count, 3, points)
-    measures = weights @ sections.measures.reshape(count, points, -1)
-    is_virgin = ~stored["equivalent-plastic-strain"].any(axis=1)
-    for each in sections.sets:
-        is_smooth = is_virgin & (np.bincount(each.where // points, minlength=count) == points)
-        if is_smooth.any() and all(stays_linear(part.material) for part in each.parts):
-            at = measures[is_smooth].reshape(-1, measures.shape[2])
-            found = np.concatenate([_elastic_stresses(part, at) for part in each.parts], axis=2)
+    def fields(self, stored: Mapping[str, Floats], initial: Floats | None) -> dict[str, Floats]:
+        """Each of `STORED` at an element's ends, peak and points. `initial` has the sections' initial forces."""
+        count, points = self._sections.shape
+        shares = np.tile([0.0, 0.5, 1.0, *self._shares], (count, 1))
+        shares[:, 1] = _peaks(self._shares, stored["fibre-stress"])
+        nearest = np.abs(shares[..., None] - self._shares).argmin(axis=2)
+        values = np.take_along_axis(np.array([stored[name] for name in STORED]), nearest[None], axis=2)
+        values[:, self._is_shapeless] = np.nan
+
+        fresh = 3 if initial is None else shares.shape[1]  # the points' own stresses lack only the initial forces
+        weights = lagrange(self._shares, shares[:, :fresh].ravel()).reshape(count, fresh, points)
+        measures = weights @ self._sections.measures.reshape(count, points, -1)
+        is_virgin = ~stored["equivalent-plastic-strain"].any(axis=1)
+        for each, is_whole in self._sets:
+            if not (chosen := is_virgin & is_whole).any():
+                continue
+            at = measures[chosen]
+            if initial is not None:
+                at += initial[::points][chosen, None] @ _flexibility(each.stiffness)
+            found = np.concatenate(
+                [_elastic_stresses(part, at.reshape(-1, at.shape[2])) for part in each.parts], axis=2
+            )
             worst = np.take_along_axis(found, np.abs(found).argmax(axis=2)[..., None], axis=2)
-            values[:, is_smooth] = worst.reshape(len(STORED), -1, 3)
+            values[:, chosen, :fresh] = worst.reshape(len(STORED), -1, fresh)
 
-    shares = np.hstack([added, np.tile(geometry.shares, (count, 1))])
-    order = shares.argsort(axis=1)
-    along = geometry.spans[:, :1] + np.diff(geometry.spans) * np.take_along_axis(shares, order, axis=1)
-    values = np.take_along_axis(np.concatenate([values, known], axis=2), order[None], axis=2)
-    return dict(zip(STORED.values(), values, strict=True)) | {"stress-shares": (along - spans[:, :1]) / np.diff(spans)}
+        order = shares.argsort(axis=1)
+        fields = dict(zip(STORED.values(), np.take_along_axis(values, order[None], axis=2), strict=True))
+        fields["stress-shares"] = self._flexible[:, :1] + np.diff(self._flexible) * np.sort(shares, axis=1)
+        return fields
+
+
+def _flexibility(stiffness: Floats) -> Floats:
+    """(6, columns): the measures for a unit of each section force, with plane sections that may warp and contract."""
+    plane = plane_strains()
+    modes = np.zeros((6, len(stiffness)))
+    modes[:, : plane.shape[1]] = np.linalg.pinv(plane).T
+    modes[3, COLUMN[A0, D5]] = 1.0
+    contractions = [COLUMN[pair] for pair in ((D1, D1), (D2, D2), (D1, D3), (D2, D4))]
+    modes = np.vstack([modes, np.eye(len(stiffness))[contractions]])
+    return np.linalg.solve(modes @ stiffness @ modes.T, modes)[:6]
 
 
 def _peaks(shares: Floats, stress: Floats) -> Floats:
