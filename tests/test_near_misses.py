@@ -290,6 +290,19 @@ def test_a_part_that_is_not_connected_is_reported_unless_it_is_a_structure_of_it
     assert "which is 65.8 mm from it" in parts_of(propped((4, 3.6)) | {"loads": [{"at": ["B", "P"], "fx": 1}]})[0]
 
 
+def test_a_part_that_a_near_miss_explains_is_reported_once():
+    points = {"A": [0, 0], "B": [3, 0], "C": [3.001, 0], "D": [6, 0]}
+    tables = frame(points, "AB CD", supports=[{"at": ["A", "D"], "fix": FIXED}], loads=[{"on": "AB", "qy": -1}])
+    assert len(plastica.check(plastica.build(**tables))) == 1
+
+
+def test_a_plane_that_runs_on_from_a_step_matters_to_a_support_and_not_to_a_pressure():
+    tables = plate() | {"points": {"A": [0, 0], "B": [2, 0], "C": [2, 1], "D": [1, 1], "E": [1, 2], "F": [0, 2]}}
+    tables = changed(tables, "regions", "plate", "boundary", list("ABCDEF"))
+    assert found(tables | {"loads": [{"on": {"y": 1}, "pressure": 1}]}) == []
+    assert "limits" in found(tables | {"supports": [{"on": {"y": 1}, "fix": ["uy"]}]})[0].fix
+
+
 def test_boxes_that_share_an_edge_or_a_volume_are_reported():
     assert "only at a corner or an edge" in parts_of(boxes(BAR, ([2, 0, 1], [3, 1, 2])))[0]
     assert parts_of(boxes(BAR, ([2, 0, 0], [3, 1, 1]))) == []

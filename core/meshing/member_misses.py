@@ -1,6 +1,7 @@
 """Points that are almost on other points or on members, and those that lie on a member without being joined to it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -160,7 +161,7 @@ def close_points(sites: Sites, beside: Beside) -> Iterator[Problem]:
             message = f'is at the same place as "{sites.spots[kept]}", but the two are not joined'
             yield warning_at(where, message, fix, *culprits, mend=mend)
         else:
-            yield sites.miss(site, other, gap, (fix, mend))
+            yield replace(sites.miss(site, other, gap, (fix, mend)), culprits=tuple(culprits))
 
 
 def _should_be_one(sites: Sites, end: int, other: int, gap: float) -> bool:

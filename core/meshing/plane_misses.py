@@ -161,22 +161,22 @@ class _Plane:
             places = places[hull.holds(places, sites.tolerance)]
             is_buried = self._is_buried(places)
             has_face |= not is_buried.all()
-            if is_buried.any() and not self._is_symmetry(hull, entry):
+            if is_buried.any() and not (is_buried.all() and self._is_symmetry(hull, entry)):
                 buried.append(hull)
         is_force = isinstance(entry, Load) and not entry.imposed()
         if is_force and (has_face or sites.model.members_on(self.extent, sites.tolerance)):
             return  # it takes the faces and the members on the plane, and nothing inside
-        if has_face and (self.gaps[sites.is_corner] <= sites.tolerance).any():
-            fix = "Give the plane limits, such as { y = 0, x = [0, 2] }, or name the side."
-        else:
-            fix = ""
         for hull in buried[:1]:
             bounds = np.array([each.bounds[:, self.axis] for each in buried])
             face = min(bounds.min(), bounds.max(), key=lambda each: abs(each - self.level))
             depth = length_text(sites.model, abs(face - self.level))
             message = f"is on the plane {self.extent}, which lies {depth} inside {describe(hull.where)}"
-            advice = (fix, None) if fix else self._shifted(face)
-            yield warning_at(self.where, message, advice[0], *self.entries, hull.where, mend=advice[1])
+            if has_face and (self.gaps[sites.is_corner] <= sites.tolerance).any():  # it runs on from a step's tread
+                fix = "Give the plane limits, such as { y = 0, x = [0, 2] }, or name the side."
+                yield warning_at(self.where, message, fix, *self.entries, hull.where)
+            else:
+                fix, mend = self._shifted(face)
+                yield warning_at(self.where, message, fix, *self.entries, hull.where, mend=mend)
 
     def _samples(self, hull: Hull) -> Floats:
         low = np.maximum(self.low, hull.bounds[0])

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from plastica.core.base.errors import Address, Mend, Problem, describe, warning_at
+from plastica.core.base.errors import Address, Mend, Problem, describe, listing, warning_at
 from plastica.core.base.expressions import Scope
 from plastica.core.base.units import AREA, INERTIA, LENGTH, STRESS, UNIT_WEIGHT, Dimension, size_of, with_unit
 from plastica.core.model.model import Model
@@ -123,13 +123,14 @@ class Quantity:
 
 
 def assignment(where: Address, written: Any) -> str:
-    key = next(each for each in reversed(where) if isinstance(each, str))
-    return f'{key} = "{written}"' if isinstance(written, str) else f"{key} = {written:.12g}"
+    """As it is typed in the file. An item of a list has no key."""
+    text = f'"{written}"' if isinstance(written, str) else f"{written:.12g}"
+    return text if isinstance(where[-1], int) else f"{where[-1]} = {text}"
 
 
 def rewriting(where: Address, message: str, unit: str, values: dict[Address, Any], *culprits: Address) -> Problem:
     """The warning that some values of one entry were probably meant otherwise."""
-    edit = ", ".join(assignment(*each) for each in list(values.items())[:6])
+    edit = listing(assignment(*each) for each in values.items())
     if unit:
         fix = f"It was probably meant in {unit}: write {edit}."
         label = f"Read it in {unit}"
