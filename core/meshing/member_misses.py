@@ -174,9 +174,10 @@ def _should_be_one(sites: Sites, end: int, other: int, gap: float) -> bool:
             return False
         return bool(sites.is_corner[other]) or not (sites.is_attached[other] or sites.is_on_a_body(sites.places[other]))
     if gap <= sites.tolerance:  # both take a given mesh's node
-        given = sites.model.mesh.coordinates if sites.model.mesh else ()
-        is_at_a_node = len(given) and norm(given - sites.places[end]).min() <= sites.tolerance
-        return not is_at_a_node
+        given = sites.model.mesh
+        if not given or not len(given.coordinates):
+            return True
+        return bool(norm(given.coordinates - sites.places[end]).min() > sites.tolerance)
     # Two spans that end on bearings of their own, side by side.
     return not all(any(use[0] == "supports" for use in sites.users.get(sites.spots[each], ())) for each in (end, other))
 
