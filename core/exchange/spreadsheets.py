@@ -12,14 +12,24 @@ from plastica.core.base.errors import ResultsError
 from plastica.core.base.units import Display
 from plastica.core.exchange.run_view import RunView
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
-from plastica.core.results import fields
+from plastica.core.results import continua, fields
 from plastica.core.results.diagrams import diagrams_at
 from plastica.core.results.summary import as_text_cell
-from plastica.core.results.tables import Column, field_table, hinge_table, member_table, node_table
+from plastica.core.results.tables import Column, coordinate_columns, hinge_table, member_table, node_table
 
 MOST_ROWS = 1_048_575
 """A sheet's, below its heading."""
-TABLES = ("path", "displacements", "reactions", "members", "section-forces", "points", "hinges", "modes")
+TABLES = (
+    "path",
+    "displacements",
+    "reactions",
+    "members",
+    "section-forces",
+    "points",
+    "nodal-stresses",
+    "hinges",
+    "modes",
+)
 
 
 def table_of(run: RunView, name: str, step: int) -> list[Column]:
@@ -46,6 +56,8 @@ def table_of(run: RunView, name: str, step: int) -> list[Column]:
         return _named_nodes(run, node_table(model, mesh, snapshot, name == "reactions"), name == "reactions", step)
     if name == "members":
         return member_table(mesh, snapshot)
+    if name == "nodal-stresses":
+        return _at_nodes(run, step)
     return _along_members(run, step) if name == "section-forces" else _at_points(run, step)
 
 
@@ -75,12 +87,24 @@ def _at_points(run: RunView, step: int) -> list[Column]:
     """The stresses and strains at the integration points of the continua."""
     mesh, snapshot, known = run.mesh, run.snapshot(step), fields.available_fields(run.mesh)
     groups = [number for number, group in enumerate(mesh.groups) if group.is_continuum]
-    table = field_table(run.model, mesh, snapshot, "sxx")[: run.model.dimensions] if groups else []
+    table = coordinate_columns(run.model, fields.sampled(mesh, snapshot, "sxx")[0]) if groups else []
     for name in (each for each in known if groups and each not in fields.NODAL_FIELDS):
         parts = [fields.at_points(mesh, number, snapshot, name) for number in groups]
         if all(each is not None for each in parts):
             values = np.concatenate([each.ravel() for each in parts if each is not None])
             table.append(Column(known[name].label, values, known[name].dimension))
+    return table
+
+
+def _at_nodes(run: RunView, step: int) -> list[Column]:
+    """The same, smoothed to the nodes. A node between materials or thicknesses has a row for each."""
+    if not any(group.is_continuum for group in run.mesh.groups):
+        return []
+    snapshot = run.snapshot(step)
+    table = coordinate_columns(run.model, continua.smoothed_at_nodes(run.mesh, snapshot, "sxx")[0])
+    for name, field in fields.available_fields(run.mesh).items():
+        if "continuum" in field.readers:
+            table.append(Column(field.label, continua.smoothed_at_nodes(run.mesh, snapshot, name)[1], field.dimension))
     return table
 
 

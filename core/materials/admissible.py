@@ -8,6 +8,9 @@ from plastica.core.materials.material import ACCUMULATED, Points, Solid
 from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
 from plastica.core.materials.tensors import as_matrix, as_vector
 
+DETOUR = 2.0
+"""How much longer than the shortest way back to the surface the way towards zero stress may be."""
+
 
 def within_yield_surface(law: Solid, stress: Floats, plastic_strain: Floats, is_plane_stress: bool) -> Floats:
     """Stresses (points, components), with any beyond the yield surface returned to it by the law itself.
@@ -15,6 +18,22 @@ def within_yield_surface(law: Solid, stress: Floats, plastic_strain: Floats, is_
     The surface is the one that steady loading leaves after each point's equivalent plastic strain. With kinematic
     hardening it holds every surface that a cycle could have left. NaN where the law finds no return.
     """
+    admissible = _returned(law, stress, plastic_strain, is_plane_stress)
+    moved = np.flatnonzero(np.abs(admissible - stress).sum(axis=1) > 0)
+    beyond = stress[moved]
+    excess = beyond - admissible[moved]
+
+    # A return adds stresses that a free surface does not have. Scaling down to the tangent plane there does not.
+    normal = excess @ np.linalg.inv(law.elastic_moduli(stress.shape[1]))
+    reach = np.vecdot(normal, beyond)
+    cut = np.divide(np.vecdot(normal, excess), reach, out=np.ones_like(reach), where=reach > 0)[:, None] * beyond
+    is_near = np.linalg.norm(cut, axis=1) < DETOUR * np.linalg.norm(excess, axis=1)
+    if (scaled := moved[is_near]).size:
+        admissible[scaled] = _returned(law, (beyond - cut)[is_near], plastic_strain[scaled], is_plane_stress)
+    return admissible
+
+
+def _returned(law: Solid, stress: Floats, plastic_strain: Floats, is_plane_stress: bool) -> Floats:
     compliance = np.linalg.inv(law.elastic_moduli(stress.shape[1]))
     strain = stress @ compliance
     returned, flow = _from_rest(law, strain, is_plane_stress)

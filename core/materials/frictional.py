@@ -194,12 +194,31 @@ class DruckerPrager(Frictional):
         return _cone_factor(fit, phi) * _coulomb_shear(deviator, phi) / np.where(root_J2 > 0, root_J2, 1.0)
 
     def share_of_mohr_coulomb(self, principal: Floats, weakening: float = 1.0) -> Floats:
-        """(points,): how much of Mohr-Coulomb's shear strength principal stresses (points, 3) use, at their pressure."""
+        """(points,): how much of Mohr-Coulomb's shear strength principal stresses (points, 3) use."""
         phi = self._angles(weakening)[0]
         mean = principal.mean(axis=1)
         strength = self.cohesion / weakening * math.cos(phi) - mean * math.sin(phi)
         shear = _coulomb_shear(principal - mean[:, None], phi)
         return np.divide(shear, strength, out=np.full(len(mean), np.inf), where=strength > 0)
+
+    def over_prandtl(self) -> float:
+        """A weightless strip footing's collapse load on this cone, over that on Mohr-Coulomb; infinite if it has none.
+
+        In plane strain a cone flows as a Mohr-Coulomb soil with tan phi' = 3 eta / sqrt(9 - 12 eta²), and with
+        c' = 3 xi c / sqrt(9 - 12 eta²): the plane-strain fit, solved backwards.
+        """
+        eta, xi = self._cone(self.friction)
+        if 12 * eta**2 >= 8.99:
+            return math.inf
+        scale = 3 / math.sqrt(9 - 12 * eta**2)
+        return xi * scale * _bearing_factor(math.atan(eta * scale)) / _bearing_factor(self.friction)
+
+
+def _bearing_factor(phi: float) -> float:
+    """Prandtl's Nc."""
+    if phi < 1e-6:
+        return 2 + math.pi
+    return (math.exp(math.pi * math.tan(phi)) * math.tan(math.pi / 4 + phi / 2) ** 2 - 1) / math.tan(phi)
 
 
 def _cone_factor(fit: Fit, phi: float) -> float:

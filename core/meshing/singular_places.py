@@ -15,17 +15,18 @@ from plastica.core.meshing.places import Places
 
 FLAT = 1.0
 SHARP = {1: 50.0, 2: 15.0}
-"""In degrees, for each order of cell: the turn between two faces that is a corner. Straight faces turn on an arc too."""
+"""In degrees, by the cells' order: the turn between two faces that is a corner. Flat faces turn on an arc too."""
 
 
 def concentrated_nodes(places: Places) -> Flags:
     """(nodes,): where a load, a support or a member acts on a continuum at a point, or along a line of a solid."""
     mesh = places.mesh
-    found = np.zeros(len(mesh.nodes), dtype=bool)
+    of_members = np.zeros(len(mesh.nodes), dtype=bool)
     for group in mesh.groups:
         if group.is_line:
-            found[group.nodes] = True
-    for acted_on in (*_loaded_nodes(places), *held_nodes(places)):
+            of_members[group.nodes] = True
+    found = np.zeros_like(of_members)
+    for acted_on in (of_members, *_loaded_nodes(places), *held_nodes(places)):
         alone = acted_on.copy()
         for group in mesh.groups:
             if group.is_continuum:

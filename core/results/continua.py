@@ -1,10 +1,13 @@
 """Fields of continua: at any place, at the nodes, and along principal directions."""
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError
-from plastica.core.elements.continuum_fields import principal
+from plastica.core.elements.continuum_fields import READERS, principal
+from plastica.core.elements.smoothing import continuity
 from plastica.core.meshing.locating import locate
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.results import fields
@@ -44,16 +47,25 @@ def values_at(mesh: Mesh, snapshot: Snapshot, name: str, places: Floats) -> Floa
 
 
 def smoothed_at_nodes(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
-    """The nodes of each material in turn, and the field there."""
-    by_material: dict[str | int, Floats] = {}
+    """The nodes of each material and thickness in turn, and the field there."""
+    by_material: dict[Hashable, Floats] = {}
     for number, group in _continua(mesh):
         if (nodal := _at_nodes(mesh, number, snapshot, name)) is None:
             raise ResultsError(f'"{name}" is no field of a continuum, so it is not smoothed.', fix="Omit `smoothed`.")
-        own = by_material.setdefault(group.material or number, np.full(len(mesh.nodes), np.nan))
+        own = by_material.setdefault(continuity(group), np.full(len(mesh.nodes), np.nan))
         own[group.nodes] = nodal[group.nodes]
     values = np.array(list(by_material.values()))
     materials, nodes = np.nonzero(~np.isnan(values))
     return mesh.nodes[nodes], values[materials, nodes]
+
+
+def at_points_and_nodes(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
+    """A field where it is computed, and then at the continua's nodes, since a stress peaks at the surface."""
+    places, values = fields.sampled(mesh, snapshot, name)
+    if name not in READERS or not any(group.is_continuum for group in mesh.groups):
+        return places, values
+    nodes, at_nodes = smoothed_at_nodes(mesh, snapshot, name)
+    return np.vstack([places, nodes]), np.concatenate([values, at_nodes])
 
 
 def principal_at_points(mesh: Mesh, snapshot: Snapshot, tensor: str) -> tuple[Floats, Floats, Floats]:

@@ -13,7 +13,7 @@ from plastica.core.base.dofs import AXES, DOFS, DOFS_OF, FORCES
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
 from plastica.core.model.monitors import QUANTITY_DIMENSIONS, REACTIONS, SECTION_FORCES
-from plastica.core.results import fields
+from plastica.core.results import continua, fields
 from plastica.core.results.diagrams import diagrams_at
 from plastica.core.results.hinges import Hinge
 from plastica.core.solver.events import Snapshot
@@ -26,7 +26,7 @@ class Column:
     dimension: units.Dimension | None = None
 
 
-def _coordinates(model: Model, places: Floats) -> list[Column]:
+def coordinate_columns(model: Model, places: Floats) -> list[Column]:
     return [Column(axis, places[:, index], units.LENGTH) for index, axis in enumerate(AXES[: model.dimensions])]
 
 
@@ -40,7 +40,7 @@ def node_table(model: Model, mesh: Mesh, snapshot: Snapshot, reactions: bool) ->
     labels, kinds = (FORCES, REACTIONS) if reactions else (DOFS, DOFS)
     return [
         Column("point", names[rows]),
-        *_coordinates(model, mesh.drawn[rows]),
+        *coordinate_columns(model, mesh.drawn[rows]),
         *(Column(labels[index], values[rows, index], QUANTITY_DIMENSIONS[kinds[index]]) for index in used),
     ]
 
@@ -69,8 +69,9 @@ def member_table(mesh: Mesh, snapshot: Snapshot) -> list[Column]:
 
 
 def field_table(model: Model, mesh: Mesh, snapshot: Snapshot, name: str) -> list[Column]:
-    (places, values), about = fields.sampled(mesh, snapshot, name), fields.available_fields(mesh)[name]
-    return [*_coordinates(model, places), Column(about.label, values, about.dimension)]
+    places, values = continua.at_points_and_nodes(mesh, snapshot, name)
+    about = fields.available_fields(mesh)[name]
+    return [*coordinate_columns(model, places), Column(about.label, values, about.dimension)]
 
 
 def hinge_table(hinges: Sequence[Hinge]) -> list[Column]:

@@ -8,14 +8,18 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Ints
 from plastica.core.base.errors import warning_at
+from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.elements.beam_statics import section_forces
 from plastica.core.elements.continuum_fields import PLASTIC_STRAIN, READERS, smoothed
 from plastica.core.elements.smoothing import alike
 from plastica.core.meshing.cells import Cell
+from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.meshing.singular_places import concentrated_nodes, held_nodes, hollows_and_corners
 from plastica.core.results.assumptions.bodies import bodies_of, most_loaded_states, near, remedy_for_mesh
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed, State, Trusted
 from plastica.core.results.error_estimate import energies, jump_error
+from plastica.core.solver.events import Snapshot
 
 TOO_COARSE = 0.06
 """The estimated error of an answer that gets a warning."""
@@ -106,6 +110,22 @@ def _states_to_judge(evidence: Evidence) -> list[State]:
     return states
 
 
+def _work_of_members(mesh: Mesh, snapshot: Snapshot) -> float:
+    """Of their section forces on their strains. A body that does little of the work can spoil little of the answer."""
+    work = 0.0
+    for group, stored in zip(mesh.groups, snapshot.fields, strict=True):
+        if not group.is_line:
+            continue
+        lengths = mesh.lengths(group)
+        if "section-strains" in stored:
+            strains = stored["section-strains"]
+            shares, weights = integration_rule(group.kind, strains.shape[1])
+            work += np.abs(np.vecdot(section_forces(stored, lengths, shares), strains)) @ weights @ lengths
+        elif "N" in stored:
+            work += np.abs(stored["N"] * stored["strain"]) @ lengths
+    return float(work)
+
+
 def _sort(cell: Cell) -> tuple[int, bool]:
     """Its order, and whether it has triangular faces."""
     return cell.order, cell.shape in ("tri", "tet", "wedge")
@@ -156,8 +176,8 @@ class _Judge:
         return any(READERS[PLASTIC_STRAIN](state.snapshot.fields[number]).any() for number in numbers)
 
     def whole(self, state: State) -> _Doubt:
-        """The error of the deflections, or of the load that is carried."""
-        norm = 0.0
+        """The error of the whole structure's deflections, or of the load that it carries."""
+        norm = _work_of_members(self.mesh, state.snapshot)
         errors = {}
         for number, found in energies(self.mesh, state.snapshot).items():
             kept = self._curable[number]

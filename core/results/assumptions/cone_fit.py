@@ -13,7 +13,10 @@ from plastica.core.results.assumptions.bodies import bodies_of, is_weakened, mos
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed, State
 
 FAR_STRONGER = 1.1
-"""Of the cone's shear strength over Mohr-Coulomb's. Friction compounds it: at 30 degrees, 1.04 adds 9 % to a footing."""
+"""Of the cone's shear strength over Mohr-Coulomb's."""
+FAR_STRONGER_FOOTING = 1.08
+"""Of a footing's collapse load. Friction compounds a small excess: at 30 degrees, 3 % of shear adds 12 % to it."""
+BEYOND_TELLING = 100.0
 CLOSE = 1.02
 AT_ITS_LIMIT = 0.99
 TELLING = 0.02
@@ -34,18 +37,26 @@ def cone_fit(evidence: Evidence) -> Iterator[Finding]:
             yield Passed(f'The stresses in "{name}" stay within the Mohr-Coulomb surface of the same c and phi.')
             continue
         excesses = max(found, key=lambda each: each[law.fit])
-        if excesses[law.fit] <= FAR_STRONGER:
+        excess = 100 * (excesses[law.fit] - 1)
+        is_plane_strain = all(_is_plane_strain(evidence, number) for number in numbers)
+        collapses = law.hardening is None
+        if is_plane_strain and collapses and FAR_STRONGER_FOOTING < law.over_prandtl() < BEYOND_TELLING:
+            message = (
+                f'has the "{law.fit}" cone, which in this run\'s stresses is {excess:.0f} % stronger in shear than '
+                f"Mohr-Coulomb with the same c and phi. In plane strain, a footing on it carries "
+                f"{law.over_prandtl():.3g} times too much"
+            )
+        elif excesses[law.fit] > FAR_STRONGER:
+            message = (
+                f'has the "{law.fit}" cone, which in this run\'s stresses is {excess:.0f} % stronger in shear than '
+                "Mohr-Coulomb with the same c and phi. With friction, a collapse load can be several times too high"
+            )
+        else:
             yield Passed(
-                f'Where it yields, the cone of "{name}" has {100 * excesses[law.fit]:.0f} % '
-                "of the shear strength of Mohr-Coulomb."
+                f'Where it yields, the cone of "{name}" has {100 + excess:.0f} % of the shear strength of Mohr-Coulomb.'
             )
             continue
-        fit = _suited(excesses, all(_is_plane_strain(evidence, number) for number in numbers))
-        message = (
-            f'has the "{law.fit}" cone, which in this run\'s stresses is {100 * (excesses[law.fit] - 1):.0f} % '
-            "stronger in shear than Mohr-Coulomb with the same c and phi. A collapse load is overrated by at least "
-            "as much, and with friction it can be several times too high"
-        )
+        fit = _suited(excesses, is_plane_strain)
         fix = f'Set fit = "{fit}", or use type = "mohr-coulomb".'
         mend = Mend(f'Use the "{fit}" cone', ((("materials", name, "fit"), fit),))
         bodies = (evidence.model.address_of_body(evidence.mesh.groups[number].owners[0]) for number in numbers)

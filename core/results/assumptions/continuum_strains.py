@@ -47,7 +47,12 @@ def continuum_strains(evidence: Evidence) -> Iterator[Finding]:
         reached = max(found, key=lambda each: each.strain)
         largest = max(largest, reached.strain)
         findings += _judged(evidence, reached)
-    yield from findings or [Passed(f"The strains in the continua are within range: up to {100 * largest:.2g} %.")]
+    yield from findings
+    if not findings:
+        yield Passed(
+            f"The continua's strains are within range: up to {100 * largest:.2g} %, "
+            "apart from any singular point or slip line."
+        )
 
 
 def _states(evidence: Evidence) -> list[State]:
