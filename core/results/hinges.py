@@ -1,21 +1,34 @@
 """Plastic hinges, in the order that they form. In a fibre beam yielding spreads, so a hinge is a convention."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
+from plastica.core.base.errors import PlasticaError
 from plastica.core.elements.stations import stations_of
 from plastica.core.model.model import Model
-from plastica.core.results.chosen_fibres import fibre_strains
+from plastica.core.results.chosen_fibres import FIBRE_STRAINS
+from plastica.core.results.replay import Replay
 from plastica.core.results.store import Store
+from plastica.core.results.substeps import Substep, substeps
 from plastica.core.sections.edges import outermost
 from plastica.core.sections.fibre_sections import FibreSections
+from plastica.core.solver.linear.interface import SingularError
 
 HINGE_DUCTILITY = 3.0
 """A section is a hinge once its worst fibre has this many times the yield strain: 96 % of a rectangle's Mp."""
 LEAST_BENDING = 0.5
 """Its strain must also vary across it by this share of the largest. Otherwise it only stretches or shortens."""
+LONG_STEP = 0.1
+"""A change of load factor, as a share of it, over which strain is too far from linear to interpolate a hinge."""
+SHORT_STEP = 0.02
+"""What such a step is cut down to, where a hinge forms."""
+MOST_DOFS_TO_CUT = 5000
+
+Fields = Mapping[str, Floats]
 
 
 @dataclass(frozen=True)
@@ -31,7 +44,7 @@ class Hinge:
     step: int
     """The index of the first step that has it."""
     load_factor: float
-    """Interpolated within that step."""
+    """At which it formed, within that step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +57,9 @@ class _Outline:
     in_compression: Floats
     """The yield strains that a hinge is measured by."""
 
-    def read(self, strains: Floats, heat: Floats | None) -> tuple[Floats, Flags]:
+    def read(self, strains: Floats, heat: Floats) -> tuple[Floats, Flags]:
         """For each section, its worst fibre's strain over that at yield, and whether it bends."""
-        strain = strains @ self.lever
-        if heat is not None:
-            strain -= self.expansion * (heat @ self.lever)
+        strain = strains @ self.lever - self.expansion * (heat @ self.lever)
         ductility = np.maximum(strain / self.in_tension, -strain / self.in_compression).max(axis=1)
         return ductility, np.ptp(strain, axis=1) >= LEAST_BENDING * np.abs(strain).max(axis=1)
 
@@ -90,24 +101,71 @@ class HingeFinder:
         factors = self.store.column("load_factor")
         for step in range(self.steps, len(stages)) if self._parts else ():
             before = factors[step - 1] if step and stages[step - 1] == stages[step] else 0.0
-            for share, point in self._new_hinges(*self._ratios_at(step + 1)):
-                factor = before + share * (factors[step] - before)
-                self.hinges.append(
-                    Hinge(str(self._owners[point]), float(self._positions[point]), stages[step], step, factor)
-                )
+            stored = {number: self._stored(step + 1, number) for number, _, _ in self._parts}
+            states = [(factors[step], *self._read(stored))]
+            is_long = self._is_too_long(before, self._ratios, *states[0], LONG_STEP)
+            if is_long and (inside := self._inside(step)):
+                states = inside
+                is_long = False
+            for factor, ratios, bends in states:
+                was_elastic = self._ratios < 1 / HINGE_DUCTILITY
+                for share, point in self._new_hinges(ratios, bends):
+                    # A line from an elastic section could put its hinge before it had yielded at all.
+                    formed = factor if is_long and was_elastic[point] else before + share * (factor - before)
+                    member = str(self._owners[point])
+                    self.hinges.append(Hinge(member, float(self._positions[point]), stages[step], step, formed))
+                before = factor
             self.steps = step + 1
         return tuple(self.hinges)
 
-    def _ratios_at(self, step: int) -> tuple[Floats, Flags]:
+    def _stored(self, step: int, number: int) -> Fields:
+        found = {name: self.store.arrays(step, f"state/{number}/{name}") for name in ("section-strains", "heat")}
+        return {name: arrays[""] for name, arrays in found.items() if "" in arrays}
+
+    def _is_too_long(
+        self, start: float, before: Floats, factor: float, ratios: Floats, bends: Flags, longest: float
+    ) -> bool:
+        """Whether a hinge forms between two load factors that are too far apart to place it."""
+        if abs(factor - start) <= longest * max(abs(factor), abs(start)):
+            return False
+        forms = (before < 1) & (ratios >= 1) & bends & ~self._taken
+        return bool(forms.any()) and bool(self._fresh_zones(ratios, bends, forms, before >= 1))
+
+    @cached_property
+    def _replay(self) -> Replay:
+        return Replay(self.model, self.store)
+
+    def _inside(self, step: int) -> list[tuple[float, Floats, Flags]]:
+        """The load factor and the readings at states within a step, which is solved again; none if it cannot be."""
+
+        def is_too_long(first: Substep, second: Substep) -> bool:
+            before = self._read(first.fields)[0]
+            return self._is_too_long(first.factor, before, second.factor, *self._read(second.fields), SHORT_STEP)
+
+        if self.store.mesh.dof_count > MOST_DOFS_TO_CUT:
+            return []
+        groups = [number for number, _, _ in self._parts]
+        try:
+            return [
+                (each.factor, *self._read(each.fields)) for each in substeps(self._replay, groups, step, is_too_long)
+            ]
+        except (PlasticaError, SingularError):  # a results file outlives the checks that its model passed
+            vars(self).pop("_replay", None)
+            return []
+
+    def _read(self, fields: Mapping[int, Fields]) -> tuple[Floats, Flags]:
         """For each point, the share that it has of a hinge's strain, and whether it bends."""
         ductilities = []
         bending = []
         for number, parts, size in self._parts:
-            strains, heat = fibre_strains(self.store, step, number)
+            strains = fields[number]["section-strains"].reshape(-1, 6)[:, FIBRE_STRAINS]
+            heat = np.zeros((size, 3))
+            if (given := fields[number].get("heat")) is not None:
+                heat[:, : given.shape[-1]] = given.reshape(size, -1)
             ductility = np.zeros(size)
             bends = np.zeros(size, dtype=bool)
             for where, outline in parts:
-                ductility[where], bends[where] = outline.read(strains[where], None if heat is None else heat[where])
+                ductility[where], bends[where] = outline.read(strains[where], heat[where])
             ductilities.append(ductility)
             bending.append(bends)
         return np.concatenate(ductilities)[self._order] / HINGE_DUCTILITY, np.concatenate(bending)[self._order]
@@ -117,18 +175,22 @@ class HingeFinder:
         before, self._ratios = self._ratios, ratios
         if not (fresh := (ratios >= 1) & bends & ~self._taken).any():
             return []
-        # A zone reaches as far as yielding does, so that the scatter of strain between points splits no hinge.
-        yielded = ((ratios >= 1.5 / HINGE_DUCTILITY) & bends) | self._taken
-        zones = np.cumsum(~(np.roll(yielded, 1) & self._follows)) * yielded
         found = []
-        for zone in np.setdiff1d(zones[fresh], zones[self._taken]):
-            points = np.flatnonzero(zones == zone)
+        for points in self._fresh_zones(ratios, bends, fresh, self._taken):
             point = int(points[ratios[points].argmax()])
             share = (1 - before[point]) / (ratios[point] - before[point]) if before[point] < 1 else 1.0
             found.append((float(share), point, points))
         self._taken |= fresh
         found.sort(key=lambda each: each[:2])
         return [(share, point) for share, point, points in found if self._is_first_at_its_joint(points)]
+
+    def _fresh_zones(self, ratios: Floats, bends: Flags, fresh: Flags, old: Flags) -> list[Ints]:
+        """The points of each zone that has `fresh` points of a hinge, and neither `old` ones nor any counted so far."""
+        old = old | self._taken
+        # A zone reaches as far as yielding does, so that the scatter of strain between points splits no hinge.
+        yielded = ((ratios >= 1.5 / HINGE_DUCTILITY) & bends) | old
+        zones = np.cumsum(~(np.roll(yielded, 1) & self._follows)) * yielded
+        return [np.flatnonzero(zones == zone) for zone in np.setdiff1d(zones[fresh], zones[old])]
 
     def _is_first_at_its_joint(self, points: Ints) -> bool:
         """Where just two members meet, both ends carry one moment and make one hinge."""

@@ -5,7 +5,6 @@ structure is taken to the start of the step, and loaded from there until the lim
 """
 
 import math
-from collections.abc import Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,11 +14,11 @@ from plastica.core.base.errors import PlasticaError
 from plastica.core.model.model import Model
 from plastica.core.results.replay import Replay
 from plastica.core.results.store import Store
+from plastica.core.results.substeps import increments_of, outcome_of, trial_fields
 from plastica.core.solver.constraints import fixed_load
 from plastica.core.solver.convergence import Scales
-from plastica.core.solver.events import Event
 from plastica.core.solver.linear.interface import SingularError
-from plastica.core.solver.newton import Failure, Guess, Newton, State
+from plastica.core.solver.newton import Failure, Guess, Newton
 
 CLOSE_ENOUGH = 1e-3
 MOST_TRIALS = 8
@@ -44,16 +43,10 @@ def find_onset(model: Model, store: Store, groups: list[int], kind: int, step: i
     """Within the step of this index, for the limit of this index. None where loading does not lead to it."""
     try:
         replay = Replay(model, store)
-        replay.go_to(step)
-        displacement = replay.displacement
-        stages = store.column("stage")
-        factor = replay.factor if step and stages[step - 1] == stages[step] else 0.0
-        for _ in replay.increments(step + 1):
+        for displacement, factor in increments_of(replay, step):
             end = _read(replay, groups, kind, replay.factor)
             if end.ratio >= 1:
                 return _load_to_the_limit(replay, groups, kind, displacement, factor, end)
-            displacement = replay.displacement
-            factor = replay.factor
     except (PlasticaError, SingularError):  # a results file outlives the checks that its model passed
         return None
     return None
@@ -74,7 +67,7 @@ def _load_to_the_limit(
     heading = system.dot(start.tangent, moved) or end.factor - factor  # the load may have dropped within the step
     wanted = factor + math.copysign(factor_at_limit(last, end) - factor, heading)
     for _ in range(MOST_TRIALS):
-        state = _outcome(newton.solve(start, Guess((wanted - factor) * start.tangent, wanted, fixed_load)))
+        state = outcome_of(newton.solve(start, Guess((wanted - factor) * start.tangent, wanted, fixed_load)))
         if isinstance(state, Failure):
             wanted = (wanted + last.factor) / 2
             continue
@@ -98,18 +91,6 @@ def _load_to_the_limit(
 
 def _read(replay: Replay, groups: list[int], kind: int, factor: float) -> Reading:
     """Of the elements' trial state."""
-    system = replay.system
-    system.settle()
-    loads = replay.held.plus(factor, replay.reference).on_elements
-    worst = np.array([system.elements[group].fields(loads[group])["limits"][kind] for group in groups])
+    worst = np.array([fields["limits"][kind] for fields in trial_fields(replay, groups, factor).values()])
     index = int(worst[:, 0].argmax())
     return Reading(factor, float(worst[index, 0]), groups[index], int(worst[index, 1]))
-
-
-def _outcome(attempt: Generator[Event, None, State | Failure]) -> State | Failure:
-    while True:
-        try:
-            next(attempt)
-        except StopIteration as stop:
-            outcome: State | Failure = stop.value
-            return outcome
