@@ -157,3 +157,21 @@ def test_a_concrete_strut_and_a_slack_cable_do_not_yield(material):
     supports = [{"at": "A", "fix": PINNED}, {"at": "B", "fix": ["uy"]}]
     results = solved(bar(material), supports=supports, loads=[{"at": "B", "ux": -0.001}])
     assert dict(results.milestones) == {}
+
+
+def test_an_initial_force_uses_up_a_bars_strength():
+    loads = [{"on": "AB", "N": 200, "case": "fit"}, {"at": "B", "ux": 0, "case": "fit"}]
+    loads.append({"at": "B", "ux": 0.001, "case": "pull"})
+    stages = [{"loads": {"fit": 1}, "steps": 1}, {"loads": {"pull": 1}, "steps": 2}]
+    results = solved(bar(), loads=loads, stages=stages)
+    assert results.history("N", on="AB") == pytest.approx([200, 250, 250])
+    assert results.first_limits[0].load_factor == pytest.approx(0.25, rel=2e-3)
+    assert solved(bar(), loads=[{"on": "AB", "N": 300}]).first_limits == ()
+
+
+@pytest.mark.parametrize("steps", [1, 3])
+def test_a_hinge_in_a_long_step_forms_at_its_own_load(steps):
+    """At three times the yield strain a rectangle carries (1 - 1 / 27) Mp."""
+    push = {"control": "displacement", "at": "B", "dof": "uy", "target": 0.1, "steps": steps}
+    (hinge,) = solved(cantilever(STEEL, {"fy": 1}), stages=[push]).hinges
+    assert (hinge.position, hinge.load_factor) == pytest.approx((0, 250 * 26 / 27), rel=0.015)

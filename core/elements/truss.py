@@ -41,17 +41,31 @@ class TrussBlock(ElementBlock):
         self.direction, self.stretch = np.zeros_like(self.chord), np.ones_like(self.length)
         self.axial_force, self.axial_stiffness = np.zeros_like(self.length), np.zeros_like(self.length)
 
+    def imposed(self, loads: Loads) -> tuple[Floats, Floats]:
+        """The strain that causes no stress, and the stress that acts beside the material's.
+
+        An initial force is a lack of fit in a bar that can yield in tension, so that it uses up the bar's strength.
+        In any other, such as concrete, it stands for a tendon.
+        """
+        nothing = np.zeros_like(self.length)
+        thermal = self.material.expansion * loads["heat"][:, 0] if "heat" in loads else nothing
+        if "offset" not in loads:
+            return thermal, nothing
+        stress = loads["offset"][:, 0] / self.area
+        if math.isinf(self._limits.yielding_in_tension):
+            return thermal, stress
+        return thermal - stress / self.material.modulus, nothing
+
     def update(self, displacement: Floats) -> None:
         points = self.points
         _stretch(self.geometry, self.chord, self.length, self.dofs, displacement, self.direction, points.strain)
         np.add(points.strain, 1, out=self.stretch)
         if self.logarithmic:
             np.log1p(points.strain, out=points.strain)
-        if "heat" in self.loads:
-            points.strain -= self.material.expansion * self.loads["heat"][:, 0]
+        free_strain, tendon_stress = self.imposed(self.loads)
+        points.strain -= free_strain
         self.material.respond_uniaxial(points)
-        if "offset" in self.loads:
-            points.stress += self.loads["offset"][:, 0] / self.area
+        points.stress += tendon_stress
         if self.logarithmic:
             self.axial_force = points.stress * self.area / self.stretch
             self.axial_stiffness = (points.tangent - points.stress) * self.area / (self.length * self.stretch**2)
@@ -70,8 +84,8 @@ class TrussBlock(ElementBlock):
         return force / (self.length * self.stretch if self.geometry == NONLINEAR else self.length)
 
     def _axial_rate(self, loads: Loads) -> Floats:
-        heat, offset = (loads[key][:, 0] if key in loads else 0.0 for key in ("heat", "offset"))
-        rate = offset - self.area * self.points.tangent * self.material.expansion * heat
+        free_strain, tendon_stress = self.imposed(loads)
+        rate = self.area * (tendon_stress - self.points.tangent * free_strain)
         return rate / self.stretch if self.logarithmic else rate
 
     def force_rate(self, loads: Loads) -> Floats:
@@ -79,9 +93,7 @@ class TrussBlock(ElementBlock):
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
         points = self.points
-        elastic = (
-            points.stress - (loads["offset"][:, 0] / self.area if "offset" in loads else 0)
-        ) / self.material.modulus
+        elastic = (points.stress - self.imposed(loads)[1]) / self.material.modulus
         # Plastic flow keeps the volume, so only the elastic stretch changes it.
         volume = np.exp((1 - 2 * self.material.nu) * elastic) if self.logarithmic else self.stretch
         area = self.area * volume / self.stretch
