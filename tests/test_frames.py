@@ -231,10 +231,7 @@ def test_failure_is_placed_and_given_its_domain(area, kind, domain):
 
 def test_first_yield_is_at_the_elastic_moment():
     (first,) = solved(beam(material=STEEL, element="force"), stages=[{"target": 4, "steps": 40}]).first_limits
-    outermost = 0.1 - 0.005 * (1 - 3**-0.5)
-    assert (first.position, first.load_factor * 45) == pytest.approx(
-        (0.5, 250e3 * 0.1 * 0.2**3 / 12 / outermost), rel=1e-3
-    )
+    assert (first.position, first.load_factor * 45) == pytest.approx((0.5, 250e3 * 0.1 * 0.2**2 / 6), rel=1e-3)
 
 
 def column(section, direction="x", **member):

@@ -87,9 +87,7 @@ def test_steel_reaches_its_elastic_and_plastic_moments_about_each_axis():
     for angle, (elastic, plastic) in {0: (1678e3, 1869e3), np.pi / 2: (570.9e3, 870.1e3)}.items():
         curve = analysis_of("catalogue").moment_curvature(angle=angle)
         assert curve.moment.max() == pytest.approx(235 * plastic, rel=5e-3)
-        assert curve.points["yielding"][1] == pytest.approx(
-            235 * elastic, rel=0.06
-        )  # the last fibre is inside the edge
+        assert curve.points["yielding"][1] == pytest.approx(235 * elastic, rel=5e-3)
 
 
 def test_a_steel_rectangle_has_a_parabolic_interaction():

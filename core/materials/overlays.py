@@ -28,6 +28,7 @@ from plastica.core.materials.material import LEAST_SLOPE
 MODULUS, LIMIT = 0, 1
 """The rows of the overlays: C_k and p_k."""
 MOST_OVERLAYS = 48
+AT_ITS_LIMIT = 1e-14
 MOST_ITERATIONS = 100
 MOST_HALVINGS = 12
 
@@ -158,13 +159,16 @@ def _shift(overlays: Floats, Y: Floats, old: Floats, new: Floats, n: Floats, dp:
     for k in range(overlays.shape[1]):
         first = 1 + (2 + k) * size
         square = 0.0
+        outward = 0.0
         for i in range(size):
             new[first + i] = old[first + i] + dp * n[i]
             square += Y[i] * new[first + i] ** 2
+            outward += Y[i] * new[first + i] * n[i]
 
         C = overlays[MODULUS, k]
         kept = 1.0
-        if square > overlays[LIMIT, k] ** 2:  # it slips, and so has stiffness only across its own direction
+        margin = math.copysign(AT_ITS_LIMIT, -outward)  # at its limit, the direction decides and not round-off
+        if square > (1 + margin) * overlays[LIMIT, k] ** 2:  # it slips, and is stiff only across its own direction
             kept = overlays[LIMIT, k] / math.sqrt(square)
             for i in range(size):
                 lost = C * kept * new[first + i] / square

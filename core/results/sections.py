@@ -97,6 +97,9 @@ def _replayed(
         strain.append(np.concatenate([each.points.strain for each in one.batches]))
         stress.append(np.concatenate([each.points.stress for each in one.batches]))
     ends = {key: np.reshape([stored[key].get(n, np.zeros((2, 6))) for n in steps], (-1, 2, 6)) for key in _READ[2:]}
+    if bows := store.element_history(number, "bow", element):
+        straight = np.zeros_like(next(iter(bows.values())))
+        ends["bow"] = np.reshape([bows.get(step, straight) for step in steps], (-1, straight.size))
     forces = section_forces(ends, np.full(len(steps), length), np.array([(here - start) / (end - start)]))[:, 0]
     kept = slice(0 if isinstance(one.section, General) else None)  # its fibres only stand in for its properties
     y, z, area = (np.concatenate([getattr(each.fibres, key) for each in one.batches]) for key in ("y", "z", "area"))

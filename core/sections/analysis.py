@@ -94,8 +94,11 @@ class SectionAnalysis:
             raise PlasticaError(f"the section cannot carry an axial force of {axial:g}.", fix="Reduce it.")
         one.commit()
 
+        rate = 0.0
+
         def bend(curvature: float) -> _Bent:
-            return _bend(one, axis, curvature, axial, last.axial_strain)
+            # From the last axial strain alone, the search would start with fibres crushed, and might leave them so.
+            return _bend(one, axis, curvature, axial, near=last.axial_strain + rate * (curvature - last.curvature))
 
         names = {CRACKED: "cracking", YIELDED: "yielding"}
         marks = {name: last for limit, name in names.items() if last.passed[limit]}
@@ -104,10 +107,10 @@ class SectionAnalysis:
             state = bend(curvature)
             is_last = state.is_spent
             if is_last:
-                state, beyond = _crossing(bend, last, state, lambda each: each.is_spent)
+                state, beyond = _crossing(bend, last, state, (FAILED, OVERSTRAINED))
             for limit, name in names.items():
                 if state.passed[limit] and name not in marks:
-                    marks[name] = _crossing(bend, last, state, lambda each, at=limit: each.passed[at])[0]  # type: ignore[misc]
+                    marks[name] = _crossing(bend, last, state, (limit,))[0]
             if _may_hide_a_peak(states, state):
                 between = [bend(each) for each in np.linspace(last.curvature, state.curvature, 20)[1:-1].tolist()]
                 peak = max(between, key=lambda each: -math.inf if each.is_spent else each.moment)
@@ -118,8 +121,11 @@ class SectionAnalysis:
                 if beyond.passed[FAILED]:
                     marks["ultimate"] = state
                 break
-            last = bend(curvature)
+            one.respond(np.array([curvature * axis + [state.axial_strain, 0, 0]]))
             one.commit()
+            rate = (state.axial_strain - last.axial_strain) / (curvature - last.curvature)
+            rate = min(max(rate, -reach), reach)  # a jump, as at cracking, does not go on
+            last = state
 
         curvatures, moments = np.array(sorted({(each.curvature, each.moment) for each in (*states, *marks.values())})).T
         return MomentCurvature(curvatures, moments, {key: (each.curvature, each.moment) for key, each in marks.items()})
@@ -155,7 +161,7 @@ class SectionAnalysis:
 
 
 def _bend(one: FibreSections, axis: Floats, curvature: float, axial: float, near: float) -> _Bent:
-    """Leaves the fibres in that trial state."""
+    """Starts its search from the axial strain `near`, and leaves the fibres in the trial state that it finds."""
     axial_strain = _axial_strain(one, curvature * axis, axial, near)
     if math.isnan(axial_strain):
         return _Bent(curvature, axial_strain, math.nan, (False, False, True, False))
@@ -167,12 +173,12 @@ def _bend(one: FibreSections, axis: Floats, curvature: float, axial: float, near
 
 
 def _crossing(
-    bend: Callable[[float], _Bent], before: _Bent, after: _Bent, has_passed: Callable[[_Bent], bool]
+    bend: Callable[[float], _Bent], before: _Bent, after: _Bent, limits: tuple[int, ...]
 ) -> tuple[_Bent, _Bent]:
-    """The states just before and just after something happens, by halving."""
+    """The states just before and just after the first of these limits is passed, by halving."""
     for _ in range(20):
         middle = bend((before.curvature + after.curvature) / 2)
-        if has_passed(middle):
+        if any(middle.passed[each] for each in limits):
             after = middle
         else:
             before = middle
