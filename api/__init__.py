@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from plastica.core.base.errors import ModelError, PlasticaError, Problem, ResultsError
     from plastica.core.exchange.importing import import_model
     from plastica.core.materials.material import Limits, Material, Points, Solid
+    from plastica.core.model.mends import mended
     from plastica.core.model.model import Model
     from plastica.core.model.reading import build, load
     from plastica.core.model.sections import analyse_section
@@ -62,6 +63,7 @@ __all__ = [
     "export",
     "import_model",
     "load",
+    "mended",
     "open_results",
     "refine",
     "save",
@@ -79,6 +81,7 @@ _MODULES = (
     "model.reading",
     "model.writing",
     "model.sections",
+    "model.mends",
     "solver.events",
     "solver.preparation",
     "results.results",

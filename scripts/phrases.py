@@ -24,7 +24,19 @@ ROOT = Path(__file__).resolve().parent.parent
 SHOWN = {"tr": (0,), "later": (0,), "Command": (1, 4), "add_panel": (1,)}
 """The arguments of each call that are shown."""
 ABOUT_AN_ENTRY = ("problem_at", "warning_at", "report")
-RAISED = ("Problem", "ModelError", "InvalidError", "PlasticaError", "_problem", "Preparing", "Trusted", *ABOUT_AN_ENTRY)
+RAISED = (
+    "Problem",
+    "ModelError",
+    "InvalidError",
+    "PlasticaError",
+    "_problem",
+    "Preparing",
+    "Trusted",
+    "Mend",
+    "mend_towards",
+    "rewriting",
+    *ABOUT_AN_ENTRY,
+)
 CHECKED = ("base", "materials", "sections", "model", "meshing", "elements", "solver", "results", "studies")
 
 

@@ -149,7 +149,7 @@ class Store:
 
     def stability_margins(self) -> list[StabilityMargin]:
         rows = self.entry("stability margins") or ()
-        return [StabilityMargin(stage, factor, critical, tuple(culprit)) for stage, factor, critical, culprit in rows]
+        return [StabilityMargin(**row | {"culprit": tuple(row["culprit"])}) for row in rows]
 
     def buckling_forces(self, stage: int, part: Literal["start", "rate"]) -> dict[int, dict[str, Floats]]:
         """The arrays of each group of members. Empty where they were not kept."""

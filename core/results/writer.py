@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, astuple, replace
+from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -77,7 +77,7 @@ class ResultsWriter:
             if self.has_results:
                 with self._transaction() as connection:
                     margins = schema.read_entry(connection, "stability margins") or []
-                    schema.write_entries(connection, {"stability margins": [*margins, astuple(event)]})
+                    schema.write_entries(connection, {"stability margins": [*margins, asdict(event)]})
         elif isinstance(event, Finished):
             self._catch_up()
             if self.has_results:

@@ -147,7 +147,9 @@ class StabilityMargin(Event):
     load_factor: float
     critical_factor: float | None
     """What all the loads then acting could be multiplied by; None where that is too large to matter."""
-    culprit: Address
+    culprit: Address = ()
+    is_excited: bool = False
+    """Whether the displacement has a part in the buckling mode, which second order would amplify."""
 
 
 @dataclass(frozen=True, eq=False)

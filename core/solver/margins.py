@@ -39,20 +39,21 @@ class FirstOrderWatch:
                 yield event
                 if isinstance(event, StepConverged) and np.isclose(event.load_factor, turns).any():
                     turns = [each for each in turns if not np.isclose(event.load_factor, each)]
-                    yield from filter(None, [self._margin(stepper.stage, event.load_factor)])
+                    yield from filter(None, [self._margin(stepper)])
         except StalledError:
             system.respond(stepper.state.displacement, stepper.state.factor)  # the elements held the failed attempt
-            yield from filter(None, [self._margin(stepper.stage, stepper.state.factor)])
+            yield from filter(None, [self._margin(stepper)])
             raise
-        yield from filter(None, [self._margin(stepper.stage, stepper.state.factor)])
+        yield from filter(None, [self._margin(stepper)])
 
-    def _margin(self, stage: int, load_factor: float) -> StabilityMargin | None:
+    def _margin(self, stepper: Stepper) -> StabilityMargin | None:
         """Of the elements' present stresses: the lowest a for which K + a Kg is singular, with K elastic.
 
         One factorisation shows whether a is above the limit (Sylvester's law of inertia). Only if not is a found.
         """
         system = self.system
-        sound = StabilityMargin(stage, load_factor, None, ())
+        state = stepper.state
+        sound = StabilityMargin(stepper.stage, state.factor, None)
         may_buckle = self._may_buckle()
         if not any(may_buckle):
             return sound
@@ -78,7 +79,12 @@ class FirstOrderWatch:
         ]
         number = int(np.argmin([each.min() for each in works]))
         culprit = system.places.address(system.mesh.groups[number], int(works[number].argmin()))
-        return StabilityMargin(stage, load_factor, float(factors[0]), culprit)
+
+        # Modes are orthogonal in K, so this is the square of the cosine between the mode and the displacement.
+        pushing = system.pattern.times(elastic, shapes[0])
+        energy = state.displacement @ system.pattern.times(elastic, state.displacement)
+        is_excited = (pushing @ state.displacement) ** 2 > 1e-8 * (pushing @ shapes[0]) * energy
+        return StabilityMargin(stepper.stage, state.factor, float(factors[0]), culprit, bool(is_excited))
 
     def _may_buckle(self) -> list[bool]:
         """For each block. A stocky or lightly strained continuum is spared the factorisation."""

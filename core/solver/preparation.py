@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
-from plastica.core.meshing.builder import build_mesh, coincident_points
-from plastica.core.meshing.outlines import check_outlines
+from plastica.core.meshing.builder import build_mesh
+from plastica.core.meshing.join_notes import join_notes
+from plastica.core.meshing.loose_parts import loose_parts
+from plastica.core.meshing.near_misses import check_geometry
 from plastica.core.meshing.quality import check_cells
 from plastica.core.model.analysis import ModeShape
 from plastica.core.model.checks import check_model
@@ -56,19 +58,21 @@ def prepared_now(model: Model) -> Prepared:
 
 def quick_problems(model: Model) -> list[Problem]:
     """The problems that need no mesh."""
-    return [*check_model(model), *check_outlines(model)]
+    return [*check_model(model), *check_geometry(model)]
 
 
 def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, None, Prepared]:
+    problems: list[Problem] = []
     try:
         problems = quick_problems(model)
         if any(problem.severity == "error" for problem in problems):
             raise ModelError(*problems)
         yield Preparing("meshing")
         mesh = build_mesh(model, cancelled)
-        problems += (*coincident_points(model, mesh), *check_cells(model, mesh))
+        problems += (*loose_parts(model, mesh, problems), *check_cells(model, mesh))
         yield Preparing("preparing kernels")
         system = System(model, mesh)
+        problems += join_notes(system.places)
         try:
             problems += check_stability(system)
         except ModelError as error:
@@ -86,6 +90,8 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         loadings = tuple(_loading_of(system, stage, index) for index, stage in enumerate(stages))
         problems += _unchecked_stability(system, loadings)
     except ModelError as error:
+        # A near miss often explains a refusal.
+        error.problems += tuple(each for each in problems if each.mend and each not in error.problems)
         error.problems = model.source.locate(error.problems)
         raise
     return Prepared(system, stages, loadings, gauges, model.source.locate(tuple(problems)))

@@ -2,13 +2,17 @@
 
 from plastica.core.model.model import Model
 from plastica.core.results.assumptions.bar_buckling import bar_buckling
-from plastica.core.results.assumptions.bowing import enough_for_hinges, enough_to_bow
+from plastica.core.results.assumptions.bowing import enough_for_hinges, enough_to_bow, shear_locking
+from plastica.core.results.assumptions.coarse_mesh import coarse_mesh
+from plastica.core.results.assumptions.cone_fit import cone_fit
+from plastica.core.results.assumptions.continuum_strains import continuum_strains, reinforcement_strains
 from plastica.core.results.assumptions.contract import Check, Evidence, Finding
-from plastica.core.results.assumptions.first_order import second_order_effects, small_motions
+from plastica.core.results.assumptions.first_order import moved_share, second_order_effects, small_motions
 from plastica.core.results.assumptions.lateral_buckling import lateral_buckling
 from plastica.core.results.assumptions.member_strains import member_strains
 from plastica.core.results.assumptions.path import bifurcations, equilibrium
 from plastica.core.results.assumptions.shear import shear_and_torsion, shear_centre
+from plastica.core.results.assumptions.softening import softening
 from plastica.core.results.assumptions.splitting import splitting
 from plastica.core.results.store import Store
 
@@ -20,9 +24,15 @@ CHECKS: tuple[Check, ...] = (
     lateral_buckling,
     enough_to_bow,
     enough_for_hinges,
+    shear_locking,
     shear_and_torsion,
     shear_centre,
     member_strains,
+    coarse_mesh,
+    cone_fit,
+    continuum_strains,
+    reinforcement_strains,
+    softening,
     splitting,
     equilibrium,
 )
@@ -32,4 +42,6 @@ def examine(model: Model, store: Store) -> tuple[Finding, ...]:
     evidence = Evidence(model, store)
     if not (evidence.stages.size or store.modes()):
         return ()
-    return tuple(finding for check in CHECKS for finding in check(evidence))
+    is_absurd = model.analysis.geometry != "nonlinear" and moved_share(evidence) > 1  # all else follows from that
+    checks = (small_motions, shear_locking) if is_absurd else CHECKS
+    return tuple(finding for check in checks for finding in check(evidence))

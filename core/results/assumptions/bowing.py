@@ -1,4 +1,4 @@
-"""Whether members have enough elements: to bow under their axial force, and to form a hinge."""
+"""Whether members have enough elements: to bow under their axial force, to form a hinge, and not to lock."""
 
 from collections.abc import Iterator
 
@@ -18,6 +18,7 @@ A cubic overrates that load by 0.75 % at a quarter of it, and by 22 % at all of 
 on the chord alone overrates it by about 0.8 times the share.
 """
 MISSED_MOMENT = 0.05
+LOCKED = 0.05
 ENOUGH_DIVISIONS = 12
 HINGE_STRAIN = 0.002
 
@@ -115,3 +116,17 @@ def enough_for_hinges(members: Members) -> Iterator[Finding]:
 
 def _is_coarse_for_a_hinge(member: Member) -> bool:
     return member.element in ("euler", "timoshenko") and (member.divisions or ENOUGH_DIVISIONS) < ENOUGH_DIVISIONS
+
+
+@member_check
+def shear_locking(members: Members) -> Iterator[Finding]:
+    """A two-node Timoshenko element that is fully integrated cannot bend without shear: EI gains GA L² / 12."""
+    locks = members.where(lambda each: each.element == "timoshenko" and each.node_count == 2 and each.point_count > 1)
+    if not locks.any():
+        return
+    ratios = members.of_sections(lambda each: each.fibres.GA[0] / each.EI[0, 0], locks, 0.0)[:, 0]
+    gains = ratios * members.lengths**2 / 12
+    if locked := members.worst_first(gains, LOCKED):
+        message = f"locks in shear: its elements are up to {1 + gains.max():.3g} times too stiff in bending"
+        fix = "Leave `gauss` or `nodes` out."
+        yield warning_at(members.address(int(gains.argmax())), message, fix, *members.culprits(locked))

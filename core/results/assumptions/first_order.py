@@ -15,19 +15,28 @@ from plastica.core.solver.margins import FIRST_ORDER_LIMIT
 GEOMETRY = ("analysis", "geometry")
 NO_LONGER_SMALL = {"linear": 0.1, "p-delta": 0.2}
 """The displacement, as a share of the structure's size, beyond which each theory is out of its range."""
+PLASTIC_LIMIT = 15.0
+"""What EN 1993-1-1 (5.2.1) asks of the critical factor in a plastic analysis; its inverse bounds the sway's part."""
 NEAR_THE_PEAK = 0.97
 
 
-def small_motions(evidence: Evidence) -> Iterator[Finding]:
+def moved_share(evidence: Evidence) -> float:
+    """The largest displacement over the structure's size."""
     model = evidence.model
-    geometry = model.analysis.geometry
     # Strength reduction ends with the soil running away, by design.
     sliding = [number for number, each in enumerate(model.stages, 1) if each.control == "strength-reduction"]
     motions = np.array(evidence.store.column("largest_displacement"))[: evidence.stages.size]
-    motions = motions[~np.isin(evidence.stages, sliding)]
-    if geometry not in NO_LONGER_SMALL or not motions.any():
+    size = evidence.mesh.size
+    if model.space == "axisymmetric":
+        size = max(size, 2 * evidence.mesh.drawn[:, 0].max())
+    return float(motions[~np.isin(evidence.stages, sliding)].max(initial=0) / size)
+
+
+def small_motions(evidence: Evidence) -> Iterator[Finding]:
+    geometry = evidence.model.analysis.geometry
+    share = moved_share(evidence)
+    if geometry not in NO_LONGER_SMALL or not share:
         return
-    share = motions.max() / evidence.mesh.size
     if share <= NO_LONGER_SMALL[geometry]:
         yield Passed(f"Motions are small: at most {100 * share:.2g} % of the structure's size.")
         return
@@ -46,7 +55,7 @@ def second_order_effects(evidence: Evidence) -> Iterator[Finding]:
         return
     if problems := list(_near_buckling(evidence)) or list(_sway_moments(evidence)):
         yield problems[0]
-    else:
+    elif not any(each.critical_factor for each in margins):
         yield Passed(f"First order is enough: elastic buckling needs over {FIRST_ORDER_LIMIT:g} times the loads.")
 
 
@@ -54,6 +63,8 @@ def _near_buckling(evidence: Evidence) -> Iterator[Problem]:
     margins = [each for each in evidence.store.stability_margins() if each.critical_factor]
     for margin in sorted(margins, key=lambda each: each.critical_factor or 0.0):
         critical = margin.critical_factor or 0.0
+        if critical > 1 and not margin.is_excited and any(each.stage > margin.stage for each in evidence.store.modes()):
+            continue  # a straight preload for the modes that follow, which do feel it
         stage = margin.stage
         factor = margin.load_factor
         culprit = describe(margin.culprit)
@@ -91,7 +102,7 @@ def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
         if step == 1:
             continue
         sway_works, work = _virtual_works(members, step)
-        if work > 0 and (theta := sway_works.sum() / work) > 1 / FIRST_ORDER_LIMIT:
+        if work > 0 and (theta := sway_works.sum() / work) > 1 / PLASTIC_LIMIT:
             culprit = members.address(int(sway_works.argmax()))
             factor = evidence.load_factors[step - 1]
             message = (

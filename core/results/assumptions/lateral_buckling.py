@@ -25,7 +25,7 @@ from plastica.core.results.assumptions.members import MY, MZ, SHARES, Members, N
 from plastica.core.results.assumptions.profiles import Profile
 from plastica.core.results.assumptions.spans import End, Spans
 
-TERMS = 6
+TERMS = 9
 ENOUGH_ELEMENTS = 4
 """With finite rotations and this many elements in a span, the solver finds its buckling itself."""
 WORTH_SOLVING = 0.5
