@@ -82,14 +82,14 @@ READERS: dict[str, Callable[[Stored], Floats]] = {
 
 
 def smoothed(mesh: Mesh, number: int, fields: Sequence[Stored], name: str, nodes: Ints | None = None) -> Floats:
-    """A field at the nodes of one group and of those that are like it; zero at the mesh's other nodes.
+    """(nodes,): a field at one group's nodes, averaged with the groups that are like it; zero at other nodes.
 
-    Invariants and principal values are those of the tensor at the node. Given `nodes`, it is found only at those.
+    Invariants and principal values are those of the tensor at the node. Given `nodes`, it is found at those instead.
     """
     numbers = alike(mesh, number)
     stored = [fields[each] for each in numbers]
     smoother = smoother_of(mesh, numbers, [each["stress"].shape[1] for each in stored])
-    wanted = smoother.nodes if nodes is None else nodes
+    wanted = smoother.nodes[numbers.index(number)] if nodes is None else nodes
     if name == PLASTIC_STRAIN or name in OF_BANDS:
         values = _nodal_scalar(smoother, stored, name)[wanted]
     elif name in OF_STRAIN:

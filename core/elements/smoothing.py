@@ -35,7 +35,8 @@ class Smoother:
         self._gather = [gathering(group.nodes, len(coordinates)).tocsr() for group in groups]
         self._cells_at = [np.bincount(group.nodes.ravel(), minlength=len(coordinates)) for group in groups]
         cells_at = np.sum(self._cells_at, axis=0)
-        self.nodes = np.flatnonzero(cells_at)
+        self.nodes = [np.flatnonzero(each) for each in self._cells_at]
+        """Of each group."""
         self._share = 1 / np.maximum(cells_at, 1)[:, None]
         self._flat = [index for index, count in enumerate(counts) if count <= groups[index].cell.dimension]
         """The groups with too few points to give a slope."""

@@ -1,7 +1,7 @@
 """Whether the continua's mesh is fine enough for their stiffness and strength, and for the stress at a hole."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -195,16 +195,30 @@ class _Judge:
             hollow, singular = self._features(numbers)
             if not (hollow := hollow & ~singular).any():
                 continue
-            stress = smoothed(self.mesh, numbers[0], state.snapshot.fields, "von-mises")
+            nodes = np.flatnonzero(self._nodes_of({number: slice(None) for number in numbers}))
+            stress = smoothed(self.mesh, numbers[0], state.snapshot.fields, "von-mises", nodes)
             node = int(np.argmax(stress * hollow))
             if stress[node] <= GOVERNING * stress[~singular].max():
                 continue
-            for number in numbers:
-                group = self.mesh.groups[number]
-                found = energies(self.mesh, state.snapshot)[number]
-                density = (found.error / found.volume)[(group.nodes == node).any(axis=1)].max(initial=0)
-                gap = np.sqrt(self.bodies[number].law.E * density)
-                yield _Doubt(float(OF_A_PEAK[_sort(group.cell)] * gap / stress[node]), state, number, np.array([node]))
+            yield from self._at_peak(state, numbers, node, float(stress[node]))
+
+    def _at_peak(self, state: State, numbers: tuple[int, ...], node: int, stress: float) -> Iterator[_Doubt]:
+        """The estimate in a cell depends on two more layers around it, so the rest of the mesh is left out."""
+        cells = self._cells_at(np.arange(len(self.mesh.nodes)) == node)
+        for _ in range(2):
+            cells = self._cells_at(self._nodes_of(cells))
+        numbers = tuple(number for number in numbers if cells[number].any())
+        groups = []
+        fields = []
+        for number in numbers:
+            group = self.mesh.groups[number]
+            groups.append(replace(group, nodes=group.nodes[cells[number]]))
+            fields.append({"stress": state.snapshot.fields[number]["stress"][cells[number]]})
+        found = energies(replace(self.mesh, groups=tuple(groups)), replace(state.snapshot, fields=tuple(fields)))
+        for number, group, each in zip(numbers, groups, found.values(), strict=True):
+            density = (each.error / each.volume)[(group.nodes == node).any(axis=1)].max(initial=0)
+            gap = float(np.sqrt(self.bodies[number].law.E * density))
+            yield _Doubt(OF_A_PEAK[_sort(group.cell)] * gap / stress, state, number, np.array([node]))
 
     def _features(self, numbers: tuple[int, ...]) -> tuple[Flags, Flags]:
         """(nodes,) each: those on a rounded hollow, and those of the cells at a point whose stress has no limit."""
