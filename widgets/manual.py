@@ -14,7 +14,8 @@ from plastica.widgets.theme import LINE, MUTED, having, plain_label
 
 FIRST_PAGES = (
     *("tutorial-frame", "tutorial-return-mapping", "tutorial-study", "how-to", "window", "results", "classroom"),
-    *("model-file", "sections", "positional", "continua", "concrete", "analysis", "studies", "exchange"),
+    *("model-file", "sections", "joints", "positional", "continua", "meshes", "concrete", "model-checks"),
+    *("analysis", "checks", "studies", "exchange"),
     *("command-line", "python", "extending", "theory", "verification", "performance"),
 )
 PICTURE_WIDTH = 740

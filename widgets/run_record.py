@@ -14,7 +14,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.results import envelopes, fields
+from plastica.core.results import continua, envelopes
 from plastica.core.results.diagrams import Diagrams, envelope_of
 from plastica.core.results.energy import Energy, EnergyLedger
 from plastica.core.results.fibre_skins import FibreSkins, Skin
@@ -199,7 +199,8 @@ class RunRecord:
         def query() -> tuple[float, float]:
             known, stored = self._ranges.setdefault(name, []), len(self.store.column("step"))
             while len(known) < stored and not self.cancelled():
-                values = np.nan_to_num(fields.sampled(self.mesh, self.store.lazy_snapshot(len(known) + 1), name)[1])
+                snapshot = self.store.lazy_snapshot(len(known) + 1)
+                values = np.nan_to_num(continua.at_points_and_nodes(self.mesh, snapshot, name)[1])
                 known.append((float(values.min()), float(values.max())))
             return min((low for low, _ in known), default=0.0), max((high for _, high in known), default=0.0)
 

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Area, Declaration, Inertia, Length, MaterialName
 from plastica.core.base.fields import SPACE_ONLY
 from plastica.core.sections.fibres import Fibres
@@ -25,8 +26,9 @@ class General(Section):
     def known_inertias(self) -> tuple[bool, bool]:
         return self.Iz is not None, self.Iy is not None
 
-    def has_fibres(self) -> bool:
-        return False
+    def extreme_points(self, materials: Materials) -> Floats:
+        """Its fibres only stand in for its properties, so nothing is known but its axis."""
+        return np.zeros((1, 2))
 
     def body(self, materials: Materials) -> Parts:
         inertia = self.Iz or self.Iy or self.A**2  # one that is left out is never used, as the model's checks see to

@@ -118,9 +118,11 @@ class Section(Declaration):
         """Whether its Iz and its Iy are its own, and not stand-ins."""
         return True, True
 
-    def has_fibres(self) -> bool:
-        """Whether its fibres lie in a real section, and do not merely give its properties."""
-        return True
+    def extreme_points(self, materials: Materials) -> Floats:
+        """(points, 2): the corners of the outline, or else the fibres."""
+        if patches := self.patches():
+            return np.vstack([patch.rings[0] for patch in patches])
+        return np.vstack([np.column_stack([each.y, each.z]) for _, each in self.body(materials)])
 
 
 class Shape(Section):

@@ -19,7 +19,7 @@ from plastica.core.exchange.run_view import RunView
 from plastica.core.exchange.tables import MeasuredCurve
 from plastica.core.model.monitors import SECTION_FORCES
 from plastica.core.model.places import spot_label
-from plastica.core.results import fields
+from plastica.core.results import continua, fields
 from plastica.core.results.diagrams import diagrams_at
 from plastica.core.results.milestones import Milestones
 from plastica.core.results.summary import CRITICAL_NAMES
@@ -188,7 +188,7 @@ def _state(run: RunView, chosen: int) -> Iterator[Block]:
         yield from filter(None, (pictures.contour_picture(run, chosen, name) for name in _CONTOURS if name in known))
         rows = []
         for name in (each for each in _EXTREMES if each in known):
-            places, values = fields.sampled(mesh, snapshot, name)
+            places, values = continua.at_points_and_nodes(mesh, snapshot, name)
             at = int(np.nanargmin(values) if name == "s3" else np.nanargmax(values))
             place = spot_label(
                 tuple(
@@ -196,7 +196,7 @@ def _state(run: RunView, chosen: int) -> Iterator[Block]:
                 )
             )
             rows += [[known[name].label, place, display.text(values[at], known[name].dimension)]] if values[at] else []
-        yield from table(["Extreme at an integration point", labelled(display, "At", units.LENGTH), "Value"], rows, 2)
+        yield from table(["Extreme", labelled(display, "At", units.LENGTH), "Value"], rows, 2)
     else:
         yield from (pictures.deformed_picture(run, step) for step in sorted({chosen, run.steps}))
     if not run.model.all_members:

@@ -8,6 +8,7 @@ from plastica.core.results.assumptions.cone_fit import cone_fit
 from plastica.core.results.assumptions.continuum_strains import continuum_strains, reinforcement_strains
 from plastica.core.results.assumptions.contract import Check, Evidence, Finding
 from plastica.core.results.assumptions.first_order import moved_share, second_order_effects, small_motions
+from plastica.core.results.assumptions.initial_forces import initial_forces
 from plastica.core.results.assumptions.lateral_buckling import lateral_buckling
 from plastica.core.results.assumptions.member_strains import member_strains
 from plastica.core.results.assumptions.path import bifurcations, equilibrium
@@ -28,6 +29,7 @@ CHECKS: tuple[Check, ...] = (
     shear_and_torsion,
     shear_centre,
     member_strains,
+    initial_forces,
     coarse_mesh,
     cone_fit,
     continuum_strains,

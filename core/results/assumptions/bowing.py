@@ -63,7 +63,10 @@ def _has_given_divisions(members: Members) -> bool:
 
 
 def _bows_within_an_element(member: Member) -> bool:
-    return member.element == "euler" or (member.element == "positional" and member.node_count > 2)
+    """Where the user divides a force-based or a Timoshenko member, its axial force acts on its chords alone."""
+    if member.element in ("timoshenko", "positional") and member.node_count == 2:
+        return False
+    return member.element in ("euler", "positional") or member.divisions is None
 
 
 def _missed_moments(members: Members) -> Floats:

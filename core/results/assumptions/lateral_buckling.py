@@ -64,8 +64,7 @@ def lateral_buckling(members: Members) -> Iterator[Finding]:
 
 
 def _is_narrow(profile: Profile) -> float:
-    is_concrete = any(law.needs_stirrups for law in profile.laws)
-    return float(bool(profile.patches) and not is_concrete and profile.least_EI < NARROW * profile.EI[0, 0])
+    return float(bool(profile.patches) and not profile.is_concrete and profile.least_EI < NARROW * profile.EI[0, 0])
 
 
 class _Unbraced:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
-from plastica.core.elements.beam_shapes import integration_rule
+from plastica.core.elements.hinge_strains import UNCHANGED, HingeStrains
+from plastica.core.elements.stations import stations_of
 from plastica.core.materials.material import Material
 from plastica.core.model.members import Member
 from plastica.core.results.assumptions.contract import Finding, Passed, State, Trusted
@@ -20,12 +21,12 @@ DUCTILITY = 0.15
 CRUSHED = 0.01
 """Three times the strain at which concrete without confinement crushes."""
 LOCALISED = 2.0
-"""A strain at one point that is so many times its mean over the section's depth is the mesh's, not the member's."""
+"""A strain at one point that is so many times what is reported is the mesh's, not the member's."""
 
 
 @member_check
 def member_strains(members: Members) -> Iterator[Finding]:
-    """Strain gathers in a hinge's shortest element, so it is judged by its mean over one depth of the section."""
+    """Strain gathers in a hinge's shortest element, so it is judged as spread over one depth of the section."""
     if not members.evidence.states:
         return
     limits = members.of_sections(_limits, np.ones(members.count, dtype=bool), np.inf)
@@ -34,7 +35,7 @@ def member_strains(members: Members) -> Iterator[Finding]:
 
     at_points = spread = 0.0
     for state in members.evidence.states:
-        local, strains = _strains(members, state, limits)
+        local, strains = _strains(members, state)
         at_points = max(at_points, local)
         spread = max(spread, strains.max())
         usage = (strains / limits).max(axis=1)
@@ -45,8 +46,8 @@ def member_strains(members: Members) -> Iterator[Finding]:
         yield Passed(f"The members' strains are within range: at most {100 * spread:.2g} %.")
     if at_points > max(LOCALISED * spread, SMALL_STRAIN):
         yield Trusted(
-            f"Hinges are taken to be ductile. Strain gathers in their shortest elements, up to {100 * at_points:.0f} "
-            f"%, which depends on the mesh; over a length of one section's depth it is {100 * spread:.2g} %."
+            f"Hinges are taken to be ductile. Their strain, up to {100 * spread:.2g} %, is given as spread over the "
+            "section's depth; in their shortest elements it is larger, and depends on the mesh."
         )
 
 
@@ -93,8 +94,8 @@ def _beyond(members: Members, state: State, strains: Floats, limits: Floats, nam
     return warning_at(members.address(int(element)), message, fix, *members.culprits(names))
 
 
-def _strains(members: Members, state: State, limits: Floats) -> tuple[float, Floats]:
-    """The largest strain at any point; and each element's stretching and shortening, (elements, 2), once spread."""
+def _strains(members: Members, state: State) -> tuple[float, Floats]:
+    """The largest strain at any point; and each element's stretching and shortening, (elements, 2), as reported."""
     strains = np.zeros((members.count, 2))
     largest = 0.0
     for number, rows in members.rows.items():
@@ -104,16 +105,15 @@ def _strains(members: Members, state: State, limits: Floats) -> tuple[float, Flo
             continue
         of_sections = stored["section-strains"]
         extremes = np.zeros((*of_sections.shape[:2], 2))
-        depths = np.zeros(len(extremes))
         for profile, every in members.profiles:
             own = every[(every >= rows.start) & (every < rows.stop)] - rows.start
             extremes[own] = _at_the_edges(profile, of_sections[own])
-            depths[own] = profile.depths.max()
         largest = max(largest, extremes.max())
-        weights = integration_rule(members.groups[number].kind, extremes.shape[1])[1]
-        strains[rows] = _spread(
-            extremes, np.outer(members.lengths[rows], weights), depths, members.member_numbers[rows]
-        )
+        if extremes.max() > UNCHANGED:
+            group = members.groups[number]
+            hinges = HingeStrains(members.model, group, stations_of(members.model, members.evidence.mesh, group))
+            extremes = np.stack([hinges.reported(extremes[..., sense]) for sense in range(2)], axis=-1)
+        strains[rows] = extremes.max(axis=1)
     return largest, strains
 
 
@@ -125,21 +125,3 @@ def _at_the_edges(profile: Profile, strains: Floats) -> Floats:
     centre = strains[..., 0] + gradient @ (low + high) / 2
     reach = np.abs(gradient) @ (high - low) / 2
     return np.maximum(np.stack([centre + reach, reach - centre], axis=-1), 0)
-
-
-def _spread(values: Floats, lengths: Floats, windows: Floats, owners: Ints) -> Floats:
-    """(elements, 2): the largest mean of values (elements, points, 2) over a window about each point of a member.
-
-    A member's elements follow each other, so the group is one line, and a mean is a difference of a running integral.
-    """
-    points = lengths.shape[1]
-    bounds = np.append(0, np.cumsum(lengths))
-    integral = np.vstack([np.zeros(2), np.cumsum(values.reshape(-1, 2) * lengths.reshape(-1, 1), axis=0)])
-    is_first = np.append(True, owners[1:] != owners[:-1])
-    joints = bounds[np.append(np.flatnonzero(is_first), owners.size) * points]
-    member = np.repeat(np.cumsum(is_first) - 1, points)
-
-    width = np.minimum(np.maximum(np.repeat(windows, points), lengths.ravel()), np.diff(joints)[member])
-    start = np.clip((bounds[:-1] + bounds[1:] - width) / 2, joints[member], joints[member + 1] - width)
-    means = [(np.interp(start + width, bounds, each) - np.interp(start, bounds, each)) / width for each in integral.T]
-    return np.reshape(means, (2, -1, points)).max(axis=2).T

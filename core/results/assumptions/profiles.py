@@ -27,6 +27,10 @@ class Profile:
     def laws(self) -> list[Material]:
         return [self._materials[name] for name in sorted(self.section.material_names())]
 
+    @property
+    def is_concrete(self) -> bool:
+        return any(law.needs_stirrups for law in self.laws)
+
     @cached_property
     def patches(self) -> list[Patch]:
         return self.section.patches()
@@ -52,12 +56,7 @@ class Profile:
 
     @cached_property
     def corners(self) -> Floats:
-        """(points, 2): those of the outline, or else the fibres. None are known of a section that has neither."""
-        if self.patches:
-            return np.vstack([patch.rings[0] for patch in self.patches])
-        if not self.section.has_fibres():
-            return np.zeros((1, 2))
-        return np.vstack([np.column_stack([each.fibres.y, each.fibres.z]) for each in self.fibres.batches])
+        return self.section.extreme_points(self._materials)
 
     @cached_property
     def depths(self) -> Floats:

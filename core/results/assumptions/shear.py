@@ -49,7 +49,7 @@ def shear_and_torsion(members: Members) -> Iterator[Finding]:
     strengths = _Strengths(members)
     if np.isinf(strengths.values).all():
         return
-    of_concrete = members.of_sections(_needs_stirrups, members.is_fibre_beam, 0.0)[:, 0] > 0
+    of_concrete = members.of_sections(lambda each: each.is_concrete, members.is_fibre_beam, 0.0)[:, 0] > 0
     if of_concrete.any():
         yield Trusted("Concrete members are taken to have the stirrups that their shear and torque need.")
 
@@ -60,10 +60,6 @@ def shear_and_torsion(members: Members) -> Iterator[Finding]:
         yield weakened[0]
     else:
         yield Passed(f"Shear and torque use at most {100 * most:.0f} % of any section's strength in them.")
-
-
-def _needs_stirrups(profile: Profile) -> float:
-    return float(any(law.needs_stirrups for law in profile.laws))
 
 
 def _beyond_strength(members: Members, strengths: _Strengths, excess: Excess, is_concrete: bool) -> Finding:
