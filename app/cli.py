@@ -100,7 +100,7 @@ def examples(
     if copy:
         copy.mkdir(parents=True, exist_ok=True)
     for name, example in shipped().items():
-        print(f"{name:24}{example.title}")
+        print(f"{name:28} {example.title}")
         if copy:
             target = copy / example.path.name
             if not target.exists():
