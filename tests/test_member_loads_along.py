@@ -245,3 +245,13 @@ def test_any_load_with_any_ends_agrees_with_the_force_method(element, seed):
     exact = by_flexibility(L * diagram.position, start, end, part, offsets, joints, free_strain, stiffness)
     tolerance = 3e-3 if element == "positional" else 1e-5  # its sections warp
     assert diagram.forces == pytest.approx(exact, abs=tolerance * np.abs(exact).max())
+
+
+@pytest.mark.parametrize("element", ["euler", "positional"])
+def test_the_work_of_a_turning_offsets_weight_is_counted(element):
+    results = solved(
+        member([3, 5], element, offsets=[0, 3]),
+        analysis={"geometry": "nonlinear"},
+        stages=[{"control": "load", "target": 8 * EI / L**3, "steps": 20}],
+    )
+    assert results.energy.imbalance < 2e-3
