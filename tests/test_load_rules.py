@@ -93,6 +93,12 @@ def test_a_cut_pressure_has_the_stiffness_of_its_forces(tables):
     assert pressure_stiffness(system.followers, loading, shape) @ nudge == pytest.approx(slope, abs=1e-8)
 
 
+def test_bending_stresses_given_from_the_neutral_axis_are_not_reported():
+    load = {"on": ["D", "A"], "tx": 1, "vary": {"from": [0, 5], "to": [0, 0]}}
+    assert "vary" not in said(dam(), loads=[load])
+    assert "100 %" in said(dam(level=5))
+
+
 def test_a_load_that_ends_before_its_surface_is_refused():
     assert "no part" in errors_of(dam(to=[0, -1], beyond="zero", **{"from": [0, -5]}))
 
@@ -124,10 +130,15 @@ def test_combinations_that_no_stage_uses(combinations, stages, warns):
         ([{}, {}], True),
         ([{}, {"control": "buckling"}], True),
         ([{"loads": {"dead": 1}}, {"loads": {"live": 1}}], False),
+        ([{"loads": {"dead": 1}}, {"loads": {"dead": 1, "live": 1}}], True),
+        ([{"loads": {"dead": 1, "live": 1}}, {"loads": {"ULS": 1}}], True),
+        ([{"loads": {"dead": 1}}, {"loads": {"dead": 0.35, "live": 1.5}}], False),
+        ([{"loads": {"ULS": 1}}, {"loads": {"ULS": 1}, "control": "auto", "steps": 5}], False),
+        ([{"loads": {"dead": 1}, "target": [1, 0]}, {"loads": {"ULS": 1}}], False),
         ([{}, {"target": -1}], False),
         ([{}, {"control": "auto", "steps": 5}], False),
         ([{"control": "buckling"}, {}], False),
     ],
 )
 def test_a_stage_that_applies_a_case_again(stages, warns):
-    assert ("again" in said(CASES, stages=stages)) == warns
+    assert ("again" in said(CASES, stages=stages, combinations=ULS)) == warns

@@ -76,6 +76,9 @@ class EnergyLedger:
         applied = replay.loads + excess - system.restraints.unbalanced(excess)  # with the supports' forces
         for follower in system.followers:
             applied -= add_up(follower.dofs, follower.forces, applied.size)
+        for block in system.elements:
+            if "levers" in block.loads:  # like those of a follower, these forces of a load count as internal ones
+                applied -= add_up(block.dofs, block.force_rate({"levers": block.loads["levers"]}), applied.size)
         state = _State([(applied, replay.displacement)], [])
         for block in system.elements:
             if isinstance(block, PositionalBlock):

@@ -32,16 +32,17 @@ def _reversal(places: Places, load: SpreadLoad, vary: Variation, where: Address)
         return
     sign = np.sign(first + second)
     zero = np.add(vary.start, np.subtract(vary.end, vary.start) * first / (first - second))
-    whole = _integral(places, load, vary, where)
-    # Integrating from where the factor is zero to far beyond the structure gives the reversed part exactly.
+    net = sign * _integral(places, load, vary, where)
+
+    # The reversed part is a load that ends where the factor is zero, and again far beyond the structure.
     away = np.subtract(vary.start, vary.end) * np.sign(abs(second) - abs(first))
-    reach = (places.mesh.size + np.linalg.norm(places.mesh.drawn[0, : zero.size] - zero)) / np.linalg.norm(away)
-    rest = {"start": tuple(zero), "end": tuple(zero + 2 * reach * away), "beyond": "zero"}
-    reversed_part = -sign * _integral(
-        places, load.model_copy(update={"vary": vary.model_copy(update=rest)}), vary, where
-    )
-    meant = sign * whole + reversed_part
-    if reversed_part <= NOTICEABLE * meant or not reversed_part > 0:
+    far = 2 * (places.mesh.size + np.linalg.norm(places.mesh.drawn[0, : zero.size] - zero))
+    band = {"start": tuple(zero), "end": tuple(zero + far * away / np.linalg.norm(away)), "beyond": "zero"}
+    beyond_zero = load.model_copy(update={"vary": vary.model_copy(update=band)})
+    reversed_part = -sign * _integral(places, beyond_zero, vary, where)
+    meant = net + reversed_part
+    is_couple = not load.pressure and abs(net) < NOTICEABLE * meant  # bending stresses, given from the neutral axis
+    if reversed_part <= NOTICEABLE * abs(meant) or is_couple:
         return
     spot = ", ".join(f"{each + 0.0:.6g}" for each in zero)
     if meant > NOTICEABLE * reversed_part:
