@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.meshing.bonding import Anchor, Contact, bond_at, contacts_of
+from plastica.core.meshing.bonding import Anchor, Contact, bond_at, contacts_of, in_bodies
 from plastica.core.meshing.breaks import Break, Breaks
 from plastica.core.meshing.hosts import Hosts
+from plastica.core.meshing.hulls import hulls_of
 from plastica.core.meshing.links import SEAT, Link
 from plastica.core.meshing.patches import Cells
 from plastica.core.meshing.seats import Footprint, grip_at, seat_at, section_box, twist_grip_at
@@ -27,6 +28,7 @@ class BodyJoints:
         self.model = model
         self.tolerance = tolerance
         self.hosts = Hosts(bodies.nodes, bodies.patches)
+        self.hulls = hulls_of(model, tolerance) if bodies.patches and model.all_members else []
         self.along: dict[str, list[Contact]] = defaultdict(list)
         """For each beam, the parts that are bonded."""
         self.arrivals: dict[str, list[tuple[str, int, Footprint]]] = defaultdict(list)
@@ -43,7 +45,7 @@ class BodyJoints:
     def _survey(self, name: str, member: Member) -> None:
         line = centreline_of(self.model, member)
         offsets = member.offsets or (0, 0)
-        for contact in contacts_of(self.hosts, line, self.tolerance):
+        for contact in contacts_of(self.hosts, self.hulls, line, self.tolerance):
             ends = [end for end in (0, 1) if contact.holds(end * line.length, self.tolerance)]
             if len(ends) == 1 and self._is_shallow(member, contact.length - offsets[ends[0]], ends[0]):
                 (end,) = ends
@@ -124,4 +126,4 @@ class BodyJoints:
 
     def holds(self, places: Floats) -> list[bool]:
         """Whether each place lies on or in a body."""
-        return self.hosts.find(places).inside.tolist()
+        return in_bodies(self.hosts, self.hulls, places, self.tolerance).tolist()

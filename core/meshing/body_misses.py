@@ -5,10 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import Mend, Problem, describe, warning_at
+from plastica.core.meshing.cells import CELLS
+from plastica.core.meshing.hosts import Hosts
 from plastica.core.meshing.hulls import Hull
+from plastica.core.meshing.patches import Patch
 from plastica.core.meshing.sites import Sites, length_text, place_text
+from plastica.core.model.given_mesh import GivenMesh
 from plastica.core.model.proximity import boxes_around, meeting, norm
 
 
@@ -48,13 +52,13 @@ def points_beside_bodies(sites: Sites) -> Iterator[Problem]:
 
 
 def ends_beside_nodes(sites: Sites) -> Iterator[Problem]:
-    """A member meets a given mesh only at its nodes."""
+    """A member's end that is close to a node of a given mesh, but on none of its cells."""
     given = sites.model.mesh
     if not given or not sites.members or not len(nodes := given.coordinates):
         return
     ends, near = meeting(sites.boxes[:, :, sites.is_end], boxes_around(nodes, nodes, np.zeros(len(nodes))))
     gaps = norm(nodes[near] - sites.places[ends])
-    seen = set()
+    seen = set(ends[_on_given_cells(given, sites.places[ends])].tolist()) if (gaps > sites.tolerance).any() else set()
     for pair in np.argsort(gaps):
         site, node, gap = int(ends[pair]), near[pair], float(gaps[pair])
         if site not in seen and sites.tolerance < gap <= sites.reach[site] and not sites.is_tied_across(site, gap):
@@ -64,6 +68,15 @@ def ends_beside_nodes(sites: Sites) -> Iterator[Problem]:
             if not sites.is_used[site]:  # an equation may link it to numbered nodes
                 yield warning_at(where, message, fix, where, ("mesh",), mend=mend)
         seen.add(site)
+
+
+def _on_given_cells(given: GivenMesh, places: Floats) -> Flags:
+    order = np.argsort(given.numbers)
+    patches = [
+        Patch(name, CELLS[part.element], order[np.searchsorted(given.numbers, part.cells[:, 1:], sorter=order)])
+        for name, part in given.parts.items()
+    ]
+    return Hosts(given.coordinates, patches).find(places).inside
 
 
 def bodies_beside_bodies(sites: Sites) -> Iterator[Problem]:

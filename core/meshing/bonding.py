@@ -4,13 +4,15 @@ The places are as far apart as the cells' own nodes. Closer ones would make the 
 cells, and stiffen both; farther ones would let it span.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
-from plastica.core.meshing.hosts import Hosts
+from plastica.core.base.arrays import Flags, Floats
+from plastica.core.meshing.hosts import BESIDE_A_CELL, Hosts
+from plastica.core.meshing.hulls import Hull
 from plastica.core.meshing.links import BOND, Link
 from plastica.core.model.centrelines import Centreline
 from plastica.core.model.model import Model
@@ -52,7 +54,15 @@ class Contact:
         return self.start - tolerance <= distance <= self.end + tolerance
 
 
-def contacts_of(hosts: Hosts, line: Centreline, tolerance: float) -> list[Contact]:
+def in_bodies(hosts: Hosts, hulls: Sequence[Hull], places: Floats, tolerance: float) -> Flags:
+    """Which places are on or in a body. A curved surface lies a little outside its cells, so its drawing counts too."""
+    inside = hosts.find(places).inside
+    for hull in hulls:
+        inside |= hull.holds(places[:, : hosts.nodes.shape[1]], max(tolerance, hull.slack))
+    return inside
+
+
+def contacts_of(hosts: Hosts, hulls: Sequence[Hull], line: Centreline, tolerance: float) -> list[Contact]:
     hosts = hosts.around(line.frames(np.linspace(0, 1, 65))[0])
     if not hosts.patches:
         return []
@@ -60,14 +70,21 @@ def contacts_of(hosts: Hosts, line: Centreline, tolerance: float) -> list[Contac
     along, on = line.locate(hosts.nodes[nodes], tolerance)
     node_at = dict(zip(along[on].tolist(), nodes[on].tolist(), strict=True))
 
+    def are_inside(distances: Floats) -> Flags:
+        return in_bodies(hosts, hulls, line.frames(distances / line.length)[0], tolerance)
+
     count = min(MOST_SAMPLES, int(3 * line.length / max(hosts.smallest_side, tolerance)) + 2)
     samples = np.union1d(np.linspace(0, line.length, count), along[on])
-    inside = hosts.find(_places(line, samples)).inside
+    inside = are_inside(samples)
+    for before, after in pairwise(sorted(node_at)):  # an arc leaves the cells a little between the nodes on it
+        between = (samples >= before) & (samples <= after)
+        if not inside[between].all() and hosts.share_a_cell(node_at[before], node_at[after]):
+            inside[between] = True
     changes = np.diff(inside.astype(int), prepend=0, append=0)
     contacts = []
     for first, last in zip(np.flatnonzero(changes > 0), np.flatnonzero(changes < 0) - 1, strict=True):
-        start = 0.0 if first == 0 else _surface(hosts, line, samples[first], samples[first - 1])
-        end = line.length if last == samples.size - 1 else _surface(hosts, line, samples[last], samples[last + 1])
+        start = 0.0 if first == 0 else _surface(are_inside, samples[first], samples[first - 1])
+        end = line.length if last == samples.size - 1 else _surface(are_inside, samples[last], samples[last + 1])
         within = samples[first : last + 1]
         spacings = _spacings(hosts, line, within)
         if end - start < TOUCH * spacings.min():
@@ -78,15 +95,11 @@ def contacts_of(hosts: Hosts, line: Centreline, tolerance: float) -> list[Contac
     return contacts
 
 
-def _places(line: Centreline, distances: Floats) -> Floats:
-    return line.frames(distances / line.length)[0]
-
-
-def _surface(hosts: Hosts, line: Centreline, inside: float, outside: float) -> float:
+def _surface(are_inside: Callable[[Floats], Flags], inside: float, outside: float) -> float:
     """The last distance that is inside, on the way to one that is not."""
     for _ in range(3):
         trials = np.linspace(inside, outside, 33)
-        left = int(np.argmin([*hosts.find(_places(line, trials[1:-1])).inside, False]))
+        left = int(np.argmin([*are_inside(trials[1:-1]), False]))
         inside = trials[left]
         outside = trials[left + 1]
     return float(inside)
@@ -95,11 +108,14 @@ def _surface(hosts: Hosts, line: Centreline, inside: float, outside: float) -> f
 def _spacings(hosts: Hosts, line: Centreline, distances: Floats) -> Floats:
     """How far apart the nodes of the cell at each distance are, along the member."""
     places, axes = line.frames(distances / line.length)
-    hosted = hosts.find(places)
+    hosted = hosts.find(places, BESIDE_A_CELL)
     spacings = []
     for index, direction in enumerate(axes[:, 0, : hosts.nodes.shape[1]]):
-        extent = np.ptp(hosts.nodes[hosted.nodes(index)] @ direction)
-        spacings.append(extent / hosts.patches[hosted.patch[index]].cell.order)
+        if hosted.inside[index]:
+            extent = np.ptp(hosts.nodes[hosted.nodes(index)] @ direction)
+            spacings.append(extent / hosts.patches[hosted.patch[index]].cell.order)
+        else:  # beside a very coarse cell
+            spacings.append(line.length)
     return np.array(spacings)
 
 
@@ -127,7 +143,7 @@ def _anchors(
 def bond_at(model: Model, hosts: Hosts, node: int, place: Floats) -> Link | None:
     """Binds a node to the cell around it by the shape functions, u = sum N_i u_i, which no rigid motion strains."""
     hosts = hosts.around(place[None])
-    hosted = hosts.find(place[None], slack=1e-2)  # it is known to lie in a body, but perhaps only just
+    hosted = hosts.find(place[None], BESIDE_A_CELL)  # it is known to lie in a body, but perhaps only just
     if not hosted.inside[0]:
         return None
     holders = hosted.nodes(0)

@@ -12,8 +12,12 @@ from plastica.core.meshing.locating import locate
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.patches import Patch
 
-SLACK = 1e-4
-"""A place this share of a cell outside it is still in it: a quadratic side misses its arc by less."""
+SLACK = 2e-5
+"""A place this share of a cell outside it is still in it."""
+NEAR_A_CELL = 0.04
+"""A place on an arc lies outside a straight-sided cell by up to this share of the cell."""
+BESIDE_A_CELL = 0.3
+"""How far a cell is extrapolated, to a place that is known to be on its body: a mapped arc may be very coarse."""
 
 
 @dataclass(frozen=True)
@@ -55,10 +59,15 @@ class Hosts:
         places = places[:, : self.nodes.shape[1]]
         patches = []
         for patch, (low, high) in zip(self.patches, self.boxes, strict=True):
-            bulge = 0.1 * (high - low)
+            bulge = BESIDE_A_CELL * (high - low)
             reaches = (low - bulge <= places.max(axis=0)) & (high + bulge >= places.min(axis=0))
             patches.append(replace(patch, cells=patch.cells[reaches.all(axis=1)]))
         return Hosts(self.nodes, patches)
+
+    def share_a_cell(self, first: int, second: int) -> bool:
+        return any(
+            ((each.cells == first).any(axis=1) & (each.cells == second).any(axis=1)).any() for each in self.patches
+        )
 
     def find(self, places: Floats, slack: float = SLACK) -> Hosted:
         places = places[:, : self.nodes.shape[1]]

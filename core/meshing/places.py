@@ -128,13 +128,11 @@ class Places:
     def loaded(self, extent: Extent, where: Address, is_per_area: bool) -> Found:
         """What takes a spread load. Where beams lie along the sides the two are joined, and the load acts once."""
         found = self.find(extent, where)
-        if is_per_area or not (found.members and found.sides):
+        if is_per_area or extent.names or not (found.members and found.sides):
             return found
         beams = [name for name in found.members if self.model.all_members[name].element != "truss"]
-        if extent.side and beams:
+        if beams and (extent.side or self.model.dimensions == 3):  # a face takes no force per length
             return Found(beams)
-        if extent.names:
-            return found
         along = np.linspace(0, 1, 33)
         lines = [centreline_of(self.model, self.model.all_members[name]).frames(along)[0] for name in found.members]
         if self.model.dimensions == 2 and hosts_of(self.mesh, 2).find(np.vstack(lines)).inside.all():

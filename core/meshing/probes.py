@@ -6,12 +6,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Address, ModelError, problem_at
-from plastica.core.meshing.hosts import Hosted, hosts_of
+from plastica.core.meshing.hosts import NEAR_A_CELL, Hosted, hosts_of
 from plastica.core.meshing.places import Places
 from plastica.core.model.places import Extent, Position, Spot
-
-NEAR_A_CELL = 0.04
-"""A place on an arc lies outside a straight-sided cell by up to this share of the cell."""
 
 
 @dataclass(frozen=True)

@@ -216,7 +216,7 @@ class System:
     def fields(self, loading: Loading) -> tuple[dict[str, Floats], ...]:
         """What is stored of each group's committed state."""
         fields = tuple(block.fields(loads) for block, loads in zip(self.elements, loading.on_elements, strict=True))
-        self._bearing.spread(fields, self.elements, self.links, loading.on_elements)
+        self._bearing.spread(fields, self, loading.on_elements)
         return fields
 
     def is_flowing(self) -> bool:
