@@ -20,6 +20,7 @@ from plastica.core.elements.block import ElementBlock, Loads
 from plastica.core.elements.chords import Chord
 from plastica.core.elements.force_based import ForceBased
 from plastica.core.elements.formulations import DisplacementBased, Formulation
+from plastica.core.elements.hinge_strains import HingeStrains
 from plastica.core.elements.plane_chord import PlaneChord
 from plastica.core.elements.space_chord import SpaceChord
 from plastica.core.elements.stations import stations_of
@@ -90,6 +91,7 @@ class FrameBlock(ElementBlock):
         self._levers = Levers(self._lever_turns(), turns_far=geometry == "nonlinear")
         self._values = np.zeros(self.dofs.shape)
         self._stresses = BeamStresses(self.sections, self.chord, self.shares)
+        self._hinges = HingeStrains(model, group, stations)
 
     def _which_bow(self, members: list[Member]) -> Flags:
         """A long force-based or Timoshenko element may hold a hinge, whose turn is no bow.
@@ -193,6 +195,10 @@ class FrameBlock(ElementBlock):
         self._levers.add(self.loads if increment is None else loads or {}, self._values, stiffness=matrices)
         return matrices
 
+    def largest_strain(self) -> float:
+        at_points = self.sections.each(FibreSections.largest_strains).reshape(self.weight.shape)
+        return float(self._hinges.reported(at_points).max())
+
     def fields(self, loads: Loads) -> dict[str, Floats]:
         chord, shape, sections = self.chord, self.weight.shape, self.sections
         strain: Floats = self.core.strain
@@ -213,7 +219,7 @@ class FrameBlock(ElementBlock):
         fields |= {
             "section-strains": strains,
             "fibre-stress": worst[:, 0].reshape(shape),
-            "equivalent-plastic-strain": worst[:, 1].reshape(shape),
+            "equivalent-plastic-strain": self._hinges.reported(worst[:, 1].reshape(shape)),
             "limits": np.column_stack([worst[:, 2:].max(axis=0), worst[:, 2:].argmax(axis=0)]),
         }
         if "heat" in loads:

@@ -53,8 +53,7 @@ def collapse_rules(model: Model) -> dict[str, Any]:
     stop: dict[str, Any] = {"drop": 0.2, "displacement": float(f"{size_of(model) / 20:.2g}")}
     if any(math.isfinite(min(each.limits.crushing, each.limits.rupture)) for each in model.materials.values()):
         stop["failure"] = True
-    if model.continua:  # small-strain theory says nothing useful beyond this
-        stop["strain"] = 0.1
+    stop["strain"] = 0.1  # small-strain theory says nothing useful beyond this, and few materials reach it
     return stop
 
 

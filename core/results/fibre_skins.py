@@ -86,6 +86,9 @@ class FibreSkins:
             points = fibres.batch.points
             values = (fibres.at_places(each) for each in (points.stress, points.committed[ACCUMULATED]))
             stress, plastic = (each.reshape(len(elements), shares.size, -1) for each in values)
+            if step:  # a hinge's strain is reported as spread over its depth
+                reported = self.store.array(step, f"state/{number}/equivalent-plastic-strain")[elements, :, None]
+                plastic = plastic * np.minimum(1, reported / np.maximum(plastic.max(axis=2, keepdims=True), 1e-300))
             law, limits = fibres.law, fibres.batch.limits
             strain = fibres.at_places(points.strain).reshape(stress.shape)
             is_linear = np.abs(stress - law.modulus * strain) <= 1e-3 * np.abs(stress)

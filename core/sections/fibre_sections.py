@@ -140,6 +140,10 @@ class FibreSections:
         parts = ((each.material.unit_weight * each.fibres.area, each.fibres) for each in self.batches)
         return np.sum([(weight.sum(), weight @ (at.y**2 + at.z**2)) for weight, at in parts], axis=0)
 
+    def largest_strains(self) -> Floats:
+        """(sections,): the size of the greatest strain in any fibre."""
+        return np.max([batch.extremes()[:2].max(axis=0) for batch in self.batches], axis=0)
+
     def worst_fibres(self) -> Floats:
         """(sections, 6): the largest stress and plastic strain, then the `limit_ratios`.
 

@@ -8,6 +8,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.elements.beam_levers import Levers
 from plastica.core.elements.block import ElementBlock, Loads
+from plastica.core.elements.hinge_strains import HingeStrains
 from plastica.core.elements.positional.braces import brace_stiffness
 from plastica.core.elements.positional.end_stresses import EndStresses
 from plastica.core.elements.positional.geometry import G1, Geometry, Y, lagrange
@@ -16,6 +17,7 @@ from plastica.core.elements.positional.nodes import Nodes
 from plastica.core.elements.positional.sections import Sections
 from plastica.core.elements.positional.spreading import Spreading
 from plastica.core.elements.positional.strains import COLUMN, GIVEN, HEAT, PAIRS, plane_strains
+from plastica.core.elements.stations import stations_of
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
@@ -43,6 +45,7 @@ class PositionalBlock(ElementBlock):
         self._levers = Levers(turns, turns_far=self.rotates_finitely)
         self._values = np.zeros(self.dofs.shape)
         self._stresses = EndStresses(model, self.sections, geometry, group.spans)
+        self._hinges = HingeStrains(model, group, stations_of(model, mesh, group))
         self._springs = np.zeros(self.dofs.shape)
         for column, extra in enumerate(group.extras, 2 * len(self._joint)):
             if ":" in extra:
@@ -172,6 +175,11 @@ class PositionalBlock(ElementBlock):
         forces[:, 2 * len(self._joint) :] = 0.0
         return forces
 
+    def largest_strain(self) -> float:
+        """Less the plastic strain that a hinge has only through the shortness of its elements."""
+        plastic = self.sections.plastic_strains()
+        return super().largest_strain() - float(plastic.max() - self._hinges.reported(plastic).max())
+
     def fields(self, loads: Loads) -> dict[str, Floats]:
         axes, count = self.nodes.end_axes(), len(self.dofs)
         at_joints = self._in_braces(self.change) - self.arm_forces(loads, with_spread=False)
@@ -187,6 +195,7 @@ class PositionalBlock(ElementBlock):
             "axes": chord,
             "section-axes": axes,
         }
+        fields["equivalent-plastic-strain"] = self._hinges.reported(fields["equivalent-plastic-strain"])
         if "intensity" in loads:
             fields["intensity"] = (loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(
                 count, 2, 6

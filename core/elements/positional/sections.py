@@ -95,11 +95,18 @@ class Sections:
             for part in each.parts:
                 part.respond(measures, each.where, self.forces, self.tangents)
 
+    def plastic_strains(self) -> Floats:
+        """(elements, points): the greatest in each section."""
+        plastic = np.zeros(len(self.measures))
+        for _, where, part in self.each_part():
+            plastic[where] = np.maximum(plastic[where], part.largest_plastic_strain())
+        return plastic.reshape(self.shape)
+
     def fields(self) -> dict[str, Floats]:
         """What is stored of the committed state."""
         count = len(self.measures)
         fields, ratios = {"measures": self.measures.copy()}, np.zeros((count, 4))
-        stress, plastic, shear, axial = np.zeros((4, count))
+        stress, shear, axial = np.zeros((3, count))
         for key, where, part in self.each_part():
             total = part.strains(self.measures[where])
             yielded, inelastic = part.inelastic(total)
@@ -110,7 +117,6 @@ class Sections:
             along = np.column_stack([axial[where], along])
             axial[where] = along[np.arange(where.size), np.abs(along).argmax(axis=1)]
             shear[where] = np.maximum(shear[where], np.sqrt((xy * xy + xz * xz).max(axis=1)))
-            plastic[where] = np.maximum(plastic[where], part.largest_plastic_strain())
             if yielded.size:
                 fields |= {f"yielded-{key}": yielded.astype(float), f"inelastic-{key}": inelastic}
         plane = strains.plane_strains()
@@ -119,7 +125,7 @@ class Sections:
             "axial-stress": axial.reshape(self.shape),
             "shear-stress": shear.reshape(self.shape),
             "fibre-stress": stress.reshape(self.shape),
-            "equivalent-plastic-strain": plastic.reshape(self.shape),
+            "equivalent-plastic-strain": self.plastic_strains(),
             "limits": np.column_stack([ratios.max(axis=0), ratios.argmax(axis=0)]),
         }
 

@@ -20,7 +20,7 @@ DUCTILITY = 0.15
 """The least elongation at failure of structural steel (EN 1993-1-1, 3.2.2)."""
 CRUSHED = 0.01
 """Three times the strain at which concrete without confinement crushes."""
-LOCALISED = 2.0
+LOCALISED = 1.5
 """A strain at one point that is so many times what is reported is the mesh's, not the member's."""
 
 
