@@ -19,8 +19,10 @@ from plastica.core.solver.damped import DampedNewton, is_left_to_program
 from plastica.core.solver.events import Event
 from plastica.core.solver.newton import Failure, Guess, Newton, State
 
-OVERSTRESSES = (1e-3, 4e-3)
-"""What is aimed at, as a share of the largest stress. The second is tried where the first does not suffice."""
+OVERSTRESSES = (3e-4, 1e-3, 4e-3)
+"""What is aimed at, as a share of the largest stress. Each is tried where the one before does not suffice."""
+BLEND = 1e-3
+"""The share of the elastic stiffness in the first guess at a mechanism."""
 MOST_OVERSTRESS = 1e-2
 MOST_VISCOUS = 0.05
 """Of the elastic stiffness. It bounds the viscosity of a very short step."""
@@ -89,7 +91,7 @@ class Plateau:
         matrix = start.response.matrix
         if any(law.share for law in self._laws):
             return start.tangent
-        matrix = matrix + OVERSTRESSES[0] * (system.unloaded.matrix - matrix)
+        matrix = matrix + BLEND * (system.unloaded.matrix - matrix)
         load = self.newton.load_rate(start.response, matrix)
         return system.factorisation.solve(matrix, load)[0] + self.newton.reference.imposed
 
