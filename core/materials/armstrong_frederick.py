@@ -1,6 +1,11 @@
 """Von Mises plasticity with back stresses that saturate (Armstrong and Frederick 1966; Chaboche 1986).
 
-Each back stress grows by 2/3 C d(plastic strain) - gamma (itself) dp. Backward Euler leaves one equation, in dp.
+Each back stress grows by 2/3 C d(plastic strain) - gamma (itself) dp. Along the step's direction of flow n, the
+deviator at a von Mises stress of one, that integrates to
+
+    back = exp(-gamma dp) (back before) + C n (1 - exp(-gamma dp)) / gamma
+
+which is exact in proportional loading, for a step of any size. The yield condition leaves one equation, in dp.
 """
 
 import math
@@ -86,6 +91,15 @@ class ArmstrongFrederick(Plastic):
 
 
 @kernel
+def _fading(gamma: float, flow: float) -> tuple[float, float]:
+    """The share of a back stress that a plastic strain `flow` leaves, and what it adds to it, per unit of C."""
+    if gamma * flow == 0:
+        return 1.0, flow
+    lost = -math.expm1(-gamma * flow)
+    return 1 - lost, lost / gamma
+
+
+@kernel
 def _return_map(
     first: int, last: int, K: float, G: float, fy: float, pieces: Floats, terms: Floats, secant: bool,
     consistent: bool, strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
@@ -104,11 +118,12 @@ def _return_map(
             for a in range(size):
                 n[a], recall[a] = stress[i, a], 0.0
             for k in range(len(terms)):
-                kept = 1 / (1 + terms[k, 1] * flow)
-                excess, relief = excess - terms[k, 0] * kept * flow, relief + terms[k, 0] * kept**2
+                kept, added = _fading(terms[k, 1], flow)
+                excess -= terms[k, 0] * added
+                relief += terms[k, 0] * kept
                 for a in range(size):
                     n[a] -= kept * committed[1 + size * (k + 1) + a, i]
-                    recall[a] += terms[k, 1] * kept**2 * committed[1 + size * (k + 1) + a, i]
+                    recall[a] += terms[k, 1] * kept * committed[1 + size * (k + 1) + a, i]
             for a in range(size):
                 squares += n[a] ** 2 * (1.5 if a < 3 else 3.0)
                 along += n[a] * recall[a] * (1.5 if a < 3 else 3.0)
@@ -125,9 +140,11 @@ def _return_map(
             n[a] *= per_stress
             trial[1 + a, i] = committed[1 + a, i] + (1.5 if a < 3 else 3.0) * flow * n[a]
             stress[i, a] += (K * volume if a < 3 else 0.0) - 3 * G * flow * n[a]
-            for k in range(len(terms)):
+        for k in range(len(terms)):
+            kept, added = _fading(terms[k, 1], flow)
+            for a in range(size):
                 row = 1 + size * (k + 1) + a
-                trial[row, i] = (committed[row, i] + terms[k, 0] * flow * n[a]) / (1 + terms[k, 1] * flow)
+                trial[row, i] = kept * committed[row, i] + terms[k, 0] * added * n[a]
         if flow != 0 and not consistent:  # the rates at the end of the step alone
             relief, along = 3 * G + H + LEAST_SLOPE * G, 0.0
             for k in range(len(terms)):
