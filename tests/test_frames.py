@@ -282,13 +282,14 @@ def softening_column(divisions, **energy):
 
 def test_regularised_softening_hardly_depends_on_the_mesh():
     coarse, fine = (softening_column(count, Gc="180 N/mm") for count in (2, 4))
-    assert (coarse.status, fine.status, coarse.warnings) == ("completed", "completed", ())
+    assert (coarse.status, fine.status) == ("completed", "completed")
+    assert [each for each in coarse.warnings if "size of the elements" in each.message] == []
     assert coarse.load_factor[-1] < 0.9 * coarse.peak_load_factor
     assert fine.load_factor == pytest.approx(coarse.load_factor, rel=0.05)
 
 
 def test_softening_without_an_energy_is_warned_of_and_a_long_element_refused():
-    assert "depends on the size of the elements" in softening_column(1).warnings[0].message
+    assert any("depends on the size of the elements" in each.message for each in softening_column(1).warnings)
     with pytest.raises(plastica.ModelError, match="Use elements shorter than"):
         softening_column(1, Gc="1 N/mm")
 

@@ -26,8 +26,14 @@ def test_a_model_and_its_results_of_format_1_open_whole(name, tmp_path):
     assert again.nodes == pytest.approx(results.nodes)
     # A member's stress is now given at its ends and edges too, so only its greatest value can be compared.
     assert results.field("von-mises")[1].max() == pytest.approx(again.field("von-mises")[1].max(), rel=1e-3)
-    for field in ("equivalent-plastic-strain", *(["Mz"] if name == "portal" else ["von-mises", "sxy"])):
+    # And a hinge's plastic strain is spread over its length, so it no longer grows as the elements shrink.
+    for field in ["Mz"] if name == "portal" else ["equivalent-plastic-strain", "von-mises", "sxy"]:
         assert results.field(field)[1] == pytest.approx(again.field(field)[1], rel=1e-3, abs=1e-3)
+    assert (
+        results.field("equivalent-plastic-strain")[1].max()
+        >= 0.999 * again.field("equivalent-plastic-strain")[1].max()
+        > 0
+    )
     assert plastica.solve(model, out=tmp_path / f"{name}.results", resume=True).status == "completed"
 
 

@@ -19,7 +19,8 @@ def stop_after(steps):
 def test_observers_hear_the_run_in_order():
     events = []
     results = plastica.solve(plastica.build(**bar(), stages=[{"steps": 2}, {"steps": 1}]), observers=[events.append])
-    names = [type(event).__name__ for event in events if type(event).__name__ not in ("Preparing", "IterationDone")]
+    asides = ("Preparing", "IterationDone", "StabilityMargin")
+    names = [type(event).__name__ for event in events if type(event).__name__ not in asides]
     assert names == [
         "Started",
         "StageStarted",

@@ -13,7 +13,7 @@ def test_the_first_tutorial_reaches_its_collapse_load_with_sensible_strains(user
     user.click_at((0, 0), (0, 4), (6, 4), (6, 0))
     user.add("sections")
     user.press("supports")
-    user.click(user.option("Fixed"))
+    user.option("Fixed")
     user.click_at((0, 0), (6, 0))
     user.press("loads")
     user.click_at((3, 4))

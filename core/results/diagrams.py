@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import ResultsError, suggestion
+from plastica.core.base.errors import Problem, ResultsError, suggestion
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.solver.events import Snapshot
@@ -26,6 +26,8 @@ class Diagram:
     """(positions, 6): the lower bound of N, Vy, Vz, T, My and Mz."""
     most: Floats
     """(positions, 6): their upper bound."""
+    warnings: tuple[Problem, ...] = ()
+    """Of an envelope over combinations: each assumption that one of them does not bear out, in any member."""
 
     @property
     def forces(self) -> Floats:
@@ -48,6 +50,7 @@ class Diagrams:
 
     mesh: Mesh
     groups: dict[int, GroupDiagram]
+    warnings: tuple[Problem, ...] = ()
 
     def __getitem__(self, member: str) -> Diagram:
         names = [name for (_, name), (number, _) in self.mesh.parts.items() if number in self.groups]
@@ -56,7 +59,9 @@ class Diagrams:
         number, elements = self.mesh.parts[True, member]
         spans, found = self.mesh.groups[number].spans[elements], self.groups[number]
         position = spans[:, :1] + np.diff(spans) * found.shares[elements]
-        return Diagram(position.ravel(), found.least[elements].reshape(-1, 6), found.most[elements].reshape(-1, 6))
+        least = found.least[elements].reshape(-1, 6)
+        most = found.most[elements].reshape(-1, 6)
+        return Diagram(position.ravel(), least, most, self.warnings)
 
     def joined(self, other: "Diagrams") -> "Diagrams":
         pairs = ((number, mine, other.groups[number]) for number, mine in self.groups.items())

@@ -111,7 +111,7 @@ class Section(Declaration):
     def shear_strengths(self, materials: Materials) -> Floats:
         """The plastic shear forces along y and z. Without a shape, the whole area is taken to shear."""
         if patches := self.patches():
-            return web_strengths(patches, materials)
+            return web_strengths(patches, np.array([materials[each.material].shear_strength for each in patches]))
         return np.full(2, sum(materials[name].shear_strength * each.area.sum() for name, each in self.body(materials)))
 
     def known_inertias(self) -> tuple[bool, bool]:

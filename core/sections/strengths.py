@@ -1,23 +1,22 @@
 """The fully plastic strength of a shape in shear and in torsion, which a fibre beam does not feel."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.materials.material import Material
 from plastica.core.sections.patches import Patch
 
 LEVELS = 32
 
 
-def web_strengths(patches: Sequence[Patch], materials: Mapping[str, Material]) -> Floats:
+def web_strengths(patches: Sequence[Patch], stresses: Floats) -> Floats:
     """Along y and z: V = tau t d, with d the depth and t the least width over its middle half; at most tau A.
 
     That gives the web of an I, a T or a channel, both webs of a box, 2 t d for a tube, and the whole of a solid.
+    `stresses` has tau for each patch.
     """
-    stresses = np.array([materials[patch.material].shear_strength for patch in patches])
     if np.isinf(stresses).any():
         return np.full(2, np.inf)
     whole = stresses @ [patch.moments()[0] for patch in patches]

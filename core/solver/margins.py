@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +13,7 @@ from plastica.core.solver.events import BucklingForces, Event, StabilityMargin, 
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loading import Loading
 from plastica.core.solver.modes import ModesError, lowest_modes
+from plastica.core.solver.newton import State
 from plastica.core.solver.stepper import StalledError, Stepper
 from plastica.core.solver.system import System
 
@@ -47,7 +49,7 @@ class FirstOrderWatch:
         yield from filter(None, [self._margin(stepper)])
 
     def _margin(self, stepper: Stepper) -> StabilityMargin | None:
-        """Of the elements' present stresses: the lowest a for which K + a Kg is singular, with K elastic.
+        """Of the elements' present stresses: the lowest a for which K + a Kg is singular, with K that of unloading.
 
         One factorisation shows whether a is above the limit (Sylvester's law of inertia). Only if not is a found.
         """
@@ -62,7 +64,7 @@ class FirstOrderWatch:
             for element, counts in zip(system.elements, may_buckle, strict=True)
         ]
         stress_stiffness = system.pattern.assemble(matrices)
-        elastic = system.unloaded.matrix
+        elastic = self._unloading_stiffness(state)
         try:
             if not system.factorisation.negative_pivots(elastic + FIRST_ORDER_LIMIT * stress_stiffness):
                 return sound
@@ -85,6 +87,16 @@ class FirstOrderWatch:
         energy = state.displacement @ system.pattern.times(elastic, state.displacement)
         is_excited = (pushing @ state.displacement) ** 2 > 1e-8 * (pushing @ shapes[0]) * energy
         return StabilityMargin(stepper.stage, state.factor, float(factors[0]), culprit, bool(is_excited))
+
+    def _unloading_stiffness(self, state: State) -> Floats:
+        """The elastic stiffness; but cracks stay open, unless what is left then is unstable by itself."""
+        system = self.system
+        if any(material.needs_stirrups for material in system.materials):
+            cracked = system.respond(state.displacement, state.factor).matrix
+            with suppress(SingularError):
+                if not system.factorisation.negative_pivots(cracked):
+                    return cracked
+        return system.unloaded.matrix
 
     def _may_buckle(self) -> list[bool]:
         """For each block. A stocky or lightly strained continuum is spared the factorisation."""
@@ -127,7 +139,7 @@ def buckling_forces(system: System, stage: int, displacement: Floats, loading: L
 
 def _member_arrays(system: System, loading: Loading) -> dict[str, Floats]:
     """By the group's number and the array's name, such as `0/N`."""
-    arrays = {}
+    arrays: dict[str, Floats] = {}
     for number, (element, loads) in enumerate(zip(system.elements, loading.on_elements, strict=True)):
         if system.mesh.groups[number].is_line:
             fields = element.fields(loads)

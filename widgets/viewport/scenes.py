@@ -1,5 +1,6 @@
 """The deformed states that the viewport can show: a step, a diagram, a mode, a mechanism, or where a step failed."""
 
+import textwrap
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +32,10 @@ from plastica.widgets.viewport.scene import Scene
 VISIBLE = 0.05
 """The share of the structure's size that its largest displacement is scaled up to, at least."""
 VISIBLE_TURN, OVERSTRETCHED = 0.3, 0.25
-MOST_HINGES, MOST_SUPPORTS = 99, 16
+MOST_HINGES = 99
+MOST_SUPPORTS = 16
+MOST_WARNINGS = 2
+CAPTION_WIDTH = 80
 
 
 def automatic_scale(record: RunRecord) -> float:
@@ -155,6 +159,8 @@ def _diagram_scene(record: RunRecord, snapshot: Snapshot, look: Look, headline: 
         notes += _reaction_notes(model, mesh, snapshot, mesh.nodes)
     key = tr("on the side in tension") if name in ("My", "Mz") else tr("red positive, blue negative")
     caption = [headline, f"{title}{f' ({unit})' if unit else ''}, {key if drawn.labels else tr('zero everywhere')}"]
+    for warning in envelope.warnings[:MOST_WARNINGS] if envelope else ():
+        caption += textwrap.wrap(sentence(tr_message(warning.message)), CAPTION_WIDTH)
     figure = Figure(drawn.members, nodes=mesh.nodes, marks=drawn.outline, patches=drawn.fill)
     return Scene(model, mesh, figure, caption, notes=notes, quantity=(title, about.dimension))
 

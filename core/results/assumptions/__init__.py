@@ -8,13 +8,16 @@ from plastica.core.results.assumptions.cone_fit import cone_fit
 from plastica.core.results.assumptions.continuum_strains import continuum_strains, reinforcement_strains
 from plastica.core.results.assumptions.contract import Check, Evidence, Finding
 from plastica.core.results.assumptions.first_order import moved_share, second_order_effects, small_motions
+from plastica.core.results.assumptions.hidden_modes import axisymmetric_modes, out_of_plane_modes, ovalisation
 from plastica.core.results.assumptions.initial_forces import initial_forces
 from plastica.core.results.assumptions.lateral_buckling import lateral_buckling
 from plastica.core.results.assumptions.member_strains import member_strains
+from plastica.core.results.assumptions.mode_mesh import mode_mesh
 from plastica.core.results.assumptions.path import bifurcations, equilibrium
 from plastica.core.results.assumptions.shear import shear_and_torsion, shear_centre
 from plastica.core.results.assumptions.softening import softening
 from plastica.core.results.assumptions.splitting import splitting
+from plastica.core.results.assumptions.stiffness import enough_to_vibrate, shear_deformation, skew_bending
 from plastica.core.results.store import Store
 
 CHECKS: tuple[Check, ...] = (
@@ -26,11 +29,18 @@ CHECKS: tuple[Check, ...] = (
     enough_to_bow,
     enough_for_hinges,
     shear_locking,
+    enough_to_vibrate,
+    shear_deformation,
+    skew_bending,
     shear_and_torsion,
     shear_centre,
     member_strains,
     initial_forces,
     coarse_mesh,
+    mode_mesh,
+    axisymmetric_modes,
+    out_of_plane_modes,
+    ovalisation,
     cone_fit,
     continuum_strains,
     reinforcement_strains,

@@ -9,12 +9,11 @@ from plastica.core.base.errors import listing, warning_at
 from plastica.core.base.units import FORCE
 from plastica.core.results.assumptions.contract import Finding, Passed, Trusted
 from plastica.core.results.assumptions.members import Members, N, member_check
-from plastica.core.results.assumptions.profiles import Profile
 
 
 @member_check
 def bar_buckling(members: Members) -> Iterator[Finding]:
-    """Against Euler's load between pins, pi² E I / L², about the weakest axis."""
+    """Against Euler's load between pins, pi² E I / L², about the weakest axis; or less, where it twists too."""
     is_bar = members.where(lambda member: member.element == "truss")
     is_compressed = np.zeros(members.count, dtype=bool)
     for forces in members.judged_forces(with_buckling=True):
@@ -22,8 +21,11 @@ def bar_buckling(members: Members) -> Iterator[Finding]:
     if not is_compressed.any():
         return
 
-    EI = members.of_sections(_least_EI, is_bar, np.inf)[:, 0]
-    euler_loads = np.pi**2 * EI / members.lengths**2
+    euler_loads = np.full(members.count, np.inf)
+    for profile, elements in members.profiles:
+        bars = elements[is_compressed[elements]]
+        if bars.size and any(profile.section.known_inertias()):
+            euler_loads[bars] = profile.buckling_loads(members.lengths[bars])
     is_unknown = is_compressed & np.isinf(euler_loads)
     if is_unknown.any():
         sections = listing(each.name for each, elements in members.profiles if is_unknown[elements].any())
@@ -46,7 +48,3 @@ def bar_buckling(members: Members) -> Iterator[Finding]:
         yield warning_at(members.address(bar), message, fix, *members.culprits(members.worst_first(excess.usage)))
     if not excesses:
         yield Passed(f"No truss bar buckles between its ends: the worst carries {100 * most:.0f} % of its Euler load.")
-
-
-def _least_EI(profile: Profile) -> float:
-    return profile.least_EI if any(profile.section.known_inertias()) else np.inf

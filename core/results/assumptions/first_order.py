@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import Problem, describe
+from plastica.core.base.errors import Mend, Problem, describe
 from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed
@@ -13,11 +13,15 @@ from plastica.core.results.assumptions.members import Members, N
 from plastica.core.solver.margins import FIRST_ORDER_LIMIT
 
 GEOMETRY = ("analysis", "geometry")
+SECOND_ORDER = Mend("Use nonlinear geometry", ((GEOMETRY, "nonlinear"),))
+_USE_SECOND_ORDER = 'Use geometry = "nonlinear" (Second order).'
 NO_LONGER_SMALL = {"linear": 0.1, "p-delta": 0.2}
 """The displacement, as a share of the structure's size, beyond which each theory is out of its range."""
 PLASTIC_LIMIT = 15.0
 """What EN 1993-1-1 (5.2.1) asks of the critical factor in a plastic analysis; its inverse bounds the sway's part."""
 NEAR_THE_PEAK = 0.97
+AT_THE_BRINK = 1.25
+"""The critical factor at which sway is five times the first-order one."""
 
 
 def moved_share(evidence: Evidence) -> float:
@@ -53,7 +57,7 @@ def second_order_effects(evidence: Evidence) -> Iterator[Finding]:
     margins = evidence.store.stability_margins()
     if not margins:
         return
-    if problems := list(_near_buckling(evidence)) or list(_sway_moments(evidence)):
+    if problems := list(_snap_through(evidence)) or list(_near_buckling(evidence)) or list(_sway_moments(evidence)):
         yield problems[0]
     elif not any(each.critical_factor for each in margins):
         yield Passed(f"First order is enough: elastic buckling needs over {FIRST_ORDER_LIMIT:g} times the loads.")
@@ -68,20 +72,32 @@ def _near_buckling(evidence: Evidence) -> Iterator[Problem]:
         stage = margin.stage
         factor = margin.load_factor
         culprit = describe(margin.culprit)
+        growth = 100 / max(critical - 1, 1e-9)  # the amplification is 1 / (1 - 1 / critical)
         if critical <= 1:
             message = (
                 f"the structure buckles at {critical:.3g} times the loads that stage {stage} has at load factor "
                 f"{factor:.4g}, mainly in {culprit}. First-order theory cannot feel that, so these results do not hold."
             )
+        elif critical < AT_THE_BRINK:
+            message = (
+                f"second order matters: the structure buckles at {critical:.3g} times the loads that stage {stage} has "
+                f"at load factor {factor:.4g}, mainly in {culprit}. Its sway and bowing are many times those of "
+                "first-order theory, so these results do not hold."
+            )
+        elif not all(law.is_elastic for law in evidence.model.materials.values()):
+            message = (
+                f"second order matters: the structure buckles at {critical:.3g} times the loads that stage {stage} has "
+                f"at load factor {factor:.4g}, mainly in {culprit}. First-order theory leaves out about {growth:.0f} % "
+                "of its sway and bowing, and far more where that makes it yield or crack: it may fail much sooner."
+            )
         else:
-            growth = 100 / (critical - 1)  # the amplification is 1 / (1 - 1 / critical)
             message = (
                 f"second order matters: the structure buckles at {critical:.3g} times the loads that stage {stage} has "
                 f"at load factor {factor:.4g}, mainly in {culprit}. Sway, bowing and their moments grow by up to "
                 f"{growth:.0f} %, which first-order theory leaves out."
             )
         fix = 'Use geometry = "nonlinear" (Second order), with an imperfection where the loads alone bend nothing.'
-        yield Problem(message, fix, GEOMETRY, (margin.culprit,), severity="warning")
+        yield Problem(message, fix, GEOMETRY, (margin.culprit,), severity="warning", mend=SECOND_ORDER)
 
 
 def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
@@ -91,7 +107,7 @@ def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
     that follows: theta = -sum(N L psi dpsi) / sum(forces . dstrains), where psi is each element's turn.
     """
     members = evidence.shared(Members)
-    if len(members.groups) < len(evidence.mesh.groups):
+    if not members.are_alone:
         return
     if all(law.is_elastic for profile, _ in members.profiles for law in profile.laws):
         return
@@ -101,7 +117,7 @@ def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
         step = int(steps[np.argmax(sizes >= NEAR_THE_PEAK * sizes.max())])
         if step == 1:
             continue
-        sway_works, work = _virtual_works(members, step)
+        sway_works, work = _virtual_works(members, step, since=step - 1)
         if work > 0 and (theta := sway_works.sum() / work) > 1 / PLASTIC_LIMIT:
             culprit = members.address(int(sway_works.argmax()))
             factor = evidence.load_factors[step - 1]
@@ -110,33 +126,72 @@ def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
                 f"sway add {100 * theta:.0f} % to the loads' moments, mainly in {describe(culprit)}. First-order "
                 "theory leaves that out, and overrates the strength."
             )
-            yield Problem(message, 'Use geometry = "nonlinear" (Second order).', GEOMETRY, (culprit,), "warning")
+            yield Problem(message, _USE_SECOND_ORDER, GEOMETRY, (culprit,), severity="warning", mend=SECOND_ORDER)
 
 
-def _virtual_works(members: Members, step: int) -> tuple[Floats, float]:
-    """Over the motion that led to a step: each element's second-order work, and the whole first-order work."""
-    evidence = members.evidence
-    mesh = evidence.mesh
-    now = evidence.state(step).snapshot
-    before = evidence.state(step - 1).snapshot
-    axial = members.forces(step)[:, :, N].mean(axis=1)
+def _snap_through(evidence: Evidence) -> Iterator[Problem]:
+    """A shallow truss or arch gives way long before its linear buckling load, as its members flatten.
 
+    Along t times its displacement, the strain of a member that turns by psi is t eps + t² psi² / 2. So it carries
+
+        load = t - 3 theta t² / 2 + q t³ / 2        theta = -sum(N L psi²) / W,   q = sum(EA L psi⁴) / W
+
+    times the present load, where W is the first-order work. A frame that only sways has no peak on that curve.
+    """
+    members = evidence.shared(Members)
+    if not (members.count and members.are_alone):
+        return
+    for state in evidence.states:
+        if members.has_yielded(state.step).any():
+            return
+        sway_works, work = _virtual_works(members, state.step, since=0)
+        theta = sway_works.sum() / work if work > 0 else 0.0
+        if 1.5 * theta < 1 / FIRST_ORDER_LIMIT:
+            continue
+        EA = members.of_sections(lambda each: each.EA, np.ones(members.count, dtype=bool), 0.0)[:, 0]
+        drifts = _drifts(members, state.snapshot.displacement)
+        lengths = np.bincount(members.member_numbers, members.lengths)
+        stretching = np.bincount(members.member_numbers, np.vecdot(drifts, drifts) / members.lengths)
+        stiffness = np.bincount(members.member_numbers, EA * members.lengths) / lengths**2
+        q = stiffness @ stretching**2 / work
+        if 3 * theta**2 > 2 * q:
+            t = (theta - np.sqrt(theta**2 - 2 * q / 3)) / q
+            peak = t - 1.5 * theta * t**2 + q * t**3 / 2
+            culprit = members.address(int(sway_works.argmax()))
+            message = (
+                f"second order matters: the structure is shallow, and snaps through by {peak:.3g} times the loads that "
+                f"stage {state.stage} has at load factor {state.load_factor:.4g}, mainly in {describe(culprit)}. "
+                "First-order theory cannot feel that, and understates its forces."
+            )
+            yield Problem(message, _USE_SECOND_ORDER, GEOMETRY, (culprit,), severity="warning", mend=SECOND_ORDER)
+
+
+def _drifts(members: Members, displacement: Floats) -> Floats:
+    """(elements, 3): how far the end of each moves across its axis, from its start."""
+    mesh = members.evidence.mesh
     axes = members.gather(mesh.chords) / members.lengths[:, None]
     ends = members.gather(lambda group: group.nodes).astype(int)
-    drifts = []
-    for displacement in (now.displacement, now.displacement - before.displacement):
-        moved = np.diff(mesh.at_nodes(displacement)[ends, :3], axis=1)[:, 0]
-        drifts.append(moved - axes * np.einsum("ea,ea->e", moved, axes)[:, None])
-    sway_works = -axial * np.einsum("ea,ea->e", *drifts) / members.lengths
+    moved = np.diff(mesh.at_nodes(displacement)[ends, :3], axis=1)[:, 0]
+    return moved - axes * np.vecdot(moved, axes)[:, None]
+
+
+def _virtual_works(members: Members, step: int, since: int) -> tuple[Floats, float]:
+    """Over the motion from one step to another: each element's second-order work, and the whole first-order work."""
+    now = members.evidence.state(step).snapshot
+    before = members.evidence.state(since).snapshot if since else None
+    axial = members.forces(step)[:, :, N].mean(axis=1)
+    motion = now.displacement - before.displacement if before else now.displacement
+    sway_works = -axial * np.vecdot(_drifts(members, now.displacement), _drifts(members, motion)) / members.lengths
 
     work = 0.0
     for number, rows in members.rows.items():
         stored = now.fields[number]
+        name = "section-strains" if "section-strains" in stored else "strain"
+        straining = stored[name] - before.fields[number][name] if before else stored[name]
         lengths = members.lengths[rows]
-        if "section-strains" in stored:
-            straining = stored["section-strains"] - before.fields[number]["section-strains"]
-            shares, weights = integration_rule(members.groups[number].kind, straining.shape[1])
-            work += np.einsum("epc,epc,p,e->", section_forces(stored, lengths, shares), straining, weights, lengths)
+        if name == "strain":
+            work += (stored["N"] * lengths) @ straining
         else:
-            work += (stored["N"] * lengths) @ (stored["strain"] - before.fields[number]["strain"])
+            shares, weights = integration_rule(members.groups[number].kind, straining.shape[1])
+            work += np.vecdot(section_forces(stored, lengths, shares), straining) @ weights @ lengths
     return sway_works, work

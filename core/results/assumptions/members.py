@@ -53,6 +53,8 @@ class Members:
         for number, group in self.groups.items():
             self.rows[number] = slice(start, start + len(group.owners))
             start += len(group.owners)
+        self.are_alone = len(self.groups) == len(mesh.groups)
+        """Whether there is no continuum beside them."""
         self._forces: dict[int, Floats] = {}
 
     def gather(self, read: Callable[[Group], Floats]) -> Floats:
@@ -98,6 +100,11 @@ class Members:
             along = member.sections_at(self.spans[element].mean())
             names[element] = along[len(along) // 2]
         return [(Profile(self.model, name), np.flatnonzero(names == name)) for name in sorted(set(names))]
+
+    def end_nodes(self) -> Ints:
+        """(elements, 2): the nodes at the two ends of each one's member."""
+        points = self.evidence.mesh.points
+        return np.array([(points[each.start], points[each.end]) for each in self._members])[self.member_numbers]
 
     def of_sections(self, read: Callable[[Profile], float | Floats], chosen: Flags, otherwise: float) -> Floats:
         """(elements, values): a property of each chosen element's section. The other sections are not asked."""

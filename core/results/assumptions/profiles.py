@@ -11,7 +11,7 @@ from plastica.core.model.model import Model
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.patches import Patch
 from plastica.core.sections.section import DEFAULT_CELLS
-from plastica.core.sections.strengths import least_torsion_modulus, plastic_torsion_modulus
+from plastica.core.sections.strengths import least_torsion_modulus, plastic_torsion_modulus, web_strengths
 from plastica.core.sections.warping import Warping
 
 
@@ -105,6 +105,45 @@ class Profile:
     @cached_property
     def shear_strengths(self) -> Floats:
         return self.section.shear_strengths(self._materials)
+
+    @cached_property
+    def web_stiffness(self) -> Floats:
+        """GAv, near enough: with the areas that give the shear strengths."""
+        moduli = np.array([self._materials[each.material].shear_modulus for each in self.patches])
+        return web_strengths(self.patches, moduli)
+
+    @cached_property
+    def plastic_forces(self) -> Floats:
+        """N, Mz and My, with the moments taken about the centroid: a little high for a shape that is not symmetric."""
+        batches = self.fibres.batches
+        if self.is_concrete or any(each.material.is_elastic for each in batches):
+            return np.full(3, np.inf)
+        return np.sum([each.material.yield_stress * np.abs(each.lever) @ each.fibres.area for each in batches], axis=0)
+
+    def buckling_loads(self, lengths: Floats) -> Floats:
+        """Between forks: the least of flexural, torsional and flexural-torsional buckling (Timoshenko and Gere).
+
+        With k = pi / L, it is the least P that makes this singular:
+
+            diag(k² EI, GJ + k² ECw) - P [[1, 0, zs], [0, 1, -ys], [zs, -ys, r²]]
+        """
+        squares = (np.pi / lengths) ** 2
+        euler = self.least_EI * squares
+        if not self.patches:
+            return euler
+        area = sum(patch.moments()[0] for patch in self.patches)
+        G = min(law.shear_modulus for law in self.laws)
+        thin_walled_GJ = 4 / 3 * G * self.least_torsion_modulus**2 / area  # b t³ / 3, with t = 2 A / perimeter
+        is_closed = any(len(patch.rings) > 1 for patch in self.patches)
+        cannot_twist = is_closed or thin_walled_GJ / self.wagner[0] > 2 * euler.max()
+        if (cannot_twist and not self.shear_centre.any()) or self.warping is None:
+            return euler
+        ys, zs = self.shear_centre
+        stiffness = np.zeros((lengths.size, 3, 3))
+        stiffness[:, :2, :2] = squares[:, None, None] * self.EI
+        stiffness[:, 2, 2] = self.warping.GJ + squares * self.warping.ECw
+        softening = np.array([[1, 0, zs], [0, 1, -ys], [zs, -ys, self.wagner[0]]])
+        return 1 / np.linalg.eigvals(np.linalg.solve(stiffness, softening)).real.max(axis=1)
 
     @cached_property
     def shear_stress(self) -> float:

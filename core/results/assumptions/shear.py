@@ -93,14 +93,18 @@ def _weakened_hinges(members: Members, strengths: _Strengths, chosen: Flags) -> 
     A torque leaves sqrt(1 - (T / Tp)²) of it, by von Mises' criterion.
     """
     for state in members.evidence.states:
-        has_yielded = chosen & members.is_fibre_beam & members.has_yielded(state.step)
-        shares = np.minimum(strengths.shares(members.forces(state.step)).max(axis=1), 1.0)
-        in_shear = np.maximum(2 * shares[:, :2] - 1, 0) ** 2 * has_yielded[:, None]
+        forces = members.forces(state.step)
+        shares = np.minimum(strengths.shares(forces).max(axis=1), 1.0) * (chosen & members.is_fibre_beam)[:, None]
+        in_shear = np.maximum(2 * shares[:, :2] - 1, 0) ** 2
         in_shear *= members.of_sections(lambda each: each.web_shares, in_shear.any(axis=1), 0.0)
-        losses = has_yielded * (1 - (1 - in_shear.max(axis=1)) * np.sqrt(1 - shares[:, 2] ** 2))
+        losses = 1 - (1 - in_shear.max(axis=1)) * np.sqrt(1 - shares[:, 2] ** 2)
+
+        plastic = members.of_sections(lambda each: each.plastic_forces, losses > WEAKENED_HINGE, np.inf)
+        used = np.linalg.norm(forces[:, :, [N, MZ, MY]] / plastic[:, None], axis=2).max(axis=1)
+        losses *= members.has_yielded(state.step) | (used > 1 - losses)
         if weakened := members.worst_first(losses, WEAKENED_HINGE):
             message = (
-                f"has yielded under shear or torque that takes about {100 * losses.max():.0f} % of its plastic moment, "
+                f"yields under shear or torque that takes about {100 * losses.max():.0f} % of its plastic moment, "
                 f"at load factor {state.load_factor:.4g} of stage {state.stage}. Fibres do not feel that, so its "
                 "strength is overrated"
             )
