@@ -43,7 +43,7 @@ class PositionalBlock(ElementBlock):
         self._spreading = Spreading(geometry, len(self._joint))
         turns = self._spreading.lever_turns(self.dofs.shape[1]) * group.used[:, None, None]
         self._levers = Levers(turns, turns_far=self.rotates_finitely)
-        self._values = np.zeros(self.dofs.shape)
+        self._values: Floats = np.zeros(self.dofs.shape)
         self._stresses = EndStresses(model, self.sections, geometry, group.spans)
         self._hinges = HingeStrains(model, group, stations_of(model, mesh, group))
         self._springs = np.zeros(self.dofs.shape)
