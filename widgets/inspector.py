@@ -1,5 +1,6 @@
 """Shows and edits the selection."""
 
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -77,6 +78,17 @@ class Inspector(QScrollArea):
         if isinstance(typing := QApplication.focusWidget(), QLineEdit) and self.isAncestorOf(typing):
             typing.editingFinished.emit()
         return not (self._draft or self.form.unread)
+
+    def begin_typing(self, keys: Iterable[str], text: str) -> None:
+        """Give the focus to the first of these fields that has a value, and start it afresh with this text."""
+        for key in keys:
+            line = self.form.editors.get((key,))
+            if isinstance(line, QLineEdit) and line.text():
+                self.ensureWidgetVisible(line)
+                line.setFocus()
+                line.selectAll()
+                line.insert(text)
+                return
 
     def refresh(self) -> None:
         if not self._applying:

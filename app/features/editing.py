@@ -27,6 +27,8 @@ _OPERATIONS: dict[str, type[operations.Operation]] = {
     "revolve": operations.Revolve,
 }
 _ON_THE_SELECTION = ("move", "duplicate", "mirror")
+_NEW_LOADS = ("fy", "fz", "qy", "qz", "pressure")
+"""The keys that the Load tool fills in."""
 _CONTEXT_MENU = (
     ("cut", "copy", "paste", "delete"),
     ("move", "duplicate", "mirror", "rotate", "array", "divide", "extrude", "revolve"),
@@ -68,6 +70,8 @@ class Editing:
         tree.customContextMenuRequested.connect(lambda at: self._show_menu(tree.viewport().mapToGlobal(at)))
         self.viewport.menu_requested.connect(self._show_menu)
         self.viewport.tool_left.connect(window.commands["select"].trigger)
+        # The view keeps the focus until a number starts, so that Esc, undo and the tools' keys still work.
+        self.viewport.value_typed.connect(partial(window.workspace.inspector.begin_typing, _NEW_LOADS))
         window.workspace.inspector.pick_requested.connect(self._pick)
 
     def _has_entries(self) -> bool:

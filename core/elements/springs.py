@@ -13,7 +13,7 @@ class SpringBlock(Block):
         super().__init__(dofs[:, None])
         self.stiffness[:, 0, 0] = stiffness
         self.is_rotation = is_rotation
-        self.feet = np.zeros(self.dofs.shape)
+        self.feet: Floats = np.zeros(self.dofs.shape)
 
     def settle(self, feet: Floats) -> None:
         """Put the feet here for the next update. `feet` runs over all degrees of freedom."""

@@ -130,10 +130,17 @@ class Eurocode2(Concrete):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        zero_again = 1.05 * self.E * self.eps_c**2 / self.fc
+        # The default suits C30/37. Where the curve misses by far more than a class explains, the modulus is at fault.
+        if self.eps_cu > zero_again > self.eps_c / 2 and "eps_c" not in self.model_fields_set:
+            message = f"the default eps_c = {self.eps_c:g} is too small for this fc and E: the curve ends before eps_cu"
+            fix = "Give eps_c = 0.0007 fcm^0.31, with fcm in MPa, up to 0.0028; above C50/60, give eps_cu too."
+            raise InvalidError(message, fix, "eps_c")
         _require_rising(1.05 * self.E, self.fc, self.eps_c, "E")
         _require_after(self.eps_cu, self.eps_c, "eps_cu")
-        if self.eps_cu > 1.05 * self.E * self.eps_c**2 / self.fc:
-            raise InvalidError("the curve has fallen below zero by this strain", "Lower it.", "eps_cu")
+        if self.eps_cu > zero_again:
+            message = f"the curve falls to zero at a strain of {zero_again:.3g}, before eps_cu"
+            raise InvalidError(message, "Lower eps_cu, or raise eps_c.", "eps_cu")
         return self
 
     @property

@@ -104,11 +104,14 @@ class VonMises(Plastic):
             points.strain, points.committed, points.trial, points.stress, points.tangent,
         )  # fmt: skip
 
+        overlaid = (*law, overlays, *arguments)
+        radial = (*law, *arguments)
+
         def respond(first: int, last: int) -> None:
             if overlays.size:
-                return_in_continua(first, last, *law, overlays, *arguments)
+                return_in_continua(first, last, *overlaid)
             else:
-                _return_radially(first, last, *law, *arguments)
+                _return_radially(first, last, *radial)
 
         in_parallel(len(points.strain), respond, least=3000)
 

@@ -133,7 +133,7 @@ def _gap(sites: Sites, hull: Hull, other: Hull, reach: float) -> Iterator[tuple[
             near.append(index)
     if not near:
         return
-    index = min(near, key=lambda each: (each >= corners.size, round(gaps[each] / sites.tolerance)))
+    index = min(near, key=lambda each: (each >= corners.size, round(float(gaps[each]) / sites.tolerance)))
     values = hull.stretched(places[index], feet[index])
     if not values:
         for corner, foot, apart in zip(corners, feet, gaps, strict=False):

@@ -74,7 +74,7 @@ class Hosts:
         owner = np.full(len(places), -1)
         rows = [np.empty(0, dtype=int)]
         columns = [np.empty(0, dtype=int)]
-        values = [np.empty(0)]
+        values: list[Floats] = [np.empty(0)]
         for number, patch in enumerate(self.patches):
             free = np.flatnonzero(owner < 0)
             if not free.size:

@@ -82,7 +82,7 @@ def _bars_in_bodies(places: Places) -> Iterator[Problem]:
         hosted = hosts.find(samples.reshape(-1, 3))
         for bar, patches in enumerate(hosted.patch.reshape(len(ends), -1)):
             inside = np.flatnonzero(patches >= 0)
-            holders = [set(hosted.nodes(bar * ALONG_A_BAR.size + each).tolist()) for each in inside]
+            holders = [set(hosted.nodes(bar * ALONG_A_BAR.size + int(each)).tolist()) for each in inside]
             if inside.size and not _is_one_cell(places, holders, ends[bar]):
                 passing.setdefault(hosts.patches[patches[inside[0]]].name, []).append(group.owners[bar])
     for name, bars in passing.items():

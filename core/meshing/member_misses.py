@@ -71,7 +71,7 @@ class Beside:
         is_missed &= sites.is_end[self.site] | ~sites.is_attached[self.site]
         is_missed &= self._is_clear_of_points()
         seen = set()
-        for pair in sorted(np.flatnonzero(is_missed), key=lambda each: self.gaps[each]):
+        for pair in sorted(np.flatnonzero(is_missed).tolist(), key=lambda each: self.gaps[each]):
             site, member, gap = int(self.site[pair]), int(self.member[pair]), float(self.gaps[pair])
             is_spot = not (sites.is_end[site] or sites.is_corner[site])
             if site in seen or sites.is_tied_across(site, gap) or (is_spot and sites.is_on_a_body(sites.places[site])):

@@ -155,6 +155,7 @@ class _Plane:
         if not isinstance(entry, Support | Load):
             return
         buried = []
+        bordering = []
         has_face = False
         for hull in sites.hulls:
             places = self._samples(hull)
@@ -162,15 +163,21 @@ class _Plane:
             is_buried = self._is_buried(places)
             has_face |= not is_buried.all()
             if is_buried.any() and not (is_buried.all() and self._is_symmetry(hull, entry)):
-                buried.append(hull)
+                is_on_side = norm(hull.nearest(places)[0] - places) <= sites.tolerance
+                if is_on_side[is_buried].all():
+                    bordering.append(hull)
+                else:
+                    buried.append(hull)
         is_force = isinstance(entry, Load) and not entry.imposed()
-        if is_force and (has_face or sites.model.members_on(self.extent, sites.tolerance)):
+        if is_force and (has_face or bordering or sites.model.members_on(self.extent, sites.tolerance)):
             return  # it takes the faces and the members on the plane, and nothing inside
-        for hull in buried[:1]:
-            bounds = np.array([each.bounds[:, self.axis] for each in buried])
+        for hull in (buried or bordering)[:1]:
+            bounds = np.array([each.bounds[:, self.axis] for each in buried or bordering])
             face = min(bounds.min(), bounds.max(), key=lambda each: abs(each - self.level))
             depth = length_text(sites.model, abs(face - self.level))
             message = f"is on the plane {self.extent}, which lies {depth} inside {describe(hull.where)}"
+            if not buried:
+                message = f"is on the plane {self.extent}, where {describe(hull.where)} meets another body"
             if has_face and (self.gaps[sites.is_corner] <= sites.tolerance).any():  # it runs on from a step's tread
                 fix = "Give the plane limits, such as { y = 0, x = [0, 2] }, or name the side."
                 yield warning_at(self.where, message, fix, *self.entries, hull.where)
@@ -196,7 +203,7 @@ class _Plane:
             boxed = ~is_filled & ((flat >= hull.bounds[0]) & (flat <= hull.bounds[1])).all(axis=1)
             if boxed.any():
                 is_filled[boxed] = hull.nearest(flat[boxed])[1]
-        return is_filled.reshape(around.shape[:2]).all(axis=1)
+        return np.asarray(is_filled.reshape(around.shape[:2]).all(axis=1))
 
     def _is_symmetry(self, hull: Hull, entry: Any) -> bool:
         """Holding the middle of a body against moving across it only steadies it."""

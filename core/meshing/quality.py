@@ -60,8 +60,8 @@ def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
         if model.space == "axisymmetric" and (least := coordinates[..., 0].min()) < -COINCIDENT * mesh.size:
             raise ModelError(problem_at(where, f"reaches x = {least:g}, a negative radius", "Keep it at x >= 0."))
         worst = quality(mesh, group)
-        folded = is_folded(cell, coordinates)
-        if (folded := np.flatnonzero(folded | ((worst < -0.5) & (cell.order == 1)))).size:
+        turns_over = is_folded(cell, coordinates)
+        if (folded := np.flatnonzero(turns_over | ((worst < -0.5) & (cell.order == 1)))).size:
             fix = "Correct the order of its nodes." if group.numbers.size else "Use smaller elements, or another mesh."
             raise ModelError(problem_at(where, f"has {_label(mesh, group, folded[0])}, which folds over itself", fix))
         if worst.min() < POOR:

@@ -9,10 +9,12 @@ import numpy as np
 from plastica.core.base.errors import Problem, problem_at, warning_at
 from plastica.core.base.expressions import InvalidError
 from plastica.core.model.centrelines import axis_of, local_axes
+from plastica.core.model.member_doubts import member_doubts
 from plastica.core.model.members import Member
 from plastica.core.model.model import Model
 from plastica.core.model.positional_checks import check_positional
 from plastica.core.model.section_slips import stray_bars
+from plastica.core.model.upside_down import upside_down
 from plastica.core.model.validation import problem_from
 from plastica.core.sections.fibre_sections import FibreSections
 from plastica.core.sections.general import General
@@ -43,6 +45,8 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
             where = ("members", name)
             message = f'joins the same points as "{twin}"'
             yield warning_at(where, message, "Remove one, unless both are meant.", where, ("members", twin))
+    yield from member_doubts(model, tiny)
+    yield from upside_down(model, sound, tiny)
     for name in solids:
         yield from check_positional(model, name, model.members[name])
     for name, member in model.all_members.items():

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from plastica.core.base.errors import Problem
 from plastica.core.base.units import NUMBER, STANDARD_GRAVITY, STRESS, UNIT_WEIGHT, Dimension
+from plastica.core.model.curve_slips import curve_slips
 from plastica.core.model.model import Model
 from plastica.core.model.unit_slips import Guess, Quantity, Range, is_round, rewriting
 
@@ -32,6 +33,14 @@ WEIGHT: Range = (3e3, 120e3)
 STEEL_WEIGHT: Range = (75e3, 81e3)
 CONCRETE_WEIGHT: Range = (22.5e3, 26e3)
 
+_CRUSHING = ("eps_c2", "eps_c1", "eps_c", "eps_cu")
+_CONCRETE_STRAINS = (
+    (_CRUSHING, (1.5, 30), 1e-3),
+    (_CRUSHING, (0.21, 0.45), 1e-2),
+    (("eps_t", "eps_tu"), (0.11, 0.45), 1e-3),
+)
+"""Keys, the figures that they have in thousandths or in per cent, and the factor that mends those."""
+
 
 def _within(value: float, usual: Range) -> bool:
     return usual[0] <= value <= usual[1]
@@ -42,7 +51,8 @@ def material_slips(model: Model, in_members: set[str], in_beams: set[str], used:
     is_any_ordinary = any(_Doubts(model, name).modulus_in_si <= STIFFEST for name in used)
     for name in (each for each in model.materials if each in used):
         doubts = _Doubts(model, name, name in in_members, name in in_beams)
-        yield from doubts.of_stiffness_and_strength(may_be_rigid=is_any_ordinary)
+        found = list(doubts.of_stiffness_and_strength(may_be_rigid=is_any_ordinary))
+        yield from found or curve_slips(model, name, name in in_members)
         yield from doubts.of_weight()
         yield from doubts.of_pure_numbers()
 
@@ -100,6 +110,9 @@ class _Doubts:
             if tension and is_alike and tension.written:  # in the same wrong unit
                 guesses.append((tension, tension.scaled(guess.value / self.strength.value, guess.unit)))
         if not guesses:
+            is_chosen = self.modulus and (is_round(self.modulus.number) or self._is_rigid(self.modulus, may_be_rigid))
+            if self.modulus and self.modulus.si > STIFFEST and not is_chosen:
+                return [self.modulus.warning(f"has E = {self.modulus}, which is stiffer than diamond", None)]
             return []
         first, guess = guesses[0]
         factor = guess.value / first.value
@@ -110,10 +123,14 @@ class _Doubts:
             message = f"has {first.where[-1]} = {first}, which is {times} times more than is usual"
         return [rewriting(first.where, message, guess.unit, {each.where: meant.written for each, meant in guesses})]
 
+    def _is_rigid(self, modulus: Quantity, may_be_rigid: bool) -> bool:
+        """Whether a very high modulus is chosen."""
+        is_link = may_be_rigid and (self.material.is_elastic or not self.strength)
+        return is_link or (is_round(modulus.number) and not self.strength)
+
     def _meant_modulus(self, modulus: Quantity, may_be_rigid: bool) -> Guess | None:
         if modulus.si > STIFFEST:
-            is_link = may_be_rigid and (self.material.is_elastic or not self.strength)
-            if is_link or (is_round(modulus.number) and not self.strength):
+            if self._is_rigid(modulus, may_be_rigid):
                 return None
             return modulus.guess(CONCRETE) if self.crushing else modulus.guess(STEEL, CONCRETE, ALUMINIUM, TIMBER)
         if self._is_steel:
@@ -215,8 +232,8 @@ class _Doubts:
             degrees = math.degrees(friction.value)
             message = f"has a friction angle of {friction.value:g} degrees, which as radians would be {degrees:.3g}"
             yield rewriting(friction.where, message, "rad", values)
-        for key in ("eps_c2", "eps_c1", "eps_c", "eps_cu"):
-            if (strain := self.quantity(NUMBER, key)) and _within(strain.value, (1.5, 30)) and strain.written:
-                yield strain.warning(
-                    f"has {key} = {strain.value:g}, a strain of {strain.value:.0%}", strain.scaled(1e-3)
-                )
+        for keys, doubted, factor in _CONCRETE_STRAINS:
+            for key in keys:
+                if (strain := self.quantity(NUMBER, key)) and _within(strain.value, doubted) and strain.written:
+                    message = f"has {key} = {strain.value:g}, a strain of {strain.value:.0%}"
+                    yield strain.warning(message, strain.scaled(factor))

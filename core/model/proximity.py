@@ -22,6 +22,8 @@ def boxes_around(starts: Floats, ends: Floats, margins: Floats) -> Floats:
 def meeting(first: Floats, second: Floats) -> tuple[Ints, Ints]:
     """The pairs of a box of `first` and one of `second` that meet, in order. Given one set twice, each pair once."""
     count = second.shape[2]
+    rows: Ints
+    columns: Ints
     if first.shape[2] * count <= MOST_COMPARED:
         rows, columns = np.indices((first.shape[2], count)).reshape(2, -1)
     else:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from plastica.core.base.declaration import Measure
+from plastica.core.base.declaration import Declaration, Measure
 from plastica.core.base.errors import Address, Mend, Problem, describe, warning_at
 from plastica.core.base.fields import Kind, fields_of
 from plastica.core.base.units import AREA, INERTIA, LENGTH, LENGTH_UNITS, Dimension, with_unit
@@ -38,7 +38,8 @@ def _quantities(model: Model, where: Address, value: Any, written: Any, kind: Ki
             assert isinstance(measure.dimension, Dimension)
             yield Quantity(model, where, value, measure.dimension)
     elif isinstance(written, Mapping) and kind.is_nested:
-        for (key, spec), attribute in zip(fields_of(type(value)).items(), type(value).model_fields, strict=True):
+        declaration: type[Declaration] = type(value)
+        for (key, spec), attribute in zip(fields_of(declaration).items(), declaration.model_fields, strict=True):
             if key in written:
                 yield from _quantities(model, (*where, key), getattr(value, attribute), written[key], spec.kind)
     elif isinstance(written, list) and kind.items:
@@ -84,6 +85,9 @@ class SectionSizes:
         """A power of ten that is too large for the member makes it rigid, and a one gives it unit stiffness."""
         is_rigid = as_length(quantity) > self.span / 10 and is_round(quantity.number)
         is_among_others = len(self.model.sections) > 1 or not self.model.units
+        if not self.is_beam and self.model.units and 100 <= quantity.si <= 1e4:
+            # So many square millimetres make an ordinary bar, and a rigid link has no need of a law that yields.
+            is_rigid &= self.model.materials[self.section.material].is_elastic
         is_axial = quantity.dimension == AREA and self.is_beam
         return quantity.number == 1 or (is_rigid and (is_among_others or is_axial))
 

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -11,6 +12,7 @@ from plastica.core.base.errors import Problem
 from plastica.core.base.fields import fields_of
 from plastica.core.base.units import AREA, LENGTH, STRESS, Dimension, size_of
 from plastica.core.model.material_slips import STEEL
+from plastica.core.model.members import WITH_INNER_NODES
 from plastica.core.model.mends import mend_towards
 from plastica.core.model.model import Model
 from plastica.core.model.restating import rewritten, tidy
@@ -29,6 +31,8 @@ from plastica.core.model.unit_slips import Quantity, is_round
 from plastica.core.model.validation import scope_of
 
 MOST_MEASURED = 200
+STOCKY = 2.5
+"""A span of 30 depths, divided by 12."""
 
 _PLACED = ("at", "on", "relative_to", "about", "distance", "part", "vary")
 _GEOMETRY = ("points", "lattices", "solids", "regions", "reinforcement")
@@ -108,6 +112,7 @@ def _coordinates(model: Model, size: float, sections: list[SectionSizes]) -> tup
     is_huge |= is_metal and not sections and size * metres > 60
     is_tiny = bool(shaped) and all(each.depth > 2 * size for each in shaped)
     is_tiny |= bool(plates) and size * metres < 0.05 and min(plates) > 5 * size
+    is_tiny |= _is_in_feet(model, size, beams)
     if not (is_huge or is_tiny):
         return None
     typical = 0.4 if is_metal and not sections else 4.0  # metres across a steel part, or along a member
@@ -119,6 +124,21 @@ def _coordinates(model: Model, size: float, sections: list[SectionSizes]) -> tup
     mend = mend_towards(f"Read the coordinates in {unit}", model, _redrawn(model, factor))
     culprits = tuple(where for each in sections[:1] for where in (each.user, each.where))
     return Problem(message, fix, ("points",), culprits, severity="warning", mend=mend), factor
+
+
+def _is_in_feet(model: Model, size: float, beams: list[SectionSizes]) -> bool:
+    """Feet that are read as inches leave every slender beam about as long as it is deep."""
+    if not (model.units and model.units.length in ("in", "inch") and beams) or model.continua:
+        return False
+    members = model.all_members.values()
+    if any(each.element in WITH_INNER_NODES for each in members):  # these are chosen for stocky members
+        return False
+    if any(each.span > STOCKY * each.depth for each in beams):
+        return False
+    # Short members may be the pieces of long ones, which few joints of three or more would show.
+    meeting = Counter(point for each in members for point in (each.start, each.end))
+    is_framed = 2 * sum(count > 2 for count in meeting.values()) >= sum(count > 1 for count in meeting.values()) > 0
+    return is_framed or size < (STOCKY + 0.5) * max(each.depth for each in beams)
 
 
 def _redrawn(model: Model, factor: float) -> dict[str, Any]:

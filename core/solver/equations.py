@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.meshing.links import ARM, Link
@@ -34,7 +35,7 @@ def _arm_terms(places: Places, link: Link) -> Iterator[dict[int, float]]:
     arm = mesh.nodes[carried] - mesh.nodes[near]
 
     # What a unit of each unknown adds to the six displacements of the carried node.
-    motions = {int(mesh.dofs[near, index]): unit for index, unit in enumerate(np.eye(6)[:3])}
+    motions: dict[int, Floats] = {int(mesh.dofs[near, index]): unit for index, unit in enumerate(np.eye(6)[:3])}
     for dof, axis in zip(mesh.dofs[near, 3:].tolist(), np.eye(3), strict=True):
         motions[dof] = np.append(np.cross(axis, arm), axis)
     if lever:

@@ -103,8 +103,21 @@ def _describe(system: System, motions: Floats) -> Problem:
     message += ", by spinning about a member's own axis" if not moves[:, :3].any() else ""
     message += f". What moves: {listing(ways, 4)}." if ways else "."
     fix = f"Hold {listing(_cure(system, motions))}" + (", or remove a release." if hinges else ", or add bracing.")
+    if not hinges and _is_chain(system, shown):
+        fix += " If it is a cable, make its bars beams of the same section: their slight bending stiffness starts it."
     culprits = tuple(dict.fromkeys(model.address_of("points", name) for name in shown))
     return Problem(message, fix, culprits[0] if culprits else ("supports",), culprits)
+
+
+def _is_chain(system: System, points: list[str]) -> bool:
+    """Whether any of these points hangs between two truss bars alone, under nonlinear geometry."""
+    members = system.model.all_members.values()
+    meeting: dict[str, list[str]] = defaultdict(list)
+    for member in members:
+        meeting[member.start].append(member.element)
+        meeting[member.end].append(member.element)
+    links = sum(meeting[name] == ["truss", "truss"] for name in points)
+    return links > 0 and system.model.analysis.geometry != "linear"
 
 
 def _ways(moves: Flags) -> list[str]:

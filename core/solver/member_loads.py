@@ -106,7 +106,7 @@ class MemberLoad:
             remainders = [(first, begin, finish)]
         for station, start_of_rest, end_of_rest in remainders:
             # A hinge at the face of an offset parts the remainder in two.
-            face = np.clip(self._stations()[station], *sorted((start_of_rest, end_of_rest)))
+            face = sorted((start_of_rest, float(self._stations()[station]), end_of_rest))[1]
             for low, high in pairwise((start_of_rest, face, end_of_rest)):
                 if abs(high - low) > AT_THE_NODE * self.length:
                     distances = low + (high - low) * TWO_GAUSS_POINTS

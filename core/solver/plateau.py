@@ -122,11 +122,11 @@ class Plateau:
             if abs(missing) <= 1e-10 * abs(wanted) + 1e-14 * abs(value):
                 return self._judged(end)
             with np.errstate(all="ignore"):
-                change = missing / (weights @ end.tangent)
+                change = float(missing / (weights @ end.tangent))
                 more_work = change * (load @ end.tangent) / (load @ moved)
             if not more_work * missing / wanted > 0:
                 return Failure(LEFT_BEHIND)
-            change *= np.clip(more_work, -0.5, 1.0) / more_work  # at most halve or double the work
+            change *= float(np.clip(more_work, -0.5, 1.0) / more_work)  # at most halve or double the work
             increment = moved + change * end.tangent
             factor = end.factor + change
         return Failure(LEFT_BEHIND)

@@ -42,6 +42,8 @@ class Tool:
     options: ClassVar[tuple[Option, ...]] = ()
     spaces: ClassVar[tuple[str, ...]] = ("plane", "axisymmetric", "space", "grillage")
     takes_positions: ClassVar[bool] = True
+    takes_values: ClassVar[bool] = False
+    """Whether a number that is typed after a click belongs to the form of what the click made."""
     starts_anywhere: ClassVar[bool] = False
     """Only the step from the first point matters, so `@dx; dy` needs none."""
 
@@ -294,6 +296,7 @@ class SupportTool(AttachTool):
 
 class LoadTool(AttachTool):
     hints = (later("Click a point, a member or a side to load it, or drag a box; then type the values."),)
+    takes_values = True
 
     def attach(self, picker: Picker, place: dict[str, Any]) -> None:
         self.editor.apply(tr("Add load"), partial(drawing.add_load, place=place, case=picker.sketch.looks.case))

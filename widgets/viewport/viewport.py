@@ -56,6 +56,7 @@ class Viewport(QWidget):
     tool_left = Signal()
     state_changed = Signal()
     """The tool, the looks or the kind of picture."""
+    value_typed = Signal(str)
     escaped = Signal()
     menu_requested = Signal(QPoint)
 
@@ -383,6 +384,8 @@ class Viewport(QWidget):
             super().keyPressEvent(event)
         elif self.tool.takes_positions and self.entry.opens_with(event.text()):
             self.entry.begin(event.text())
+        elif self.tool.takes_values and self.entry.opens_with(event.text()):
+            self.value_typed.emit(event.text())
         elif key in (Key.Key_Return, Key.Key_Enter):
             self._use_tool(lambda: self.tool.finish(self.picker))
         elif key != Key.Key_Escape:
