@@ -125,8 +125,8 @@ class Variation(Declaration):
 class SpreadLoad(Eccentric, OnMembers):
     """A load or a prescribed displacement on members, sides or faces. A pair is a trapezoid from start to end."""
 
-    qx: Spread = Field((0.0,), description="Force per length along x")
-    qy: Spread = Field((0.0,), description="Force per length along y")
+    qx: Spread = Field((0.0,), description="Force per length along x; in axisymmetry, for the full circle")
+    qy: Spread = Field((0.0,), description="Force per length along y; in axisymmetry, for the full circle")
     qz: Spread = Field((0.0,), description="Force per length along z", json_schema_extra=SPACE_ONLY)
     mx: SpreadMoment = Field((0.0,), description="Moment per length about x", json_schema_extra=SPACE_ONLY)
     my: SpreadMoment = Field((0.0,), description="Moment per length about y", json_schema_extra=SPACE_ONLY)

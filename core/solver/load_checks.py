@@ -9,6 +9,7 @@ from plastica.core.meshing.places import Places
 from plastica.core.model.loads import SpreadLoad, Variation
 from plastica.core.model.stage_checks import check_stage_loads
 from plastica.core.solver.face_loads import loaded_surfaces
+from plastica.core.solver.load_extents import overhangs, per_length_at_axis
 from plastica.core.solver.prescribed import check_props
 from plastica.core.solver.system import System
 
@@ -20,8 +21,13 @@ def check_loads(system: System) -> Iterator[Problem]:
     yield from check_stage_loads(system.model)
     yield from check_props(system)
     for index, load in enumerate(system.model.loads):
-        if isinstance(load, SpreadLoad) and load.vary and load.vary.beyond is None:
-            yield from _reversal(system.places, load, load.vary, ("loads", index))
+        if not isinstance(load, SpreadLoad):
+            continue
+        where = ("loads", index)
+        yield from overhangs(system.places, load, where)
+        yield from per_length_at_axis(system.places, load, where)
+        if load.vary and load.vary.beyond is None:
+            yield from _reversal(system.places, load, load.vary, where)
 
 
 def _reversal(places: Places, load: SpreadLoad, vary: Variation, where: Address) -> Iterator[Problem]:

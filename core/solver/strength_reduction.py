@@ -6,10 +6,12 @@ The stage's load factor is that divisor, and starts at one (Griffiths and Lane 1
 from collections.abc import Generator, Iterator, Mapping
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import listing
 from plastica.core.model.stages import StrengthReductionStage
 from plastica.core.solver.damped import COLLAPSING
-from plastica.core.solver.events import Event
+from plastica.core.solver.events import Event, Warned
 from plastica.core.solver.newton import Failure, State
+from plastica.core.solver.shedding import passed_on, pushes, relaxed_pushes, soil_work, unweakened_materials
 from plastica.core.solver.stepper import StalledError, Stepper
 from plastica.core.solver.targets import Steering
 
@@ -25,23 +27,51 @@ class StrengthReduction:
         self.ending = ""
 
     def run(self, memory: Mapping[str, Floats]) -> Iterator[Event]:
-        stepper, norm = self.stepper, self.stepper.system.norm
-        origin, size = memory.get("origin", stepper.state.displacement), float(memory.get("size", self.stage.increment))
+        stepper = self.stepper
+        system = stepper.system
+        origin = memory.get("origin", stepper.state.displacement)
+        size = float(memory.get("size", self.stage.increment))
+        snapshot = stepper.snapshot()
+        first_pushes = memory.get("pushes", pushes(system, snapshot.reactions))
+        first_work = float(memory.get("work", soil_work(system, origin)))
+        has_collapsed = False
         while (left := self.stage.limit - stepper.state.factor) > 1e-9:
             try:
                 advance = yield from stepper.advance(
                     self, min(size, left), RESOLUTION * stepper.state.factor, watch=False
                 )
             except StalledError as stall:
-                state = stepper.state
-                is_racing = norm(state.tangent) * (state.factor - 1) > RUNAWAY * norm(state.displacement - origin)
-                if not (stall.failure.reason == COLLAPSING or (state.is_flowing and is_racing)):
+                if not (stall.failure.reason == COLLAPSING or self._is_racing(origin)):
                     raise  # an iteration that merely failed proves no collapse
-                self.ending = f"the factor of safety is {state.factor:.3f}"
-                return
+                has_collapsed = True
+                break
             size = min(self.stage.increment, advance.last_size * (2 if advance.last_size == size else 1))
-            yield stepper.report(stepper.snapshot(), {"origin": origin, "size": size})
-        self.ending = f"the factor of safety is above {self.stage.limit:g}"
+            snapshot = stepper.snapshot()
+            yield stepper.report(snapshot, {"origin": origin, "size": size, "pushes": first_pushes, "work": first_work})
+        shed = list(relaxed_pushes(first_pushes, pushes(system, snapshot.reactions), stepper.state.factor))
+        if not (shed or has_collapsed):
+            shed += passed_on(system, first_work, soil_work(system, origin), ("stages", stepper.stage - 1))
+        yield from map(Warned, system.model.source.locate(tuple(shed)))
+        self.ending = self._verdict(has_collapsed, bool(shed))
+
+    def _is_racing(self, origin: Floats) -> bool:
+        state = self.stepper.state
+        norm = self.stepper.system.norm
+        is_fast = norm(state.tangent) * (state.factor - 1) > RUNAWAY * norm(state.displacement - origin)
+        return state.is_flowing and is_fast
+
+    def _verdict(self, has_collapsed: bool, has_shed: bool) -> str:
+        factor = self.stepper.state.factor
+        if has_collapsed and has_shed:
+            return f"the soil collapsed at a factor of {factor:.3f}, but only after it had shed load"
+        if has_shed:
+            return "no factor of safety was found, since the soil shed its load"
+        verdict = f"the factor of safety is above {self.stage.limit:g}"
+        if has_collapsed:
+            verdict = f"the factor of safety is {factor:.3f}"
+        if kept := unweakened_materials(self.stepper.system):
+            return f"{verdict}, with the full strength of {listing(kept)}"
+        return verdict
 
     def attempt(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
         return self.steering.reach(start, start.factor + size, search=True)
