@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from models import FIXED, bar, beam, plate, solved
+from surfaces import PAIRS, material
 
 from plastica.core.materials import MATERIALS
 from plastica.core.materials.material import Points
-from models import FIXED, bar, beam, plate, solved
-from surfaces import PAIRS, material
 
 CYCLIC = {"type": "armstrong-frederick", "E": 200e6, "fy": 300e3, "back_stresses": [{"C": 30e6, "gamma": 200}]}
 STRAIN_AT_440 = 440 / 200e3 + math.log(150 / (150 - 140)) / 200

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Generator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.model.stages import PathStage
 from plastica.core.solver import constraints
+from plastica.core.solver.damped import DampedNewton, is_left_to_program
 from plastica.core.solver.events import Event
 from plastica.core.solver.modes import critical_mode
 from plastica.core.solver.newton import Failure, Guess, State
@@ -46,6 +47,8 @@ class _Memory:
     """The displacement that one unit of load factor gives at first."""
     travelled: float = 0.0
     peak: float = 0.0
+    bars_at_peak: Floats = field(default_factory=lambda: np.empty(0))
+    """The strains of the reinforcement, where the stage ends at a drop in load."""
     steps: float = 0
     leg: float = 0
     bifurcations: float = 0
@@ -61,6 +64,8 @@ class PathControl:
         self.ending = ""
         self._mode: Floats | None = None  # set while leaving a bifurcation
         self._bend, self._next_heading = 0.0, stepper.state.tangent
+        self._is_cracking = False
+        self._bars: Floats = np.empty(0)  # strains, one of which a step that lowers the load must pass
 
     def begin(self, increment: float | None = None) -> None:
         state, norm = self.stepper.state, self.system.norm
@@ -106,6 +111,11 @@ class PathControl:
         stepper, memory, start = self.stepper, self.memory, self.stepper.state
         if self.stage.branch and memory.bifurcations == self.stage.branch:
             self._leave_path()
+        if memory.bars_at_peak.size and self.stage.adaptive and not memory.leg:
+            self._bars = np.maximum(self.rules.dip.bar_strains(), memory.bars_at_peak)
+        else:
+            self._bars = np.empty(0)
+        self._is_cracking = bool(self._bars.size) and self.rules.dip.has_only_cracked()
         size = memory.size
         if self.stage.adaptive and memory.steps and self._mode is None:
             longest = min(longest_increment(self.system, start), self.rules.longest_step(start))
@@ -125,7 +135,9 @@ class PathControl:
 
     def _apply_rules(self, before: list[float], after: list[float]) -> None:
         memory = self.memory
-        ending = self.rules.reached(memory.peak)
+        if self.stage.stop and self.stage.stop.drop and self.stepper.state.factor == memory.peak:
+            memory.bars_at_peak = self.rules.dip.bar_strains()
+        ending = self.rules.reached(memory.peak, memory.bars_at_peak)
         for level, old, new in zip(self.rules.levels(), before, after, strict=True):
             if (value := level.crossed(old, new)) is None:
                 continue
@@ -231,7 +243,7 @@ class PathControl:
 
     def _by_constraint(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
         if (
-            self.system.has_gaps
+            (self.system.has_gaps or self._is_cracking)
             and failures
             and self._mode is None
             and (leap := (yield from self._leap(start, size, failures)))
@@ -250,6 +262,8 @@ class PathControl:
             along = system.dot(moved, guess.increment) / (system.norm(moved) * system.norm(guess.increment) or 1.0)
             if along < 0.5 and not (end.is_flowing or (start.is_flowing and along > 0)):
                 return Failure("the step turned back")
+            if (end.factor - start.factor) * memory.peak < 0 and self.rules.dip.cracks_are_closing(self._bars):
+                return Failure("the step turned back")  # down the secant, which would pass for a collapse
             if system.norm(moved) > 4 * system.norm(guess.increment) and normal is None:
                 return Failure("the step jumped to another part of the path")
             travelled = max(memory.travelled, system.norm(end.displacement - memory.origin))
@@ -268,9 +282,12 @@ class PathControl:
         if not onward.any() or system.dot(onward, memory.heading) < 0:
             onward = memory.heading
         increment = onward / system.norm(onward) * max(size, LEAP * memory.travelled * (1 + failures % 4))
-        end = yield from self.newton.solve(
-            start, Guess(increment, start.factor, constraints.plane(system.metric * onward))
-        )
+        guess = Guess(increment, start.factor, constraints.plane(system.metric * onward))
+        end = yield from self.newton.solve(start, guess)
+        may_damp = self._is_cracking and is_left_to_program(system) and not isinstance(self.newton, DampedNewton)
+        if isinstance(end, Failure) and may_damp:
+            # Fibres that soften in tension make the tangent indefinite on the way across.
+            end = yield from DampedNewton(system, self.newton.held, self.newton.reference).descend(start, guess)
         if isinstance(end, Failure) or self.rules.failure_ratio() > 1:
             return None
         self._bend, self._next_heading = 0.0, increment

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.model.stages import Stop
+from plastica.core.solver.cracking_dip import CrackingDip
 from plastica.core.solver.events import Snapshot
 from plastica.core.solver.monitors import monitor_weights
 from plastica.core.solver.newton import State
@@ -37,6 +38,7 @@ class StopRules:
     def __init__(self, stepper: Stepper, stop: Stop | None) -> None:
         self.stepper, self.system, self.stop = stepper, stepper.system, stop
         self.leg = 0
+        self.dip = CrackingDip(self.system)
         self.weights: Floats | None = None
         if stop and stop.monitor and (monitor := self.system.model.monitors[stop.monitor]).quantity in DOFS:
             self.weights = monitor_weights(self.system.places, monitor, ("monitors", stop.monitor))
@@ -87,10 +89,19 @@ class StopRules:
         """Zero unless the stage stops at failure."""
         return max(each.failure_ratio() for each in self.system.elements) if self.stop and self.stop.failure else 0.0
 
-    def reached(self, peak: float) -> str | None:
-        """Which of the rules without a level is met, if any. `peak` is the load factor farthest from zero."""
+    def reached(self, peak: float, bars_at_peak: Floats) -> str | None:
+        """Which of the rules without a level is met, if any.
+
+        `peak` is the load factor farthest from zero, and `bars_at_peak` the strains of the reinforcement there.
+        """
         stop, state = self.stop, self.stepper.state
-        if stop and stop.drop and peak and state.factor / peak <= 1 - stop.drop:
+        if (
+            stop
+            and stop.drop
+            and peak
+            and state.factor / peak <= 1 - stop.drop
+            and not self.dip.is_under_way(bars_at_peak)
+        ):
             return f"the load dropped {stop.drop:.0%} from its peak"
         if self.failure_ratio() >= AT_THE_LIMIT:
             return "a fibre reached its limit strain"
