@@ -40,8 +40,8 @@ def _arm_terms(places: Places, link: Link) -> Iterator[dict[int, float]]:
         motions[dof] = np.append(np.cross(axis, arm), axis)
     if lever:
         beyond_hinge = abs(lever) * arm / np.linalg.norm(arm)
-        for dof, axis in places.hinges(*places.element_between(near, far)).items():
-            motions[dof] = np.append(np.cross(axis, beyond_hinge), axis)
+        for dof, pin in places.hinges(*places.element_between(near, far)).items():
+            motions[dof] = np.append(np.cross(pin, beyond_hinge), pin)
     motions.pop(ABSENT, None)
 
     for index, name in enumerate(DOFS):
