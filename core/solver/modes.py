@@ -243,7 +243,7 @@ def _sparse(system: System, stiffness: Floats, other: Floats, count: int) -> tup
     wanted = min(count, system.factorisation.negative_pivots(stiffness - other / floor))
     inverses, vectors = np.empty(0), np.empty((size, 0))
     missing = wanted
-    for _ in range(wanted + 5):
+    for attempt in range(wanted + 5):
         if missing <= 0:
             return np.append(inverses, -abs(largest[0])), np.column_stack([vectors, np.zeros(size)])
         known = K @ vectors  # deflate what has been found
@@ -257,6 +257,7 @@ def _sparse(system: System, stiffness: Floats, other: Floats, count: int) -> tup
         if inverses.size < wanted:
             missing = wanted - inverses.size
             continue
-        last = np.sort(inverses)[-wanted] * (1 + 1e-5)
+        margin = 1e-5 if attempt < 2 else 1e-3  # in a slender body, round-off blurs the count
+        last = np.sort(inverses)[-wanted] * (1 + margin)
         missing = system.factorisation.negative_pivots(stiffness - other / last) - int((inverses > last).sum())
     raise ModesError("the search for modes did not settle", "Ask for fewer modes.")

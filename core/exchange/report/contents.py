@@ -90,6 +90,9 @@ def _summary(run: RunView, chosen: int, digest: str) -> Iterator[Block]:
 def _highest(run: RunView) -> tuple[str, str]:
     stage, value = int(run.stage[-1]), f"{run.factor[run.peak - 1]:.5g}"
     if run.model.stages and run.model.stages[stage - 1].control == "strength-reduction":
+        limit = getattr(run.model.stages[stage - 1], "limit", 0.0)
+        if run.results.status != "completed" or run.factor[-1] > limit - 1e-6:
+            return "Highest strength divisor", f"{value}, in stage {stage}, which found no collapse"
         return "Factor of safety", f"{value}, by strength reduction in stage {stage}"
     own, remark = np.abs(run.factor[run.stage == stage]), "the run ended there, so it need not be a collapse load"
     if own[-1] < abs(run.factor[run.peak - 1]):
