@@ -15,9 +15,11 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.meshing.bores import axes_of, bore_sizes
 from plastica.core.meshing.outlines import Loop, Piece, polygon, signed_area
 from plastica.core.meshing.sheets import Sheet
 from plastica.core.meshing.sizing import SizeField, elements_within, spaced_along
+from plastica.core.meshing.sweep_sizes import profile_size, sweeps_of
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.model import Model
 from plastica.core.model.places import Extent
@@ -26,7 +28,10 @@ PLAIN_ELEMENTS = 300
 """In a region that has nothing to refine."""
 MOST_ELEMENTS = {2: 1500, 3: 600}
 """In a region, by the model's dimensions: a solid's profile is multiplied by its layers."""
+MOST_FOR_A_BORE = 6000
+"""In an axisymmetric region, whose long bore would otherwise lose its stress to the limit above."""
 GROWTH = 0.25
+MOST_GROWTH = 0.5
 AT_SINGULARITY = 32
 """The distance from a singular point to the next side, over the elements' size there."""
 AT_CLAMPED_CORNER = 12
@@ -41,8 +46,20 @@ _Probe = tuple[Piece, Floats]
 """A side, and a place on it."""
 
 
-def plain_size(area: float) -> float:
-    return math.sqrt(area / PLAIN_ELEMENTS)
+def plain_size(model: Model, sheet: Sheet, region: str, shape: Any) -> float:
+    """Of a default region's elements, away from anything that needs small ones. `shape` is its shapely polygon."""
+    return max(math.sqrt(shape.area / PLAIN_ELEMENTS), profile_size(model, sheet, region, shape))
+
+
+def _affordable(sizes: SizeField, shape: Any, largest: float, most: int) -> SizeField:
+    """The sizes, raised together until about `most` squares fill the shape."""
+    sizes = sizes.below(largest)
+    coarsened = sizes
+    factor = 1.0
+    while coarsened and elements_within(shape, coarsened, largest) > most:
+        factor *= 1.3
+        coarsened = sizes.scaled(factor, min(factor, MOST_GROWTH / sizes.sources[:, 3].max())).below(largest)
+    return coarsened
 
 
 def conditions_of(model: Model) -> list[Any]:
@@ -135,26 +152,56 @@ class DefaultSizes:
         swollen = [shape.buffer(self.tolerance / 10, join_style="mitre") for shape in self.shapes.values()]
         self.body = shapely.union_all(swollen)
         self.conditions = list(self._conditions())
-        self.concentrations = self._at_singular_points() | self._round_holes()
+        self.holes = self._round_holes()
+        self.concentrations = self._at_singular_points() | self.holes
 
     def of(self, name: str) -> SizeField:
         """A region's sizes, made larger where it has too many features to afford them all."""
         shape = self.shapes[name]
-        largest = plain_size(shape.area)
-        sizes = self.concentrations | wall_sizes(self.outlines[name], largest, LIGAMENT_ASPECT)
+        largest = plain_size(self.model, self.sheet, name, shape)
+        bores = self._along_bores(largest)
+        sizes = self.concentrations | bores | wall_sizes(self.outlines[name], largest, LIGAMENT_ASPECT)
+        most = MOST_ELEMENTS[self.model.dimensions]
         if self._cracks(name):  # a crack band needs no small elements, and crushing would gather in them
             sizes = SizeField(np.maximum(sizes.sources, [-np.inf, -np.inf, largest / 3, 0]))
-        sizes = sizes.below(largest)
-        coarsened = sizes
-        factor = 1.0
-        while coarsened and elements_within(shape, coarsened, largest) > MOST_ELEMENTS[self.model.dimensions]:
-            factor *= 1.3
-            coarsened = sizes.scaled(factor, min(factor, 2)).below(largest)
-        return coarsened
+            return _affordable(sizes, shape, largest, most)
+
+        # An arc is divided every 15 degrees in any case, and the mesh grows slowly from there. So larger sizes than
+        # these at a hole would spoil its stress, and save few elements.
+        sizes = _affordable(sizes, shape, largest, most) | self.holes.scaled(1.5, 1.4).below(largest)
+        if self.model.dimensions == 2:
+            sizes |= _affordable(bores.scaled(2, 2), shape, largest, MOST_FOR_A_BORE)
+        return sizes
+
+    def _along_bores(self, largest: float) -> SizeField:
+        """Along each side that faces an axis of revolution, unless the same material goes on beyond it."""
+        sizes = SizeField()
+        for name, loops in self.outlines.items():
+            for axis, (number, loop) in product(axes_of(self.model, self.sheet, name), enumerate(loops)):
+                is_material_left = (signed_area(loop) > 0) == (number == 0)
+                for piece in loop:
+                    if not self._is_seam(name, piece):
+                        sizes |= bore_sizes(piece, is_material_left, axis, IN_A_RADIUS, largest, GROWTH)
+        return sizes
+
+    def _is_seam(self, name: str, piece: Piece) -> bool:
+        """Whether other regions of the same material lie all along this side."""
+        places = piece.at(np.linspace(0.01, 0.99, 9))
+        gaps = [
+            side.distances(places)
+            for other, loops in self.outlines.items()
+            if other != name and self._materials(other) == self._materials(name)
+            for loop in loops
+            for side in loop
+        ]
+        return bool(gaps) and bool(np.min(gaps, axis=0).max() <= self.tolerance)
+
+    def _materials(self, name: str) -> set[str]:
+        bodies = (self.model.regions[name], *sweeps_of(self.model, name))
+        return {body.material for body in bodies if body.material}
 
     def _cracks(self, name: str) -> bool:
-        swept = [each.material for each in self.model.solids.values() if getattr(each, "region", None) == name]
-        materials = (self.model.materials.get(each or "") for each in (self.model.regions[name].material, *swept))
+        materials = (self.model.materials.get(each) for each in self._materials(name))
         return any(getattr(material, "cracks", False) for material in materials)
 
     def _round_holes(self) -> SizeField:
@@ -236,7 +283,7 @@ class DefaultSizes:
             in_model = self.sheet.to_model(place)
             bounds = _bounds_within(extent, self.sheet)
             if bounds and all(
-                abs(in_model[axis] - np.clip(in_model[axis], *ends)) <= self.tolerance for axis, *ends in bounds
+                low - self.tolerance <= in_model[axis] <= high + self.tolerance for axis, low, high in bounds
             ):
                 return True
         return False

@@ -104,7 +104,7 @@ class Job:
         region = self.model.regions[name]
         loops = self.outlines[name]
         shape = polygon(loops)
-        size = region.size or plain_size(shape.area) / region.fineness
+        size = region.size or plain_size(self.model, self.sheet, name, shape) / region.fineness
         if region.divisions:  # its grid folded
             size = math.sqrt(shape.area / math.prod(region.divisions))
         refuse_too_many(("regions", name, "size"), cell, shape.area / size**2 * (1 + (cell.shape == "tri")), size)

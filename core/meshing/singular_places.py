@@ -43,7 +43,8 @@ def held_nodes(places: Places) -> Flags:
     for index, support in enumerate(model.supports):
         nodes = places.nodes(support, ("supports", index))
         for axis, dof in enumerate(DOFS[: model.dimensions]):
-            if dof in support.fix or getattr(support.springs, dof, 0) or (support.normal and support.normal[axis]):
+            spring = getattr(support.springs, dof, 0.0)
+            if dof in support.fix or spring or (support.normal and support.normal[axis]):
                 held[axis, nodes] = True
     return held
 

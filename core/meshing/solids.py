@@ -19,6 +19,7 @@ from plastica.core.meshing.mesher_job import MAX_ARC_STEP
 from plastica.core.meshing.outlines import loops_of
 from plastica.core.meshing.patches import Cells, from_coordinates, graded
 from plastica.core.meshing.sheets import Sheet
+from plastica.core.meshing.sweep_sizes import default_layers
 from plastica.core.model.checks import COINCIDENT, size_of
 from plastica.core.model.model import Model
 from plastica.core.model.places import CAPS
@@ -85,12 +86,7 @@ def mesh_sweep(model: Model, name: str, solid: Sweep, sheet: Sheet, profile: Cel
     cell, (patch,) = CELLS[solid.element], profile.patches
     coordinates = profile.nodes[patch.cells]
     move, length, least = _motion(model, name, solid, sheet, profile.nodes)
-    areas = volumes(patch.cell, coordinates)
-    region = model.regions[solid.region]
-    is_graded = region.has_default_mesh or any(each.growth for each in region.refine)
-    # Weighted by area, so that small elements at a corner do not multiply the layers.
-    size = math.sqrt(np.average(areas, weights=areas if is_graded else None))
-    layers = solid.layers or max(least, math.ceil(length / size))
+    layers = solid.layers or max(least, default_layers(model, solid, length, volumes(patch.cell, coordinates)))
     refuse_too_many(("solids", name, "layers"), cell, layers * len(patch.cells) * (3 if cell.shape == "tet" else 1))
     unmoved = _layers(patch.cell, coordinates, cell, graded(layers, solid.grading))
     places = sheet.to_model(unmoved[..., :2])

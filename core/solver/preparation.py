@@ -9,6 +9,7 @@ from plastica.core.base.errors import ModelError, Problem, problem_at, warning_a
 from plastica.core.meshing.builder import build_mesh
 from plastica.core.meshing.join_notes import join_notes
 from plastica.core.meshing.loose_parts import loose_parts
+from plastica.core.meshing.mesher import CancelledError
 from plastica.core.meshing.near_misses import check_geometry
 from plastica.core.meshing.quality import check_cells
 from plastica.core.model.analysis import ModeShape
@@ -69,9 +70,11 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
             raise ModelError(*problems)
         yield Preparing("meshing")
         mesh = build_mesh(model, cancelled)
+        _stop_if(cancelled)
         problems += (*loose_parts(model, mesh, problems), *check_cells(model, mesh))
         yield Preparing("preparing kernels")
         system = System(model, mesh)
+        _stop_if(cancelled)
         problems += join_notes(system.places)
         try:
             problems += check_stability(system)
@@ -80,6 +83,7 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
             raise
         problems += (*check_staged_supports(system), *_point_loads_on_concrete(system))
         problems += check_loads(system)
+        _stop_if(cancelled)
         system, about_modes = _with_mode_imperfections(system)
         problems += about_modes
         gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
@@ -95,6 +99,11 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         error.problems = model.source.locate(error.problems)
         raise
     return Prepared(system, stages, loadings, gauges, model.source.locate(tuple(problems)))
+
+
+def _stop_if(cancelled: Callable[[], bool]) -> None:
+    if cancelled():
+        raise CancelledError
 
 
 def _point_loads_on_concrete(system: System) -> Iterator[Problem]:

@@ -17,6 +17,7 @@ from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.meshing.singular_places import concentrated_nodes, held_nodes, hollows_and_corners
 from plastica.core.results.assumptions.bodies import bodies_of, most_loaded_states, near, remedy_for_mesh
+from plastica.core.results.assumptions.bore_stress import bore_nodes, missed_at_bore
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed, State, Trusted
 from plastica.core.results.error_estimate import energies, jump_error
 from plastica.core.solver.events import Snapshot
@@ -192,15 +193,25 @@ class _Judge:
         for numbers in sorted({alike(self.mesh, number) for number in self.bodies}):
             if self.cracks or self._has_yielded(state, numbers):
                 continue  # yielding levels a peak
-            hollow, singular = self._features(numbers)
-            if not (hollow := hollow & ~singular).any():
+            hollow, bore, singular = self._features(numbers)
+            if not (hollow | bore).any():
                 continue
             nodes = np.flatnonzero(self._nodes_of({number: slice(None) for number in numbers}))
             stress = smoothed(self.mesh, numbers[0], state.snapshot.fields, "von-mises", nodes)
+            largest = float(stress[~singular].max())
             node = int(np.argmax(stress * hollow))
-            if stress[node] <= GOVERNING * stress[~singular].max():
-                continue
-            yield from self._at_peak(state, numbers, node, float(stress[node]))
+            if hollow[node] and stress[node] > GOVERNING * largest:
+                yield from self._at_peak(state, numbers, node, float(stress[node]))
+            if bore.any():
+                yield from self._at_bore(state, numbers, bore, largest)
+
+    def _at_bore(self, state: State, numbers: tuple[int, ...], bore: Flags, largest: float) -> Iterator[_Doubt]:
+        """`largest` is the highest stress in the material that is not singular."""
+        missed, stress = missed_at_bore(self.mesh, numbers, state.snapshot.fields, bore)
+        if stress.max() > GOVERNING * largest:
+            node = int(missed.argmax())
+            number = next(each for each in numbers if node in self.mesh.groups[each].nodes)
+            yield _Doubt(float(missed[node] / stress.max()), state, number, np.array([node]))
 
     def _at_peak(self, state: State, numbers: tuple[int, ...], node: int, stress: float) -> Iterator[_Doubt]:
         """The estimate in a cell depends on two more layers around it, so the rest of the mesh is left out."""
@@ -220,8 +231,8 @@ class _Judge:
             gap = float(np.sqrt(self.bodies[number].law.E * density))
             yield _Doubt(OF_A_PEAK[_sort(group.cell)] * gap / stress, state, number, np.array([node]))
 
-    def _features(self, numbers: tuple[int, ...]) -> tuple[Flags, Flags]:
-        """(nodes,) each: those on a rounded hollow, and those of the cells at a point whose stress has no limit."""
+    def _features(self, numbers: tuple[int, ...]) -> tuple[Flags, Flags, Flags]:
+        """(nodes,) each: on a rounded hollow; on a bore; and, instead, in a cell where the stress has no limit."""
         model = self.places.model
         on_arcs = {end for curve in model.curves.values() for end in (curve.start, curve.end)}
         corners: set[str] = set()
@@ -230,8 +241,10 @@ class _Judge:
         corners -= on_arcs
         corner_nodes = np.array([node for name, node in self.mesh.points.items() if name in corners], dtype=int)
         hollow, sharp = hollows_and_corners(self.mesh, [self.mesh.groups[each] for each in numbers], corner_nodes)
-        if not hollow.any():
-            return hollow, sharp
+        bore = bore_nodes(self.mesh, numbers)
+        if not (hollow | bore).any():
+            return hollow, bore, sharp
         clamped = held_nodes(self.places).all(axis=0)
         beside_forces = self._nodes_of(self._cells_at(self.concentrated))
-        return hollow, self._nodes_of(self._cells_at(sharp | clamped | beside_forces))
+        singular = self._nodes_of(self._cells_at(sharp | clamped | beside_forces))
+        return hollow & ~singular, bore & ~singular, singular
