@@ -64,7 +64,7 @@ class PathControl:
         self.ending = ""
         self._mode: Floats | None = None  # set while leaving a bifurcation
         self._bend, self._next_heading = 0.0, stepper.state.tangent
-        self._is_cracking = False
+        self._has_gap = False  # whether this step may leap, whatever the materials
         self._bars: Floats = np.empty(0)  # strains, one of which a step that lowers the load must pass
 
     def begin(self, increment: float | None = None) -> None:
@@ -115,7 +115,7 @@ class PathControl:
             self._bars = np.maximum(self.rules.dip.bar_strains(), memory.bars_at_peak)
         else:
             self._bars = np.empty(0)
-        self._is_cracking = bool(self._bars.size) and self.rules.dip.has_only_cracked()
+        self._has_gap = bool(self._bars.size) and self.rules.dip.has_only_cracked()
         size = memory.size
         if self.stage.adaptive and memory.steps and self._mode is None:
             longest = min(longest_increment(self.system, start), self.rules.longest_step(start))
@@ -243,7 +243,7 @@ class PathControl:
 
     def _by_constraint(self, start: State, size: float, failures: int) -> Generator[Event, None, State | Failure]:
         if (
-            (self.system.has_gaps or self._is_cracking)
+            (self.system.has_gaps or self._has_gap)
             and failures
             and self._mode is None
             and (leap := (yield from self._leap(start, size, failures)))
@@ -262,7 +262,8 @@ class PathControl:
             along = system.dot(moved, guess.increment) / (system.norm(moved) * system.norm(guess.increment) or 1.0)
             if along < 0.5 and not (end.is_flowing or (start.is_flowing and along > 0)):
                 return Failure("the step turned back")
-            if (end.factor - start.factor) * memory.peak < 0 and self.rules.dip.cracks_are_closing(self._bars):
+            if self._unloads_concrete(start, end):
+                self._has_gap = True
                 return Failure("the step turned back")  # down the secant, which would pass for a collapse
             if system.norm(moved) > 4 * system.norm(guess.increment) and normal is None:
                 return Failure("the step jumped to another part of the path")
@@ -275,6 +276,16 @@ class PathControl:
         self._next_heading = moved if normal is None else math.copysign(1, normal @ end.tangent) * end.tangent
         return (yield from self._land(start, end))
 
+    def _unloads_concrete(self, start: State, end: State) -> bool:
+        """Whether a push to collapse of reinforced concrete is losing load by going back, not by giving way."""
+        if not self._bars.size or (end.factor - start.factor) * self.memory.peak >= 0:
+            return False
+        dip = self.rules.dip
+        if dip.has_only_cracked():
+            return dip.cracks_are_closing(self._bars)
+        so_far = start.displacement - self.memory.origin
+        return self.system.dot(so_far, end.displacement - start.displacement) < 0
+
     def _leap(self, start: State, size: float, failures: int) -> Generator[Event, None, State | None]:
         """Cross a gap in the path as a stiff testing machine would: move on by a set amount, and let the load drop."""
         system, memory = self.system, self.memory
@@ -284,7 +295,7 @@ class PathControl:
         increment = onward / system.norm(onward) * max(size, LEAP * memory.travelled * (1 + failures % 4))
         guess = Guess(increment, start.factor, constraints.plane(system.metric * onward))
         end = yield from self.newton.solve(start, guess)
-        may_damp = self._is_cracking and is_left_to_program(system) and not isinstance(self.newton, DampedNewton)
+        may_damp = self._has_gap and is_left_to_program(system) and not isinstance(self.newton, DampedNewton)
         if isinstance(end, Failure) and may_damp:
             # Fibres that soften in tension make the tangent indefinite on the way across.
             end = yield from DampedNewton(system, self.newton.held, self.newton.reference).descend(start, guess)
