@@ -51,7 +51,7 @@ class _Doubt:
 def coarse_mesh(evidence: Evidence) -> Iterator[Finding]:
     if not bodies_of(evidence.mesh) or not (states := _states_to_judge(evidence)):
         return
-    judge = _Judge(evidence)
+    judge = MeshJudge(evidence)
     rough = {state.step: judge.rough(state) for state in states}
     doubts = [judge.whole(state) for state in states if rough[state.step] is None]
     if doubts and (whole := max(doubts, key=lambda doubt: doubt.share)).share > TOO_COARSE:
@@ -123,7 +123,7 @@ def _work_of_members(mesh: Mesh, snapshot: Snapshot) -> float:
             shares, weights = integration_rule(group.kind, strains.shape[1])
             work += np.abs(np.vecdot(section_forces(stored, lengths, shares), strains)) @ weights @ lengths
         elif "N" in stored:
-            work += np.abs(stored["N"] * stored["strain"]) @ lengths
+            work += float(np.abs(stored["N"] * stored["strain"]) @ lengths)
     return float(work)
 
 
@@ -132,7 +132,7 @@ def _sort(cell: Cell) -> tuple[int, bool]:
     return cell.order, cell.shape in ("tri", "tet", "wedge")
 
 
-class _Judge:
+class MeshJudge:
     def __init__(self, evidence: Evidence) -> None:
         self.mesh = evidence.mesh
         self.places = Places(evidence.model, self.mesh)
@@ -149,7 +149,8 @@ class _Judge:
         return found
 
     def _cells_at(self, nodes: Flags) -> dict[int, Flags]:
-        return {number: nodes[self.mesh.groups[number].nodes].any(axis=1) for number in self.bodies}
+        groups = self.mesh.groups
+        return {number: np.asarray(nodes[groups[number].nodes].any(axis=1)) for number in self.bodies}
 
     @cached_property
     def _curable(self) -> dict[int, Flags]:

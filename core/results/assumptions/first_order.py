@@ -170,7 +170,7 @@ def _drifts(members: Members, displacement: Floats) -> Floats:
     """(elements, 3): how far the end of each moves across its axis, from its start."""
     mesh = members.evidence.mesh
     axes = members.gather(mesh.chords) / members.lengths[:, None]
-    ends = members.gather(lambda group: group.nodes).astype(int)
+    ends = members.gather(lambda group: group.nodes)
     moved = np.diff(mesh.at_nodes(displacement)[ends, :3], axis=1)[:, 0]
     return moved - axes * np.vecdot(moved, axes)[:, None]
 
@@ -190,7 +190,7 @@ def _virtual_works(members: Members, step: int, since: int) -> tuple[Floats, flo
         straining = stored[name] - before.fields[number][name] if before else stored[name]
         lengths = members.lengths[rows]
         if name == "strain":
-            work += (stored["N"] * lengths) @ straining
+            work += float((stored["N"] * lengths) @ straining)
         else:
             shares, weights = integration_rule(members.groups[number].kind, straining.shape[1])
             work += np.vecdot(section_forces(stored, lengths, shares), straining) @ weights @ lengths

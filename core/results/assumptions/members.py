@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import Address
@@ -15,6 +17,7 @@ from plastica.core.model.members import Member
 from plastica.core.results.assumptions.contract import Check, Evidence, Finding
 from plastica.core.results.assumptions.profiles import Profile
 
+Kind = TypeVar("Kind", bound=np.generic)
 N, VY, VZ, T, MY, MZ = range(6)
 SHARES = np.linspace(0, 1, 5)
 """Where along each element its forces are read."""
@@ -57,7 +60,7 @@ class Members:
         """Whether there is no continuum beside them."""
         self._forces: dict[int, Floats] = {}
 
-    def gather(self, read: Callable[[Group], Floats]) -> Floats:
+    def gather(self, read: Callable[[Group], NDArray[Kind]]) -> NDArray[Kind]:
         return np.concatenate([read(group) for group in self.groups.values()])
 
     def where(self, has: Callable[[Member], bool]) -> Flags:

@@ -17,7 +17,7 @@ from plastica.core.materials.plane_stress import ZZ
 from plastica.core.materials.tensors import as_vector
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.results.assumptions.bodies import bodies_of, near
-from plastica.core.results.assumptions.coarse_mesh import FEWEST_CELLS, TOO_COARSE, _Judge
+from plastica.core.results.assumptions.coarse_mesh import FEWEST_CELLS, TOO_COARSE, MeshJudge
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed, State, Trusted
 from plastica.core.results.error_estimate import energies
 from plastica.core.solver.events import ModesFound, Snapshot
@@ -32,12 +32,12 @@ def mode_mesh(evidence: Evidence) -> Iterator[Finding]:
     mode_sets = [found for found in evidence.store.modes() if found.values]
     if not (mode_sets and bodies_of(evidence.mesh)):
         return
-    judge = _Judge(evidence)
+    judge = MeshJudge(evidence)
     for found in mode_sets:
         yield _judged(evidence, judge, found)
 
 
-def _judged(evidence: Evidence, judge: _Judge, found: ModesFound) -> Finding:
+def _judged(evidence: Evidence, judge: MeshJudge, found: ModesFound) -> Finding:
     state = State(found.stage, 0, 0.0, _elastic_state(evidence.mesh, found.shapes[0]))
     power = POWER[found.kind]
     error = power * (judge.rough(state) or 0.0)

@@ -40,7 +40,7 @@ class Spans:
         self.members = members
         mesh = members.evidence.mesh
         self.places = Places(members.model, mesh)
-        self.nodes: Ints = members.gather(lambda group: group.nodes).astype(int)
+        self.nodes: Ints = members.gather(lambda group: group.nodes)
         along = members.gather(mesh.chords) / members.lengths[:, None]
         ups = members.gather(lambda group: group.ups if group.ups.size else np.zeros((len(group.nodes), 3)))
         self.axes = np.stack([along, ups, np.cross(along, ups)], axis=1)
@@ -104,7 +104,7 @@ class Spans:
         for index, floor in enumerate(self.members.model.diaphragms):
             level = heights[self.places.nodes(floor, ("diaphragms", index))[0]]
             in_floor |= np.abs(heights - level) <= self.places.tolerance
-        return in_floor[self.nodes].all(axis=1)
+        return np.asarray(in_floor[self.nodes].all(axis=1))
 
     def _hinge_stiffness(self) -> Floats:
         """(elements, 2, 3): about each local axis, between each end and its node."""
@@ -133,7 +133,8 @@ class Spans:
                 normal = np.pad(support.normal, (0, 3 - len(support.normal))) / np.linalg.norm(support.normal)
                 moving[nodes] += RIGID * np.outer(normal, normal)
         for index, tie in enumerate(model.ties):
-            along_axes[np.ix_(self.places.nodes(tie, ("ties", index)), [DOFS.index(dof) for dof in tie.dofs])] = RIGID
+            nodes = self.places.nodes(tie, ("ties", index))
+            along_axes[nodes[:, None], [DOFS.index(dof) for dof in tie.dofs]] = RIGID
         for index, floor in enumerate(model.diaphragms):
             nodes = np.intersect1d(self.places.nodes(floor, ("diaphragms", index)), list(mesh.points.values()))
             along_axes[nodes, :2] = RIGID
@@ -181,7 +182,7 @@ class Spans:
         holds = ~is_pinned & ~self._is_dangling[:, None]
         others = np.bincount(self.nodes[holds], minlength=count)[self.nodes] - holds
         others -= (self._partner >= 0) & holds.flat[self._partner]
-        self._is_framed = others > 0
+        self._is_framed: Flags = others > 0
 
         # A strut between two beams that nothing else holds there lets them buckle together.
         is_strut = is_pinned & ~self._is_dangling[:, None]
@@ -205,7 +206,7 @@ class Spans:
         """(elements, 2): the ends that can neither move sideways nor twist."""
         is_rigid = self._hinges[:, :, 0] >= RIGID
         is_held = self._is_framed.copy()
-        at = self._moving.any(axis=(1, 2))[self.nodes] & ~is_held
+        at = np.asarray(self._moving.any(axis=(1, 2)))[self.nodes] & ~is_held
         elements = np.nonzero(at)[0]
         nodes = self.nodes[at]
         sideways = np.einsum("ea,eab,eb->e", self._sideways[elements], self._moving[nodes], self._sideways[elements])
