@@ -73,6 +73,18 @@ def test_a_bore_that_concentrates_no_stress_does_not_warn(loads):
     assert not messages(plastica.solve(tube(100, 5000, 1000, loads, size=500)))
 
 
+def test_the_tip_of_a_conical_hollow_is_no_bore():
+    model = plastica.build(
+        **STEEL,
+        space="axisymmetric",
+        points={"A": [0, 0], "B": [500, 0], "C": [500, 500], "D": [100, 500], "E": [0, 300]},
+        regions={"block": {"material": "m", "boundary": list("ABCDE")}},
+        supports=[ROLLERS[1]],
+        loads=[{"on": {"x": 500}, "pressure": -1}],
+    )
+    assert not messages(plastica.solve(model))
+
+
 def test_a_default_mesh_gives_the_stress_at_a_spherical_cavity():
     """Lamé's hoop stress round a cavity in a large body is half the pressure."""
     model = plastica.build(

@@ -28,7 +28,7 @@ PLAIN_ELEMENTS = 300
 """In a region that has nothing to refine."""
 MOST_ELEMENTS = {2: 1500, 3: 600}
 """In a region, by the model's dimensions: a solid's profile is multiplied by its layers."""
-MOST_FOR_A_BORE = 6000
+MOST_FOR_A_BORE = 4000
 """In an axisymmetric region, whose long bore would otherwise lose its stress to the limit above."""
 GROWTH = 0.25
 MOST_GROWTH = 0.5

@@ -8,6 +8,7 @@ stresses are. The share that arrives gives B from the computed (hoop - radial) /
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.elements.continuum_fields import Stored, smoothed
@@ -17,11 +18,14 @@ from plastica.core.meshing.mesh import Mesh
 
 FACING = 0.7
 """The least share of a side's normal that points to the axis, for it to be a bore."""
+UPRIGHT = 0.999
 LEAST_KEPT = 1e-4
 
 
 def bore_nodes(mesh: Mesh, numbers: tuple[int, ...]) -> Flags:
-    """(nodes,): those on the sides of these groups that face the axis, but for any in a cell that touches it."""
+    """(nodes,): those on these groups' sides that face the axis, but for any on a side or cell that touches it."""
+    from scipy.sparse.csgraph import connected_components
+
     found = np.zeros(len(mesh.nodes), dtype=bool)
     groups = [mesh.groups[number] for number in numbers]
     if not all(group.body and group.body.is_axisymmetric for group in groups):
@@ -30,8 +34,15 @@ def bore_nodes(mesh: Mesh, numbers: tuple[int, ...]) -> Flags:
     edges = edges[~twins(edges)[1]]
     along = mesh.drawn[edges[:, 1]] - mesh.drawn[edges[:, 0]]
     # The material is on an edge's left, so one that runs down faces the axis.
-    found[edges[-along[:, 1] > FACING * np.linalg.norm(along, axis=1)]] = True
+    facing = -along[:, 1] / np.linalg.norm(along, axis=1)
+    found[edges[facing > FACING]] = True
+
+    # A conical hollow's radius shrinks to nothing at its tip, where no mesh is fine enough.
     on_axis = mesh.drawn[:, 0] < 1e-6 * mesh.size
+    slanted = edges[(facing > FACING) & (facing < UPRIGHT)]
+    links = sparse.coo_array((np.ones(len(slanted)), tuple(slanted.T)), shape=(len(found), len(found)))
+    side_of = connected_components(links, directed=False)[1]
+    found &= ~np.isin(side_of, side_of[on_axis])
     for group in groups:
         found[group.nodes[on_axis[group.nodes].any(axis=1)]] = False
     return found
