@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 import pytest
-from models import ELASTIC, FIXED, PINNED, beam, solved
+from models import ELASTIC, FIXED, PINNED, beam, plate, solved
 from test_assumptions import (
+    ECW,
+    EI,
+    GJ,
     IPE,
     S355,
     SPACE_FIXED,
@@ -102,19 +105,24 @@ def test_moment_and_torque_that_each_stay_elastic_may_collapse_a_tube_together()
     assert solved(tables, supports=supports, loads=[{"at": "B", "mx": torque / 2, "fz": -moment / 4}]).warnings == ()
 
 
-def test_a_shallow_truss_snaps_long_before_it_buckles():
-    """Von Mises's truss peaks at 2 EA (h / L)³ / (3 sqrt 3)."""
-    snap = 2 * 200e6 * 1e-3 * (0.15 / math.hypot(3, 0.15)) ** 3 / (3 * math.sqrt(3))
-    tables = {
+SNAP = 2 * 200e6 * 1e-3 * (0.15 / math.hypot(3, 0.15)) ** 3 / (3 * math.sqrt(3))
+"""Von Mises's truss peaks at 2 EA (h / L)³ / (3 sqrt 3)."""
+
+
+def shallow_truss(load):
+    return {
         "units": UNITS,
         "materials": {"m": ELASTIC},
         "sections": {"s": {"type": "general", "material": "m", "A": 1e-3}},
         "points": {"A": [0, 0], "M": [3, 0.15], "B": [6, 0]},
         "members": {end: {"from": end, "to": "M", "section": "s", "element": "truss"} for end in "AB"},
         "supports": [{"at": ["A", "B"], "fix": PINNED}],
-        "loads": [{"at": "M", "fy": -snap / 2}],
+        "loads": [{"at": "M", "fy": -load}],
     }
-    assert figure(solved(tables), "snaps through by # times") == pytest.approx(2, rel=0.01)
+
+
+def test_a_shallow_truss_snaps_long_before_it_buckles():
+    assert figure(solved(shallow_truss(SNAP / 2)), "snaps through by # times") == pytest.approx(2, rel=0.01)
 
 
 def test_the_shear_deflection_of_a_deep_beam_is_named():
@@ -160,3 +168,84 @@ def test_the_window_writes_that_above_the_envelope(user):
     user.choose(user.workspace.replay.field, "Diagram of N")
     user.choose(user.window.features["results"].display.choices["envelope"], "Envelope of combinations")
     user.qtbot.waitUntil(lambda: 'Under combination "east"' in " ".join(user.workspace.viewport.scene.caption))
+
+
+def test_sideways_bending_grows_as_a_beam_nears_tipping():
+    """Against the elements that warp, in finite rotations."""
+    loads = [{"on": "beam", "qz": -16, "qy": 0.5}]
+    warping = solved(span(element="positional"), loads=loads, analysis={"geometry": "nonlinear"})
+    growth = abs(warping.history("My", on="beam")[-1]) / (0.5 * 6**2 / 8) - 1
+    assert figure(solved(span(), loads=loads), "grows by about # %") == pytest.approx(100 * growth, rel=0.1)
+    assert solved(span(), loads=[{"on": "beam", "qz": -5, "qy": 0.5}]).warnings == ()
+
+
+def test_a_buckling_stage_says_that_a_shallow_truss_snaps_first():
+    results = solved(shallow_truss(1), stages=[{"control": "buckling"}])
+    assert figure(results, "snaps through by about #") == pytest.approx(SNAP, rel=0.01)
+
+
+def test_the_warping_stress_of_a_twisted_i_beam_is_named():
+    """Vlasov's bimoment under a torque at midspan, between forks; a flange's tip has omega = b h / 4."""
+    reach = math.sqrt(ECW / GJ)
+    stress = 1.5 * reach * math.tanh(2 / reach) * (0.15 * 0.2893 / 4) / (ECW / 210e6)
+    results = solved(span(length=4), loads=[{"at": "M", "mx": 3, "fz": -50}])
+    assert figure(results, "axial stress of up to #") == pytest.approx(stress, rel=0.03)
+
+
+def test_a_bar_in_a_rigid_floor_is_said_to_carry_nothing():
+    corners = {"A": [0, 0, 0], "B": [6, 0, 0], "C": [0, 0, 3], "D": [6, 0, 3]}
+    columns = {foot: {"from": foot, "to": head, "section": "s"} for foot, head in ("AC", "BD")}
+    results = solved(
+        span(),
+        points=corners,
+        members=columns | {"strut": {"from": "C", "to": "D", "section": "s", "element": "truss"}},
+        supports=[{"at": ["A", "B"], "fix": SPACE_FIXED}],
+        diaphragms=[{"on": {"z": 3}}],
+        loads=[{"at": "C", "fx": 1}],
+    )
+    assert messages(results)[0].startswith('member "strut" lies in a diaphragm')
+
+
+def test_the_tension_of_a_beam_that_sags_between_pins_is_given():
+    """N = EA / (2 L) times the integral of the slope squared, which is 17 q² L⁷ / (20160 EI²)."""
+    tension = 200e6 * 0.02 / 12 * 17 * 25**2 * 6**7 / (20160 * EI**2)
+    results = solved(beam(ends=(PINNED, PINNED)), loads=[{"on": "beam", "qy": -25}])
+    (sentence,) = (each for each in results.assumptions if "Stretching" in each)
+    assert float(sentence.split("about ")[1].split()[0]) == pytest.approx(tension, rel=0.03)
+
+
+def test_a_run_that_was_cancelled_before_it_began_says_so():
+    results = plastica.solve(plastica.build(**beam()), cancelled=lambda: True)
+    with pytest.raises(plastica.ResultsError, match="before its first step"):
+        results.history("uy", at="B")
+
+
+def sheet(width, height, **changes):
+    tables = plate(**changes) | {"points": {"A": [0, 0], "B": [width, 0], "C": [width, height], "D": [0, height]}}
+    return tables | {"supports": [{"on": {"x": 0}, "fix": PINNED}]}
+
+
+def test_a_thin_wall_in_compression_is_said_to_buckle_sideways():
+    """A clamped square plate has k = 10.07 (Levy 1942)."""
+    critical = 10.07 * math.pi**2 * 200e6 * (0.01 / 3) ** 2 / (12 * 0.91)
+    tables = sheet(3, 3, size=0.3)
+    for region in tables["regions"].values():
+        region["thickness"] = 0.01
+    results = solved(tables, loads=[{"on": ["B", "C"], "tx": -2 * critical}])
+    assert figure(results, "has # times the compression") == pytest.approx(2, rel=0.02)
+    pulled = solved(tables, loads=[{"on": ["B", "C"], "tx": 2 * critical}])
+    assert not any("compression" in each for each in messages(pulled))
+    assert any("held in their plane" in each for each in pulled.assumptions)
+
+
+def test_a_strip_that_deflects_by_its_thickness_is_said_not_to_stretch():
+    tables = sheet(1, 0.01)
+    load = 200e6 * 0.01**3 / 12 * 8 * 0.01  # a tip deflection of q L⁴ / 8 EI = 0.01
+    assert any(
+        "deflects by 1 times" in each for each in solved(tables, loads=[{"on": ["C", "D"], "ty": -load}]).assumptions
+    )
+
+
+def test_a_buckling_factor_is_said_to_be_no_strength():
+    results = solved(beam(material=S355), loads=[{"at": "B", "fx": -1}], stages=[{"control": "buckling"}])
+    assert any("are no strength" in each for each in results.assumptions)

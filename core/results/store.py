@@ -75,6 +75,8 @@ class Store:
 
     @cached_property
     def mesh(self) -> Mesh:
+        if self.entry("mesh") is None:
+            raise self._error("the run ended before its first step, so it has no results.", "Run the model again.")
         with self._reading() as connection:
             mesh = schema.read_mesh(connection)
         return replace(mesh, groups=tuple(map(self._with_body, mesh.groups)))
@@ -158,6 +160,9 @@ class Store:
             group, _, name = key.partition("/")
             groups.setdefault(int(group), {})[name] = array
         return groups
+
+    def buckling_motion(self, stage: int) -> Floats:
+        return self.array(schema.WHOLE_RUN, f"buckling/{stage}/motion")
 
     def residual(self) -> Floats | None:
         return self.arrays(schema.WHOLE_RUN, "residual").get("")

@@ -72,6 +72,7 @@ class ResultsWriter:
                 for part, arrays in (("start", event.start), ("rate", event.rate)):
                     named = {f"buckling/{event.stage}/{part}/{name}": array for name, array in arrays.items()}
                     schema.write_arrays(connection, schema.WHOLE_RUN, named)
+                schema.write_arrays(connection, schema.WHOLE_RUN, {f"buckling/{event.stage}/motion": event.motion})
         elif isinstance(event, StabilityMargin):
             self._catch_up()
             if self.has_results:

@@ -159,6 +159,8 @@ class BucklingForces(Event):
     stage: int
     start: Mapping[str, Floats] = field(repr=False)
     rate: Mapping[str, Floats] = field(repr=False)
+    motion: Floats = field(repr=False)
+    """The displacement for a unit of the load factor."""
 
 
 @dataclass(frozen=True, eq=False)

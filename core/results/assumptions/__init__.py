@@ -7,13 +7,25 @@ from plastica.core.results.assumptions.coarse_mesh import coarse_mesh
 from plastica.core.results.assumptions.cone_fit import cone_fit
 from plastica.core.results.assumptions.continuum_strains import continuum_strains, reinforcement_strains
 from plastica.core.results.assumptions.contract import Check, Evidence, Finding
-from plastica.core.results.assumptions.first_order import moved_share, second_order_effects, small_motions
-from plastica.core.results.assumptions.hidden_modes import axisymmetric_modes, out_of_plane_modes, ovalisation
+from plastica.core.results.assumptions.first_order import (
+    moved_share,
+    second_order_effects,
+    small_motions,
+    snap_before_buckling,
+)
+from plastica.core.results.assumptions.hidden_modes import (
+    axisymmetric_modes,
+    elastic_modes,
+    out_of_plane_modes,
+    ovalisation,
+    plate_buckling,
+)
 from plastica.core.results.assumptions.initial_forces import initial_forces
 from plastica.core.results.assumptions.lateral_buckling import lateral_buckling
 from plastica.core.results.assumptions.member_strains import member_strains
 from plastica.core.results.assumptions.mode_mesh import mode_mesh
 from plastica.core.results.assumptions.path import bifurcations, equilibrium
+from plastica.core.results.assumptions.restraint import membrane_action, rigid_floors, stretching, warping_torsion
 from plastica.core.results.assumptions.shear import shear_and_torsion, shear_centre
 from plastica.core.results.assumptions.softening import softening
 from plastica.core.results.assumptions.splitting import splitting
@@ -24,6 +36,8 @@ CHECKS: tuple[Check, ...] = (
     bifurcations,
     small_motions,
     second_order_effects,
+    snap_before_buckling,
+    stretching,
     bar_buckling,
     lateral_buckling,
     enough_to_bow,
@@ -34,6 +48,8 @@ CHECKS: tuple[Check, ...] = (
     skew_bending,
     shear_and_torsion,
     shear_centre,
+    warping_torsion,
+    rigid_floors,
     member_strains,
     initial_forces,
     coarse_mesh,
@@ -41,6 +57,9 @@ CHECKS: tuple[Check, ...] = (
     axisymmetric_modes,
     out_of_plane_modes,
     ovalisation,
+    plate_buckling,
+    elastic_modes,
+    membrane_action,
     cone_fit,
     continuum_strains,
     reinforcement_strains,

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import Mend, Problem, describe
+from plastica.core.base.errors import Mend, Problem, describe, warning_at
 from plastica.core.elements.beam_shapes import integration_rule
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed
-from plastica.core.results.assumptions.members import Members, N
+from plastica.core.results.assumptions.members import Members, N, member_check
 from plastica.core.solver.margins import FIRST_ORDER_LIMIT
 
 GEOMETRY = ("analysis", "geometry")
@@ -60,7 +60,11 @@ def second_order_effects(evidence: Evidence) -> Iterator[Finding]:
     if problems := list(_snap_through(evidence)) or list(_near_buckling(evidence)) or list(_sway_moments(evidence)):
         yield problems[0]
     elif not any(each.critical_factor for each in margins):
-        yield Passed(f"First order is enough: elastic buckling needs over {FIRST_ORDER_LIMIT:g} times the loads.")
+        limit = FIRST_ORDER_LIMIT
+        if evidence.model.space == "space":
+            yield Passed(f"First order is enough: elastic buckling needs over {limit:g} times the loads.")
+        else:
+            yield Passed(f"First order is enough: elastic buckling in the plane needs over {limit:g} times the loads.")
 
 
 def _near_buckling(evidence: Evidence) -> Iterator[Problem]:
@@ -130,6 +134,42 @@ def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
 
 
 def _snap_through(evidence: Evidence) -> Iterator[Problem]:
+    members = evidence.shared(Members)
+    if not (members.count and members.are_alone):
+        return
+    for state in evidence.states:
+        if members.has_yielded(state.step).any():
+            return
+        sway_works, work = _virtual_works(members, state.step, since=0)
+        if peak := _snap_factor(members, state.snapshot.displacement, sway_works.sum(), work):
+            culprit = members.address(int(sway_works.argmax()))
+            message = (
+                f"second order matters: the structure is shallow, and snaps through by {peak:.3g} times the loads that "
+                f"stage {state.stage} has at load factor {state.load_factor:.4g}, mainly in {describe(culprit)}. "
+                "First-order theory cannot feel that, and understates its forces."
+            )
+            yield Problem(message, _USE_SECOND_ORDER, GEOMETRY, (culprit,), severity="warning", mend=SECOND_ORDER)
+
+
+@member_check
+def snap_before_buckling(members: Members) -> Iterator[Finding]:
+    """Linear buckling takes the shape as unchanged until it buckles, which a shallow structure's is not."""
+    for stage, factor, start, end in members.buckling_stages if members.are_alone else ():
+        motion = factor * members.evidence.store.buckling_motion(stage)
+        forces = end - start
+        drifts = _drifts(members, motion)
+        sway_works = -forces[:, :, N].mean(axis=1) * np.vecdot(drifts, drifts) / members.lengths
+        peak = _snap_factor(members, motion, sway_works.sum(), members.elastic_work(forces))
+        if peak and peak < 0.95:
+            message = (
+                f"finds buckling at {factor:.4g}, but the structure is shallow, and snaps through by about "
+                f"{peak * factor:.3g}. Linear buckling cannot feel it flatten"
+            )
+            fix = 'Follow the path instead, with control = "auto" and geometry = "nonlinear".'
+            yield warning_at(("stages", stage - 1), message, fix, members.address(int(sway_works.argmax())))
+
+
+def _snap_factor(members: Members, displacement: Floats, sway_work: float, work: float) -> float | None:
     """A shallow truss or arch gives way long before its linear buckling load, as its members flatten.
 
     Along t times its displacement, the strain of a member that turns by psi is t eps + t² psi² / 2. So it carries
@@ -138,32 +178,19 @@ def _snap_through(evidence: Evidence) -> Iterator[Problem]:
 
     times the present load, where W is the first-order work. A frame that only sways has no peak on that curve.
     """
-    members = evidence.shared(Members)
-    if not (members.count and members.are_alone):
-        return
-    for state in evidence.states:
-        if members.has_yielded(state.step).any():
-            return
-        sway_works, work = _virtual_works(members, state.step, since=0)
-        theta = sway_works.sum() / work if work > 0 else 0.0
-        if 1.5 * theta < 1 / FIRST_ORDER_LIMIT:
-            continue
-        EA = members.of_sections(lambda each: each.EA, np.ones(members.count, dtype=bool), 0.0)[:, 0]
-        drifts = _drifts(members, state.snapshot.displacement)
-        lengths = np.bincount(members.member_numbers, members.lengths)
-        stretching = np.bincount(members.member_numbers, np.vecdot(drifts, drifts) / members.lengths)
-        stiffness = np.bincount(members.member_numbers, EA * members.lengths) / lengths**2
-        q = stiffness @ stretching**2 / work
-        if 3 * theta**2 > 2 * q:
-            t = (theta - np.sqrt(theta**2 - 2 * q / 3)) / q
-            peak = t - 1.5 * theta * t**2 + q * t**3 / 2
-            culprit = members.address(int(sway_works.argmax()))
-            message = (
-                f"second order matters: the structure is shallow, and snaps through by {peak:.3g} times the loads that "
-                f"stage {state.stage} has at load factor {state.load_factor:.4g}, mainly in {describe(culprit)}. "
-                "First-order theory cannot feel that, and understates its forces."
-            )
-            yield Problem(message, _USE_SECOND_ORDER, GEOMETRY, (culprit,), severity="warning", mend=SECOND_ORDER)
+    theta = sway_work / work if work > 0 else 0.0
+    if 1.5 * theta < 1 / FIRST_ORDER_LIMIT:
+        return None
+    EA = members.of_sections(lambda each: each.EA, np.ones(members.count, dtype=bool), 0.0)[:, 0]
+    drifts = _drifts(members, displacement)
+    lengths = np.bincount(members.member_numbers, members.lengths)
+    stretching = np.bincount(members.member_numbers, np.vecdot(drifts, drifts) / members.lengths)
+    stiffness = np.bincount(members.member_numbers, EA * members.lengths) / lengths**2
+    q = stiffness @ stretching**2 / work
+    if 3 * theta**2 <= 2 * q:
+        return None
+    t = (theta - np.sqrt(theta**2 - 2 * q / 3)) / q
+    return float(t - 1.5 * theta * t**2 + q * t**3 / 2)
 
 
 def _drifts(members: Members, displacement: Floats) -> Floats:

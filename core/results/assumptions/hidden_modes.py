@@ -6,6 +6,8 @@ import numpy as np
 
 from plastica.core.base.errors import Address, warning_at
 from plastica.core.materials.plane_stress import ZZ
+from plastica.core.meshing.continuum_body import ContinuumBody
+from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.meshing.singular_places import held_nodes
 from plastica.core.model.analysis import ModeShape
@@ -47,12 +49,7 @@ def out_of_plane_modes(evidence: Evidence) -> Iterator[Finding]:
         return
     thickest = max(plates, key=lambda number: plates[number].thickness)
     thickness = plates[thickest].thickness
-    groups = [mesh.groups[number] for number in plates]
-    area = 0.0
-    for group, body in zip(groups, plates.values(), strict=True):
-        area += np.abs(point_volumes(mesh, group, len(group.cell.rule().weights))).sum() / body.thickness
-    nodes = np.concatenate([group.nodes.ravel() for group in groups])
-    width = area / np.ptp(mesh.drawn[nodes], axis=0).max()
+    width = _width(mesh, plates)
     if thickness == 1 or thickness >= THIN_PLATE * width or len(plates) < len(mesh.groups):
         yield Trusted("Bodies in plane stress are taken as held in their plane: no mode out of it is looked for.")
         return
@@ -64,6 +61,53 @@ def out_of_plane_modes(evidence: Evidence) -> Iterator[Finding]:
     culprit = evidence.model.address_of_body(mesh.groups[thickest].owners[0])
     for where in askers:
         yield warning_at(where, message, fix, culprit)
+
+
+def plate_buckling(evidence: Evidence) -> Iterator[Finding]:
+    """A plate that is clamped all round buckles at about 10 pi² E (t / b)² / (12 (1 - nu²)) (Timoshenko and Gere)."""
+    mesh = evidence.mesh
+    plates = {number: body for number, body in bodies_of(mesh).items() if body.is_plane_stress}
+    if not (plates and evidence.states):
+        return
+    if not _askers(evidence):
+        yield Trusted("Bodies in plane stress are taken as held in their plane: no mode out of it is looked for.")
+    for number, body in plates.items():
+        if body.thickness == 1:
+            continue
+        thinness = body.thickness / _width(mesh, {number: body})
+        critical = 10 * np.pi**2 * body.law.E * thinness**2 / (12 * (1 - body.law.nu**2))
+        compression = max(_mean_compression(evidence, state, number) for state in evidence.states)
+        if compression > critical:
+            message = (
+                f"has {compression / critical:.3g} times the compression that buckles it out of its plane, even with "
+                "its edges clamped. Plane stress cannot feel that"
+            )
+            fix = 'If nothing holds it in its plane, use space = "space", and model it as a solid.'
+            yield warning_at(evidence.model.address_of_body(mesh.groups[number].owners[0]), message, fix)
+
+
+def _width(mesh: Mesh, plates: dict[int, ContinuumBody]) -> float:
+    """Their area over their greatest length."""
+    area = 0.0
+    for number, body in plates.items():
+        group = mesh.groups[number]
+        area += np.abs(point_volumes(mesh, group, len(group.cell.rule().weights))).sum() / body.thickness
+    nodes = np.concatenate([mesh.groups[number].nodes.ravel() for number in plates])
+    return float(area / np.ptp(mesh.drawn[nodes], axis=0).max())
+
+
+def _mean_compression(evidence: Evidence, state: State, number: int) -> float:
+    """Minus the least principal value of the mean stress."""
+    stress = state.snapshot.fields[number]["stress"]
+    volumes = np.abs(point_volumes(evidence.mesh, evidence.mesh.groups[number], stress.shape[1]))
+    sxx, syy, _, sxy = np.einsum("ep,epc->c", volumes, stress) / volumes.sum()
+    return float(np.hypot((sxx - syy) / 2, sxy) - (sxx + syy) / 2)
+
+
+def elastic_modes(evidence: Evidence) -> Iterator[Finding]:
+    can_yield = not all(law.is_elastic for law in evidence.model.materials.values())
+    if can_yield and any(found.kind == "buckling" for found in evidence.store.modes()):
+        yield Trusted("Buckling factors are elastic, and are no strength: the material may yield at a far lower load.")
 
 
 def ovalisation(evidence: Evidence) -> Iterator[Finding]:

@@ -13,6 +13,7 @@ from plastica.core.base.errors import Address
 from plastica.core.base.units import Dimension, with_unit
 from plastica.core.elements.beam_statics import section_forces
 from plastica.core.meshing.mesh import Group
+from plastica.core.meshing.places import Places
 from plastica.core.model.members import Member
 from plastica.core.results.assumptions.contract import Check, Evidence, Finding
 from plastica.core.results.assumptions.profiles import Profile
@@ -21,6 +22,7 @@ Kind = TypeVar("Kind", bound=np.generic)
 N, VY, VZ, T, MY, MZ = range(6)
 SHARES = np.linspace(0, 1, 5)
 """Where along each element its forces are read."""
+_SIMPSON = np.array([1, 4, 2, 4, 1]) / 12
 
 Stored = Mapping[str, Floats]
 Usage = Callable[[Floats], Floats]
@@ -103,6 +105,30 @@ class Members:
             along = member.sections_at(self.spans[element].mean())
             names[element] = along[len(along) // 2]
         return [(Profile(self.model, name), np.flatnonzero(names == name)) for name in sorted(set(names))]
+
+    @cached_property
+    def in_floors(self) -> Flags:
+        """The elements that lie in a diaphragm, which holds them all along."""
+        mesh = self.evidence.mesh
+        places = Places(self.model, mesh)
+        heights = mesh.drawn[:, 2]
+        nodes = self.gather(lambda group: group.nodes)
+        found = np.zeros(self.count, dtype=bool)
+        for index, floor in enumerate(self.model.diaphragms):
+            level = heights[places.nodes(floor, ("diaphragms", index))[0]]
+            found |= np.abs(heights[nodes] - level).max(axis=1) <= places.tolerance
+        return found
+
+    def elastic_work(self, forces: Floats) -> float:
+        """The integral of N² / EA + M² / EI."""
+        every = np.ones(self.count, dtype=bool)
+        stiffness = self.of_sections(lambda each: np.append(each.EA, each.EI.diagonal()), every, np.inf)
+        squares = self.squares(forces)[:, [N, MZ, MY]]
+        return float(np.divide(squares, stiffness, out=np.zeros_like(squares), where=stiffness > 0).sum())
+
+    def squares(self, forces: Floats) -> Floats:
+        """(elements, 6): the integral of each force's square."""
+        return np.einsum("esc,s,e->ec", forces**2, _SIMPSON, self.lengths)
 
     def end_nodes(self) -> Ints:
         """(elements, 2): the nodes at the two ends of each one's member."""

@@ -63,6 +63,19 @@ class Profile:
         return np.ptp(self.corners, axis=0)
 
     @cached_property
+    def is_open(self) -> bool:
+        """Thin walls that enclose nothing."""
+        if not self.patches or self.is_concrete or any(len(patch.rings) > 1 for patch in self.patches):
+            return False
+        return bool(sum(patch.moments()[0] for patch in self.patches) < self.depths.prod() / 2)
+
+    def largest_axial_stress(self, forces: Floats) -> float:
+        """In elastic theory, at the corners. `forces` ends in N, Vy, Vz, T, My and Mz."""
+        moments = np.stack([-forces[..., 5], forces[..., 4]], axis=-1)
+        strains = forces[..., :1] / self.EA + moments @ np.linalg.solve(self.EI, self.corners.T)
+        return float(np.abs(strains).max() * self.fibres.batches[0].material.modulus)
+
+    @cached_property
     def warping(self) -> Warping | None:
         """None without a shape that is in one piece."""
         try:

@@ -9,7 +9,6 @@ from plastica.core.base.errors import warning_at
 from plastica.core.base.units import FORCE, LENGTH, MOMENT
 from plastica.core.results.assumptions.contract import Finding, Passed, Trusted
 from plastica.core.results.assumptions.members import MY, MZ, VY, VZ, Excess, Members, N, T, member_check
-from plastica.core.results.assumptions.profiles import Profile
 
 WEAKENED_HINGE = 0.1
 """The share of a yielded section's plastic moment that shear and torque may take unmentioned."""
@@ -126,7 +125,7 @@ def shear_centre(members: Members) -> Iterator[Finding]:
         ys, zs = profile.shear_centre
         torques = np.abs(forces[:, :, VY] * zs - forces[:, :, VZ] * ys).max(axis=1)
         twisting = 1.5 * torques.max() / profile.torsion_modulus  # a thin wall's elastic modulus is 2/3 of its plastic
-        share = twisting / (_largest_axial_stress(profile, forces) or np.inf)
+        share = twisting / (profile.largest_axial_stress(forces) or np.inf)
         if share > TWISTING_STRESS:
             is_sound = False
             offset = members.text(float(np.hypot(ys, zs)), LENGTH)
@@ -140,10 +139,3 @@ def shear_centre(members: Members) -> Iterator[Finding]:
             yield warning_at(members.address(int(elements[torques.argmax()])), message, fix, *culprits)
     if is_sound and any(profile.patches for profile, _ in members.profiles):
         yield Passed("No load twists a member by missing its shear centre.")
-
-
-def _largest_axial_stress(profile: Profile, forces: Floats) -> float:
-    """In elastic theory, at the corners."""
-    moments = np.stack([-forces[..., MZ], forces[..., MY]], axis=-1)
-    strains = forces[..., [N]] / profile.EA + moments @ np.linalg.solve(profile.EI, profile.corners.T)
-    return float(np.abs(strains).max() * profile.fibres.batches[0].material.modulus)

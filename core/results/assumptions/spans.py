@@ -97,15 +97,6 @@ class Spans:
     def is_cantilever(self, elements: Ints) -> bool:
         return bool(self._is_dangling[elements].all())
 
-    def is_under_a_floor(self) -> Flags:
-        """A floor holds the beams in it all along."""
-        heights = self.places.mesh.drawn[:, 2]
-        in_floor = np.zeros(heights.size, dtype=bool)
-        for index, floor in enumerate(self.members.model.diaphragms):
-            level = heights[self.places.nodes(floor, ("diaphragms", index))[0]]
-            in_floor |= np.abs(heights - level) <= self.places.tolerance
-        return np.asarray(in_floor[self.nodes].all(axis=1))
-
     def _hinge_stiffness(self) -> Floats:
         """(elements, 2, 3): about each local axis, between each end and its node."""
         members = self.members

@@ -8,16 +8,15 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
 from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.results.assumptions.contract import Finding, Trusted
-from plastica.core.results.assumptions.members import MY, MZ, VY, VZ, Members, N, member_check
+from plastica.core.results.assumptions.members import MZ, VY, VZ, Members, N, member_check
 from plastica.core.results.assumptions.profiles import Profile
 
-NOTICEABLE_SHEAR = 0.25
+NOTICEABLE_SHEAR = 0.1
 DOMINANT_SHEAR = 1.0
 """The work of shear, over that of axial force and bending. Ordinary steel frames have 0.1 to 0.5."""
 SKEW = 0.1
 LONGEST_WAVE = 2.6
 """The wave number times an element's length at which a cubic overrates a frequency by 5 %; at pi, by 11 %."""
-_SIMPSON = np.array([1, 4, 2, 4, 1]) / 12
 
 
 @member_check
@@ -27,13 +26,14 @@ def shear_deformation(members: Members) -> Iterator[Finding]:
     states = members.evidence.states
     if not (is_rigid_in_shear.any() and states and members.are_alone) or members.has_yielded(states[-1].step).any():
         return
-    every = np.ones(members.count, dtype=bool)
-    squares = np.einsum("esc,s,e->ec", members.judged_forces(False)[-1] ** 2, _SIMPSON, members.lengths)
-    stiffness = members.of_sections(lambda each: np.append(each.EA, each.EI.diagonal()), every, np.inf)
-    work = (squares[:, [N, MZ, MY]] / stiffness).sum()
+    forces = members.judged_forces(False)[-1]
+    squares = members.squares(forces)
+    work = members.elastic_work(forces)
     of_shear = (squares[:, [VY, VZ]] / members.of_sections(_shear_stiffness, is_rigid_in_shear, np.inf)).sum(axis=1)
     share = of_shear.sum() / (work or np.inf)
-    if share > DOMINANT_SHEAR:
+    if share > 1e6:  # shear with no bending, as under a spread moment
+        yield Trusted("Shear deformation is left out, and these loads cause no other.")
+    elif share > DOMINANT_SHEAR:
         message = f"is so deep that shear, which it leaves out, would add about {100 * share:.0f} % to deflections"
         culprits = members.culprits(members.worst_first(of_shear, of_shear.max() / 4))
         yield warning_at(members.address(int(of_shear.argmax())), message, 'Use element = "timoshenko".', *culprits)
@@ -57,6 +57,8 @@ def skew_bending(members: Members) -> Iterator[Finding]:
         if not (elements.size and profile.patches):
             continue
         EI = profile.EI
+        if not EI.diagonal().all():
+            continue
         growth = 1 / (1 - EI[0, 1] ** 2 / (EI[0, 0] * EI[1, 1])) - 1
         if growth < SKEW:
             continue
