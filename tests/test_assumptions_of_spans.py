@@ -249,3 +249,23 @@ def test_a_strip_that_deflects_by_its_thickness_is_said_not_to_stretch():
 def test_a_buckling_factor_is_said_to_be_no_strength():
     results = solved(beam(material=S355), loads=[{"at": "B", "fx": -1}], stages=[{"control": "buckling"}])
     assert any("are no strength" in each for each in results.assumptions)
+
+
+def on_a_spring(**member):
+    """A stiff 4 m column, which buckles at k / L = 250."""
+    section = {"type": "rectangle", "material": "m", "b": 0.3, "h": 0.4}
+    supports = [{"at": "A", "fix": PINNED, "springs": {"rz": 1000}}]
+    return beam(4, **member) | {"sections": {"s": section}, "supports": supports}
+
+
+@pytest.mark.parametrize("sideways", [0.01, 0.2, 1])
+def test_a_column_that_leans_is_not_shallow(sideways):
+    loads = [{"at": "B", "fx": -100, "fy": sideways}]
+    assert figure(solved(on_a_spring(), loads=loads), "buckles at # times") == pytest.approx(2.5, rel=0.01)
+    assert solved(on_a_spring(), loads=loads, stages=[{"control": "buckling"}]).warnings == ()
+
+
+def test_a_load_inside_a_rigid_offset_is_said_to_lose_its_second_order_effect():
+    loads = [{"at": [0.8, 0], "fx": -500}, {"at": "B", "fy": 1}]
+    results = solved(on_a_spring(offsets=[1, 0]), loads=loads, analysis={"geometry": "p-delta"})
+    assert figure(results, "rigid offset, # m from") == 0.8

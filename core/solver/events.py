@@ -160,7 +160,7 @@ class BucklingForces(Event):
     start: Mapping[str, Floats] = field(repr=False)
     rate: Mapping[str, Floats] = field(repr=False)
     motion: Floats = field(repr=False)
-    """The displacement for a unit of the load factor."""
+    """(2, degrees of freedom): the loads and the displacement, for a unit of the load factor."""
 
 
 @dataclass(frozen=True, eq=False)

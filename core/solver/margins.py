@@ -134,7 +134,7 @@ def buckling_forces(system: System, stage: int, displacement: Floats, loading: L
 
     start = {name: held.get(name, np.zeros_like(array)) for name, array in loaded.items()}
     rate = {name: (loaded[name] - start[name]) / step for name in loaded}
-    return BucklingForces(stage, start, rate, motion)
+    return BucklingForces(stage, start, rate, np.array([forces, motion]))
 
 
 def _member_arrays(system: System, loading: Loading) -> dict[str, Floats]:

@@ -25,7 +25,13 @@ from plastica.core.results.assumptions.lateral_buckling import lateral_buckling
 from plastica.core.results.assumptions.member_strains import member_strains
 from plastica.core.results.assumptions.mode_mesh import mode_mesh
 from plastica.core.results.assumptions.path import bifurcations, equilibrium
-from plastica.core.results.assumptions.restraint import membrane_action, rigid_floors, stretching, warping_torsion
+from plastica.core.results.assumptions.restraint import (
+    membrane_action,
+    rigid_arms,
+    rigid_floors,
+    stretching,
+    warping_torsion,
+)
 from plastica.core.results.assumptions.shear import shear_and_torsion, shear_centre
 from plastica.core.results.assumptions.softening import softening
 from plastica.core.results.assumptions.splitting import splitting
@@ -50,6 +56,7 @@ CHECKS: tuple[Check, ...] = (
     shear_centre,
     warping_torsion,
     rigid_floors,
+    rigid_arms,
     member_strains,
     initial_forces,
     coarse_mesh,

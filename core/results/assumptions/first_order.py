@@ -19,6 +19,8 @@ NO_LONGER_SMALL = {"linear": 0.1, "p-delta": 0.2}
 """The displacement, as a share of the structure's size, beyond which each theory is out of its range."""
 PLASTIC_LIMIT = 15.0
 """What EN 1993-1-1 (5.2.1) asks of the critical factor in a plastic analysis; its inverse bounds the sway's part."""
+SHALLOW = 0.5
+"""The sine of the steepest slope that may snap."""
 NEAR_THE_PEAK = 0.97
 AT_THE_BRINK = 1.25
 """The critical factor at which sway is five times the first-order one."""
@@ -141,7 +143,9 @@ def _snap_through(evidence: Evidence) -> Iterator[Problem]:
         if members.has_yielded(state.step).any():
             return
         sway_works, work = _virtual_works(members, state.step, since=0)
-        if peak := _snap_factor(members, state.snapshot.displacement, sway_works.sum(), work):
+        snapshot = state.snapshot
+        work += max(-snapshot.reactions @ snapshot.displacement, 0.0)  # of the supports' springs
+        if peak := _snap_factor(members, snapshot.displacement, snapshot.reactions, sway_works, work):
             culprit = members.address(int(sway_works.argmax()))
             message = (
                 f"second order matters: the structure is shallow, and snaps through by {peak:.3g} times the loads that "
@@ -155,11 +159,11 @@ def _snap_through(evidence: Evidence) -> Iterator[Problem]:
 def snap_before_buckling(members: Members) -> Iterator[Finding]:
     """Linear buckling takes the shape as unchanged until it buckles, which a shallow structure's is not."""
     for stage, factor, start, end in members.buckling_stages if members.are_alone else ():
-        motion = factor * members.evidence.store.buckling_motion(stage)
+        loads, motion = factor * members.evidence.store.buckling_motion(stage)
         forces = end - start
         drifts = _drifts(members, motion)
         sway_works = -forces[:, :, N].mean(axis=1) * np.vecdot(drifts, drifts) / members.lengths
-        peak = _snap_factor(members, motion, sway_works.sum(), members.elastic_work(forces))
+        peak = _snap_factor(members, motion, loads, sway_works, max(loads @ motion, members.elastic_work(forces)))
         if peak and peak < 0.95:
             message = (
                 f"finds buckling at {factor:.4g}, but the structure is shallow, and snaps through by about "
@@ -169,17 +173,25 @@ def snap_before_buckling(members: Members) -> Iterator[Finding]:
             yield warning_at(("stages", stage - 1), message, fix, members.address(int(sway_works.argmax())))
 
 
-def _snap_factor(members: Members, displacement: Floats, sway_work: float, work: float) -> float | None:
+def _snap_factor(
+    members: Members, displacement: Floats, loads: Floats, sway_works: Floats, work: float
+) -> float | None:
     """A shallow truss or arch gives way long before its linear buckling load, as its members flatten.
 
     Along t times its displacement, the strain of a member that turns by psi is t eps + t² psi² / 2. So it carries
 
         load = t - 3 theta t² / 2 + q t³ / 2        theta = -sum(N L psi²) / W,   q = sum(EA L psi⁴) / W
 
-    times the present load, where W is the first-order work. A frame that only sways has no peak on that curve.
+    times the present load, where W is the first-order work. A column has no such peak, since it is free to shorten as
+    it leans. It is told apart by lying along its loads.
     """
-    theta = sway_work / work if work > 0 else 0.0
+    theta = sway_works.sum() / work if work > 0 else 0.0
     if 1.5 * theta < 1 / FIRST_ORDER_LIMIT:
+        return None
+    mesh = members.evidence.mesh
+    resultant = mesh.at_nodes(loads)[:, :3].sum(axis=0)
+    along = (members.gather(mesh.chords) @ resultant / members.lengths) ** 2
+    if np.average(along, weights=np.maximum(sway_works, 0)) > SHALLOW**2 * (resultant @ resultant):
         return None
     EA = members.of_sections(lambda each: each.EA, np.ones(members.count, dtype=bool), 0.0)[:, 0]
     drifts = _drifts(members, displacement)

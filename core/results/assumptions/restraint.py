@@ -6,7 +6,8 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
-from plastica.core.base.units import FORCE, MOMENT
+from plastica.core.base.units import FORCE, LENGTH, MOMENT
+from plastica.core.meshing.links import ARM
 from plastica.core.meshing.places import Places
 from plastica.core.meshing.slenderness import slenderness
 from plastica.core.model.proximity import components
@@ -19,6 +20,8 @@ WARPING_STRESS = 0.2
 """Over the largest axial stress of any open section, from which it is a warning."""
 WARPING_TO_SHEAR = 5.0
 """An upper bound on the warping stress over the torque's plastic shear stress, which spares finding the former."""
+LONG_ARM = 0.05
+"""Of its member's length."""
 THIN = 10.0
 MEMBRANE_DEFLECTION = 0.3
 """Of its thickness, at which a body more slender than THIN gains about 5 % from stretching, if it is held."""
@@ -45,6 +48,8 @@ def warping_torsion(members: Members) -> Iterator[Finding]:
         return
     forces = np.concatenate(members.judged_forces(False), axis=1)
     torques = np.abs(forces[:, :, T]).max(axis=1) * is_open
+    has_yielded = np.bincount(members.member_numbers, members.has_yielded(members.evidence.states[-1].step)) > 0
+    torques[has_yielded[members.member_numbers]] = 0.0  # its stresses no longer add; the check of its hinges applies
     opened = [(profile, elements) for profile, elements in members.profiles if is_open[elements].any()]
     axial = max(profile.largest_axial_stress(forces[elements]) for profile, elements in opened)
     lengths = np.bincount(members.member_numbers, members.lengths)[members.member_numbers]
@@ -82,6 +87,31 @@ def rigid_floors(members: Members) -> Iterator[Finding]:
         message = "lies in a diaphragm, which cannot stretch, so it shows none of the force that it would carry"
         fix = "To size it as a strut or a collector, leave the diaphragm out."
         yield warning_at(members.address(int(is_idle.argmax())), message, fix, *members.culprits(bars))
+
+
+@member_check
+def rigid_arms(members: Members) -> Iterator[Finding]:
+    """An arm from a node to a place inside an offset keeps its direction, so it lacks the stiffness F · arm."""
+    mesh = members.evidence.mesh
+    nodes = members.gather(lambda group: group.nodes)
+    lengths = np.bincount(members.member_numbers, members.lengths)[members.member_numbers]
+    is_first_order = members.model.analysis.geometry == "linear" and not members.buckling_stages
+    for link in mesh.links:
+        if link.kind != ARM:
+            continue
+        carried, near, far = link.nodes.tolist()
+        element = int(np.isin(nodes, [near, far]).all(axis=1).argmax())
+        arm = float(np.linalg.norm(mesh.nodes[carried] - mesh.nodes[near]))
+        if arm < LONG_ARM * lengths[element]:
+            continue
+        if is_first_order:
+            yield Trusted("In judging second order, what acts inside a rigid offset is taken to act at its node.")
+            return
+        message = (
+            f"has something acting inside its rigid offset, {members.text(arm, LENGTH)} from the node. At second order "
+            "and in buckling that acts at the node, so the moment that it gains as the offset turns is left out"
+        )
+        yield warning_at(members.address(element), message, "Split the member there, and shorten the offset.")
 
 
 @member_check
