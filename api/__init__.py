@@ -8,12 +8,12 @@ if TYPE_CHECKING:
     from plastica.core.base.declaration import Length, Number, Stress
     from plastica.core.base.errors import ModelError, PlasticaError, Problem, ResultsError
     from plastica.core.exchange.importing import import_model
-    from plastica.core.materials.material import Limits, Material, Points, Solid
-    from plastica.core.model.mends import mended
+    from plastica.core.materials.contract import Limits, Material, Points, Solid
+    from plastica.core.model.editing.mends import mended
+    from plastica.core.model.io.reading import build, load
+    from plastica.core.model.io.writing import save
     from plastica.core.model.model import Model
-    from plastica.core.model.reading import build, load
     from plastica.core.model.sections import analyse_section
-    from plastica.core.model.writing import save
     from plastica.core.results.results import Results, open_results
     from plastica.core.results.solving import solve
     from plastica.core.solver.events import (
@@ -76,12 +76,12 @@ __all__ = [
 _MODULES = (
     "base.errors",
     "base.declaration",
-    "materials.material",
+    "materials.contract",
     "model.model",
-    "model.reading",
-    "model.writing",
+    "model.io.reading",
+    "model.io.writing",
     "model.sections",
-    "model.mends",
+    "model.editing.mends",
     "solver.events",
     "solver.preparation",
     "results.results",
@@ -95,7 +95,11 @@ _MODULES = (
 def __getattr__(name: str) -> Any:
     """Import on first use: the command line must set thread counts before NumPy loads."""
     if name in __all__:
-        for module in (*(f"core.{each}" for each in _MODULES), "app.exporting", "widgets.results.pictures"):
+        for module in (
+            *(f"core.{each}" for each in _MODULES),
+            "app.exporting",
+            "widgets.results.pictures",
+        ):
             if found := getattr(import_module(f"plastica.{module}"), name, None):
                 globals()[name] = found
                 return found

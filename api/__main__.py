@@ -1,6 +1,6 @@
 """`python -m plastica`"""
 
-from plastica.app.cli import main
+from plastica.app.cli.commands import main
 
 if __name__ == "__main__":
     main()

@@ -8,8 +8,8 @@ from plastica.core.base.errors import PlasticaError, Problem, listing, suggestio
 from plastica.core.base.files import write_atomically
 from plastica.core.base.units import Display
 from plastica.core.exchange.run_view import RunView
+from plastica.core.model.io.writing import save
 from plastica.core.model.model import Model
-from plastica.core.model.writing import save
 from plastica.core.results.results import Results
 
 OF_MODELS = (".toml", ".inp", ".py")
@@ -45,42 +45,53 @@ def write_export(
     display: Display | None = None,
 ) -> tuple[str, ...]:
     """Here `step` counts from 1."""
-    ending, measured = path.suffix.lower(), list(measured)
+    ending = path.suffix.lower()
+    measured = list(measured)
     if ending not in OF_MODELS + OF_RESULTS:
         raise _refusal(
-            path, f'files that end in "{path.suffix}" are not written', f"Use {listing(OF_MODELS + OF_RESULTS, 9)}."
+            path,
+            f'files that end in "{path.suffix}" are not written',
+            f"Use {listing(OF_MODELS + OF_RESULTS, 9)}.",
         )
     uses = {
         "step": (step is not None, (".csv", ".xlsx", *REPORTS)),
         "table": (table, (".csv",)),
         "measured": (measured, REPORTS),
     }
-    for name in (name for name, (given, endings) in uses.items() if given and ending not in endings):
+    for name in (
+        name for name, (given, endings) in uses.items() if given and ending not in endings
+    ):
         raise _refusal(path, f"`{name}` means nothing for this kind of file", "Leave it out.")
     if ending in OF_MODELS:
         return _write_model(source, path, ending)
     if isinstance(source, Model):
         raise _refusal(
-            path, "this kind of file holds results, and a model has none", "Run it, and convert its results."
+            path,
+            "this kind of file holds results, and a model has none",
+            "Run it, and convert its results.",
         )
     if not (source.stage.size or source.mode_sets):
         raise _refusal(path, "the run has no step to write", "Run the model again.")
     run = RunView(source, display)
     if ending == ".pvd":
-        from plastica.core.exchange.paraview import write_series
+        from plastica.core.exchange.meshes.paraview import write_series
 
         if not path.parent.is_dir():
-            raise _refusal(path, "cannot be written: there is no such folder", "Choose a folder that exists.")
+            raise _refusal(
+                path, "cannot be written: there is no such folder", "Choose a folder that exists."
+            )
         write_series(run, path)
     elif ending in REPORTS:
         write_atomically(path, _report(run, ending, step, measured))
     else:
-        from plastica.core.exchange.spreadsheets import TABLES, csv_text, workbook
+        from plastica.core.exchange.tables.spreadsheets import TABLES, csv_text, workbook
 
         if table not in (None, *TABLES):
             raise _refusal(path, f'there is no table "{table}"', suggestion(table, TABLES))
         step = run.chosen(step, run.steps)
-        write_atomically(path, workbook(run, step) if ending == ".xlsx" else csv_text(run, table or "path", step))
+        write_atomically(
+            path, workbook(run, step) if ending == ".xlsx" else csv_text(run, table or "path", step)
+        )
     return ()
 
 
@@ -94,11 +105,11 @@ def _write_model(source: Model | Results, path: Path, ending: str) -> tuple[str,
         save(model, path)
         return ()
     if ending == ".inp":
-        from plastica.core.exchange.inp.writing import calculix_deck
+        from plastica.core.exchange.abaqus.writing import calculix_deck
 
         text, notes = calculix_deck(model, None if isinstance(source, Model) else RunView(source))
     else:
-        from plastica.core.exchange.opensees import opensees_script
+        from plastica.core.exchange.opensees.script import opensees_script
 
         text, notes = opensees_script(model)
     write_atomically(path, text)
@@ -108,7 +119,7 @@ def _write_model(source: Model | Results, path: Path, ending: str) -> tuple[str,
 def _report(run: RunView, ending: str, step: int | None, measured: list[Path]) -> str | bytes:
     from plastica.core.exchange.report.contents import report_of
     from plastica.core.exchange.report.markup import html_of
-    from plastica.core.exchange.tables import read_curve
+    from plastica.core.exchange.tables.reading import read_curve
 
     report = report_of(run, step, [read_curve(each) for each in measured])
     if ending == ".html":

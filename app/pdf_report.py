@@ -24,7 +24,10 @@ from plastica.core.exchange.report.canvas import FAINT, INK, MUTED, SERIES
 
 RESOLUTION = 720
 """Ten dots to a point, so that text is measured without rounding."""
-LEFT, TOP, WIDTH, BOTTOM = 560, 600, 4890, 7780
+LEFT = 560
+TOP = 600
+WIDTH = 4890
+BOTTOM = 7780
 PADDING = 45
 LONGEST_TEXT = 2500
 
@@ -47,7 +50,9 @@ def pdf_of(report: Report) -> bytes:
     if QGuiApplication.instance() is None:
         from PySide6.QtWidgets import QApplication  # a script may go on to open widgets
 
-        platform = [] if os.name == "nt" else ["-platform", "offscreen"]  # on Windows, offscreen has no fonts
+        platform = (
+            [] if os.name == "nt" else ["-platform", "offscreen"]
+        )  # on Windows, offscreen has no fonts
         _application.append(QApplication(["plastica", *platform]))
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -72,10 +77,15 @@ def _font(points: float, bold: bool = False) -> QFont:
 
 class _Pages:
     def __init__(self, painter: QPainter, writer: QPdfWriter) -> None:
-        self.painter, self.writer, self.figures = painter, writer, 0
+        self.painter = painter
+        self.writer = writer
+        self.figures = 0
 
     def write(self, report: Report) -> None:
-        pieces = [self._text("Calculation report", _font(10), MUTED), self._text(report.title, _font(18, True))]
+        pieces = [
+            self._text("Calculation report", _font(10), MUTED),
+            self._text(report.title, _font(18, True)),
+        ]
         for block, following in zip(report.blocks, [*report.blocks[1:], None], strict=True):
             pieces += self._pieces(block, isinstance(following, Table))
         pages = _paginated(pieces)
@@ -85,7 +95,9 @@ class _Pages:
             for top, piece in page:
                 piece.draw(top)
             self._rule(BOTTOM + 130, FAINT)
-            title = QFontMetricsF(_font(7.5)).elidedText(report.title, Qt.TextElideMode.ElideRight, WIDTH * 0.45)
+            title = QFontMetricsF(_font(7.5)).elidedText(
+                report.title, Qt.TextElideMode.ElideRight, WIDTH * 0.45
+            )
             for text, align in (
                 (f"{title} · {report.footer}", Align.AlignLeft),
                 (f"Page {number} of {len(pages)}", Align.AlignRight),
@@ -99,9 +111,13 @@ class _Pages:
 
     def _height(self, text: str, font: QFont, width: float) -> float:
         self.painter.setFont(font)
-        return self.painter.boundingRect(QRectF(0, 0, width, 1e6), _plain(text), self._option(Align.AlignLeft)).height()
+        return self.painter.boundingRect(
+            QRectF(0, 0, width, 1e6), _plain(text), self._option(Align.AlignLeft)
+        ).height()
 
-    def _write(self, box: QRectF, text: str, font: QFont, colour: str, align: Qt.AlignmentFlag) -> None:
+    def _write(
+        self, box: QRectF, text: str, font: QFont, colour: str, align: Qt.AlignmentFlag
+    ) -> None:
         self.painter.setFont(font)
         self.painter.setPen(QColor(colour))
         self.painter.drawText(box, _plain(text), self._option(align))
@@ -111,12 +127,20 @@ class _Pages:
         self.painter.drawLine(LEFT, round(y), LEFT + WIDTH, round(y))
 
     def _text(
-        self, text: str, font: QFont, colour: str = INK, above: float = 30, keeps: bool = False, ruled: bool = False
+        self,
+        text: str,
+        font: QFont,
+        colour: str = INK,
+        above: float = 30,
+        keeps: bool = False,
+        ruled: bool = False,
     ) -> _Piece:
         height = self._height(text, font, WIDTH)
 
         def draw(top: float) -> None:
-            self._write(QRectF(LEFT, top + above, WIDTH, height + 1), text, font, colour, Align.AlignLeft)
+            self._write(
+                QRectF(LEFT, top + above, WIDTH, height + 1), text, font, colour, Align.AlignLeft
+            )
             if ruled:
                 self._rule(top + above + height + 15, colour)
 
@@ -144,19 +168,36 @@ class _Pages:
         def draw(top: float) -> None:
             self.painter.fillRect(QRectF(LEFT, top + 30, WIDTH, height + 100), QColor("#fdf3e1"))
             self.painter.fillRect(QRectF(LEFT, top + 30, 25, height + 100), QColor(SERIES[1]))
-            self._write(QRectF(LEFT + 100, top + 80, WIDTH - 160, height + 1), text, _font(8.5), INK, Align.AlignLeft)
+            self._write(
+                QRectF(LEFT + 100, top + 80, WIDTH - 160, height + 1),
+                text,
+                _font(8.5),
+                INK,
+                Align.AlignLeft,
+            )
 
         return _Piece(height + 170, draw)
 
     def _figure(self, figure: Figure) -> _Piece:
         self.figures += 1
-        height, caption = WIDTH * figure.height / figure.width, f"Figure {self.figures}. {figure.caption}"
+        height = WIDTH * figure.height / figure.width
+        caption = f"Figure {self.figures}. {figure.caption}"
         below = self._height(caption, _font(8), WIDTH)
 
         def draw(top: float) -> None:
-            self.painter.setFont(_font(8))  # or the picture's text takes the weight of the last heading
-            QSvgRenderer(QByteArray(figure.svg.encode())).render(self.painter, QRectF(LEFT, top + 60, WIDTH, height))
-            self._write(QRectF(LEFT, top + height + 80, WIDTH, below + 1), caption, _font(8), MUTED, Align.AlignHCenter)
+            self.painter.setFont(
+                _font(8)
+            )  # or the picture's text takes the weight of the last heading
+            QSvgRenderer(QByteArray(figure.svg.encode())).render(
+                self.painter, QRectF(LEFT, top + 60, WIDTH, height)
+            )
+            self._write(
+                QRectF(LEFT, top + height + 80, WIDTH, below + 1),
+                caption,
+                _font(8),
+                MUTED,
+                Align.AlignHCenter,
+            )
 
         return _Piece(height + below + 170, draw)
 
@@ -166,11 +207,17 @@ class _Pages:
         yield from [_Piece(head.height, head.draw, True)] if head else []
         for index, cells in enumerate(table.rows):
             row = self._row(table, cells, widths, False)
-            keeps = index < len(table.rows) - 1 and (len(table.rows) <= 8 or index in (0, len(table.rows) - 2))
+            keeps = index < len(table.rows) - 1 and (
+                len(table.rows) <= 8 or index in (0, len(table.rows) - 2)
+            )
             yield _Piece(row.height + 110 * (index == len(table.rows) - 1), row.draw, keeps, head)
 
-    def _row(self, table: Table, cells: Sequence[str], widths: list[float], is_head: bool) -> _Piece:
-        fonts = [_font(8, is_head or not (column or table.headings)) for column in range(len(cells))]
+    def _row(
+        self, table: Table, cells: Sequence[str], widths: list[float], is_head: bool
+    ) -> _Piece:
+        fonts = [
+            _font(8, is_head or not (column or table.headings)) for column in range(len(cells))
+        ]
         heights = [
             self._height(text, font, width - 2 * PADDING)
             for text, font, width in zip(cells, fonts, widths, strict=True)
@@ -181,9 +228,18 @@ class _Pages:
             if is_head:
                 self.painter.fillRect(QRectF(LEFT, top, WIDTH, height), QColor("#eef2f6"))
             for column, text in enumerate(cells):
-                box = QRectF(LEFT + sum(widths[:column]) + PADDING, top + 20, widths[column] - 2 * PADDING, height)
+                box = QRectF(
+                    LEFT + sum(widths[:column]) + PADDING,
+                    top + 20,
+                    widths[column] - 2 * PADDING,
+                    height,
+                )
                 self._write(
-                    box, text, fonts[column], INK, Align.AlignRight if column >= table.first_number else Align.AlignLeft
+                    box,
+                    text,
+                    fonts[column],
+                    INK,
+                    Align.AlignRight if column >= table.first_number else Align.AlignLeft,
                 )
             self._rule(top + height, FAINT)
 
@@ -196,14 +252,22 @@ def _plain(text: str) -> str:
 
 def _column_widths(table: Table) -> list[float]:
     """Each as wide as its widest text; where they do not all fit, the widest share what the others leave."""
-    plain, bold = QFontMetricsF(_font(8)), QFontMetricsF(_font(8, True))
+    plain = QFontMetricsF(_font(8))
+    bold = QFontMetricsF(_font(8, True))
     wanted = [0.0] * len(table.rows[0])
     for row in (table.headings, *table.rows):
         for column, text in enumerate(row):
-            metrics = bold if row is table.headings or not (column or table.headings) else plain
-            wanted[column] = max(wanted[column], metrics.horizontalAdvance(_plain(text)) + 2 * PADDING + 20)
+            if row is table.headings or not (column or table.headings):
+                metrics = bold
+            else:
+                metrics = plain
+            wanted[column] = max(
+                wanted[column], metrics.horizontalAdvance(_plain(text)) + 2 * PADDING + 20
+            )
     if (spare := WIDTH - sum(wanted)) >= 0:
-        return [each + spare / len(wanted) for each in wanted] if table.headings else [wanted[0], WIDTH - wanted[0]]
+        if table.headings:
+            return [each + spare / len(wanted) for each in wanted]
+        return [wanted[0], WIDTH - wanted[0]]
     left = float(WIDTH)
     for rank, column in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
         wanted[column] = min(wanted[column], left / (len(wanted) - rank))
@@ -216,10 +280,15 @@ def _paginated(pieces: list[_Piece]) -> list[list[tuple[float, _Piece]]]:
     top = float(TOP)
     for index, piece in enumerate(pieces):
         end = next(
-            each for each in range(index, len(pieces)) if not pieces[each].keeps_with_next or each == len(pieces) - 1
+            each
+            for each in range(index, len(pieces))
+            if not pieces[each].keeps_with_next or each == len(pieces) - 1
         )
         together = sum(each.height for each in pieces[index : end + 1])
-        if pages[-1] and top + (together if together < (BOTTOM - TOP) * 0.75 else piece.height) > BOTTOM:
+        if (
+            pages[-1]
+            and top + (together if together < (BOTTOM - TOP) * 0.75 else piece.height) > BOTTOM
+        ):
             pages.append([(TOP, piece.repeats)] if piece.repeats else [])
             top = TOP + (piece.repeats.height if piece.repeats else 0)
         pages[-1].append((top, piece))

@@ -6,12 +6,17 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from plastica.core.verification.verify import Comparison
 
-VERIFICATION_FAILED, BAD_INPUT, STOPPED_EARLY = 1, 2, 3
+VERIFICATION_FAILED = 1
+BAD_INPUT = 2
+STOPPED_EARLY = 3
 
 
 def say(message: str) -> None:
     """Print on standard error, without any control character that a user's names could carry to the terminal."""
-    print("".join(each if each.isprintable() or each == "\n" else "?" for each in message), file=sys.stderr)
+    print(
+        "".join(each if each.isprintable() or each == "\n" else "?" for each in message),
+        file=sys.stderr,
+    )
 
 
 def comparison_line(row: "Comparison") -> str:

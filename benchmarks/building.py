@@ -6,7 +6,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-BAYS, STOREYS, STEPS = 4, 8, 50
+BAYS = 4
+STOREYS = 8
+STEPS = 50
 SPACING = (5.0, 4.0, 3.0)
 SECTIONS: dict[str, dict[str, Any]] = {
     "column": {"b": 0.5, "h": 0.5, "fibres": [10, 10], "GJ": 1.1e5},
@@ -23,7 +25,8 @@ MEMBERS = [
     for start in ((i - 1, j, k), (i, j - 1, k), (i, j, k - 1))
     if k and min(start) >= 0
 ]
-ROOF, DRIFT = (0, 0, STOREYS), 0.01 * SPACING[2] * STOREYS
+ROOF = (0, 0, STOREYS)
+DRIFT = 0.01 * SPACING[2] * STOREYS
 TOTAL = sum(k / STOREYS for *_, k in JOINTS)
 
 
@@ -34,10 +37,17 @@ def write_ours(path: Path, peer: dict[str, Any]) -> None:
         return "J" + "_".join(map(str, joint))
 
     members = {
-        f"M{n}": {"from": name(a), "to": name(b), "section": of, "divisions": 4} for n, (a, b, of) in enumerate(MEMBERS)
+        f"M{n}": {"from": name(a), "to": name(b), "section": of, "divisions": 4}
+        for n, (a, b, of) in enumerate(MEMBERS)
     }
     floors = {k: [name(each) for each in JOINTS if each[2] == k] for k in range(1, STOREYS + 1)}
-    push = {"control": "displacement", "at": name(ROOF), "dof": "ux", "target": peer["start"] + DRIFT, "steps": STEPS}
+    push = {
+        "control": "displacement",
+        "at": name(ROOF),
+        "dof": "ux",
+        "target": peer["start"] + DRIFT,
+        "steps": STEPS,
+    }
     model = plastica.build(
         space="space",
         units={"force": "kN", "length": "m"},
@@ -47,16 +57,30 @@ def write_ours(path: Path, peer: dict[str, Any]) -> None:
         },
         sections={
             of: {"type": "rectangle", "material": "concrete", **shape}
-            | {"bars": [{"y": y, "z": z, "area": area, "material": "steel"} for y, z, area in BARS[of]]}
+            | {
+                "bars": [
+                    {"y": y, "z": z, "area": area, "material": "steel"} for y, z, area in BARS[of]
+                ]
+            }
             for of, shape in SECTIONS.items()
         },
-        points={name(each): [index * step for index, step in zip(each, SPACING, strict=True)] for each in JOINTS},
+        points={
+            name(each): [index * step for index, step in zip(each, SPACING, strict=True)]
+            for each in JOINTS
+        },
         members=members,
         supports=[{"on": {"z": 0}, "fix": ["ux", "uy", "uz", "rx", "ry", "rz"]}],
         loads=[
-            {"case": "gravity", "on": [key for key, each in members.items() if each["section"] == "beam"], "qz": -20}
+            {
+                "case": "gravity",
+                "on": [key for key, each in members.items() if each["section"] == "beam"],
+                "qz": -20,
+            }
         ]
-        + [{"case": "push", "at": at, "fx": k / STOREYS, "fy": 0.3 * k / STOREYS} for k, at in floors.items()],
+        + [
+            {"case": "push", "at": at, "fx": k / STOREYS, "fy": 0.3 * k / STOREYS}
+            for k, at in floors.items()
+        ],
         stages=[{"loads": {"gravity": 1}, "steps": 5}, {"loads": {"push": 1}, **push}],
     )
     plastica.save(model, path)
@@ -71,7 +95,15 @@ def solve_in_opensees() -> None:
     ops.uniaxialMaterial("Steel01", 2, 500e3, 200e6, 0.01)
     for tag, (of, shape) in enumerate(SECTIONS.items(), 1):
         ops.section("Fiber", tag, "-GJ", shape["GJ"])
-        ops.patch("rect", 1, *shape["fibres"], -shape["h"] / 2, -shape["b"] / 2, shape["h"] / 2, shape["b"] / 2)
+        ops.patch(
+            "rect",
+            1,
+            *shape["fibres"],
+            -shape["h"] / 2,
+            -shape["b"] / 2,
+            shape["h"] / 2,
+            shape["b"] / 2,
+        )
         for bar in BARS[of]:
             ops.fiber(*bar, 2)
         ops.beamIntegration("Legendre", tag, tag, 3)
@@ -89,11 +121,21 @@ def solve_in_opensees() -> None:
     ops.pattern("Plain", 1, 1)
     for number, (start, end, of) in enumerate(MEMBERS, 1):
         ops.geomTransf(
-            "Linear", number, *np.cross(np.subtract(end, start), (0.0, 0, 1) if of == "beam" else (1.0, 0, 0)).tolist()
+            "Linear",
+            number,
+            *np.cross(
+                np.subtract(end, start), (0.0, 0, 1) if of == "beam" else (1.0, 0, 0)
+            ).tolist(),
         )
         along = [node(place) for place in np.linspace(start, end, 5)]
         for part in range(4):
-            ops.element("dispBeamColumn", 4 * number + part, *along[part : part + 2], number, 1 + (of == "beam"))
+            ops.element(
+                "dispBeamColumn",
+                4 * number + part,
+                *along[part : part + 2],
+                number,
+                1 + (of == "beam"),
+            )
             if of == "beam":
                 ops.eleLoad("-ele", 4 * number + part, "-type", "-beamUniform", -20.0, 0.0)
     ops.constraints("Plain")
@@ -103,7 +145,8 @@ def solve_in_opensees() -> None:
     ops.algorithm("Newton")
     ops.integrator("LoadControl", 0.2)
     ops.analysis("Static")
-    failed, start = ops.analyze(5), ops.nodeDisp(node(ROOF), 1)
+    failed = ops.analyze(5)
+    start = ops.nodeDisp(node(ROOF), 1)
     ops.loadConst("-time", 0.0)
     ops.pattern("Plain", 2, 1)
     for joint in (each for each in JOINTS if each[2]):

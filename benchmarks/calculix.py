@@ -23,21 +23,29 @@ class Printed:
 def solve(deck: str) -> Printed:
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / "job.inp").write_text(deck, "latin-1")
-        done = subprocess.run(["ccx", "job"], cwd=folder, capture_output=True, text=True, errors="replace")
+        done = subprocess.run(
+            ["ccx", "job"], cwd=folder, capture_output=True, text=True, errors="replace"
+        )
         if done.returncode or "*ERROR" in done.stdout:
-            raise RuntimeError("CalculiX failed: " + " ".join(done.stdout[done.stdout.find("*ERROR") :].split())[:200])
+            raise RuntimeError(
+                "CalculiX failed: "
+                + " ".join(done.stdout[done.stdout.find("*ERROR") :].split())[:200]
+            )
         return read((Path(folder) / "job.dat").read_text())
 
 
 def read(text: str) -> Printed:
-    printed, title, in_modes = Printed(), "", False
+    printed = Printed()
+    title = ""
+    in_modes = False
     for line in text.splitlines():
         bare = line.replace(" ", "")
         if match := re.match(r"\s*(displacements|forces) .* time\s+(\S+)", line):
             title = "" if in_modes else match[1]
             getattr(printed, title or "modes").extend([(float(match[2]), {})] if title else [])
         elif bare in ("EIGENVALUEOUTPUT", "BUCKLINGFACTOROUTPUT"):
-            title, in_modes = bare, True
+            title = bare
+            in_modes = True
             printed.modes.append([])
         elif re.match(r"\s*(P A R|E F F|E I G|[a-z])", line):
             title = ""

@@ -23,7 +23,10 @@ from plastica.core.exchange.importing import import_model
 from plastica.core.exchange.run_view import RunView
 
 INSTALLED = Path("/usr/share/doc/calculix-ccx-test/examples/test")
-LINEAR, NONLINEAR, FINITE_PLASTICITY, MODES = 1e-5, 0.01, 0.03, 0.01
+LINEAR = 1e-5
+NONLINEAR = 0.01
+FINITE_PLASTICITY = 0.03
+MODES = 0.01
 
 
 def unpack(folder: Path) -> list[Path]:
@@ -41,15 +44,26 @@ def printing_every_node(deck: str, nodes: np.ndarray) -> str:
     deck = re.sub(r"(?i), *solver=iterative ?\w+", "", deck)  # its iterative solvers stop at 0.2 %
     every = "*NSET, NSET=EVERYNODE\n" + "".join(f"{node}\n" for node in nodes)
     deck = re.sub(r"(?im)^\*step", lambda match: every + match[0], deck, count=1)
-    return re.sub(r"(?im)^\*end ?step", "*NODE PRINT, NSET=EVERYNODE, FREQUENCY=100000\nU\n*END STEP", deck)
+    return re.sub(
+        r"(?im)^\*end ?step", "*NODE PRINT, NSET=EVERYNODE, FREQUENCY=100000\nU\n*END STEP", deck
+    )
 
 
-def errors_of(results: plastica.Results, theirs: calculix.Printed) -> list[tuple[str, float, float]]:
+def errors_of(
+    results: plastica.Results, theirs: calculix.Printed
+) -> list[tuple[str, float, float]]:
     """Each is a name, an error and its limit."""
-    model, nodes, errors = results.model, RunView(results).node_numbers, []
+    model = results.model
+    nodes = RunView(results).node_numbers
+    errors = []
     is_plastic = any(not each.is_elastic for each in model.materials.values())
     is_large = model.analysis.geometry != "linear"
-    limit = FINITE_PLASTICITY if is_plastic and is_large else NONLINEAR if is_plastic or is_large else LINEAR
+    if is_plastic and is_large:
+        limit = FINITE_PLASTICITY
+    elif is_plastic or is_large:
+        limit = NONLINEAR
+    else:
+        limit = LINEAR
     if ends := np.flatnonzero(np.diff(results.stage, append=0)).tolist():
         assert len(ends) == len(theirs.displacements), "the steps differ in number"
         ours = np.array([results.displacements(step)[:, :3] for step in ends])
@@ -84,11 +98,15 @@ def compare(path: Path) -> tuple[str, str]:
     # A difference is explained only where the import warns of it, and a second comparison shows its cause.
     notes = " ".join(import_notes(model))
     if "expands plane stress" in notes:
-        path.write_text(re.sub(r"(?im)^(\*elastic.*\n[^,]*),.*", r"\1, 0.", path.read_text("latin-1")))
+        path.write_text(
+            re.sub(r"(?im)^(\*elastic.*\n[^,]*),.*", r"\1, 0.", path.read_text("latin-1"))
+        )
         agrees, second = against_calculix(path, plastica.solve(import_model(path)))
         text += f"; with no Poisson's ratio, {second}"
     elif "modes of C3D8I" in notes:
-        agrees, second = judged(errors_of(results, calculix.read(path.with_suffix(".dat.ref").read_text())))
+        agrees, second = judged(
+            errors_of(results, calculix.read(path.with_suffix(".dat.ref").read_text()))
+        )
         text += f"; against the package's own reference, {second}"
     return "explained" if agrees else "DIFFERS", text
 
@@ -101,7 +119,10 @@ def main() -> None:
                 outcome, text = compare(path)
                 outcomes[outcome] += 1
                 print(f"{outcome:10}{path.stem:24}{text}", flush=True)
-    print(", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()), f"of {outcomes.total()} decks")
+    print(
+        ", ".join(f"{count} {outcome}" for outcome, count in outcomes.most_common()),
+        f"of {outcomes.total()} decks",
+    )
     sys.exit(bool(outcomes["DIFFERS"]))
 
 

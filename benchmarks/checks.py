@@ -13,14 +13,27 @@ from plastica.core.solver.events import StabilityMargin
 from plastica.core.solver.preparation import quick_problems
 from plastica.core.verification.examples import examples
 
-EXAMPLES = ("star-dome-24", "vogel-portal", "orbison-six-storey", "rc-i-beam", "ltb-inelastic", "perforated-plate")
+EXAMPLES = (
+    "star-dome-24",
+    "vogel-portal",
+    "orbison-six-storey",
+    "rc-i-beam",
+    "ltb-inelastic",
+    "perforated-plate",
+)
 
 
 def seconds_of_checks(model: plastica.Model) -> float:
     """Those before the mesh, the search for the critical load, and those after the run."""
     heard: list[tuple[float, plastica.Event]] = []
-    results = plastica.solve(model, observers=[lambda event: heard.append((time.perf_counter(), event))])
-    margins = sum(end - start for (start, _), (end, event) in pairwise(heard) if isinstance(event, StabilityMargin))
+    results = plastica.solve(
+        model, observers=[lambda event: heard.append((time.perf_counter(), event))]
+    )
+    margins = sum(
+        end - start
+        for (start, _), (end, event) in pairwise(heard)
+        if isinstance(event, StabilityMargin)
+    )
     start = time.perf_counter()
     quick_problems(model)
     assert results.passed_checks or results.warnings

@@ -14,9 +14,18 @@ LIMIT = 60  # seconds
 
 def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "plastica", "run", str(example("rc-beam-bricks").path), "--json"]
+        command = [
+            sys.executable,
+            "-m",
+            "plastica",
+            "run",
+            str(example("rc-beam-bricks").path),
+            "--json",
+        ]
         start = time.perf_counter()
-        output = subprocess.run([*command, "--out", str(Path(folder, "beam.results"))], capture_output=True, check=True)
+        output = subprocess.run(
+            [*command, "--out", str(Path(folder, "beam.results"))], capture_output=True, check=True
+        )
         seconds = time.perf_counter() - start
     run = json.loads(output.stdout)
     size = f"{run['unknowns']} unknowns, {run['iterations']} iterations"

@@ -14,7 +14,10 @@ def main() -> int:
         results = plastica.solve(plastica.load(examples()[name].path))
         if results.stage.size:
             worst = max(worst, imbalance := results.energy.imbalance)
-            print(f"{name:32} {results.stage.size:4} steps   out of balance by {imbalance:.3%}", flush=True)
+            print(
+                f"{name:32} {results.stage.size:4} steps   out of balance by {imbalance:.3%}",
+                flush=True,
+            )
     print(f"At most {worst:.3%}.")
     return int(worst > ALLOWED)
 

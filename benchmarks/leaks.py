@@ -16,8 +16,8 @@ import psutil
 from timing import verdict
 from views import wait
 
-from plastica.app.desktop import open_window
-from plastica.app.main_window import MainWindow
+from plastica.app.window.desktop import open_window
+from plastica.app.window.main_window import MainWindow
 from plastica.core.verification.examples import examples
 
 MOST_GROWTH = 0.1
@@ -42,17 +42,22 @@ def one_round(window: MainWindow, folder: Path | None) -> tuple[float, int]:
 def main() -> int:
     window = open_window(None)
     window.resize(1366, 768)
-    (first, threads), (second, later) = (
-        one_round(window, Path(sys.argv[1]) if sys.argv[1:] else None),
-        one_round(window, None),
-    )
+    first, threads = one_round(window, Path(sys.argv[1]) if sys.argv[1:] else None)
+    second, later = one_round(window, None)
     window.close()
     # The kernels' pool keeps its idle threads for the next run, as MKL and OpenGL keep theirs.
     # Python also keeps a dummy record of each of Qt's threads that has ended.
-    left = [each.name for each in threading.enumerate()[1:] if not each.name.startswith(("plastica-kernel", "Dummy"))]
+    left = [
+        each.name
+        for each in threading.enumerate()[1:]
+        if not each.name.startswith(("plastica-kernel", "Dummy"))
+    ]
     children = psutil.Process().children(recursive=True)
-    is_clean, is_steady = not (left or children) and later <= threads, second < (1 + MOST_GROWTH) * first
-    print(f"{threads} threads after one round and {later} after two; left over {left}, {children}: {verdict(is_clean)}")
+    is_clean = not (left or children) and later <= threads
+    is_steady = second < (1 + MOST_GROWTH) * first
+    print(
+        f"{threads} threads after one round and {later} after two; left over {left}, {children}: {verdict(is_clean)}"
+    )
     print(
         f"{first:.0f} MB after one round and {second:.0f} MB after two, {second / first - 1:+.1%}: {verdict(is_steady)}"
     )

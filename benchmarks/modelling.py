@@ -20,9 +20,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit
 from timing import verdict
 
-from plastica.app.desktop import open_window
-from plastica.core.model.templates import SpaceFrame
-from plastica.core.model.writing import save
+from plastica.app.window.desktop import open_window
+from plastica.core.model.io.writing import save
+from plastica.core.model.templates.common import SpaceFrame
 
 REPEATS = 7
 
@@ -35,7 +35,9 @@ def main(folder: Path) -> None:
     window.resize(1366, 768)
     window.activateWindow()
     QTest.qWait(100)
-    document, viewport, inspector = window.document, window.workspace.viewport, window.workspace.inspector
+    document = window.document
+    viewport = window.workspace.viewport
+    inspector = window.workspace.inspector
 
     def seconds(action: Callable[[], object]) -> float:
         start = time.perf_counter()
@@ -79,8 +81,11 @@ def main(folder: Path) -> None:
         for left in (3, 2, 1, 0):
             note("undo", seconds(window.commands["undo"].trigger), left)
     for name, taken in times.items():
-        middle, worst = 1000 * statistics.median(taken), 1000 * max(taken)
-        print(f"{name:16}{middle:6.0f} ms, at worst {worst:4.0f}   under 100 ms: {verdict(worst < 100)}")
+        middle = 1000 * statistics.median(taken)
+        worst = 1000 * max(taken)
+        print(
+            f"{name:16}{middle:6.0f} ms, at worst {worst:4.0f}   under 100 ms: {verdict(worst < 100)}"
+        )
     window.close()
 
 

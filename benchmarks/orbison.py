@@ -9,8 +9,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-E, FY, BAY, STOREY, STEPS, STEP = 206850.0, 250.0, 7315.0, 3658.0, 60, 10.0
-FLOOR_LOAD, WIND = 9.6e-3, 53376.0
+E = 206850.0
+FY = 250.0
+BAY = 7315.0
+STOREY = 3658.0
+STEPS = 60
+STEP = 10.0
+FLOOR_LOAD = 9.6e-3
+WIND = 53376.0
 INCHES = {  # depth, width, web, flange and fillet radius
     "W10x60": (10.22, 10.08, 0.42, 0.68, 0.5),
     "W12x26": (12.22, 6.49, 0.23, 0.38, 0.3),
@@ -27,7 +33,14 @@ def members() -> list[tuple[Joint, Joint, str, tuple[int, int, int]]]:
     """The ends of each, its section, and the direction of its web."""
     found = []
     for i, j, k in (each for each in JOINTS if each[2]):
-        found.append(((i, j, k - 1), (i, j, k), "W10x60" if k > 3 else "W12x120" if i == 1 else "W12x87", (0, 1, 0)))
+        found.append(
+            (
+                (i, j, k - 1),
+                (i, j, k),
+                "W10x60" if k > 3 else "W12x120" if i == 1 else "W12x87",
+                (0, 1, 0),
+            )
+        )
         if i:
             found.append(((i - 1, j, k), (i, j, k), "W12x26", (0, 0, 1)))
         if j:
@@ -47,13 +60,21 @@ def section(name: str) -> tuple[list[tuple[float, float, float]], float]:
 
     def gauss(middle: float, size: float, strips: int) -> list[tuple[float, float]]:
         centres = [middle + size * ((index + 0.5) / strips - 0.5) for index in range(strips)]
-        return [(centre + side * size / strips / 12**0.5, size / strips / 2) for centre in centres for side in (-1, 1)]
+        return [
+            (centre + side * size / strips / 12**0.5, size / strips / 2)
+            for centre in centres
+            for side in (-1, 1)
+        ]
 
     plates = [(gauss(side * (inner + tf / 2), tf, 1), gauss(0, b, 6)) for side in (-1, 1)]
     plates.append((gauss(0, 2 * inner, 6), gauss(0, tw, 1)))
-    fibres = [(y, z, dy * dz) for along, across in plates for (y, dy), (z, dz) in product(along, across)]
+    fibres = [
+        (y, z, dy * dz) for along, across in plates for (y, dy), (z, dz) in product(along, across)
+    ]
     fillet = inner - 0.2234 * r, tw / 2 + 0.2234 * r
-    fibres += [(up * fillet[0], side * fillet[1], 0.2146 * r**2) for up, side in product((-1, 1), repeat=2)]
+    fibres += [
+        (up * fillet[0], side * fillet[1], 0.2146 * r**2) for up, side in product((-1, 1), repeat=2)
+    ]
     return fibres, E / 2.6 * 2 * (b * tf**3 + inner * tw**3) / 3
 
 
@@ -79,13 +100,32 @@ def write_ours(path: Path, peer: dict[str, Any]) -> None:
         },
         points={name(each): place(each) for each in JOINTS},
         members={
-            f"M{number}": {"from": name(a), "to": name(b), "section": of, "up": up, "element": "force", "divisions": 4}
+            f"M{number}": {
+                "from": name(a),
+                "to": name(b),
+                "section": of,
+                "up": up,
+                "element": "force",
+                "divisions": 4,
+            }
             for number, (a, b, of, up) in enumerate(members())
         },
         supports=[{"on": {"z": 0}, "fix": ["ux", "uy", "uz", "rx", "ry", "rz"]}],
-        loads=[{"at": name(each), "fy": load_at(*each)[0], "fz": load_at(*each)[1]} for each in JOINTS if each[2]],
+        loads=[
+            {"at": name(each), "fy": load_at(*each)[0], "fz": load_at(*each)[1]}
+            for each in JOINTS
+            if each[2]
+        ],
         analysis={"geometry": "nonlinear"},
-        stages=[{"control": "displacement", "at": name(ROOF), "dof": "uy", "target": STEPS * STEP, "steps": STEPS}],
+        stages=[
+            {
+                "control": "displacement",
+                "at": name(ROOF),
+                "dof": "uy",
+                "target": STEPS * STEP,
+                "steps": STEPS,
+            }
+        ],
     )
     plastica.save(model, path)
 
@@ -94,7 +134,9 @@ def solve_in_opensees() -> None:
     import openseespy.opensees as ops
 
     ops.model("basic", "-ndm", 3, "-ndf", 6)
-    ops.uniaxialMaterial("Steel01", 1, FY, E, 1e-6)  # with no hardening at all, its elements do not converge
+    ops.uniaxialMaterial(
+        "Steel01", 1, FY, E, 1e-6
+    )  # with no hardening at all, its elements do not converge
     for tag, of in enumerate(INCHES, 1):
         fibres, GJ = section(of)
         ops.section("Fiber", tag, "-GJ", GJ)
@@ -115,10 +157,16 @@ def solve_in_opensees() -> None:
         axis = [b - a for a, b in zip(start, end, strict=True)]
         across = [float(axis[n - 2] * up[n - 1] - axis[n - 1] * up[n - 2]) for n in range(3)]
         ops.geomTransf("Corotational", number, *across)
-        along = [node(tuple(a + part / 4 * d for a, d in zip(start, axis, strict=True))) for part in range(5)]
+        along = [
+            node(tuple(a + part / 4 * d for a, d in zip(start, axis, strict=True)))
+            for part in range(5)
+        ]
         for part in range(4):
-            ends, rule = along[part : part + 2], 1 + list(INCHES).index(of)
-            ops.element("forceBeamColumn", 4 * number + part, *ends, number, rule, "-iter", 30, 1e-10)
+            ends = along[part : part + 2]
+            rule = 1 + list(INCHES).index(of)
+            ops.element(
+                "forceBeamColumn", 4 * number + part, *ends, number, rule, "-iter", 30, 1e-10
+            )
     ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
     for joint in (each for each in JOINTS if each[2]):
@@ -133,7 +181,9 @@ def solve_in_opensees() -> None:
 
     def advance(distance: float) -> bool:
         ops.integrator("DisplacementControl", node(ROOF), 2, distance)
-        return ops.analyze(1) == 0 or (distance > STEP / 32 and advance(distance / 2) and advance(distance / 2))
+        return ops.analyze(1) == 0 or (
+            distance > STEP / 32 and advance(distance / 2) and advance(distance / 2)
+        )
 
     factors = []
     while len(factors) < STEPS and advance(STEP):
@@ -143,8 +193,12 @@ def solve_in_opensees() -> None:
 
 
 def readings(ours: dict[str, Any], peer: dict[str, Any]) -> dict[str, tuple[float, float]]:
-    here, there = ours["load_factor"], peer["load_factor"]
-    at_steps = {f"load factor after step {step}": (here[step - 1], there[step - 1]) for step in (20, 40, STEPS)}
+    here = ours["load_factor"]
+    there = peer["load_factor"]
+    at_steps = {
+        f"load factor after step {step}": (here[step - 1], there[step - 1])
+        for step in (20, 40, STEPS)
+    }
     return {"peak load factor": (max(here), max(there)), **at_steps}
 
 

@@ -14,8 +14,15 @@ import openseespy.opensees as ops
 
 import plastica
 
-FRAMES, STEPS = 100, 20
-E, FY, EP, GJ, B, H, CELLS = 200e6, 300e3, 4e6, 3e3, 0.1, 0.16, (8, 6)
+FRAMES = 100
+STEPS = 20
+E = 200e6
+FY = 300e3
+EP = 4e6
+GJ = 3e3
+B = 0.1
+H = 0.16
+CELLS = (8, 6)
 DOFS = ["ux", "uy", "uz", "rx", "ry", "rz"]
 
 
@@ -29,7 +36,8 @@ def random_frame(seed: int) -> dict[str, Any]:
             if k and start in points and (start[:2] != (i - 1, j - 1) or random.random() < 0.4):
                 is_beam = start[2] == k
                 hinges = {
-                    end: [dof for dof in ("ry", "rz") if is_beam and random.random() < 0.15] for end in ("start", "end")
+                    end: [dof for dof in ("ry", "rz") if is_beam and random.random() < 0.15]
+                    for end in ("start", "end")
                 }
                 member = {
                     "ends": (start, (i, j, k)),
@@ -39,7 +47,10 @@ def random_frame(seed: int) -> dict[str, Any]:
                 }
                 members.append(
                     member
-                    | {"at": random.uniform(0.2, 0.8), "force": random.normal(0, 5, 3) * (not any(hinges.values()))}
+                    | {
+                        "at": random.uniform(0.2, 0.8),
+                        "force": random.normal(0, 5, 3) * (not any(hinges.values())),
+                    }
                 )
     return {
         "points": points,
@@ -51,9 +62,12 @@ def random_frame(seed: int) -> dict[str, Any]:
 
 
 def ours(frame: dict[str, Any], elastic: bool) -> plastica.Results:
-    points, members, loads = frame["points"], {}, []
+    points = frame["points"]
+    members = {}
+    loads = []
     for number, each in enumerate(frame["members"]):
-        (start, end), name = each["ends"], f"M{number}"
+        start, end = each["ends"]
+        name = f"M{number}"
         members[name] = {
             "from": str(start),
             "to": str(end),
@@ -62,7 +76,9 @@ def ours(frame: dict[str, Any], elastic: bool) -> plastica.Results:
             "releases": each["hinges"],
         }
         members[name] |= {"element": frame["kind"], "divisions": 1}
-        loads.append({"on": name, "axes": "local", **dict(zip(("qx", "qy", "qz"), each["q"], strict=True))})
+        loads.append(
+            {"on": name, "axes": "local", **dict(zip(("qx", "qy", "qz"), each["q"], strict=True))}
+        )
         if elastic:  # a point load gets a node here, which would make the inelastic meshes differ
             distance = each["at"] * np.linalg.norm(points[end] - points[start])
             loads.append(
@@ -75,13 +91,30 @@ def ours(frame: dict[str, Any], elastic: bool) -> plastica.Results:
             )
     top = str(frame["top"])
     loads += [{"at": "(0, 0, 0)", "uz": frame["settlement"]}, {"case": "push", "at": top, "fx": 1}]
-    push = {"loads": {"push": 1}, "control": "displacement", "at": top, "dof": "ux", "target": 0.3, "steps": STEPS}
-    steel = {"type": "elastic", "E": E} if elastic else {"type": "bilinear-steel", "E": E, "fy": FY, "Ep": EP}
+    push = {
+        "loads": {"push": 1},
+        "control": "displacement",
+        "at": top,
+        "dof": "ux",
+        "target": 0.3,
+        "steps": STEPS,
+    }
+    if elastic:
+        steel = {"type": "elastic", "E": E}
+    else:
+        steel = {"type": "bilinear-steel", "E": E, "fy": FY, "Ep": EP}
     model = plastica.build(
         space="space",
         materials={"m": steel},
         sections={
-            "s": {"type": "rectangle", "material": "m", "b": B, "h": H, "GJ": GJ, "fibres": None if elastic else CELLS}
+            "s": {
+                "type": "rectangle",
+                "material": "m",
+                "b": B,
+                "h": H,
+                "GJ": GJ,
+                "fibres": None if elastic else CELLS,
+            }
         },
         points={str(key): place for key, place in points.items()},
         members=members,
@@ -103,14 +136,16 @@ def start_in_opensees(frame: dict[str, Any], elastic: bool) -> dict[Any, int]:
     ops.beamIntegration("Lobatto" if is_force else "Legendre", 1, 1, 5 if is_force else 3)
     ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
-    points, tags = frame["points"], {key: tag for tag, key in enumerate(frame["points"], 1)}
+    points = frame["points"]
+    tags = {key: tag for tag, key in enumerate(frame["points"], 1)}
     for key, tag in tags.items():
         ops.node(tag, *points[key].tolist())
         if not key[2]:
             ops.fix(tag, 1, 1, int(tag > 1), 1, 1, 1)
     ops.sp(1, 3, frame["settlement"])
     for number, each in enumerate(frame["members"], 1):
-        axis, ends = points[each["ends"][1]] - points[each["ends"][0]], [tags[key] for key in each["ends"]]
+        axis = points[each["ends"][1]] - points[each["ends"][0]]
+        ends = [tags[key] for key in each["ends"]]
         ops.geomTransf("Linear", number, *np.cross(axis, each["up"]).tolist())
         if elastic:
             y, z = (
@@ -118,14 +153,32 @@ def start_in_opensees(frame: dict[str, Any], elastic: bool) -> dict[Any, int]:
                 for dof in ("ry", "rz")
             )
             properties = B * H, E, E / 2.6, GJ / (E / 2.6), H * B**3 / 12, B * H**3 / 12
-            ops.element("elasticBeamColumn", number, *ends, *properties, number, "-releasez", z, "-releasey", y)
+            ops.element(
+                "elasticBeamColumn",
+                number,
+                *ends,
+                *properties,
+                number,
+                "-releasez",
+                z,
+                "-releasey",
+                y,
+            )
             ops.eleLoad(
-                "-ele", number, "-type", "-beamPoint", *each["force"][1:].tolist(), each["at"], float(each["force"][0])
+                "-ele",
+                number,
+                "-type",
+                "-beamPoint",
+                *each["force"][1:].tolist(),
+                each["at"],
+                float(each["force"][0]),
             )
         else:
             for index, hinges in enumerate(each["hinges"].values()):
                 if hinges:
-                    ops.node(twin := 1000 + 2 * number + index, *points[each["ends"][index]].tolist())
+                    ops.node(
+                        twin := 1000 + 2 * number + index, *points[each["ends"][index]].tolist()
+                    )
                     held = [1 + DOFS.index(dof) for dof in DOFS if dof not in hinges]
                     orientation = [*axis.tolist(), *each["up"].tolist()]
                     ops.element(
@@ -171,17 +224,22 @@ def step_in_opensees() -> None:
 
 
 def elastic_difference(frame: dict[str, Any]) -> float:
-    results, tags = ours(frame, elastic=True), start_in_opensees(frame, elastic=True)
-    nodes = [np.linalg.norm(results.nodes - place, axis=1).argmin() for place in frame["points"].values()]
+    results = ours(frame, elastic=True)
+    tags = start_in_opensees(frame, elastic=True)
+    nodes = [
+        np.linalg.norm(results.nodes - place, axis=1).argmin() for place in frame["points"].values()
+    ]
     theirs = np.array([ops.nodeDisp(tag) for tag in tags.values()])
     return float(np.abs(results.displacements()[nodes] - theirs).max() / np.abs(theirs).max())
 
 
 def pushover_difference(frame: dict[str, Any]) -> float:
-    results, top = ours(frame, elastic=False), start_in_opensees(frame, elastic=False)[frame["top"]]
+    results = ours(frame, elastic=False)
+    top = start_in_opensees(frame, elastic=False)[frame["top"]]
     if results.status != "completed":
         sys.exit(str(results.reason))
-    step, factors = (0.3 - ops.nodeDisp(top, 1)) / STEPS, []
+    step = (0.3 - ops.nodeDisp(top, 1)) / STEPS
+    factors = []
     ops.loadConst("-time", 0.0)
     ops.pattern("Plain", 2, 1)
     ops.load(top, 1, 0, 0, 0, 0, 0)
@@ -194,6 +252,10 @@ def pushover_difference(frame: dict[str, Any]) -> float:
 
 if __name__ == "__main__":
     frames = [random_frame(seed) for seed in range(FRAMES)]
-    elastic, inelastic = (max(map(difference, frames)) for difference in (elastic_difference, pushover_difference))
-    print(f"{FRAMES} frames: elastic displacements differ by at most {elastic:.1e}, pushover loads by {inelastic:.1e}")
+    elastic, inelastic = (
+        max(map(difference, frames)) for difference in (elastic_difference, pushover_difference)
+    )
+    print(
+        f"{FRAMES} frames: elastic displacements differ by at most {elastic:.1e}, pushover loads by {inelastic:.1e}"
+    )
     sys.exit(elastic > 1e-6 or inelastic > 0.005)

@@ -37,10 +37,11 @@ def in_the_window(file: str, solves: bool) -> None:
     from PySide6.QtCore import Qt, QTimer
     from PySide6.QtWidgets import QApplication
 
-    from plastica.app.desktop import open_window
+    from plastica.app.window.desktop import open_window
 
     window = open_window(Path(file))
-    viewport, beats = window.workspace.viewport, []
+    viewport = window.workspace.viewport
+    beats = []
 
     def wait_for_the_picture() -> None:
         if not window.windowHandle().isExposed():
@@ -70,7 +71,8 @@ def main() -> None:
     compile_sources()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(shutil.copytree(EXAMPLES, Path(name) / "examples"))
-        warm, window = Path(name) / "warm", [sys.executable, __file__]
+        warm = Path(name) / "warm"
+        window = [sys.executable, __file__]
 
         def cold() -> Path:
             return Path(tempfile.mkdtemp(dir=name))
@@ -82,9 +84,13 @@ def main() -> None:
             stalls = []
             for cache in (cold(), warm, warm, warm):
                 environment = os.environ | {"PLASTICA_CACHE": str(cache)}
-                output = subprocess.check_output([*window, str(folder / f"{example}.toml"), "solve"], env=environment)
+                output = subprocess.check_output(
+                    [*window, str(folder / f"{example}.toml"), "solve"], env=environment
+                )
                 stalls.append(1000 * float(output.split()[-1]))
-            print(f"longest stall, {example:20} compiling {stalls[0]:4.0f} ms   cached {max(stalls[1:]):4.0f} ms")
+            print(
+                f"longest stall, {example:20} compiling {stalls[0]:4.0f} ms   cached {max(stalls[1:]):4.0f} ms"
+            )
 
 
 if __name__ == "__main__":

@@ -20,7 +20,7 @@ from timing import PLASTICA, ROOT, compile_sources, run, timed, verdict
 
 import plastica
 from plastica.core.meshing.builder import build_mesh
-from plastica.core.solver.system import System
+from plastica.core.solver.system.structure import System
 
 EXAMPLES = ROOT / "resources" / "examples"
 
@@ -38,7 +38,8 @@ def assembly(model: plastica.Model) -> tuple[int, float, float]:
     gc.collect()
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    stretched, seconds = np.zeros(mesh.dof_count), []
+    stretched = np.zeros(mesh.dof_count)
+    seconds = []
     stretched[mesh.dofs[:, 0]] = 0.01 * mesh.nodes[:, 0]
     with threadpool_limits(1, "blas"):
         for _ in range(12):
@@ -69,7 +70,12 @@ def large(folder: Path, repeats: int) -> bool:
         plastica.save(make(unknowns), path := folder / "large.toml")
         done = run(path)
         text = f"{make.__name__}, {done.data['unknowns']} unknowns, tip {done.data['monitors']['tip'][-1]:.6g} mm"
-        met.append(report(f"{text}: {done.seconds:.0f} s and {done.gigabytes:.1f} GB; under 12", done.gigabytes < 12))
+        met.append(
+            report(
+                f"{text}: {done.seconds:.0f} s and {done.gigabytes:.1f} GB; under 12",
+                done.gigabytes < 12,
+            )
+        )
     return all(met)
 
 
@@ -77,22 +83,29 @@ def threads(folder: Path, repeats: int) -> bool:
     plastica.save(continua.block(3000), path := folder / "block.toml")
     run(path)  # fills the kernel cache
     plastica.save(continua.block(), path)
-    seconds, paths = {1: [], 2: []}, {}
+    seconds = {1: [], 2: []}
+    paths = {}
     for count in [1, 2] * repeats:
         seconds[count].append(run(path, count).seconds)
         results = plastica.open_results(path.with_suffix(".results"))
         paths[count] = np.array([results.displacements(step) for step in range(continua.STEPS)])
-    difference = (np.abs(paths[1] - paths[2]).max(axis=(1, 2)) / np.abs(paths[1]).max(axis=(1, 2))).max()
+    difference = (
+        np.abs(paths[1] - paths[2]).max(axis=(1, 2)) / np.abs(paths[1]).max(axis=(1, 2))
+    ).max()
     one, two = map(statistics.median, seconds.values())
     text = f"block: {one:.1f} s on one thread and {two:.1f} s on two, {one / two:.2f} times as fast; at least 1.4"
     is_faster = report(text, one >= 1.4 * two)
-    return report(f"its displacements differ by {difference:.0e}; at most 1e-9", difference <= 1e-9) and is_faster
+    return (
+        report(f"its displacements differ by {difference:.0e}; at most 1e-9", difference <= 1e-9)
+        and is_faster
+    )
 
 
 def start(folder: Path, repeats: int) -> bool:
     met = []
     for name in ("star-dome-24", "vogel-portal"):
-        path, cache = Path(shutil.copy(EXAMPLES / f"{name}.toml", folder)), str(folder / name)
+        path = Path(shutil.copy(EXAMPLES / f"{name}.toml", folder))
+        cache = str(folder / name)
         first, *later = (run(path, PLASTICA_CACHE=cache).seconds for _ in range(1 + repeats))
         cached = statistics.median(later)
         text = f"{name}: {first:.1f} s the first time and {cached:.2f} s after that; under 15 and 1"
@@ -102,11 +115,27 @@ def start(folder: Path, repeats: int) -> bool:
 
 def study(folder: Path, repeats: int) -> bool:
     run(path := Path(shutil.copy(EXAMPLES / "vogel-portal.toml", folder)))
-    vary = ["--vary", "fillet=uniform(15 mm, 30 mm)", "--vary", "bow=normal(0, 5 mm)", "--samples", 200]
+    vary = [
+        "--vary",
+        "fillet=uniform(15 mm, 30 mm)",
+        "--vary",
+        "bow=normal(0, 5 mm)",
+        "--samples",
+        200,
+    ]
     seconds = {1: [], 2: []}
     for count in [1, 2] * repeats:
         seconds[count].append(
-            timed(*PLASTICA, "study", path, *vary, "--workers", count, "--csv", folder / f"{count}.csv").seconds
+            timed(
+                *PLASTICA,
+                "study",
+                path,
+                *vary,
+                "--workers",
+                count,
+                "--csv",
+                folder / f"{count}.csv",
+            ).seconds
         )
     if (folder / "1.csv").read_text() != (folder / "2.csv").read_text():
         sys.exit("The tables differ, so the times do not count.")
@@ -121,7 +150,9 @@ PARTS = {each.__name__: each for each in (start, threads, study, growth, large)}
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"Any of {', '.join(PARTS)}; by default all.")
-    parser.add_argument("--repeats", type=int, default=3, help="Timed runs of start, threads and study.")
+    parser.add_argument(
+        "--repeats", type=int, default=3, help="Timed runs of start, threads and study."
+    )
     options = parser.parse_args()
     if unknown := set(options.parts) - PARTS.keys():
         parser.error(f"there is no part {', '.join(unknown)}")

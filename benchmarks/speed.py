@@ -47,7 +47,9 @@ def in_opensees(name: str) -> tuple[str, Peer]:
 def in_calculix(model: plastica.Model, folder: Path) -> tuple[str, Peer]:
     if not shutil.which("ccx"):
         sys.exit("CalculiX is not on the PATH. On Debian: sudo apt-get install calculix-ccx")
-    version = re.search(r"Version (\S+)", subprocess.run(["ccx", "-v"], capture_output=True, text=True).stdout)
+    version = re.search(
+        r"Version (\S+)", subprocess.run(["ccx", "-v"], capture_output=True, text=True).stdout
+    )
     continua.write_deck(model, folder / "deck.inp")
 
     def solve() -> tuple[float, dict[str, Any]]:
@@ -67,7 +69,8 @@ def compare(name: str, folder: Path, repeats: int, kept: Path | None) -> tuple[s
         plastica.save(model := getattr(continua, name)(), path)
         title, peer = in_calculix(model, folder)
     if kept and (record := kept / f"{name}.json").exists():
-        title, peer = f"{title} (time of an earlier run)", lambda: tuple(json.loads(record.read_text()))
+        title = f"{title} (time of an earlier run)"
+        peer = lambda: tuple(json.loads(record.read_text()))
     theirs = [peer()]
     answer = theirs[0][1]
     if kept:
@@ -76,7 +79,9 @@ def compare(name: str, folder: Path, repeats: int, kept: Path | None) -> tuple[s
         FRAMES[name][0].write_ours(path, answer)
     result = run(path).data  # also fills the kernel cache
     print(f"{name}: {result['unknowns']} unknowns, {result['iterations']} iterations")
-    for what, (here, there) in (FRAMES[name][0] if name in FRAMES else continua).readings(result, answer).items():
+    for what, (here, there) in (
+        (FRAMES[name][0] if name in FRAMES else continua).readings(result, answer).items()
+    ):
         print(f"  {what}: {here:.7g} here, {there:.7g} there")
         if not abs(here / there - 1) <= AGREEMENT[name]:
             sys.exit("The answers differ, so the times do not count.")
@@ -85,21 +90,35 @@ def compare(name: str, folder: Path, repeats: int, kept: Path | None) -> tuple[s
         theirs.append(peer())
         ours.append(run(path))
     print(
-        "  seconds:", ", ".join(f"{a.seconds:.2f} / {b[0]:.2f}" for a, b in zip(ours, theirs, strict=True)), flush=True
+        "  seconds:",
+        ", ".join(f"{a.seconds:.2f} / {b[0]:.2f}" for a, b in zip(ours, theirs, strict=True)),
+        flush=True,
     )
-    here, there = statistics.median(each.seconds for each in ours), statistics.median(each[0] for each in theirs)
+    here = statistics.median(each.seconds for each in ours)
+    there = statistics.median(each[0] for each in theirs)
     share = statistics.median(each.data["seconds"]["linear"] / each.seconds for each in ours)
-    ratio, title = there / here, ", ".join(filter(None, (title, answer.get("solver"))))
+    ratio = there / here
+    title = ", ".join(filter(None, (title, answer.get("solver"))))
     cells = name, title, f"{there:.1f} s", f"{here:.2f} s", f"{ratio:.1f}", f"{share:.0%}"
-    return f"| {' | '.join(cells)} | {AT_LEAST[name]}: {verdict(ratio >= AT_LEAST[name])} |", ratio >= AT_LEAST[name]
+    return (
+        f"| {' | '.join(cells)} | {AT_LEAST[name]}: {verdict(ratio >= AT_LEAST[name])} |",
+        ratio >= AT_LEAST[name],
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workloads", nargs="*", help=f"Any of {', '.join(AT_LEAST)}; by default all.")
-    parser.add_argument("--repeats", type=int, default=3, help="Timed runs of each program; the median counts.")
     parser.add_argument(
-        "--keep-peers", type=Path, metavar="DIR", help="For tuning: run each peer once, and reuse that."
+        "workloads", nargs="*", help=f"Any of {', '.join(AT_LEAST)}; by default all."
+    )
+    parser.add_argument(
+        "--repeats", type=int, default=3, help="Timed runs of each program; the median counts."
+    )
+    parser.add_argument(
+        "--keep-peers",
+        type=Path,
+        metavar="DIR",
+        help="For tuning: run each peer once, and reuse that.",
     )
     options = parser.parse_args()
     if unknown := set(options.workloads) - AT_LEAST.keys():
@@ -109,9 +128,12 @@ def main() -> None:
     compile_sources()
     with tempfile.TemporaryDirectory() as folder:
         rows = [
-            compare(each, Path(folder), options.repeats, options.keep_peers) for each in options.workloads or AT_LEAST
+            compare(each, Path(folder), options.repeats, options.keep_peers)
+            for each in options.workloads or AT_LEAST
         ]
-    print("\n| Workload | Peer | Its time | Plastica's | Ratio | Share in the linear solver | At least |")
+    print(
+        "\n| Workload | Peer | Its time | Plastica's | Ratio | Share in the linear solver | At least |"
+    )
     print("|---" * 7 + "|", *(row for row, _ in rows), sep="\n")
     sys.exit(not all(is_met for _, is_met in rows))
 

@@ -27,19 +27,28 @@ class Timed:
         return json.loads(self.output)
 
 
-def timed(*command: object, threads: int = 2, folder: Path | None = None, **variables: str) -> Timed:
+def timed(
+    *command: object, threads: int = 2, folder: Path | None = None, **variables: str
+) -> Timed:
     limits = dict.fromkeys(("OMP_NUM_THREADS", "MKL_NUM_THREADS"), str(threads))
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
         words = list(map(str, command))
-        process = subprocess.Popen(words, stdout=output, stderr=errors, cwd=folder, env=os.environ | limits | variables)
+        process = subprocess.Popen(
+            words, stdout=output, stderr=errors, cwd=folder, env=os.environ | limits | variables
+        )
         _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - start, status
+        seconds = time.perf_counter() - start
+        process.returncode = status
         output.seek(0)
         errors.seek(0)
         if status:
             sys.exit(f"{' '.join(words)} failed:\n{errors.read()[-2000:]}")
-        return Timed(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9, output.read())
+        return Timed(
+            seconds,
+            usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9,
+            output.read(),
+        )
 
 
 def run(model: Path, threads: int = 2, **variables: str) -> Timed:

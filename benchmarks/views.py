@@ -22,16 +22,17 @@ import psutil
 from PySide6.QtCore import QEventLoop, QTimer
 
 import plastica
-from plastica.app.desktop import open_window
+from plastica.app.window.desktop import open_window
 from plastica.core.meshing.builder import build_mesh
-from plastica.core.model.writing import to_text
-from plastica.core.results.fields import point_places
-from plastica.core.results.writer import ResultsWriter
+from plastica.core.model.io.writing import to_text
+from plastica.core.results.queries.fields import point_places
+from plastica.core.results.store.writer import ResultsWriter
 from plastica.core.solver.events import Checkpoint, Finished, Snapshot, Started, StepConverged
 from plastica.core.verification.examples import example
 
 LIVE = ("orbison-six-storey", "thick-cylinder-solid", "perforated-plate", "two-storey-space")
-REPEATS, STEPS = 3, 200
+REPEATS = 3
+STEPS = 200
 BODIES: dict[str, dict[str, Any]] = {
     "quad4": {
         "points": {"A": [0, 0], "B": [1000, 0], "C": [1000, 400], "D": [0, 400]},
@@ -73,12 +74,16 @@ def live() -> None:
     window = open_window(None)
     frames: list[float] = []
     ended: list[float] = []
-    window.presenter.shown.connect(lambda: frames.append(time.perf_counter()) if window.runs.is_running else None)
+    window.presenter.shown.connect(
+        lambda: frames.append(time.perf_counter()) if window.runs.is_running else None
+    )
     window.runs.happened.connect(
         lambda event: ended.append(time.perf_counter()) if isinstance(event, Finished) else None
     )
     for name in sys.argv[2:] or LIVE:
-        model, headless, watched = plastica.load(example(name).path), [], []
+        model = plastica.load(example(name).path)
+        headless = []
+        watched = []
         window.document.open(model, name)
         plastica.solve(model)
         for _ in range(REPEATS):
@@ -91,7 +96,8 @@ def live() -> None:
             window.commands["run"].trigger()
             wait(window.runs.ended)
             watched.append(ended[-1] - start)
-        alone, drawn = statistics.median(headless), statistics.median(watched)
+        alone = statistics.median(headless)
+        drawn = statistics.median(watched)
         times = f"headless {alone:5.2f} s   window {drawn:5.2f} s"
         print(f"{name:24} {times}   ratio {drawn / alone:4.2f}   {len(frames)} frames")
     window.close()
@@ -106,10 +112,12 @@ def make(folder: Path) -> None:
             loads=[{"on": {"x": 1000}, "pressure": 1}],
             **BODIES[kind],
         )
-        mesh, dimensions = build_mesh(model), model.dimensions
+        mesh = build_mesh(model)
+        dimensions = model.dimensions
         x, y, _ = np.moveaxis(point_places(mesh, 0, 2**dimensions), 2, 0)
         stress = np.zeros((*x.shape, 2 * dimensions))
-        stress[..., 0], stress[..., 3] = (1000 - x) * (y - 200) / 400, y * (y - 400) / 800
+        stress[..., 0] = (1000 - x) * (y - 200) / 400
+        stress[..., 3] = y * (y - 400) / 800
         shape = np.zeros(mesh.dof_count)
         shape[mesh.dofs[:, 1]] = -(mesh.nodes[:, 0] ** 2) * (3000 - mesh.nodes[:, 0]) / 1e9
         with closing(ResultsWriter(folder / f"{kind}.results", to_text(model))) as writer:
@@ -123,14 +131,24 @@ def make(folder: Path) -> None:
                     "equivalent-plastic-strain": plastic,
                 }
                 state = Snapshot(share * shape, 0 * shape, (fields,))
-                writer(StepConverged(step, 1, share, {}, 2 * share, 1, 0, 0.0, 0, state, Checkpoint((), {})))
-            writer(Finished("completed", plastica.Problem("the analysis reached its end."), STEPS, 0, {}))
+                writer(
+                    StepConverged(
+                        step, 1, share, {}, 2 * share, 1, 0, 0.0, 0, state, Checkpoint((), {})
+                    )
+                )
+            writer(
+                Finished(
+                    "completed", plastica.Problem("the analysis reached its end."), STEPS, 0, {}
+                )
+            )
 
 
 def browse(folder: Path) -> None:
     """From moving the slider or the list of fields until the picture has been painted."""
-    window, process = open_window(None), psutil.Process()
-    replay, viewport = window.workspace.replay, window.workspace.viewport
+    window = open_window(None)
+    process = psutil.Process()
+    replay = window.workspace.replay
+    viewport = window.workspace.viewport
 
     def shown_after(change: Any, value: int) -> float:
         start = time.perf_counter()
@@ -146,18 +164,25 @@ def browse(folder: Path) -> None:
         while wait(milliseconds=300) or window.runs.errands.is_busy:  # type: ignore[func-returns-value]
             pass
         replay.field.setCurrentIndex(replay.field.findData("von-mises"))
-        times, memory = [], []
+        times = []
+        memory = []
         for step in np.random.default_rng(0).permutation(STEPS).tolist():
             times.append(shown_after(replay.slider.setValue, step + 1))
             memory.append(process.memory_info().rss / 1e6)
-        print(f"{kind}: a step, median {statistics.median(times):.0f} ms, longest {max(times):.0f} ms")
+        print(
+            f"{kind}: a step, median {statistics.median(times):.0f} ms, longest {max(times):.0f} ms"
+        )
         print(
             f"  most memory in the first 20 steps {max(memory[:20]):.0f} MB, in the last 20 {max(memory[-20:]):.0f} MB"
         )
         fields = {
-            replay.field.itemData(i): shown_after(replay.field.setCurrentIndex, i) for i in range(replay.field.count())
+            replay.field.itemData(i): shown_after(replay.field.setCurrentIndex, i)
+            for i in range(replay.field.count())
         }
-        slow = ", ".join(f"{name} {fields[name]:.0f}" for name in sorted(fields, key=lambda name: -fields[name])[:8])
+        slow = ", ".join(
+            f"{name} {fields[name]:.0f}"
+            for name in sorted(fields, key=lambda name: -fields[name])[:8]
+        )
         print(f"  a field, median {statistics.median(fields.values()):.0f} ms; slowest: {slow}")
     window.close()
 

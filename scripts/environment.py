@@ -55,13 +55,23 @@ def prepare(extra: str = "") -> None:
         "uv pip", "--python", str(PYTHON), "--compile-bytecode", "--editable", target
     )
     if not is_installed and not _install("pip", "--editable", target):
-        sys.exit("The installation failed; pip's reason is above. Check the network and the free disk space.")
+        sys.exit(
+            "The installation failed; pip's reason is above. Check the network and the free disk space."
+        )
     for done in {stamp, VENV / "installed-base"}:
         done.write_text(wanted)
 
 
 def _install(installer: str, *arguments: str) -> bool:
-    command = [str(PYTHON), "-m", *installer.split(), "install", "--quiet", "--constraint", "constraints.txt"]
+    command = [
+        str(PYTHON),
+        "-m",
+        *installer.split(),
+        "install",
+        "--quiet",
+        "--constraint",
+        "constraints.txt",
+    ]
     return subprocess.run([*command, *arguments], cwd=ROOT, stdout=sys.stderr).returncode == 0
 
 
@@ -98,7 +108,9 @@ def _loads(library: str) -> bool:
 def _install_packages(packages: list[str]) -> bool:
     command = ["apt-get", "install", "--yes", "--no-install-recommends", *packages]
     if os.geteuid() != 0 or not shutil.which("apt-get"):
-        _say(f"Some system packages are missing. On Debian or Ubuntu, run:\n  sudo {' '.join(command)}")
+        _say(
+            f"Some system packages are missing. On Debian or Ubuntu, run:\n  sudo {' '.join(command)}"
+        )
         return False
     _say(f"Installing system packages: {' '.join(packages)}")
     environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}

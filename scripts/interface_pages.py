@@ -19,14 +19,15 @@ def _page(head: str, entries: Iterable[Entry], prefix: str = "") -> str:
         if owner and (doc := members.pop(0).doc):
             lines += ["", doc]
         lines += [""] * bool(members)
-        lines += [f"- `{each.name}{each.signature}` {' '.join(each.doc.split())}".rstrip() for each in members]
+        lines += [
+            f"- `{each.name}{each.signature}` {' '.join(each.doc.split())}".rstrip()
+            for each in members
+        ]
     return "\n".join(lines) + "\n"
 
 
 def pages() -> dict[Path, str]:
-    python = (
-        f"# Every public name\n\n{MADE} [Python](python.md) shows them in use. `Floats` and `Ints` are NumPy arrays."
-    )
+    python = f"# Every public name\n\n{MADE} [Python](python.md) shows them in use. `Floats` and `Ints` are NumPy arrays."
     commands = f"# Every command and option\n\n{MADE} [Command line](command-line.md) has the exit codes and the JSON."
     return {
         DOCS / "reference-python.md": _page(python, python_entries()),
@@ -37,5 +38,7 @@ def pages() -> dict[Path, str]:
 if __name__ == "__main__":
     for path, text in pages().items():
         path.write_text(text, encoding="utf-8")
-    pinned = PINNED.read_text(encoding="utf-8").splitlines()  # only ever added to: a lost line must fail the test
+    pinned = PINNED.read_text(
+        encoding="utf-8"
+    ).splitlines()  # only ever added to: a lost line must fail the test
     PINNED.write_text("\n".join(dict.fromkeys([*pinned, *pinned_lines()])) + "\n", encoding="utf-8")

@@ -12,11 +12,11 @@ from pathlib import Path
 
 from plastica.core.base.declaration import Choice
 from plastica.core.base.fields import Kind, fields_of
-from plastica.core.model import operations
+from plastica.core.model.editing import operations
+from plastica.core.model.editing.setups import SETUPS
 from plastica.core.model.model import Model
-from plastica.core.model.setups import SETUPS
-from plastica.core.model.template_list import TEMPLATES
-from plastica.core.results.fields import FIELDS, NODAL_FIELDS
+from plastica.core.model.templates.registry import TEMPLATES
+from plastica.core.results.queries.fields import FIELDS, NODAL_FIELDS
 from plastica.core.verification.examples import examples
 from plastica.widgets.language import catalogue
 
@@ -37,7 +37,17 @@ RAISED = (
     "rewriting",
     *ABOUT_AN_ENTRY,
 )
-CHECKED = ("base", "materials", "sections", "model", "meshing", "elements", "solver", "results", "studies")
+CHECKED = (
+    "base",
+    "materials",
+    "sections",
+    "model",
+    "meshing",
+    "elements",
+    "solver",
+    "results",
+    "studies",
+)
 
 
 def _trees(*folders: str) -> Iterator[ast.Module]:
@@ -59,7 +69,8 @@ def _texts(node: ast.AST) -> Iterator[str]:
     elif isinstance(node, ast.JoinedStr):
         letters = iter("abcdefghij")
         yield "".join(
-            str(part.value) if isinstance(part, ast.Constant) else f"{{{next(letters)}}}" for part in node.values
+            str(part.value) if isinstance(part, ast.Constant) else f"{{{next(letters)}}}"
+            for part in node.values
         )
 
 
@@ -68,7 +79,9 @@ def of_widgets() -> Iterator[str]:
         if isinstance(node, ast.Call):
             for index in SHOWN.get(_name(node), ()):
                 yield from (text for each in node.args[index : index + 1] for text in _texts(each))
-        elif isinstance(node, ast.Constant) and re.match(r"&[A-Z]\w+($|/)", str(node.value)):  # the path of a menu
+        elif isinstance(node, ast.Constant) and re.match(
+            r"&[A-Z]\w+($|/)", str(node.value)
+        ):  # the path of a menu
             yield from str(node.value).split("/")
 
 
@@ -90,7 +103,11 @@ def _of_kind(kind: Kind, seen: set[type]) -> Iterator[str]:
 
 
 def of_declarations() -> Iterator[str]:
-    dialogs = [each for each in vars(operations).values() if isinstance(each, type) and hasattr(each, "title")]
+    dialogs = [
+        each
+        for each in vars(operations).values()
+        if isinstance(each, type) and hasattr(each, "title")
+    ]
     seen: set[type] = set()
     for declaration in (Model, *TEMPLATES, *SETUPS, *dialogs):
         yield from _of_kind(Kind(declaration), seen)
@@ -105,7 +122,11 @@ def of_messages() -> Iterator[str]:
             assigned: dict[str, list[ast.AST]] = {}
             for node in (node for node in ast.walk(scope) if isinstance(node, ast.Assign)):
                 assigned.setdefault(ast.unparse(node.targets[0]), []).append(node.value)
-            for call in (node for node in ast.walk(scope) if isinstance(node, ast.Call) and _name(node) in RAISED):
+            for call in (
+                node
+                for node in ast.walk(scope)
+                if isinstance(node, ast.Call) and _name(node) in RAISED
+            ):
                 for argument in (*call.args, *(each.value for each in call.keywords)):
                     for value in assigned.get(getattr(argument, "id", ""), [argument]):
                         yield from (text for text in _texts(value) if " " in text)
@@ -114,7 +135,9 @@ def of_messages() -> Iterator[str]:
 def missing(code: str, phrases: Iterator[str]) -> tuple[list[str], int]:
     """Those without a translation, and the number of all. Symbols such as `fy` and `quad8` need none."""
     words = [
-        each for each in dict.fromkeys(phrases) if re.search(r"\b[A-Za-z&]{3,}\b", each) or each in ("at", "on", "to")
+        each
+        for each in dict.fromkeys(phrases)
+        if re.search(r"\b[A-Za-z&]{3,}\b", each) or each in ("at", "on", "to")
     ]
     known = {each.replace("{_", "{") for each in catalogue(code)}
     return [each for each in words if each.replace("{_", "{") not in known], len(words)

@@ -16,7 +16,7 @@ from PIL.ImageQt import fromqimage
 import plastica
 from plastica.core.verification.examples import Example, example, examples
 from plastica.widgets.results import pictures, saving
-from plastica.widgets.run_record import RunRecord
+from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.start_page import THUMBNAIL
 from plastica.widgets.viewport import scenes
 from plastica.widgets.viewport.look import usual_look
@@ -43,15 +43,21 @@ def thumbnail(shipped: Example, results: plastica.Results) -> None:
     size = (3 * THUMBNAIL.width() // 2, 3 * THUMBNAIL.height() // 2)
     fitted = ImageOps.pad(drawn, (size[0] - 16, size[1] - 16), Image.Resampling.LANCZOS, "white")
     shipped.thumbnail.parent.mkdir(exist_ok=True)
-    ImageOps.expand(fitted, 8, "white").quantize(128, Image.Quantize.MAXCOVERAGE).save(shipped.thumbnail, optimize=True)
+    ImageOps.expand(fitted, 8, "white").quantize(128, Image.Quantize.MAXCOVERAGE).save(
+        shipped.thumbnail, optimize=True
+    )
 
 
 def animation() -> None:
     tables = plastica.load(example(COLLAPSE).path).to_dict()
     sway = next(each for each in tables["monitors"].values() if each["quantity"] == "ux")
-    tables["stages"] = [{"control": "displacement", "at": sway["at"], "dof": "ux", "target": "0.6 m", "steps": 60}]
+    tables["stages"] = [
+        {"control": "displacement", "at": sway["at"], "dof": "ux", "target": "0.6 m", "steps": 60}
+    ]
     results = plastica.solve(plastica.build(**tables))
-    saving.save_animation(pictures.frames(results, None, (960, 480), with_path=True, extremes=False), ANIMATION)
+    saving.save_animation(
+        pictures.frames(results, None, (960, 480), with_path=True, extremes=False), ANIMATION
+    )
 
 
 if __name__ == "__main__":

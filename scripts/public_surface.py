@@ -14,11 +14,17 @@ from typing import Any, NamedTuple
 import typer.main
 
 import plastica
-from plastica.app.cli import app
+from plastica.app.cli.commands import app
 
 PARTLY_PUBLIC = {
     "Model": ["to_dict"],
-    "Material": ["uniaxial_variables", "serves_members", "modulus", "yield_stress", "respond_uniaxial"],
+    "Material": [
+        "uniaxial_variables",
+        "serves_members",
+        "modulus",
+        "yield_stress",
+        "respond_uniaxial",
+    ],
     "Solid": [
         "bulk_modulus",
         "shear_modulus",
@@ -72,35 +78,54 @@ def command_entries() -> Iterator[Entry]:
         if not command.hidden:
             yield Entry(name, "", "", inspect.cleandoc(command.help))
             for each in command.params:
-                is_option, value = each.opts[0].startswith("-"), each.metavar or each.name.upper()
+                is_option = each.opts[0].startswith("-")
+                value = each.metavar or each.name.upper()
                 flag = ", ".join(each.opts) if is_option else value
-                yield Entry(name, flag, f" {value}" if is_option and not each.is_flag else "", each.help or "")
+                yield Entry(
+                    name,
+                    flag,
+                    f" {value}" if is_option and not each.is_flag else "",
+                    each.help or "",
+                )
 
 
 def pinned_lines() -> list[str]:
     """One for each name, signature and flag."""
     python = [f"{'.'.join(filter(None, each[:2]))}{each.signature}" for each in python_entries()]
-    return python + [f"plastica {each.owner} {each.name}{each.signature}".rstrip() for each in command_entries()]
+    return python + [
+        f"plastica {each.owner} {each.name}{each.signature}".rstrip() for each in command_entries()
+    ]
 
 
 def _members(kind: type) -> Iterator[tuple[str, str, str, Any]]:
     listed = PARTLY_PUBLIC.get(kind.__name__)
     stated = _stated(kind)
     if listed is None:
-        hidden = (
-            [each.name for each in dataclasses.fields(kind) if not each.repr]
-            if issubclass(kind, plastica.Event)
-            else []
-        )
-        listed = [name for name in {**stated, **vars(kind)} if name[0] != "_" and name not in hidden]
+        if issubclass(kind, plastica.Event):
+            hidden = [each.name for each in dataclasses.fields(kind) if not each.repr]
+        else:
+            hidden = []
+        listed = [
+            name for name in {**stated, **vars(kind)} if name[0] != "_" and name not in hidden
+        ]
     for name in listed:
         found = inspect.getattr_static(kind, name, None)
         if isinstance(found, property | cached_property):
             function = found.fget if isinstance(found, property) else found.func
             annotation = function.__annotations__["return"]
-            yield name, _signature(function).replace("() ->", ":"), inspect.getdoc(function) or "", annotation
+            yield (
+                name,
+                _signature(function).replace("() ->", ":"),
+                inspect.getdoc(function) or "",
+                annotation,
+            )
         elif inspect.isfunction(found):
-            yield name, _signature(found), inspect.getdoc(found) or "", found.__annotations__["return"]
+            yield (
+                name,
+                _signature(found),
+                inspect.getdoc(found) or "",
+                found.__annotations__["return"],
+            )
         elif not isinstance(found, staticmethod | classmethod):
             written, doc = stated[name]
             yield name, written, doc, getattr(kind, "__annotations__", {}).get(name)
@@ -112,11 +137,21 @@ def _stated(kind: type) -> dict[str, tuple[str, str]]:
     body += next((each.body for each in body if getattr(each, "name", "") == "__init__"), [])
     found = {}
     for line, after in pairwise([*body, None]):
-        doc = after.value.value if isinstance(after, ast.Expr) and isinstance(after.value, ast.Constant) else ""
+        if isinstance(after, ast.Expr) and isinstance(after.value, ast.Constant):
+            doc = after.value.value
+        else:
+            doc = ""
         if isinstance(line, ast.AnnAssign):
-            found[ast.unparse(line.target).removeprefix("self.")] = f": {ast.unparse(line.annotation)}", doc
+            found[ast.unparse(line.target).removeprefix("self.")] = (
+                f": {ast.unparse(line.annotation)}",
+                doc,
+            )
         elif isinstance(line, ast.Assign):
-            found |= {each.attr: ("", doc) for each in ast.walk(line.targets[0]) if isinstance(each, ast.Attribute)}
+            found |= {
+                each.attr: ("", doc)
+                for each in ast.walk(line.targets[0])
+                if isinstance(each, ast.Attribute)
+            }
     return found
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from plastica.core.base.declaration import Choice, Declaration, Measure, Reference
 from plastica.core.base.fields import FieldSpec, Kind, fields_of
 from plastica.core.model.model import Model
-from plastica.core.model.places import Components, Extents, Spots
+from plastica.core.model.schema.places import Components, Extents, Spots
 
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "reference.md"
 HEAD = """# Every key of the model file
@@ -27,23 +27,24 @@ def holds(kind: Kind) -> str:
     if kind.is_nested:
         return "a table, below"
     if kind.items:
-        return (
-            f"{'a table' if kind.base is dict else 'a list'} of: {' and '.join(dict.fromkeys(map(holds, kind.items)))}"
-        )
+        return f"{'a table' if kind.base is dict else 'a list'} of: {' and '.join(dict.fromkeys(map(holds, kind.items)))}"
     if (measure := kind.mark(Measure)) and kind.base is not int:
-        return "a quantity" if callable(measure.dimension) or not measure.dimension else str(measure.dimension)
+        if callable(measure.dimension) or not measure.dimension:
+            return "a quantity"
+        return str(measure.dimension)
     return {int: "a whole number", bool: "true or false"}.get(kind.base, "text")
 
 
 def default_of(spec: FieldSpec) -> str:
-    value = spec.default[0] if isinstance(spec.default, tuple) and len(spec.default) == 1 else spec.default
-    return (
-        "required"
-        if spec.required
-        else f"`{str(value).lower()}`"
-        if isinstance(value, str | float | int) and value != ""
-        else ""
-    )
+    if isinstance(spec.default, tuple) and len(spec.default) == 1:
+        value = spec.default[0]
+    else:
+        value = spec.default
+    if spec.required:
+        return "required"
+    if isinstance(value, str | float | int) and value != "":
+        return f"`{str(value).lower()}`"
+    return ""
 
 
 def sections(title: str, kind: Kind, seen: set[type[Declaration]]) -> Iterator[str]:
@@ -54,12 +55,20 @@ def sections(title: str, kind: Kind, seen: set[type[Declaration]]) -> Iterator[s
         if declaration is None or declaration in seen:
             continue
         seen.add(declaration)
-        specs = [spec for spec in fields_of(declaration).values() if not (choice and spec.key == choice.tag)]
-        variant = f', `{choice.tag} = "{name}"`' if choice and choice.tag else f", {name}" * bool(name)
+        specs = [
+            spec
+            for spec in fields_of(declaration).values()
+            if not (choice and spec.key == choice.tag)
+        ]
+        if choice and choice.tag:
+            variant = f', `{choice.tag} = "{name}"`'
+        else:
+            variant = f", {name}" * bool(name)
         yield f"\n## `{title}`{variant}\n\n{' '.join((declaration.__doc__ or '').split())}\n"
         yield "| Key | Holds | Default | Meaning |\n|---|---|---|---|"
         yield from (
-            f"| `{spec.key}` | {holds(spec.kind)} | {default_of(spec)} | {spec.description} |" for spec in specs
+            f"| `{spec.key}` | {holds(spec.kind)} | {default_of(spec)} | {spec.description} |"
+            for spec in specs
         )
         for spec in specs:
             yield from sections(f"{title}.{spec.key}", spec.kind, seen)
@@ -71,7 +80,11 @@ def page() -> str:
         "\n".join(
             [
                 HEAD.rstrip(),
-                *(line for key, spec in fields_of(Model).items() for line in sections(key, spec.kind, seen)),
+                *(
+                    line
+                    for key, spec in fields_of(Model).items()
+                    for line in sections(key, spec.kind, seen)
+                ),
             ]
         )
         + "\n"

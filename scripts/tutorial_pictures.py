@@ -14,10 +14,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 import plastica
-from plastica.app.desktop import open_window
-from plastica.app.main_window import MainWindow
-from plastica.core.model import starters
-from plastica.core.model.setups import SETUPS
+from plastica.app.window.desktop import open_window
+from plastica.app.window.main_window import MainWindow
+from plastica.core.model.editing import starters
+from plastica.core.model.editing.setups import SETUPS
 from plastica.core.verification.examples import RESOURCES
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
@@ -31,12 +31,15 @@ FRAME = {
 
 
 def keep(widget: QWidget, name: str, is_busy: Callable[[], object] = lambda: False) -> None:
-    idle_turns, loop = 0, QEventLoop()
+    idle_turns = 0
+    loop = QEventLoop()
     while idle_turns < 3:  # plots lay themselves out as they are painted
         QTimer.singleShot(300, loop.quit)
         loop.exec()
         idle_turns = 0 if is_busy() else idle_turns + 1
-    fromqimage(widget.grab().toImage()).convert("RGB").quantize(256).save(DOCS / "images" / f"tutorial-{name}.png")
+    fromqimage(widget.grab().toImage()).convert("RGB").quantize(256).save(
+        DOCS / "images" / f"tutorial-{name}.png"
+    )
 
 
 def frame(window: MainWindow) -> None:
@@ -64,7 +67,10 @@ def lab(window: MainWindow) -> None:
 
 
 def study(window: MainWindow) -> None:
-    sample, names = re.findall(r"```python\n(.*?)```", (DOCS / "tutorial-study.md").read_text("utf-8"), re.S)[0], {}
+    sample = re.findall(
+        r"```python\n(.*?)```", (DOCS / "tutorial-study.md").read_text("utf-8"), re.S
+    )[0]
+    names = {}
     with chdir(RESOURCES / "examples"):
         exec(sample, names)
     window.document.open(names["model"], "vogel-portal")
@@ -80,7 +86,10 @@ def study(window: MainWindow) -> None:
 
 
 if __name__ == "__main__":
-    os.environ |= {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": (settings := tempfile.TemporaryDirectory()).name}
+    os.environ |= {
+        "QT_QPA_PLATFORM": "offscreen",
+        "XDG_CONFIG_HOME": (settings := tempfile.TemporaryDirectory()).name,
+    }
     shown = open_window(None)
     shown.resize(1280, 760)
     for tutorial in (frame, lab, study):

@@ -19,11 +19,24 @@ tolerances. Each row gives the value that comes nearest to its limit; `plastica 
 
 
 def row(name: str, comparisons: list[dict]) -> str:
-    worst = max(comparisons, key=lambda each: (not each["passed"], (each["error"] or 0) / each["tolerance"]))
-    share = f"{worst['error'] / worst['tolerance']:.0%}" if worst["passed"] else "**failed**"
+    worst = max(
+        comparisons, key=lambda each: (not each["passed"], (each["error"] or 0) / each["tolerance"])
+    )
+    if worst["passed"]:
+        share = f"{worst['error'] / worst['tolerance']:.0%}"
+    else:
+        share = "**failed**"
     value = "none" if worst["value"] is None else f"{worst['value']:.5g}"
     source = " ".join(references_of(example(name)).source.split())
-    cells = f"`{name}`", source, len(comparisons), worst["quantity"], value, f"{worst['reference']:.5g}", share
+    cells = (
+        f"`{name}`",
+        source,
+        len(comparisons),
+        worst["quantity"],
+        value,
+        f"{worst['reference']:.5g}",
+        share,
+    )
     return f"| {' | '.join(map(str, cells))} |"
 
 

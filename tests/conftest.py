@@ -1,4 +1,7 @@
 import os
+import shutil
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -16,13 +19,15 @@ def user(qtbot, qapp, tmp_path):
     from driver import User
     from PySide6.QtCore import QEvent, QLocale, QSettings
 
-    from plastica.app.main_window import MainWindow
-    from plastica.app.settings import apply_settings, user_settings
+    from plastica.app.session.settings import apply_settings, user_settings
+    from plastica.app.window.main_window import MainWindow
     from plastica.widgets.display import set_unit_system
-    from plastica.widgets.form import Form
+    from plastica.widgets.forms.form import Form
     from plastica.widgets.language import set_language
 
-    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))
+    QSettings.setPath(
+        QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings")
+    )
     QLocale.setDefault(QLocale.c())
     for key, value in (("language", "en"), ("theme", "light")):
         user_settings().setValue(key, value)
@@ -41,8 +46,27 @@ def user(qtbot, qapp, tmp_path):
     assert window.close()
     assert thread is None or not thread.isRunning()
     window.deleteLater()
-    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # or the next test's theme is applied to it too
+    qapp.sendPostedEvents(
+        None, QEvent.Type.DeferredDelete
+    )  # or the next test's theme is applied to it too
     QLocale.setDefault(QLocale.c())
     set_language("en")
     set_unit_system("")
     Form.shows_expert = False
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs the command line in a copy of the tests' data, and gives its exit code, output and errors."""
+    from plastica.app.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(Path(__file__).parent / "data", tmp_path, dirs_exist_ok=True)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["plastica", *arguments])
+        with pytest.raises(SystemExit) as exit_:
+            main()
+        return exit_.value.code, *capsys.readouterr()
+
+    return run

@@ -25,7 +25,9 @@ class Banner(QFrame):
     def __init__(self) -> None:
         super().__init__()
         having(self, objectName="banner")
-        self.mark, self.text, self.offer = QLabel(), plain_label(wrap=True), QPushButton()
+        self.mark = QLabel()
+        self.text = plain_label(wrap=True)
+        self.offer = QPushButton()
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 5, 8, 5)
         for widget in (self.mark, self.text, self.offer):

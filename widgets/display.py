@@ -17,4 +17,6 @@ def set_unit_system(name: str) -> None:
 
 
 def shown(model: Model) -> Display:
-    return Display((model.units.force, model.units.length) if model.units else None, UNIT_SYSTEMS.get(_system))
+    return Display(
+        (model.units.force, model.units.length) if model.units else None, UNIT_SYSTEMS.get(_system)
+    )

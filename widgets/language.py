@@ -8,7 +8,9 @@ from importlib.resources import files
 LANGUAGES = {"en": "English", "pt-BR": "Português do Brasil (tradução por modelo de IA)"}
 
 _PLACEHOLDER = re.compile(r"\{(\w+)([^{}]*)\}")
-_ABOUT_AN_ENTRY = re.compile(r'(\w+ (?:"[^"]*"|\d+)|analysis|units|mesh|the model)((?:, [^:]+)?:)? (.+)\.')
+_ABOUT_AN_ENTRY = re.compile(
+    r'(\w+ (?:"[^"]*"|\d+)|analysis|units|mesh|the model)((?:, [^:]+)?:)? (.+)\.'
+)
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _language = "en"
 
@@ -42,17 +44,25 @@ def tr_message(message: str) -> str:
         return f"{tr_message(about[1])}{about[2] or ''} {rest}."
     for pattern, translation in _patterns(_language):
         if match := pattern.fullmatch(message):
-            values = {name: tr_message(part) for name, part in match.groupdict().items() if name.startswith("_")}
+            values = {
+                name: tr_message(part)
+                for name, part in match.groupdict().items()
+                if name.startswith("_")
+            }
             return translation.format(**match.groupdict() | values)
     sentences = _SENTENCE_END.split(message)
-    return " ".join(map(tr_message, sentences)) if len(sentences) > 1 else message
+    if len(sentences) > 1:
+        return " ".join(map(tr_message, sentences))
+    return message
 
 
 @cache
 def catalogue(code: str) -> dict[str, str]:
     folder = files("plastica.resources") / "translations" / code
     parts = sorted(folder.iterdir(), key=lambda part: part.name) if folder.is_dir() else []
-    return {key: text for part in parts for key, text in tomllib.loads(part.read_text("utf-8")).items()}
+    return {
+        key: text for part in parts for key, text in tomllib.loads(part.read_text("utf-8")).items()
+    }
 
 
 @cache
@@ -61,10 +71,16 @@ def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
     patterns = []
     for english, translation in sorted(catalogue(code).items(), key=lambda pair: -len(pair[0])):
         pieces = _PLACEHOLDER.split(english)
-        words, names, kinds = pieces[::3], pieces[1::3], pieces[2::3]
+        words = pieces[::3]
+        names = pieces[1::3]
+        kinds = pieces[2::3]
         if names and len(set(names)) == len(names) and sum(map(str.isalpha, "".join(words))) > 2:
             matches = ["[0-9]+" if kind == ":d" else ".+?" for kind in kinds]
-            groups = [f"(?P<{name}>{match})" for name, match in zip(names, matches, strict=True)] + [""]
-            pattern = "".join(re.escape(word) + group for word, group in zip(words, groups, strict=True))
+            groups = [
+                f"(?P<{name}>{match})" for name, match in zip(names, matches, strict=True)
+            ] + [""]
+            pattern = "".join(
+                re.escape(word) + group for word, group in zip(words, groups, strict=True)
+            )
             patterns.append((re.compile(pattern), _PLACEHOLDER.sub(r"{\1}", translation)))
     return patterns

@@ -13,8 +13,25 @@ from plastica.widgets.language import language, tr
 from plastica.widgets.theme import LINE, MUTED, having, plain_label
 
 FIRST_PAGES = (
-    *("tutorial-frame", "tutorial-return-mapping", "tutorial-study", "how-to", "window", "results", "classroom"),
-    *("model-file", "sections", "joints", "positional", "continua", "meshes", "concrete", "model-checks"),
+    *(
+        "tutorial-frame",
+        "tutorial-return-mapping",
+        "tutorial-study",
+        "how-to",
+        "window",
+        "results",
+        "classroom",
+    ),
+    *(
+        "model-file",
+        "sections",
+        "joints",
+        "positional",
+        "continua",
+        "meshes",
+        "concrete",
+        "model-checks",
+    ),
     *("analysis", "checks", "studies", "exchange"),
     *("command-line", "python", "extending", "theory", "verification", "performance"),
 )
@@ -25,9 +42,9 @@ def manual_folder() -> Path:
     """Installed with the package, or else beside the sources."""
     spec = find_spec("plastica.docs")
     folders = list(spec.submodule_search_locations or ()) if spec else []
-    return (
-        Path(folders[0]) if folders and Path(folders[0]).is_dir() else Path(__file__).resolve().parent.parent / "docs"
-    )
+    if folders and Path(folders[0]).is_dir():
+        return Path(folders[0])
+    return Path(__file__).resolve().parent.parent / "docs"
 
 
 class Manual(QDialog):
@@ -35,12 +52,19 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle(tr("Manual"))
         paths = sorted(manual_folder().glob("*.md"))
-        paths.sort(key=lambda path: FIRST_PAGES.index(path.stem) if path.stem in FIRST_PAGES else len(FIRST_PAGES))
+        paths.sort(
+            key=lambda path: (
+                FIRST_PAGES.index(path.stem) if path.stem in FIRST_PAGES else len(FIRST_PAGES)
+            )
+        )
         self.texts = {path.name: path.read_text("utf-8") for path in paths}
         self.query = having(
-            QLineEdit(), placeholderText=tr("Search; Enter finds the next"), accessibleName=tr("Search")
+            QLineEdit(),
+            placeholderText=tr("Search; Enter finds the next"),
+            accessibleName=tr("Search"),
         )
-        self.pages, self.page = having(QListWidget(), accessibleName=tr("Pages"), spacing=2, wordWrap=True), _Page()
+        self.pages = having(QListWidget(), accessibleName=tr("Pages"), spacing=2, wordWrap=True)
+        self.page = _Page()
         self.pages.addItems([text.partition("\n")[0].lstrip("# ") for text in self.texts.values()])
         grid = QGridLayout(self)
         grid.addWidget(self.query, 0, 0)
@@ -70,7 +94,11 @@ class Manual(QDialog):
             self.page.go_to_heading(url.fragment())
 
     def _search(self, words: str) -> None:
-        rows = [row for row, text in enumerate(self.texts.values()) if words.casefold() in text.casefold()]
+        rows = [
+            row
+            for row, text in enumerate(self.texts.values())
+            if words.casefold() in text.casefold()
+        ]
         for row in range(self.pages.count()):
             self.pages.setRowHidden(row, row not in rows)
         if rows and self.pages.currentRow() not in rows:
@@ -91,7 +119,9 @@ class _Page(QTextBrowser):
 
     def show_text(self, markdown: str) -> None:
         self.document().setMarkdown(
-            markdown, QTextDocument.MarkdownFeature.MarkdownDialectGitHub | QTextDocument.MarkdownFeature.MarkdownNoHTML
+            markdown,
+            QTextDocument.MarkdownFeature.MarkdownDialectGitHub
+            | QTextDocument.MarkdownFeature.MarkdownNoHTML,
         )
         self.document().setDocumentMargin(18)
         for table in self.document().rootFrame().childFrames():
@@ -119,6 +149,9 @@ class _Page(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> Any:
         picture = QImage(str(manual_folder() / QUrl(name).path()))
         width = min(picture.width(), round(PICTURE_WIDTH * self.devicePixelRatioF()))
-        picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation) if width else picture
+        if width:
+            picture = picture.scaledToWidth(width, Qt.TransformationMode.SmoothTransformation)
+        else:
+            picture = picture
         picture.setDevicePixelRatio(max(1.0, width / PICTURE_WIDTH))
         return picture

@@ -5,7 +5,15 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QCoreApplication, Qt, QTimer
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QHeaderView,
+    QLineEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
 
 from plastica.widgets.language import tr
 from plastica.widgets.theme import MUTED, having
@@ -29,9 +37,13 @@ class Palette(QDialog):
         self.commands = [(place, action) for place, action in commands if action.isEnabled()]
         self.found: list[QAction] = []
         self.query = having(
-            QLineEdit(), placeholderText=tr("Type a few letters, then Enter"), accessibleName=tr("Find a command")
+            QLineEdit(),
+            placeholderText=tr("Type a few letters, then Enter"),
+            accessibleName=tr("Find a command"),
         )
-        self.results = having(QTreeWidget(), columnCount=3, headerHidden=True, rootIsDecorated=False)
+        self.results = having(
+            QTreeWidget(), columnCount=3, headerHidden=True, rootIsDecorated=False
+        )
         having(self.results, focusPolicy=Qt.FocusPolicy.NoFocus, accessibleName=tr("Commands"))
         self.results.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         column = QVBoxLayout(self)
@@ -46,14 +58,18 @@ class Palette(QDialog):
     def _filter(self, text: str) -> None:
         words = folded(text).split()
         matches = [
-            each for each in self.commands if all(word in folded(f"{each[0]} {each[1].text()}") for word in words)
+            each
+            for each in self.commands
+            if all(word in folded(f"{each[0]} {each[1].text()}") for word in words)
         ]
         matches.sort(key=lambda each: not folded(each[1].text()).startswith(folded(text).strip()))
         self.found = [action for _, action in matches]
         self.results.clear()
         for place, action in matches:
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-            item = QTreeWidgetItem(self.results, [action.text().replace("&", ""), place.replace("&", ""), keys])
+            item = QTreeWidgetItem(
+                self.results, [action.text().replace("&", ""), place.replace("&", ""), keys]
+            )
             item.setIcon(0, action.icon())
             for column in (1, 2):
                 item.setForeground(column, MUTED)

@@ -22,13 +22,29 @@ from PySide6.QtWidgets import (
 
 from plastica.core.verification.examples import RESOURCES, examples
 from plastica.widgets.language import language, later, tr
-from plastica.widgets.theme import ACCENT, HOVER, LINE, MUTED, PAPER, having, icon, plain_label, tooltip
+from plastica.widgets.theme import (
+    ACCENT,
+    HOVER,
+    LINE,
+    MUTED,
+    PAPER,
+    having,
+    icon,
+    plain_label,
+    tooltip,
+)
 
 BLANK_MODELS: dict[str, tuple[str, dict[str, Any]]] = {
     later("New frame or truss"): ("vector-polyline", {"units": {"force": "kN", "length": "m"}}),
     later("New plate"): ("vector-square", {"units": {"force": "N", "length": "mm"}}),
-    later("New axisymmetric body"): ("rotate-360", {"space": "axisymmetric", "units": {"force": "N", "length": "mm"}}),
-    later("New space frame"): ("cube-outline", {"space": "space", "units": {"force": "kN", "length": "m"}}),
+    later("New axisymmetric body"): (
+        "rotate-360",
+        {"space": "axisymmetric", "units": {"force": "N", "length": "mm"}},
+    ),
+    later("New space frame"): (
+        "cube-outline",
+        {"space": "space", "units": {"force": "kN", "length": "m"}},
+    ),
     later("New solid"): ("cube", {"space": "space", "units": {"force": "N", "length": "mm"}}),
     later("New grillage"): ("grid", {"space": "grillage", "units": {"force": "kN", "length": "m"}}),
 }
@@ -60,10 +76,13 @@ class StartPage(QWidget):
         brand.addWidget(QLabel(pixmap=application_icon().pixmap(52)))
         brand.addWidget(_heading("Plastica", 24), 1)
         left.addLayout(brand)
-        left.addWidget(plain_label(tr("Draw a structure, press Run, and watch it collapse."), MUTED, wrap=True))
+        left.addWidget(
+            plain_label(tr("Draw a structure, press Run, and watch it collapse."), MUTED, wrap=True)
+        )
         left.addSpacing(14)
         template = having(
-            QPushButton(icon("shape-outline", ACCENT), "  " + tr("From a template")), iconSize=QSize(20, 20)
+            QPushButton(icon("shape-outline", ACCENT), "  " + tr("From a template")),
+            iconSize=QSize(20, 20),
         )
         template.clicked.connect(self.template_requested)
         left.addWidget(template)
@@ -71,24 +90,31 @@ class StartPage(QWidget):
         for name, (icon_name, blank) in BLANK_MODELS.items():
             units = ", ".join(blank["units"].values())
             button = self.buttons[name] = having(
-                QPushButton(icon(icon_name, ACCENT), f"  {tr(name)}  ({units})"), iconSize=QSize(20, 20)
+                QPushButton(icon(icon_name, ACCENT), f"  {tr(name)}  ({units})"),
+                iconSize=QSize(20, 20),
             )
             button.clicked.connect(partial(self.new_requested.emit, name))
             left.addWidget(button)
         left.addWidget(
             opener := having(
-                QPushButton(icon("folder-open-outline", ACCENT), "  " + tr("Open…")), iconSize=QSize(20, 20)
+                QPushButton(icon("folder-open-outline", ACCENT), "  " + tr("Open…")),
+                iconSize=QSize(20, 20),
             )
         )
         opener.clicked.connect(self.open_requested)
         left.addSpacing(14)
         left.addWidget(_heading(tr("Recent files"), 12))
-        self.recent, self.examples = _list(), _list()
+        self.recent = _list()
+        self.examples = _list()
         left.addWidget(self.recent, 1)
 
-        right, top = QVBoxLayout(), QHBoxLayout()
+        right = QVBoxLayout()
+        top = QHBoxLayout()
         self.search = having(
-            QLineEdit(), placeholderText=tr("Search the examples"), clearButtonEnabled=True, minimumWidth=220
+            QLineEdit(),
+            placeholderText=tr("Search the examples"),
+            clearButtonEnabled=True,
+            minimumWidth=220,
         )
         self.search.setAccessibleName(self.search.placeholderText())
         self.search.textChanged.connect(self._filter)
@@ -107,10 +133,15 @@ class StartPage(QWidget):
             item.setData(_ABOUT, " ".join([example.lesson, *example.teaching(language()).values()]))
             item.setToolTip(tooltip(example.lesson))
         self.examples.setItemDelegate(_ExampleDelegate(self))
-        for items, signal in ((self.recent, self.file_chosen), (self.examples, self.example_chosen)):
+        for items, signal in (
+            (self.recent, self.file_chosen),
+            (self.examples, self.example_chosen),
+        ):
             for trigger in (items.itemClicked, items.itemActivated):
                 trigger.connect(
-                    lambda item, signal=signal: self.isVisible() and signal.emit(item.data(Qt.ItemDataRole.UserRole))
+                    lambda item, signal=signal: (
+                        self.isVisible() and signal.emit(item.data(Qt.ItemDataRole.UserRole))
+                    )
                 )
         page = having(QHBoxLayout(self), spacing=28)
         page.setContentsMargins(32, 16, 32, 16)
@@ -119,7 +150,9 @@ class StartPage(QWidget):
 
     def _filter(self, text: str) -> None:
         for item in map(self.examples.item, range(self.examples.count())):
-            about = f"{item.text()} {item.data(Qt.ItemDataRole.UserRole)} {item.data(_ABOUT)}".lower()
+            about = (
+                f"{item.text()} {item.data(Qt.ItemDataRole.UserRole)} {item.data(_ABOUT)}".lower()
+            )
             item.setHidden(not all(word in about for word in text.lower().split()))
 
     def show_recent(self, paths: Sequence[str]) -> None:
@@ -146,15 +179,23 @@ class _ExampleDelegate(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: Any, index: Any) -> None:
         painter.save()
-        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+        painter.setRenderHints(
+            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+        )
         if option.state & (QStyle.StateFlag.State_MouseOver | QStyle.StateFlag.State_Selected):
             painter.fillRect(option.rect, HOVER)
-        box, line = QRect(option.rect.topLeft(), THUMBNAIL).translated(8, 8), option.fontMetrics.height()
+        box = QRect(option.rect.topLeft(), THUMBNAIL).translated(8, 8)
+        line = option.fontMetrics.height()
         painter.drawPixmap(box, _thumbnail(index.data(Qt.ItemDataRole.UserRole)))
         painter.setPen(LINE)
         painter.drawRect(box)
         if index.data(_IS_LESSON):
-            badge = QRect(box.left(), box.top(), option.fontMetrics.horizontalAdvance(tr("Lesson")) + 12, line + 2)
+            badge = QRect(
+                box.left(),
+                box.top(),
+                option.fontMetrics.horizontalAdvance(tr("Lesson")) + 12,
+                line + 2,
+            )
             painter.fillRect(badge, ACCENT)
             painter.setPen(PAPER)
             painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, tr("Lesson"))
@@ -163,7 +204,9 @@ class _ExampleDelegate(QStyledItemDelegate):
         painter.setFont(bold)
         painter.setPen(ACCENT)
         painter.drawText(
-            QRect(box.left(), box.bottom() + 5, box.width(), 2 * line), Qt.TextFlag.TextWordWrap, index.data()
+            QRect(box.left(), box.bottom() + 5, box.width(), 2 * line),
+            Qt.TextFlag.TextWordWrap,
+            index.data(),
         )
         painter.restore()
 
@@ -175,7 +218,12 @@ def _heading(text: str, points: int) -> QLabel:
 
 
 def _list() -> QListWidget:
-    items = having(QListWidget(), wordWrap=True, iconSize=QSize(22, 22), textElideMode=Qt.TextElideMode.ElideNone)
+    items = having(
+        QListWidget(),
+        wordWrap=True,
+        iconSize=QSize(22, 22),
+        textElideMode=Qt.TextElideMode.ElideNone,
+    )
     items.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     items.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
     items.setCursor(Qt.CursorShape.PointingHandCursor)

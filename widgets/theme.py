@@ -68,7 +68,8 @@ def apply_theme(application: QApplication, dark: bool = False) -> None:
     for colour, shades in _colours:
         colour.setRgba(QColor(shades[dark]).rgba())
     application.setStyle("Fusion")
-    palette, roles = QPalette(QColor(PANEL), QColor(PANEL)), QPalette.ColorRole
+    palette = QPalette(QColor(PANEL), QColor(PANEL))
+    roles = QPalette.ColorRole
     colours = {
         roles.Base: PAPER,
         roles.AlternateBase: PANEL,
@@ -110,7 +111,8 @@ def icon(name: str, colour: str | QColor = INK) -> QIcon:
 @cache
 def _drawn_icon(name: str, colour: str, disabled: str) -> QIcon:
     """Drawn once: qtawesome's own would run Python at every repaint."""
-    glyph, drawn = qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=disabled), QIcon()
+    glyph = qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=disabled)
+    drawn = QIcon()
     for size, mode in product((16, 22, 44), (QIcon.Mode.Normal, QIcon.Mode.Disabled)):
         drawn.addPixmap(glyph.pixmap(size, mode), mode)
     return drawn

@@ -22,10 +22,15 @@ def name_of(where: Address) -> str:
 
 def summary_of(declaration: type | None) -> str:
     """The first line of its docstring."""
-    return tr((declaration.__doc__ or "").partition("\n")[0].replace("`", "")) if declaration else ""
+    if declaration:
+        return tr((declaration.__doc__ or "").partition("\n")[0].replace("`", ""))
+    return ""
 
 
 def explanation(error: PlasticaError | InvalidError | Problem) -> str:
     problem = error.problems[0] if isinstance(error, PlasticaError) else error
-    message = problem.message if problem.message.endswith(".") else f"{problem.message}."
+    if problem.message.endswith("."):
+        message = problem.message
+    else:
+        message = f"{problem.message}."
     return f"{sentence(tr_message(message))} {tr_message(problem.fix)}".strip()

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialog
 
-from plastica.app.actions import Command
+from plastica.app.window.actions import Command
 from plastica.core.verification.examples import examples
 from plastica.widgets.classroom import presentation
 from plastica.widgets.classroom.lesson_panel import LessonPanel
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 MENU = "&Learn"
 
@@ -19,11 +19,16 @@ MENU = "&Learn"
 class Classroom(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
-        self.window, self.lesson = window, LessonPanel()
+        self.window = window
+        self.lesson = LessonPanel()
         self.rooms: dict[str, QDialog] = {}
         window.add_panel("lesson", "Lesson", self.lesson, "right", MENU)
-        window.add_command(MENU, Command("newton", "Step through &Newton's method…", "stairs-up"), self._newton)
-        window.add_command(MENU, Command("lab", "Material &lab…", "flask-outline"), self._lab, lambda: True)
+        window.add_command(
+            MENU, Command("newton", "Step through &Newton's method…", "stairs-up"), self._newton
+        )
+        window.add_command(
+            MENU, Command("lab", "Material &lab…", "flask-outline"), self._lab, lambda: True
+        )
         window.add_command(MENU, Command("matrix", "Inside the &matrix…", "matrix"), self._matrix)
         command = Command("present", "&Presentation mode", "presentation", "F11")
         self.present = window.add_command(MENU, command, self._present, lambda: True)
@@ -34,7 +39,8 @@ class Classroom(QObject):
         self._opened()
 
     def _opened(self) -> None:
-        document, workspace = self.window.document, self.window.workspace
+        document = self.window.document
+        workspace = self.window.workspace
         example = examples().get(document.name)
         if example and (document.path or document.model.title != example.title):
             example = None
@@ -55,14 +61,18 @@ class Classroom(QObject):
     def _newton(self) -> None:
         from plastica.widgets.classroom.newton import NewtonWindow
 
-        model, record = self.window.document.model, self.window.runs.record
+        model = self.window.document.model
+        record = self.window.runs.record
         rows = record.steps if record and record.model == model else []
-        limits = (
-            [each.load_factor for each in record.critical_points if each.stage == rows[-1].stage]
-            if record and rows
-            else []
+        if record and rows:
+            limits = [
+                each.load_factor for each in record.critical_points if each.stage == rows[-1].stage
+            ]
+        else:
+            limits = []
+        peak = max(
+            (row.load_factor for row in rows if row.stage == rows[-1].stage), key=abs, default=None
         )
-        peak = max((row.load_factor for row in rows if row.stage == rows[-1].stage), key=abs, default=None)
         self._open("newton", NewtonWindow(model, limits[0] if limits else peak, self.window))
 
     def _lab(self) -> None:
@@ -73,13 +83,19 @@ class Classroom(QObject):
     def _matrix(self) -> None:
         from plastica.widgets.classroom.matrix import MatrixWindow
 
-        model, record, presenter = self.window.document.model, self.window.runs.record, self.window.presenter
+        model = self.window.document.model
+        record = self.window.runs.record
+        presenter = self.window.presenter
         record = record if record and record.steps and record.model == model else None
-        self._open("matrix", MatrixWindow(model, record, presenter.step * presenter.shows_steps, self.window))
+        self._open(
+            "matrix",
+            MatrixWindow(model, record, presenter.step * presenter.shows_steps, self.window),
+        )
 
     def _present(self) -> None:
         """The tree, the messages and the toolbar make room; the keys still run the model."""
-        workspace, presenting = self.window.workspace, self.present.isChecked()
+        workspace = self.window.workspace
+        presenting = self.present.isChecked()
         presentation.set_presenting(presenting)
         for part in (workspace.areas["left"], workspace.areas["bottom"]):
             part.setVisible(not presenting)

@@ -8,16 +8,16 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.model import edits, operations, selections, starters, transforms
-from plastica.core.model.reading import parse
-from plastica.core.model.writing import plain_text
-from plastica.widgets.dialogs import OperationDialog
+from plastica.core.model.editing import edits, operations, selections, starters, transforms
+from plastica.core.model.io.reading import parse
+from plastica.core.model.io.writing import plain_text
+from plastica.widgets.forms.dialogs import OperationDialog
 from plastica.widgets.language import tr
-from plastica.widgets.viewport.toolbox import TOOLS
+from plastica.widgets.viewport.tools.toolbox import TOOLS
 from plastica.widgets.wording import explanation
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 _OPERATIONS: dict[str, type[operations.Operation]] = {
     "rotate": operations.Rotate,
@@ -39,10 +39,15 @@ _CONTEXT_MENU = (
 
 class Editing:
     def __init__(self, window: "MainWindow") -> None:
-        self.window, self.document, self.viewport = window, window.document, window.workspace.viewport
+        self.window = window
+        self.document = window.document
+        self.viewport = window.workspace.viewport
         for name in TOOLS.keys() & window.commands.keys():
             action = window.bind(
-                name, partial(self.choose_tool, name), partial(self._offers, name), partial(self._uses, name)
+                name,
+                partial(self.choose_tool, name),
+                partial(self._offers, name),
+                partial(self._uses, name),
             )
             action.setProperty("is_tool", True)
         for name, operation in _OPERATIONS.items():
@@ -67,18 +72,24 @@ class Editing:
         tree = window.workspace.tree
         tree.add_requested.connect(self._add)
         tree.itemDoubleClicked.connect(self._open_selected)
-        tree.customContextMenuRequested.connect(lambda at: self._show_menu(tree.viewport().mapToGlobal(at)))
+        tree.customContextMenuRequested.connect(
+            lambda at: self._show_menu(tree.viewport().mapToGlobal(at))
+        )
         self.viewport.menu_requested.connect(self._show_menu)
         self.viewport.tool_left.connect(window.commands["select"].trigger)
         # The view keeps the focus until a number starts, so that Esc, undo and the tools' keys still work.
-        self.viewport.value_typed.connect(partial(window.workspace.inspector.begin_typing, _NEW_LOADS))
+        self.viewport.value_typed.connect(
+            partial(window.workspace.inspector.begin_typing, _NEW_LOADS)
+        )
         window.workspace.inspector.pick_requested.connect(self._pick)
 
     def _has_entries(self) -> bool:
         return self.window.is_open and any(len(where) == 2 for where in self.document.selection)
 
     def _has_shapes(self) -> bool:
-        return self.window.is_open and any(where[0] in transforms.SHAPES for where in self.document.selection)
+        return self.window.is_open and any(
+            where[0] in transforms.SHAPES for where in self.document.selection
+        )
 
     def _offers(self, tool: str) -> bool:
         if tool in _ON_THE_SELECTION:
@@ -105,7 +116,9 @@ class Editing:
             self.document.apply(tr("Add"), partial(starters.add_entry, table=table))
         except ModelError:  # it needs something that only the user knows
             try:
-                self.window.workspace.inspector.propose(*starters.new_entry(self.document.model, table))
+                self.window.workspace.inspector.propose(
+                    *starters.new_entry(self.document.model, table)
+                )
             except ModelError as error:
                 self.window.tell(explanation(error))
 
@@ -132,7 +145,11 @@ class Editing:
         except ModelError:
             part = None
         if part is None or not any(getattr(part, table) for table in transforms.SHAPES):
-            self.window.tell(tr("The clipboard holds no part of a model. Rows of a spreadsheet go into the tables."))
+            self.window.tell(
+                tr(
+                    "The clipboard holds no part of a model. Rows of a spreadsheet go into the tables."
+                )
+            )
             return
         try:
             self.viewport.settings["pasted"] = transforms.fitted(self.document.model, part)
@@ -152,11 +169,10 @@ class Editing:
 
         def picked(place: dict[str, Any]) -> None:
             ((key, value),) = place.items()
-            target = (
-                (*where[:-1], key)
-                if (*where[:-1], key) in inspector.form.editors and where[-1] in ("at", "on")
-                else where
-            )
+            if (*where[:-1], key) in inspector.form.editors and where[-1] in ("at", "on"):
+                target = (*where[:-1], key)
+            else:
+                target = where
             inspector.change(target, value, True)
 
         self.viewport.settings["picked"] = picked
@@ -165,7 +181,9 @@ class Editing:
     def _show_menu(self, at: QPoint) -> None:
         menu = QMenu(self.window)
         for group in _CONTEXT_MENU:
-            menu.addActions([action for name in group if (action := self.window.commands[name]).isEnabled()])
+            menu.addActions(
+                [action for name in group if (action := self.window.commands[name]).isEnabled()]
+            )
             menu.addSeparator()
         menu.aboutToHide.connect(menu.deleteLater)
         menu.popup(at)

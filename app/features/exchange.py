@@ -10,18 +10,18 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QProgressDialog
 
-from plastica.app.actions import Command
+from plastica.app.window.actions import Command
 from plastica.core.base.errors import PlasticaError
 from plastica.core.exchange.draft import DecimalMarkError, Draft, Options, import_notes
 from plastica.core.exchange.importing import FORMATS, import_model
 from plastica.core.model.model import Model
 from plastica.core.results.results import Results
 from plastica.widgets.display import shown
-from plastica.widgets.import_dialog import ImportDialog
+from plastica.widgets.forms.import_dialog import ImportDialog
 from plastica.widgets.language import later, tr, tr_message
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 Value = TypeVar("Value")
 
@@ -34,23 +34,34 @@ EXPORTS = (
     (Command("export_calculix", "&CalculiX deck…", ""), (".inp",)),
     (Command("export_opensees", "&OpenSeesPy script…", ""), (".py",)),
 )
-MARKS = {".": later("A point: 1.250 is one and a quarter"), ",": later("A comma: 1,250 is one and a quarter")}
+MARKS = {
+    ".": later("A point: 1.250 is one and a quarter"),
+    ",": later("A comma: 1,250 is one and a quarter"),
+}
 
 
 class Exchange:
     def __init__(self, window: "MainWindow") -> None:
-        self.window, self.document, self.files = window, window.document, window.files
+        self.window = window
+        self.document = window.document
+        self.files = window.files
         for each in FORMATS:
             self.files.openers |= dict.fromkeys(each.endings, (tr(each.name), self.open))
         window.add_command(
-            "&File", Command("add_file", "A&dd a drawing or a table…", "file-import-outline"), self.add_file
+            "&File",
+            Command("add_file", "A&dd a drawing or a table…", "file-import-outline"),
+            self.add_file,
         )
         window.add_command(
-            "&Edit", Command("paste_table", "Paste a ta&ble", "table-arrow-left", "Ctrl+Shift+V"), self.paste
+            "&Edit",
+            Command("paste_table", "Paste a ta&ble", "table-arrow-left", "Ctrl+Shift+V"),
+            self.paste,
         )
         for command, endings in EXPORTS:
             enabled = None if endings[0] in (".inp", ".py") else self._results
-            window.add_command("&File/&Export", command, partial(self.export, command, endings), enabled)
+            window.add_command(
+                "&File/&Export", command, partial(self.export, command, endings), enabled
+            )
 
     def open(self, path: Path) -> None:
         if model := self._import(path, None):
@@ -59,16 +70,20 @@ class Exchange:
 
     def add_file(self) -> None:
         kinds = f"{tr('Drawings and tables')} (*.dxf *.csv *.tsv *.xlsx)"
-        if name := QFileDialog.getOpenFileName(self.window, tr("Add to the model"), self.files.folder(), kinds)[0]:
+        if name := QFileDialog.getOpenFileName(
+            self.window, tr("Add to the model"), self.files.folder(), kinds
+        )[0]:
             self._add(Path(name).name, partial(self._import, Path(name)))
 
     def paste(self) -> None:
-        from plastica.core.exchange.tables import paste_tables
+        from plastica.core.exchange.tables.reading import paste_tables
 
         text = QGuiApplication.clipboard().text()
         self._add(
             tr("The table"),
-            lambda model: self._with_mark(lambda mark: paste_tables(model, text, Options(decimal=mark))),
+            lambda model: self._with_mark(
+                lambda mark: paste_tables(model, text, Options(decimal=mark))
+            ),
         )
 
     def _add(self, name: str, extend: Callable[[Model], Model | None]) -> None:
@@ -81,36 +96,51 @@ class Exchange:
         if model:
             self.document.apply(tr("Import"), lambda _: model)
             notes = import_notes(model)
-            self._tell_notes(tr("{name} was imported.", name=name), notes[: len(notes) - len(import_notes(before))])
+            self._tell_notes(
+                tr("{name} was imported.", name=name),
+                notes[: len(notes) - len(import_notes(before))],
+            )
 
     def _import(self, path: Path, into: Model | None) -> Model | None:
         """None where the user thinks better of it."""
         options: dict[str, Any] = {}
         if path.suffix.lower() in (".dxf", ".step", ".stp"):
-            from plastica.core.exchange.drawing import read_strokes
+            from plastica.core.exchange.dxf.drawing import read_strokes
 
-            strokes = self._busy(partial(read_strokes, Draft(path)))[0] if path.suffix.lower() == ".dxf" else []
+            if path.suffix.lower() == ".dxf":
+                strokes = self._busy(partial(read_strokes, Draft(path)))[0]
+            else:
+                strokes = []
             dialog = ImportDialog(self.window, path.name, sorted({each.layer for each in strokes}))
-            accepted, options = dialog.exec(), dialog.options()
+            accepted = dialog.exec()
+            options = dialog.options()
             dialog.deleteLater()
             if not accepted:
                 return None
-        return self._with_mark(lambda mark: self._busy(partial(import_model, path, into=into, decimal=mark, **options)))
+        return self._with_mark(
+            lambda mark: self._busy(partial(import_model, path, into=into, decimal=mark, **options))
+        )
 
     def _with_mark(self, read: Callable[[Any], Model]) -> Model | None:
         try:
             return read(None)
         except DecimalMarkError as error:
             choices = {tr(text): mark for mark, text in MARKS.items()}
-            question = f"{tr_message(error.problems[0].message)}\n{tr('Which is the decimal mark?')}"
-            choice, chosen = QInputDialog.getItem(self.window, "Plastica", question, list(choices), editable=False)
+            question = (
+                f"{tr_message(error.problems[0].message)}\n{tr('Which is the decimal mark?')}"
+            )
+            choice, chosen = QInputDialog.getItem(
+                self.window, "Plastica", question, list(choices), editable=False
+            )
             return read(choices[choice]) if chosen else None
 
     def _results(self) -> Results | None:
         """Those of the model as it stands: a report of an older one would mislead."""
         runs = self.window.runs
         is_current = runs.record and not runs.is_running and runs.model == self.document.model
-        return Results(runs.record.store) if is_current and runs.record else None
+        if is_current and runs.record:
+            return Results(runs.record.store)
+        return None
 
     def export(self, command: Command, endings: tuple[str, ...]) -> None:
         from plastica.app.exporting import write_export
@@ -128,9 +158,14 @@ class Exchange:
             return
         model = self.document.model
         try:
-            notes = self._busy(partial(write_export, self._results() or model, path, display=shown(model)))
+            notes = self._busy(
+                partial(write_export, self._results() or model, path, display=shown(model))
+            )
         except (PlasticaError, OSError) as error:
-            cause = error if isinstance(error, PlasticaError) else PlasticaError(f"{error.strerror}.")
+            if isinstance(error, PlasticaError):
+                cause = error
+            else:
+                cause = PlasticaError(f"{error.strerror}.")
             self.files.tell(tr("{name} was not written.", name=path.name), cause)
             return
         self._tell_notes(tr("{name} was written.", name=path.name), list(notes))
@@ -139,7 +174,8 @@ class Exchange:
         """Does the work off the window's thread, which goes on drawing but takes no input."""
         with ThreadPoolExecutor(1, "plastica-exchange") as pool:
             if not wait([future := pool.submit(work)], PATIENCE).done:
-                sign, loop = QProgressDialog(tr("Working…"), "", 0, 0, self.window), QEventLoop()
+                sign = QProgressDialog(tr("Working…"), "", 0, 0, self.window)
+                loop = QEventLoop()
                 sign.setCancelButton(None)
                 sign.setWindowModality(Qt.WindowModality.ApplicationModal)
                 sign.show()

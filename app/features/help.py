@@ -10,7 +10,7 @@ from plastica.widgets.manual import Manual
 from plastica.widgets.palette import Palette
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
@@ -21,14 +21,22 @@ def install(window: "MainWindow") -> None:
 
     def open_palette() -> None:
         commands = window.commands
-        places = {name: " > ".join(tr(part) for part in path.split("/")) for name, path in commands.paths.items()}
-        Palette(window, [(places[name], action) for name, action in commands.items() if name != "palette"]).open()
+        places = {
+            name: " > ".join(tr(part) for part in path.split("/"))
+            for name, path in commands.paths.items()
+        }
+        Palette(
+            window,
+            [(places[name], action) for name, action in commands.items() if name != "palette"],
+        ).open()
 
     def about() -> None:
         lines = (
             f"Plastica {version('plastica')}",
             tr("Nonlinear structural analysis, under the MIT licence."),
-            tr("The Portuguese was translated by an AI model, and no native speaker has reviewed it."),
+            tr(
+                "The Portuguese was translated by an AI model, and no native speaker has reviewed it."
+            ),
         )
         window.files.box(QMessageBox.Icon.Information, "\n\n".join(lines)).open()
 

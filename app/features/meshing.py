@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QThread, QTimer
 
 from plastica.core.base.errors import PlasticaError
-from plastica.core.meshing.preview import MeshPreview, preview_of
-from plastica.core.model import mesh_sizes
+from plastica.core.meshing.bodies.preview import MeshPreview, preview_of
+from plastica.core.model.editing import mesh_sizes
 from plastica.core.model.model import Model
 from plastica.widgets.language import tr
-from plastica.widgets.viewport.model_surfaces import MeshPicture
+from plastica.widgets.viewport.render.model_surfaces import MeshPicture
 from plastica.widgets.wording import explanation
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 PAUSE_MILLISECONDS = 120
 
@@ -36,14 +36,21 @@ class _Mesher(QThread):
 class Meshing(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
-        self.window, self.document, self.viewport = window, window.document, window.workspace.viewport
+        self.window = window
+        self.document = window.document
+        self.viewport = window.workspace.viewport
         self.is_on = False
         self.mesher: _Mesher | None = None
         self._soon = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._soon.timeout.connect(self._start)
-        has_bodies: Callable[[], bool] = lambda: window.is_open and bool(self.document.model.continua)  # noqa: E731
+        has_bodies: Callable[[], bool] = lambda: (
+            window.is_open and bool(self.document.model.continua)
+        )
         window.bind(
-            "mesh_preview", lambda: self.show(not self.is_on), lambda: has_bodies() or self.is_on, lambda: self.is_on
+            "mesh_preview",
+            lambda: self.show(not self.is_on),
+            lambda: has_bodies() or self.is_on,
+            lambda: self.is_on,
         )
         for name, factor in (("mesh_finer", 1 / 1.5), ("mesh_coarser", 1.5)):
             window.bind(name, partial(self._rescale, factor), has_bodies)
@@ -90,9 +97,14 @@ class Meshing(QObject):
         mesher.deleteLater()
         if mesher is not self.mesher:
             return
-        self.mesher, outcome = None, mesher.outcome
+        self.mesher = None
+        outcome = mesher.outcome
         if isinstance(outcome, MeshPreview):
-            counts = tr("{elements} elements, {nodes} nodes", elements=outcome.elements, nodes=len(outcome.nodes))
+            counts = tr(
+                "{elements} elements, {nodes} nodes",
+                elements=outcome.elements,
+                nodes=len(outcome.nodes),
+            )
             worst = tr("Worst quality {worst} out of 1", worst=f"{outcome.worst:.2f}")
             self.viewport.set_mesh_picture(MeshPicture([counts, worst], outcome))
             return

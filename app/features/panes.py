@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING
 
 from plastica.widgets.language import tr
-from plastica.widgets.model_tables import TABLES, ModelTables
-from plastica.widgets.text_pane import TextPane
+from plastica.widgets.modelling.model_tables import TABLES, ModelTables
+from plastica.widgets.modelling.text_pane import TextPane
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 TEXT_WIDTH = 440
 
@@ -15,12 +15,16 @@ TEXT_WIDTH = 440
 class Panes:
     def __init__(self, window: "MainWindow") -> None:
         self.workspace, self.document = workspace, document = window.workspace, window.document
-        self.tables, self.text = ModelTables(document), TextPane(document)
+        self.tables = ModelTables(document)
+        self.text = TextPane(document)
         workspace.add_panel(self.tables, tr("Tables"), "bottom")
         workspace.add_panel(self.text, tr("Text"), "right")
         workspace.show_panel(self.tables, in_front=False)
         workspace.show_panel(self.text, in_front=False)
-        window.bind("tables", lambda: self.show_table(str(document.selection[0][0]) if document.selection else ""))
+        window.bind(
+            "tables",
+            lambda: self.show_table(str(document.selection[0][0]) if document.selection else ""),
+        )
         window.bind("text", self._toggle_text)
         window.unfinished.append(self.text.finish_editing)
         workspace.tree.table_requested.connect(self.show_table)

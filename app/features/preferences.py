@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QByteArray, QMetaMethod, QObject, QTimer, Signal
 from PySide6.QtWidgets import QToolButton
 
-from plastica.app.actions import Command
-from plastica.app.settings import apply_settings
+from plastica.app.session.settings import apply_settings
+from plastica.app.window.actions import Command
 from plastica.core.base.units import FORCE, LENGTH
 from plastica.widgets.display import set_unit_system, shown, unit_system
 from plastica.widgets.language import LANGUAGES, language, later, tr
 from plastica.widgets.theme import is_dark
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 _UNITS = {
     "": later("The model's own"),
@@ -28,11 +28,16 @@ _UNITS_MENU = "&View/U&nits"
 
 class Preferences:
     def __init__(self, window: "MainWindow") -> None:
-        self.window, self.settings = window, window.files.settings
+        self.window = window
+        self.settings = window.files.settings
         for key, text in _UNITS.items():
             is_chosen = partial(lambda key: unit_system() == key, key)
             window.add_command(
-                _UNITS_MENU, Command(f"units_{key}", text, ""), partial(self._show_in, key), lambda: True, is_chosen
+                _UNITS_MENU,
+                Command(f"units_{key}", text, ""),
+                partial(self._show_in, key),
+                lambda: True,
+                is_chosen,
             )
         for key, text in (("light", later("&Light")), ("dark", later("&Dark"))):
             is_chosen = partial(lambda key: is_dark() == (key == "dark"), key)
@@ -47,7 +52,11 @@ class Preferences:
             is_chosen = partial(lambda key: language() == key, key)
             command = Command(f"language_{key}", text, "")
             window.add_command(
-                "&View/&Language", command, partial(self._choose, "language", key), self._is_idle, is_chosen
+                "&View/&Language",
+                command,
+                partial(self._choose, "language", key),
+                self._is_idle,
+                is_chosen,
             )
         window.units.setMenu(window.commands.menu(_UNITS_MENU))
         window.units.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -72,7 +81,10 @@ class Preferences:
 
     def _name_units(self) -> None:
         display = shown(self.window.document.model)
-        names = f"{display.unit(FORCE)}, {display.unit(LENGTH)}" if display.model_units else tr("no units")
+        if display.model_units:
+            names = f"{display.unit(FORCE)}, {display.unit(LENGTH)}"
+        else:
+            names = tr("no units")
         self.window.units.setText(f"{names} ▾")
 
     def _remember_layout(self) -> None:
@@ -97,8 +109,12 @@ class Preferences:
             *(each for each in vars(old.runs).values() if isinstance(each, QObject)),
         ):
             for name, member in vars(type(sender)).items():
-                is_ours = type(sender).__module__.startswith("plastica") and isinstance(member, Signal)
-                if is_ours and sender.isSignalConnected(QMetaMethod.fromSignal(getattr(sender, name))):
+                is_ours = type(sender).__module__.startswith("plastica") and isinstance(
+                    member, Signal
+                )
+                if is_ours and sender.isSignalConnected(
+                    QMetaMethod.fromSignal(getattr(sender, name))
+                ):
                     getattr(sender, name).disconnect()
         apply_settings()
         new = type(old)(old.document, old.runs)

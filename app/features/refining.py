@@ -17,7 +17,7 @@ from plastica.widgets.theme import sentence
 from plastica.widgets.wording import explanation
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 
 class ComparisonDialog(QDialog):
@@ -32,9 +32,15 @@ class ComparisonDialog(QDialog):
                 label = QLabel(sentence(tr_message(text)) if text else "")
                 label.setTextFormat(Qt.TextFormat.PlainText)
                 table.addWidget(
-                    label, row, column, Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft
+                    label,
+                    row,
+                    column,
+                    Qt.AlignmentFlag.AlignRight if column else Qt.AlignmentFlag.AlignLeft,
                 )
-        remarks = [*map(tr_message, comparison.notes), tr("Values are in the model's units. Undo restores the mesh.")]
+        remarks = [
+            *map(tr_message, comparison.notes),
+            tr("Values are in the model's units. Undo restores the mesh."),
+        ]
         notes = QLabel(" ".join(remarks))
         notes.setWordWrap(True)
         buttons = QDialogButtonBox()
@@ -71,7 +77,9 @@ class Refining(QObject):
         runs = self.runs
         has_ended = runs.ending is not None and runs.ending.status != "cancelled"
         if runs.record and has_ended and runs.model == self.window.document.model:
-            return runs.record.results if runs.record.steps or runs.record.modes else None
+            if runs.record.steps or runs.record.modes:
+                return runs.record.results
+            return None
         return None
 
     def _solve_first(self) -> None:
@@ -91,7 +99,9 @@ class Refining(QObject):
         if results := self._current_results():
             if self.dialog:
                 self.dialog.deleteLater()
-            self.dialog = ComparisonDialog(self.window, Comparison(before, Answer.of(results), method))
+            self.dialog = ComparisonDialog(
+                self.window, Comparison(before, Answer.of(results), method)
+            )
             self.dialog.show()
 
     def _carry_on(self) -> None:

@@ -11,10 +11,10 @@ from PySide6.QtCore import QObject, QPointF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog, QWidget
 
-from plastica.app.actions import Command
+from plastica.app.window.actions import Command
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
-from plastica.core.results.points import PointHistory
+from plastica.core.results.queries.points import PointHistory
 from plastica.widgets.language import tr
 from plastica.widgets.results import path_questions, saving
 from plastica.widgets.results.display_panel import DisplayPanel
@@ -22,27 +22,32 @@ from plastica.widgets.results.energy_panel import EnergyPanel
 from plastica.widgets.results.entries import Question
 from plastica.widgets.results.inside_panel import InsidePanel
 from plastica.widgets.results.line_panel import LinePanel
+from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.results.tables_panel import TablesPanel
-from plastica.widgets.run_record import RunRecord
 from plastica.widgets.theme import SELECTED
-from plastica.widgets.viewport import glyphs
 from plastica.widgets.viewport.look import Look, usual_look
 from plastica.widgets.viewport.overlay import Overlay
 from plastica.widgets.viewport.probing import hit_at
+from plastica.widgets.viewport.render import glyphs
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 MENU = "&Results"
 
 
 class _Picking(Overlay):
     def __init__(self, desk: "ResultsDesk") -> None:
-        self.desk, self.viewport = desk, desk.workspace.viewport
+        self.desk = desk
+        self.viewport = desk.workspace.viewport
 
     def click(self, pixel: Floats, extend: bool) -> bool:
-        desk, scene = self.desk, self.viewport.scene
-        hit = hit_at(scene.figure, self.viewport.camera, pixel) if scene and desk.presenter.shows_steps else None
+        desk = self.desk
+        scene = self.viewport.scene
+        if scene and desk.presenter.shows_steps:
+            hit = hit_at(scene.figure, self.viewport.camera, pixel)
+        else:
+            hit = None
         if hit and desk.line.isVisible() and desk.line.pick.isChecked():
             desk.line.take(hit.rest)
         elif hit:
@@ -52,13 +57,20 @@ class _Picking(Overlay):
         return hit is not None
 
     def paint(self, painter: QPainter) -> None:
-        desk, scene, camera = self.desk, self.viewport.scene, self.viewport.camera
+        desk = self.desk
+        scene = self.viewport.scene
+        camera = self.viewport.camera
         if scene is None or not desk.presenter.shows_steps:
             return
         glyphs.use(painter, SELECTED, 2.5)
         if desk.inside.isVisible() and (spot := desk.inside.spot):
-            place = desk.inside.found.place if isinstance(desk.inside.found, PointHistory) else np.array(spot.place)
-            painter.drawEllipse(QPointF(*camera.project(scene.drawn_at(spot.group, spot.element, place))), 9, 9)
+            if isinstance(desk.inside.found, PointHistory):
+                place = desk.inside.found.place
+            else:
+                place = np.array(spot.place)
+            painter.drawEllipse(
+                QPointF(*camera.project(scene.drawn_at(spot.group, spot.element, place))), 9, 9
+            )
         if desk.line.isVisible() and desk.line.ends is not None:
             ends = camera.project(scene.follow(desk.line.ends))
             glyphs.arrow(painter, *ends)
@@ -67,9 +79,16 @@ class _Picking(Overlay):
 class ResultsDesk(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
-        self.window, self.workspace, self.presenter, self.runs = window, window.workspace, window.presenter, window.runs
-        self.display, self.inside, self.energy = DisplayPanel(), InsidePanel(), EnergyPanel()
-        self.line, self.tables, self.path = LinePanel(), TablesPanel(), window.workspace.path_plot
+        self.window = window
+        self.workspace = window.workspace
+        self.presenter = window.presenter
+        self.runs = window.runs
+        self.display = DisplayPanel()
+        self.inside = InsidePanel()
+        self.energy = EnergyPanel()
+        self.line = LinePanel()
+        self.tables = TablesPanel()
+        self.path = window.workspace.path_plot
         self.question: Question | None = None
         self._was_showing = False
         window.add_panel("display", "Display", self.display, "right", MENU)
@@ -93,7 +112,10 @@ class ResultsDesk(QObject):
 
     def _add_commands(self) -> None:
         on_the_path: list[tuple[Command, Callable[[], object]]] = [
-            (Command("references", "Divide the a&xes…", "division"), partial(self._ask, path_questions.ask_references)),
+            (
+                Command("references", "Divide the a&xes…", "division"),
+                partial(self._ask, path_questions.ask_references),
+            ),
             (
                 Command("late_monitor", "Add a &monitor to this run…", "gauge"),
                 partial(self._ask, path_questions.ask_monitor),
@@ -102,19 +124,30 @@ class ResultsDesk(QObject):
                 Command("cut_forces", "Sum the forces across a &cut…", "content-cut"),
                 partial(self._ask, path_questions.ask_cut),
             ),
-            (Command("keep_curve", "&Keep this curve for the next run", "pin-outline"), self._keep_curve),
-            (Command("lay_curve", "Lay a run or a measured curve &over it…", "chart-multiple"), self._choose_curve),
+            (
+                Command("keep_curve", "&Keep this curve for the next run", "pin-outline"),
+                self._keep_curve,
+            ),
+            (
+                Command("lay_curve", "Lay a run or a measured curve &over it…", "chart-multiple"),
+                self._choose_curve,
+            ),
             (Command("drop_curves", "&Remove the other curves", ""), self._drop_laid),
             (Command("save_plot", "Save the p&lot…", "chart-line"), self._save_plot),
         ]
         for command, handler in on_the_path:
-            self.path.more.menu().addAction(self.window.add_command(f"{MENU}/&Path", command, handler, self._has_steps))
+            self.path.more.menu().addAction(
+                self.window.add_command(f"{MENU}/&Path", command, handler, self._has_steps)
+            )
         self.window.add_command(
             MENU, Command("save_picture", "Save the p&icture…", "image-outline"), self._save_picture
         )
         command = Command("save_animation", "Save an &animation…", "filmstrip")
         self.window.add_command(
-            MENU, command, self._save_animation, lambda: self._has_steps() and not self.runs.is_running
+            MENU,
+            command,
+            self._save_animation,
+            lambda: self._has_steps() and not self.runs.is_running,
         )
 
     def _has_steps(self) -> bool:
@@ -137,10 +170,16 @@ class ResultsDesk(QObject):
         self.window.update_commands()
 
     def _set_options(self, options: Look) -> None:
-        was_revolved, viewport = self.presenter.options.revolved, self.workspace.viewport
+        was_revolved = self.presenter.options.revolved
+        viewport = self.workspace.viewport
         self.presenter.set_options(options)
         if options.revolved != was_revolved:
-            viewport.camera.azimuth, viewport.camera.elevation = (0.5, 0.45) if options.revolved else (0.0, 0.0)
+            if options.revolved:
+                viewport.camera.azimuth = 0.5
+                viewport.camera.elevation = 0.45
+            else:
+                viewport.camera.azimuth = 0.0
+                viewport.camera.elevation = 0.0
             viewport.fit()
 
     def _line_changed(self) -> None:
@@ -149,8 +188,11 @@ class ResultsDesk(QObject):
 
     def refresh(self) -> None:
         """Only what can be seen does any work."""
-        record, step, field = self.runs.record, self.presenter.step, self.presenter.look.field
-        right, is_showing = self.workspace.areas["right"], self.presenter.shows_steps
+        record = self.runs.record
+        step = self.presenter.step
+        field = self.presenter.look.field
+        right = self.workspace.areas["right"]
+        is_showing = self.presenter.shows_steps
         if is_showing != self._was_showing:
             self._was_showing = is_showing
             if is_showing and right.currentWidget() is self.workspace.inspector:
@@ -178,7 +220,9 @@ class ResultsDesk(QObject):
     def _keep_curve(self) -> None:
         record: RunRecord | None = self.runs.record
         assert record
-        curve = path_questions.curve_of(record, tr("run {number}", number=len(self.path.laid) + 1), self.path.axes())
+        curve = path_questions.curve_of(
+            record, tr("run {number}", number=len(self.path.laid) + 1), self.path.axes()
+        )
         self.path.lay([*self.path.laid, curve])
 
     def _drop_laid(self) -> None:
@@ -206,7 +250,9 @@ class ResultsDesk(QObject):
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setNameFilters([f"{suffix.upper()} (*.{suffix})" for suffix in suffixes])
         dialog.setDefaultSuffix(suffixes[0])
-        dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(chosen.split()[0].lower()))
+        dialog.filterSelected.connect(
+            lambda chosen: dialog.setDefaultSuffix(chosen.split()[0].lower())
+        )
         dialog.selectFile(self.window.document.name)
         try:
             if dialog.exec():
@@ -229,18 +275,30 @@ class ResultsDesk(QObject):
         return front.findChild(pyqtgraph.PlotWidget) or self.path.plot
 
     def _save_plot(self) -> None:
-        self._save(tr("Save the plot"), ("svg", "png"), partial(saving.save_plot, self._front_plot()))
+        self._save(
+            tr("Save the plot"), ("svg", "png"), partial(saving.save_plot, self._front_plot())
+        )
 
     def _save_animation(self) -> None:
-        self._save(tr("Save an animation"), ("gif", "mp4"), lambda path: saving.save_animation(self._frames(), path))
+        self._save(
+            tr("Save an animation"),
+            ("gif", "mp4"),
+            lambda path: saving.save_animation(self._frames(), path),
+        )
 
     def _frames(self) -> Iterator[QImage]:
         """The picture as it is set up, over the plot in front."""
-        steps, before = saving.frame_steps(self.presenter.replay.slider.maximum()), self.presenter.step
-        progress = QProgressDialog(tr("Drawing the steps…"), tr("Cancel"), 0, len(steps), self.window)
+        steps = saving.frame_steps(self.presenter.replay.slider.maximum())
+        before = self.presenter.step
+        progress = QProgressDialog(
+            tr("Drawing the steps…"), tr("Cancel"), 0, len(steps), self.window
+        )
         progress.setWindowModality(Qt.WindowModality.WindowModal)
         try:
-            for step in (*steps[:: 1 + len(steps) // 8], steps[-1]):  # the view widens to hold them all
+            for step in (
+                *steps[:: 1 + len(steps) // 8],
+                steps[-1],
+            ):  # the view widens to hold them all
                 self.presenter.show_step(step)
             for done, step in enumerate(steps):
                 progress.setValue(done)

@@ -11,14 +11,14 @@ from PySide6.QtWidgets import QMessageBox
 
 from plastica.core.base.errors import ModelError
 from plastica.core.base.files import read_text, write_atomically
+from plastica.core.model.io.reading import parse
+from plastica.core.model.io.validation import validate
 from plastica.core.model.model import Model, Source
-from plastica.core.model.reading import parse
-from plastica.core.model.validation import validate
 from plastica.widgets.language import tr
 from plastica.widgets.wording import explanation
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 AUTOSAVE_MILLISECONDS = 2000
 SETTLE_MILLISECONDS = 200
@@ -37,7 +37,8 @@ class Autosave(QObject):
 
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
-        self.window, self.document = window, window.document
+        self.window = window
+        self.document = window.document
         self.folder = Path(window.files.settings.fileName()).parent / "recovery"
         self.copy = self.folder / f"{uuid.uuid4().hex}.json"
         self.lock = _lock_for(self.copy)
@@ -54,14 +55,22 @@ class Autosave(QObject):
         if not document.is_modified:
             self._discard()
             return True
-        model, path = document.model, document.path
-        content = {"name": document.name, "path": path and str(path), "text": model.source.text, "model": model.written}
+        model = document.model
+        path = document.path
+        content = {
+            "name": document.name,
+            "path": path and str(path),
+            "text": model.source.text,
+            "model": model.written,
+        }
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             self.lock.tryLock(0)
             write_atomically(self.copy, json.dumps(content))
         except (OSError, ModelError):
-            self.window.hint.setText(tr("No copy for recovery could be written in {folder}.", folder=self.folder))
+            self.window.hint.setText(
+                tr("No copy for recovery could be written in {folder}.", folder=self.folder)
+            )
             return False
         return True
 
@@ -88,10 +97,8 @@ class Autosave(QObject):
     def _ask(self, copy: Path, lock: QLockFile, model: Model, name: str, path: Path | None) -> None:
         text = tr("Plastica did not close properly, and {name} had unsaved changes.", name=name)
         box = self.window.files.box(QMessageBox.Icon.Question, text)
-        recover, discard = (
-            box.addButton(tr("Recover"), Role.AcceptRole),
-            box.addButton(tr("Discard"), Role.DestructiveRole),
-        )
+        recover = box.addButton(tr("Recover"), Role.AcceptRole)
+        discard = box.addButton(tr("Discard"), Role.DestructiveRole)
         box.addButton(tr("Ask next time"), Role.RejectRole)
 
         def answered() -> None:
@@ -112,12 +119,17 @@ class Reloader(QObject):
 
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
-        self.window, self.document, self.watcher = window, window.document, QFileSystemWatcher(self)
+        self.window = window
+        self.document = window.document
+        self.watcher = QFileSystemWatcher(self)
         self._known: str | None = None
         self._question: QMessageBox | None = None
         self.timer = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self.timer.timeout.connect(self._look)
-        for signal in (self.watcher.fileChanged, self.watcher.directoryChanged):  # editors replace files by renaming
+        for signal in (
+            self.watcher.fileChanged,
+            self.watcher.directoryChanged,
+        ):  # editors replace files by renaming
             signal.connect(lambda _: self.timer.isActive() or self.timer.start())
         self.document.replaced.connect(self._follow)
         self.document.saved.connect(self._follow)
@@ -125,7 +137,9 @@ class Reloader(QObject):
 
     def _text(self) -> str | None:
         try:
-            return read_text(self.document.path) if self.document.path else None
+            if self.document.path:
+                return read_text(self.document.path)
+            return None
         except ModelError:
             return None
 
@@ -137,7 +151,8 @@ class Reloader(QObject):
             self.watcher.addPaths([str(path), str(path.parent)])
 
     def _look(self) -> None:
-        document, known = self.document, self._known
+        document = self.document
+        known = self._known
         self._follow()
         if not document.path or self._known == known:
             return
@@ -145,7 +160,12 @@ class Reloader(QObject):
             model = parse(read_text(document.path), document.path)
         except ModelError as error:
             document.note_file_holds(None)
-            self.window.tell(tr("The file has changed on disk, and cannot be read. {why}", why=explanation(error)))
+            self.window.tell(
+                tr(
+                    "The file has changed on disk, and cannot be read. {why}",
+                    why=explanation(error),
+                )
+            )
             return
         if self._question:
             self._question.reject()
@@ -153,7 +173,9 @@ class Reloader(QObject):
             self._reload(model)
             return
         document.note_file_holds(model)
-        text = tr("{name} has changed on disk, and has unsaved changes here too.", name=document.path.name)
+        text = tr(
+            "{name} has changed on disk, and has unsaved changes here too.", name=document.path.name
+        )
         box = self._question = self.window.files.box(QMessageBox.Icon.Question, text)
         box.addButton(tr("Reload"), Role.AcceptRole).clicked.connect(lambda: self._reload(model))
         box.addButton(tr("Keep mine"), Role.RejectRole)

@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from plastica.app.actions import Command
+from plastica.app.window.actions import Command
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
-    from plastica.app.study_panel import StudyPanel
+    from plastica.app.window.main_window import MainWindow
+    from plastica.app.window.study_panel import StudyPanel
 
 
 class Studies:
@@ -16,7 +16,7 @@ class Studies:
 
     def show(self) -> None:
         if self.panel is None:
-            from plastica.app.study_panel import StudyPanel
+            from plastica.app.window.study_panel import StudyPanel
 
             self.panel = StudyPanel(self.window.document, self.window)
             self.window.closing.connect(self.panel.shut_down)
@@ -27,5 +27,7 @@ class Studies:
 
 def install(window: "MainWindow") -> Studies:
     studies = Studies(window)
-    window.add_command("&Analysis", Command("study", "St&udy…", "chart-multiple", "F7"), studies.show)
+    window.add_command(
+        "&Analysis", Command("study", "St&udy…", "chart-multiple", "F7"), studies.show
+    )
     return studies

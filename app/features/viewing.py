@@ -3,14 +3,15 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from plastica.core.model import selections, transforms
+from plastica.core.model.editing import selections, transforms
 
 if TYPE_CHECKING:
-    from plastica.app.main_window import MainWindow
+    from plastica.app.window.main_window import MainWindow
 
 
 def install(window: "MainWindow") -> None:
-    viewport, document = window.workspace.viewport, window.document
+    viewport = window.workspace.viewport
+    document = window.document
 
     def in_space() -> bool:
         return window.is_open and document.model.translations == 3
@@ -47,7 +48,11 @@ def install(window: "MainWindow") -> None:
     window.bind("hide", hide, has_shapes)
     window.bind("isolate", isolate, has_shapes)
     unhide = partial(viewport.set_looks, hidden=frozenset(), only_in_plane=False)
-    window.bind("unhide", unhide, lambda: window.is_open and (viewport.looks.hidden or viewport.looks.only_in_plane))
+    window.bind(
+        "unhide",
+        unhide,
+        lambda: window.is_open and (viewport.looks.hidden or viewport.looks.only_in_plane),
+    )
     for name, path in list(window.commands.paths.items()):
         verb, _, option = name.partition("_")
         if path == "&View/&Show" and verb == "show":

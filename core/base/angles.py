@@ -14,7 +14,9 @@ class InDegrees(Measure):
 
     def read(self, written: Any, context: Context, siblings: Data) -> float:
         value = context.scope.evaluate(written)
-        return value.magnitude if value.bare else math.degrees(context.scope.magnitude(written, units.ANGLE))
+        if value.bare:
+            return value.magnitude
+        return math.degrees(context.scope.magnitude(written, units.ANGLE))
 
 
 Degrees = Annotated[float, InDegrees(units.NUMBER)]

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import CoreSchema, core_schema
 
 from plastica.core.base import units
@@ -26,7 +33,9 @@ class Context:
 
     @staticmethod
     def of(info: ValidationInfo) -> "Context":
-        return info.context if isinstance(info.context, Context) else Context(Scope(), {})
+        if isinstance(info.context, Context):
+            return info.context
+        return Context(Scope(), {})
 
     def names(self, table: str) -> Data:
         entries = self.data.get(table)
@@ -64,7 +73,9 @@ class Reader:
     def read(self, written: Any, context: Context, siblings: Data) -> Any:
         raise NotImplementedError
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
         return core_schema.with_info_before_validator_function(self._validate, handler(source))
 
     def _validate(self, written: Any, info: ValidationInfo) -> Any:
@@ -78,7 +89,9 @@ class Measure(Reader):
     dimension: Dimension | Callable[[Data, Data], Dimension | None] | None
 
     def dimension_given(self, siblings: Data, model: Data) -> Dimension | None:
-        return self.dimension(siblings, model) if callable(self.dimension) else self.dimension
+        if callable(self.dimension):
+            return self.dimension(siblings, model)
+        return self.dimension
 
     def read(self, written: Any, context: Context, siblings: Data) -> Any:
         return context.scope.magnitude(written, self.dimension_given(siblings, context.data))
@@ -91,9 +104,12 @@ class Reference(Reader):
     table: str
 
     def read(self, written: Any, context: Context, siblings: Data) -> Any:
-        names, noun = context.names(self.table), self.table.removesuffix("s")
+        names = context.names(self.table)
+        noun = self.table.removesuffix("s")
         if not isinstance(written, str):
-            raise InvalidError(f"{written!r} is not the name of a {noun}", "Write the name in quotes.")
+            raise InvalidError(
+                f"{written!r} is not the name of a {noun}", "Write the name in quotes."
+            )
         if context.data and written not in names:
             fix = suggestion(written, names, otherwise=f"Define it under [{self.table}].")
             raise InvalidError(f'there is no {noun} "{written}"', fix)
@@ -105,7 +121,9 @@ class OneOrMore(Reader):
     """A list that may be written as its only item."""
 
     def read(self, written: Any, context: Context, siblings: Data) -> Any:
-        return written if isinstance(written, list | tuple) else [written]
+        if isinstance(written, list | tuple):
+            return written
+        return [written]
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +136,9 @@ class Choice(Reader):
     infer: Callable[[Data], str] | None = None
 
     def kind_of(self, written: Data) -> str:
-        return self.infer(written) if self.infer else written.get(self.tag, self.default)
+        if self.infer:
+            return self.infer(written)
+        return written.get(self.tag, self.default)
 
     def read(self, written: Any, context: Context, siblings: Data) -> Any:
         if isinstance(written, Declaration):
@@ -129,10 +149,14 @@ class Choice(Reader):
         if not kind:
             raise InvalidError(f'"{self.tag}" is missing', suggestion("", self.kinds))
         if not isinstance(kind, str) or kind not in self.kinds:
-            raise InvalidError(f'there is no {self.tag} "{kind}"', suggestion(kind, self.kinds), self.tag)
+            raise InvalidError(
+                f'there is no {self.tag} "{kind}"', suggestion(kind, self.kinds), self.tag
+            )
         return self.kinds[kind].model_validate(written, context=context)
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
         return core_schema.with_info_plain_validator_function(self._validate)
 
 

@@ -32,7 +32,9 @@ class Problem:
 
     def __str__(self) -> str:
         place = "".join(f"{part}:" for part in (self.file, self.line) if part)
-        head = " ".join(filter(None, (place, "warning:" if self.severity == "warning" else "", self.message)))
+        head = " ".join(
+            filter(None, (place, "warning:" if self.severity == "warning" else "", self.message))
+        )
         return f"{head}\n  {self.fix}" if self.fix else head
 
 
@@ -41,7 +43,9 @@ class PlasticaError(Exception):
 
     def __init__(self, *problems: Problem | str, fix: str = "", where: Address = ()) -> None:
         super().__init__(*problems)
-        self.problems = tuple(Problem(each, fix, where) if isinstance(each, str) else each for each in problems)
+        self.problems = tuple(
+            Problem(each, fix, where) if isinstance(each, str) else each for each in problems
+        )
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
@@ -78,14 +82,21 @@ def describe(where: Address) -> str:
         return f'part "{where[2]}"'
     if len(where) < 2 or where[0] in ("analysis", "units", "mesh"):
         return str(where[0]) if where else "the model"
-    table, key = str(where[0]), where[1]
+    table = str(where[0])
+    key = where[1]
     noun = "mass" if table == "masses" else table.removesuffix("s")
-    return f"{noun} {key + 1}" if isinstance(key, int) else f'{noun} "{key}"'
+    if isinstance(key, int):
+        return f"{noun} {key + 1}"
+    return f'{noun} "{key}"'
 
 
 def problem_at(where: Address, message: str, fix: str, *culprits: Address) -> Problem:
     return Problem(f"{describe(where)} {message}.", fix, where, culprits)
 
 
-def warning_at(where: Address, message: str, fix: str, *culprits: Address, mend: Mend | None = None) -> Problem:
-    return Problem(f"{describe(where)} {message}.", fix, where, culprits, severity="warning", mend=mend)
+def warning_at(
+    where: Address, message: str, fix: str, *culprits: Address, mend: Mend | None = None
+) -> Problem:
+    return Problem(
+        f"{describe(where)} {message}.", fix, where, culprits, severity="warning", mend=mend
+    )

@@ -30,7 +30,9 @@ class InvalidError(ValueError):
 
     def __init__(self, message: str, fix: str = "", *keys: str | int) -> None:
         super().__init__(message)
-        self.message, self.fix, self.keys = message, fix, keys
+        self.message = message
+        self.fix = fix
+        self.keys = keys
 
 
 @dataclass(frozen=True)
@@ -55,19 +57,33 @@ class Scope:
     def magnitude(self, written: object, dimension: Dimension | None) -> float:
         """What the user wrote, in the model's units; refused if it has another dimension than the one given."""
         value = self.evaluate(written)
-        if not value.bare and None not in (dimension, value.dimension) and value.dimension != dimension:
-            raise InvalidError(f'"{written}" is {value.dimension}, but {dimension} is needed', "Correct the unit.")
+        if (
+            not value.bare
+            and None not in (dimension, value.dimension)
+            and value.dimension != dimension
+        ):
+            raise InvalidError(
+                f'"{written}" is {value.dimension}, but {dimension} is needed', "Correct the unit."
+            )
         return value.magnitude
 
     def evaluate(self, written: object) -> Value:
         if isinstance(written, bool) or not isinstance(written, int | float | str):
-            raise InvalidError(f"{written!r} is not a number", 'Write a number, or text such as "35 cm".')
+            raise InvalidError(
+                f"{written!r} is not a number", 'Write a number, or text such as "35 cm".'
+            )
         try:
-            value = _Parser(written, self).parse() if isinstance(written, str) else Value(float(written))
+            if isinstance(written, str):
+                value = _Parser(written, self).parse()
+            else:
+                value = Value(float(written))
         except InvalidError:
             raise
         except (ArithmeticError, ValueError) as error:
-            cause = "divides by zero" if isinstance(error, ZeroDivisionError) else "has no finite real value"
+            if isinstance(error, ZeroDivisionError):
+                cause = "divides by zero"
+            else:
+                cause = "has no finite real value"
             raise InvalidError(f'"{written}" {cause}', "Correct the arithmetic.") from None
         if not math.isfinite(value.magnitude):
             raise InvalidError(f"{written} is not a finite number", "Write an ordinary number.")
@@ -77,9 +93,14 @@ class Scope:
         if name not in self._known:
             if name in self._pending:
                 loop = " -> ".join([*self._pending, name])
-                raise InvalidError(f"parameters depend on each other in a loop: {loop}", "Give one of them a number.")
+                raise InvalidError(
+                    f"parameters depend on each other in a loop: {loop}",
+                    "Give one of them a number.",
+                )
             if len(self._pending) > MAX_DEPTH:
-                raise InvalidError(f"parameters are chained more than {MAX_DEPTH} deep", "Shorten the chain.")
+                raise InvalidError(
+                    f"parameters are chained more than {MAX_DEPTH} deep", "Shorten the chain."
+                )
             self._pending.append(name)
             try:
                 value = self.evaluate(self.parameters[name])
@@ -105,8 +126,13 @@ class _Parser:
 
     def __init__(self, text: str, scope: Scope) -> None:
         if len(text) > MAX_LENGTH:
-            raise InvalidError(f"the expression is longer than {MAX_LENGTH} characters", "Split it into parameters.")
-        self.text, self.scope, self.depth = text, scope, 0
+            raise InvalidError(
+                f"the expression is longer than {MAX_LENGTH} characters",
+                "Split it into parameters.",
+            )
+        self.text = text
+        self.scope = scope
+        self.depth = 0
         self.tokens: list[str] = _TOKEN.findall(text.translate(_TYPOGRAPHY))[::-1]
 
     def parse(self) -> Value:
@@ -116,15 +142,22 @@ class _Parser:
         return value
 
     def peek(self, ahead: int = 0) -> str:
-        return self.tokens[-1 - ahead] if ahead < len(self.tokens) else ""
+        if ahead < len(self.tokens):
+            return self.tokens[-1 - ahead]
+        return ""
 
     def take(self, *wanted: str) -> str:
         return self.tokens.pop() if self.peek() in wanted else ""
 
     def unexpected(self) -> InvalidError:
         if self.peek() == ",":
-            return InvalidError(f'"{self.text}" has a comma', "Write a decimal point, and no thousands separator.")
-        found = f'an unexpected "{self.peek()}"' if self.tokens else "something missing at its end"
+            return InvalidError(
+                f'"{self.text}" has a comma', "Write a decimal point, and no thousands separator."
+            )
+        if self.tokens:
+            found = f'an unexpected "{self.peek()}"'
+        else:
+            found = "something missing at its end"
         return InvalidError(f'"{self.text}" has {found}', 'Write it like "35 cm" or "span / 2".')
 
     def sum(self) -> Value:
@@ -133,10 +166,17 @@ class _Parser:
             term = self.product()
             known = {each.dimension for each in (total, term) if not each.bare} - {None}
             if len(known) > 1:
-                raise InvalidError(f'"{self.text}" adds {total.dimension} to {term.dimension}', "Correct the units.")
+                raise InvalidError(
+                    f'"{self.text}" adds {total.dimension} to {term.dimension}',
+                    "Correct the units.",
+                )
             unknowable = None in (total.dimension, term.dimension)
             magnitude = total.magnitude + (term.magnitude if operator == "+" else -term.magnitude)
-            total = Value(magnitude, known.pop() if known else None if unknowable else NUMBER, total.bare and term.bare)
+            total = Value(
+                magnitude,
+                known.pop() if known else None if unknowable else NUMBER,
+                total.bare and term.bare,
+            )
         return total
 
     def product(self) -> Value:
@@ -148,7 +188,9 @@ class _Parser:
     def signed(self) -> Value:
         self.depth += 1
         if self.depth > MAX_DEPTH:
-            raise InvalidError(f"the expression is nested more than {MAX_DEPTH} deep", "Split it into parameters.")
+            raise InvalidError(
+                f"the expression is nested more than {MAX_DEPTH} deep", "Split it into parameters."
+            )
         if sign := self.take("+", "-"):
             value = _combine(Value(1.0 if sign == "+" else -1.0), "*", self.signed())
         else:
@@ -158,7 +200,9 @@ class _Parser:
 
     def power(self) -> Value:
         base = self.atom()
-        return _raise(base, self.exponent()) if self.take("^", "**") else base
+        if self.take("^", "**"):
+            return _raise(base, self.exponent())
+        return base
 
     def exponent(self) -> float:
         return (-1 if self.take("-") else 1) * self.atom().magnitude
@@ -182,7 +226,10 @@ class _Parser:
         if token == "pi":
             return Value(math.pi)
         fix = suggestion(token, self.scope.parameters, otherwise="Define it under [parameters].")
-        raise InvalidError(f'there is no parameter "{token}"', "Put a number before a unit." if token in UNITS else fix)
+        raise InvalidError(
+            f'there is no parameter "{token}"',
+            "Put a number before a unit." if token in UNITS else fix,
+        )
 
     def call(self, name: str, argument: Value) -> Value:
         if name == "sqrt":
@@ -190,14 +237,18 @@ class _Parser:
         if name == "abs":
             return Value(abs(argument.magnitude), argument.dimension, argument.bare)
         if argument.dimension not in (None, NUMBER, ANGLE if name in _OF_ANGLE else NUMBER):
-            raise InvalidError(f'"{self.text}" takes {name} of {argument.dimension}', "Correct the units.")
+            raise InvalidError(
+                f'"{self.text}" takes {name} of {argument.dimension}', "Correct the units."
+            )
         return Value((_OF_ANGLE | _OF_NUMBER)[name](argument.magnitude))
 
     def with_unit(self, value: Value) -> Value:
         if not (self.peek().isidentifier() or self.peek() in UNITS):
             return value
         if not value.bare:
-            raise InvalidError(f'"{self.text}" gives a second unit to a value that has one', "Remove one of them.")
+            raise InvalidError(
+                f'"{self.text}" gives a second unit to a value that has one', "Remove one of them."
+            )
         value = _combine(Value(value.magnitude), "*", self.unit())
         while True:
             operator = self.peek() if self.peek() in ("*", "/") else ""
@@ -215,7 +266,10 @@ class _Parser:
     def unit(self) -> Value:
         token = self.tokens.pop()
         if not (parts := _split_unit(token)):
-            fix = f'To multiply, write "* {token}".' if token in self.scope.parameters else suggestion(token, UNITS)
+            if token in self.scope.parameters:
+                fix = f'To multiply, write "* {token}".'
+            else:
+                fix = suggestion(token, UNITS)
             raise InvalidError(f'there is no unit "{token}"', fix)
         name, power = parts
         return _raise(self.scope.unit(name), self.exponent() if self.take("^", "**") else power)
@@ -226,15 +280,22 @@ def _split_unit(token: str) -> tuple[str, float] | None:
     if token in UNITS:
         return token, 1
     match = _UNIT_WITH_POWER.fullmatch(token)
-    return (match[1], int(match[2])) if match and match[1] in UNITS else None
+    if match and match[1] in UNITS:
+        return (match[1], int(match[2]))
+    return None
 
 
 def _combine(left: Value, operator: str, right: Value) -> Value:
-    magnitude = left.magnitude * right.magnitude if operator == "*" else left.magnitude / right.magnitude
+    if operator == "*":
+        magnitude = left.magnitude * right.magnitude
+    else:
+        magnitude = left.magnitude / right.magnitude
     if left.dimension is None or right.dimension is None:
         return Value(magnitude, None, left.bare and right.bare)
     return Value(
-        magnitude, left.dimension * right.dimension ** (1 if operator == "*" else -1), left.bare and right.bare
+        magnitude,
+        left.dimension * right.dimension ** (1 if operator == "*" else -1),
+        left.bare and right.bare,
     )
 
 

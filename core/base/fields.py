@@ -27,7 +27,9 @@ class Kind:
         """The class that reads this value, where the value is a table with fixed keys."""
         if choice := self.mark(Choice):
             return choice.kinds.get(choice.kind_of(written))
-        return self.base if isinstance(self.base, type) and issubclass(self.base, Declaration) else None
+        if isinstance(self.base, type) and issubclass(self.base, Declaration):
+            return self.base
+        return None
 
     @property
     def is_nested(self) -> bool:
@@ -69,19 +71,24 @@ def fields_of(declaration: type[Declaration]) -> dict[str, FieldSpec]:
 
 
 def _kind(annotation: Any, metadata: tuple[Any, ...] = ()) -> Kind:
-    origin, arguments = get_origin(annotation), get_args(annotation)
+    origin = get_origin(annotation)
+    arguments = get_args(annotation)
     if origin is Annotated:
         return _kind(arguments[0], (*metadata, *arguments[1:]))
     if origin in (Union, UnionType):
         kinds = [_kind(each, metadata) for each in arguments if each is not NoneType]
         if all(kind.options for kind in kinds):
-            return replace(kinds[0], options=tuple(option for kind in kinds for option in kind.options))
+            return replace(
+                kinds[0], options=tuple(option for kind in kinds for option in kind.options)
+            )
         return kinds[0]
     marks = tuple(each for each in metadata if isinstance(each, Reader))
     if origin is Literal:
         return Kind(str, marks, options=arguments)
     if origin is tuple:
-        return Kind(tuple, marks, items=tuple(_kind(each) for each in arguments if each is not Ellipsis))
+        return Kind(
+            tuple, marks, items=tuple(_kind(each) for each in arguments if each is not Ellipsis)
+        )
     if origin is Mapping:
         return Kind(dict, marks, items=(_kind(arguments[1]),))
     return Kind(annotation, marks)

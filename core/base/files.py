@@ -35,9 +35,15 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
             content = file.read(size + 1) if size <= limit else None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        raise ModelError(Problem(f"cannot be read: {cause}.", "Check the path.", file=str(path))) from None
+        raise ModelError(
+            Problem(f"cannot be read: {cause}.", "Check the path.", file=str(path))
+        ) from None
     if content is None or len(content) > size:
-        raise ModelError(Problem(f"is larger than {limit // 10**6} MB.", "Choose a smaller file.", file=str(path)))
+        raise ModelError(
+            Problem(
+                f"is larger than {limit // 10**6} MB.", "Choose a smaller file.", file=str(path)
+            )
+        )
     return content
 
 
@@ -45,7 +51,8 @@ def marked_encoding(content: bytes) -> str | None:
     """What a byte-order mark says, or the zeros that UTF-16 puts beside every ASCII letter."""
     if found := next((name for mark, name in _MARKS if content.startswith(mark)), None):
         return found
-    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    even = content[0:400:2].count(0)
+    odd = content[1:400:2].count(0)
     if max(even, odd) > 0.4 * len(content[:400]) and min(even, odd) < 0.05 * len(content[:400]):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
@@ -56,7 +63,8 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        byte, line = error.object[error.start], error.object.count(b"\n", 0, error.start) + 1
+        byte = error.object[error.start]
+        line = error.object.count(b"\n", 0, error.start) + 1
         if b"\0" in content and encoding == "utf-8":
             text = "\0"
         else:
@@ -65,9 +73,15 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
             raise EncodingError(Problem(message, fix, file=str(path), line=line)) from None
     except (LookupError, ValueError):
         fix = "Use a name such as utf-8, cp1252 or shift-jis."
-        raise ModelError(Problem(f'there is no encoding "{encoding}".', fix, file=str(path))) from None
+        raise ModelError(
+            Problem(f'there is no encoding "{encoding}".', fix, file=str(path))
+        ) from None
     if "\0" in text:
-        raise ModelError(Problem("is not text.", "Check that the file's ending says what it holds.", file=str(path)))
+        raise ModelError(
+            Problem(
+                "is not text.", "Check that the file's ending says what it holds.", file=str(path)
+            )
+        )
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -87,4 +101,6 @@ def write_atomically(path: Path, text: str | bytes) -> None:
         if draft.exists():
             draft.unlink()
         fix = "Choose a folder that exists, may be written to and has room."
-        raise ModelError(Problem(f"cannot be written: {error.strerror}.", fix, file=str(path))) from None
+        raise ModelError(
+            Problem(f"cannot be written: {error.strerror}.", fix, file=str(path))
+        ) from None

@@ -40,7 +40,9 @@ def reordered(function: Callable[Arguments, Result]) -> Callable[Arguments, Resu
 
 
 @cache
-def specialised(template: Callable[Arguments, Result], **replaced: Any) -> Callable[Arguments, Result]:
+def specialised(
+    template: Callable[Arguments, Result], **replaced: Any
+) -> Callable[Arguments, Result]:
     """A kernel with other values for some of its global names: sizes to unroll loops by, or a kernel to call.
 
     Numba cannot cache a kernel that takes another as an argument.
@@ -50,15 +52,26 @@ def specialised(template: Callable[Arguments, Result], **replaced: Any) -> Calla
 
 
 def _compiled(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
-    usual = {"nogil": True, "error_model": "numpy", "fastmath": False, "_nrt": True}  # or they are the caller's
-    return cast(Callable[Arguments, Result], _Kernel(cast(FunctionType, function), usual | options, {}))
+    usual = {
+        "nogil": True,
+        "error_model": "numpy",
+        "fastmath": False,
+        "_nrt": True,
+    }  # or they are the caller's
+    return cast(
+        Callable[Arguments, Result], _Kernel(cast(FunctionType, function), usual | options, {})
+    )
 
 
 class _Kernel:
     """Puts off importing Numba, so that reading a model or opening the window does not pay for it."""
 
-    def __init__(self, function: FunctionType, options: dict[str, Any], replaced: dict[str, Any]) -> None:
-        self.function, self.options, self.replaced = function, options, replaced
+    def __init__(
+        self, function: FunctionType, options: dict[str, Any], replaced: dict[str, Any]
+    ) -> None:
+        self.function = function
+        self.options = options
+        self.replaced = replaced
         self.dispatcher: Any = None
         self._versions: dict[Hashable, Callable[..., Any]] = {}
         update_wrapper(self, function)
@@ -101,7 +114,8 @@ class _Kernel:
             if self.dispatcher is None:
                 function = self._with_compiled_callees()
                 folder = _cache_folder()
-                usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder / self.key) if folder else ""
+                usual = numba.config.CACHE_DIR
+                numba.config.CACHE_DIR = str(folder / self.key) if folder else ""
                 try:  # Numba reads the folder here, once
                     self.dispatcher = numba.njit(function, cache=bool(folder), **self.options)
                 finally:
@@ -111,9 +125,16 @@ class _Kernel:
 
     def _with_compiled_callees(self) -> FunctionType:
         """A copy that sees its callees' dispatchers."""
-        used = {name: each.build() if isinstance(each, _Kernel) else each for name, each in self._used().items()}
-        copy = update_wrapper(FunctionType(self.function.__code__, self.function.__globals__ | used), self.function)
-        copy.__qualname__ += f"_{self.key}" * bool(self.replaced)  # or two versions could share a symbol
+        used = {
+            name: each.build() if isinstance(each, _Kernel) else each
+            for name, each in self._used().items()
+        }
+        copy = update_wrapper(
+            FunctionType(self.function.__code__, self.function.__globals__ | used), self.function
+        )
+        copy.__qualname__ += f"_{self.key}" * bool(
+            self.replaced
+        )  # or two versions could share a symbol
         return cast(FunctionType, copy)
 
 
@@ -131,7 +152,9 @@ def _load_without_the_compiler(dispatcher: Any) -> None:
         from numba.core.runtime import rtsys
 
         stored = dispatcher._cache
-        read, guard, start_runtime = stored._load_overload, stored._guard_against_spurious_io_errors, rtsys.initialize
+        read = stored._load_overload
+        guard = stored._guard_against_spurious_io_errors
+        start_runtime = rtsys.initialize
 
         def load(signature: Any, context: Any) -> Any:
             start_runtime(context)
@@ -146,7 +169,10 @@ def _cache_folder() -> Path | None:
     """The user's cache, or None where it cannot be written to: kernels then compile on every start."""
     import platformdirs
 
-    folder = Path(os.environ.get("PLASTICA_CACHE") or platformdirs.user_cache_dir("plastica")) / "kernels"
+    folder = (
+        Path(os.environ.get("PLASTICA_CACHE") or platformdirs.user_cache_dir("plastica"))
+        / "kernels"
+    )
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

@@ -67,7 +67,11 @@ def _host() -> tuple[object, ...]:
 def _is_plain(value: Any) -> bool:
     if type(value) is tuple:
         return all(map(_is_plain, value))
-    return value is None or type(value) in (np.ndarray, int, float, bool) or isinstance(value, np.number | np.bool_)
+    return (
+        value is None
+        or type(value) in (np.ndarray, int, float, bool)
+        or isinstance(value, np.number | np.bool_)
+    )
 
 
 def store(path: Path, dispatcher: Any, arguments: tuple[Any, ...]) -> None:
@@ -82,10 +86,18 @@ def store(path: Path, dispatcher: Any, arguments: tuple[Any, ...]) -> None:
     if not (code := result.library._compiled_object):  # it came from Numba's cache
         return
     module = result.library._final_module
-    needed = {each.name for each in (*module.functions, *module.global_variables) if each.is_declaration}
-    if not all(name.startswith("llvm.") or name in _symbols() or hasattr(ctypes.pythonapi, name) for name in needed):
+    needed = {
+        each.name for each in (*module.functions, *module.global_variables) if each.is_declaration
+    }
+    if not all(
+        name.startswith("llvm.") or name in _symbols() or hasattr(ctypes.pythonapi, name)
+        for name in needed
+    ):
         return
-    names = result.fndesc.llvm_cpython_wrapper_name, result.target_context.get_env_name(result.fndesc)
+    names = (
+        result.fndesc.llvm_cpython_wrapper_name,
+        result.target_context.get_env_name(result.fndesc),
+    )
     content = json.dumps(names).encode() + b"\n" + code
     with suppress(OSError):
         draft = path.with_suffix(f".{uuid.uuid4().hex}")
@@ -104,12 +116,17 @@ def load(path: Path) -> Callable[..., Any] | None:
 
     names, _, code = stored[32:].partition(b"\n")
     wrapper, environment_name = json.loads(names)
-    functions, machine = _linker(), llvm.Target.from_default_triple().create_target_machine()
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)  # its own, so that no names can clash
+    functions = _linker()
+    machine = llvm.Target.from_default_triple().create_target_machine()
+    engine = llvm.create_mcjit_compiler(
+        llvm.parse_assembly(""), machine
+    )  # its own, so that no names can clash
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
     environment = functions.Environment({})
-    ctypes.c_void_p.from_address(engine.get_global_value_address(environment_name)).value = id(environment)
+    ctypes.c_void_p.from_address(engine.get_global_value_address(environment_name)).value = id(
+        environment
+    )
     address = engine.get_function_address(wrapper)
     engine.detach()  # never freed: a thread may still be in this code as the program ends
     return functions.make_function(sys.modules[__name__], "kernel", "", address, environment, ())
@@ -139,7 +156,10 @@ def _symbols() -> dict[str, int]:
     }
     return (
         {f"numba_{name}": address for name, address in helpers.items()}
-        | {name if name.startswith("_") else f"NRT_{name}": address for name, address in runtime.items()}
+        | {
+            name if name.startswith("_") else f"NRT_{name}": address
+            for name, address in runtime.items()
+        }
         | {f"PyExc_{name}": id(each) for name, each in errors.items()}
         | {"_Py_NoneStruct": id(None)}
     )

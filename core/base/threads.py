@@ -17,7 +17,10 @@ _local = threading.local()
 
 def thread_count() -> int:
     """What `--threads` or OMP_NUM_THREADS allows, and otherwise every core that this process may use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     return min(int(asked) if asked.isdecimal() and int(asked) else cores, MOST_THREADS)
 
@@ -34,14 +37,19 @@ def in_parallel(count: int, work: Callable[[int, int], object], least: int = 1) 
         return
 
     def run(part: int) -> None:
-        _local.is_busy = True  # a loop inside this one stays on its thread, or the pool would wait for itself
+        _local.is_busy = (
+            True  # a loop inside this one stays on its thread, or the pool would wait for itself
+        )
         try:
             work(count * part // parts, count * (part + 1) // parts)
         finally:
             _local.is_busy = False
 
     # The context carries NumPy's error settings.
-    others = [_pool(os.getpid()).submit(contextvars.copy_context().run, run, part) for part in range(1, parts)]
+    others = [
+        _pool(os.getpid()).submit(contextvars.copy_context().run, run, part)
+        for part in range(1, parts)
+    ]
     try:
         run(0)
     finally:

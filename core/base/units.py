@@ -15,7 +15,9 @@ class Dimension:
     angle: float = 0
 
     def __mul__(self, other: "Dimension") -> "Dimension":
-        return Dimension(self.force + other.force, self.length + other.length, self.angle + other.angle)
+        return Dimension(
+            self.force + other.force, self.length + other.length, self.angle + other.angle
+        )
 
     def __pow__(self, power: float) -> "Dimension":
         return Dimension(self.force * power, self.length * power, self.angle * power)
@@ -52,7 +54,9 @@ _NAMES = {
     MOMENT_PER_ANGLE: "a moment per radian",
 }
 
-_POUND, _INCH, _FOOT = 0.45359237 * STANDARD_GRAVITY, 0.0254, 0.3048
+_POUND = 0.45359237 * STANDARD_GRAVITY
+_INCH = 0.0254
+_FOOT = 0.3048
 
 # Sizes in newtons, metres and radians.
 FORCE_UNITS = {
@@ -66,7 +70,15 @@ FORCE_UNITS = {
     "lb": _POUND,
     "kip": 1e3 * _POUND,
 }
-LENGTH_UNITS = {"mm": 1e-3, "cm": 1e-2, "dm": 0.1, "m": 1.0, "in": _INCH, "inch": _INCH, "ft": _FOOT}
+LENGTH_UNITS = {
+    "mm": 1e-3,
+    "cm": 1e-2,
+    "dm": 0.1,
+    "m": 1.0,
+    "in": _INCH,
+    "inch": _INCH,
+    "ft": _FOOT,
+}
 _STRESS_UNITS = {
     "Pa": 1.0,
     "kPa": 1e3,
@@ -147,7 +159,10 @@ class Display:
         if not (dimension and self.model_units and self.system):
             return 1.0
         shown = self.system
-        size = _STRESS_UNITS[shown.stress] if dimension == STRESS else size_of(dimension, shown.force, shown.length)
+        if dimension == STRESS:
+            size = _STRESS_UNITS[shown.stress]
+        else:
+            size = size_of(dimension, shown.force, shown.length)
         return size_of(dimension, *self.model_units) / size
 
     def unit(self, dimension: Dimension | None) -> str:
@@ -157,12 +172,17 @@ class Display:
             return ""
         if self.system is None:
             return symbol(dimension, *self.model_units)
-        return self.system.stress if dimension == STRESS else symbol(dimension, self.system.force, self.system.length)
+        if dimension == STRESS:
+            return self.system.stress
+        return symbol(dimension, self.system.force, self.system.length)
 
     def text(self, value: float, dimension: Dimension | None, digits: int = 4) -> str:
         return with_unit(value * self.factor(dimension), self.unit(dimension), digits)
 
 
 def with_unit(value: float, unit: str, digits: int = 4) -> str:
-    text = f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value + 0.0:.{digits}g}"
+    if 10**digits <= abs(value) < 1e7:
+        text = f"{value:.0f}"
+    else:
+        text = f"{value + 0.0:.{digits}g}"
     return f"{text} {unit}".rstrip()

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from plastica.core.elements.block import ElementBlock
-from plastica.core.elements.continuum import ContinuumBlock
-from plastica.core.elements.embedded import EmbeddedBlock
-from plastica.core.elements.frame import FrameBlock
+from plastica.core.elements.continuum.block import ContinuumBlock
+from plastica.core.elements.contract import ElementBlock
+from plastica.core.elements.embedded.block import EmbeddedBlock
+from plastica.core.elements.frame.block import FrameBlock
 from plastica.core.elements.positional.block import PositionalBlock
-from plastica.core.elements.truss import TrussBlock
+from plastica.core.elements.truss.block import TrussBlock
 from plastica.core.meshing.mesh import EMBEDDED, Group, Mesh
-from plastica.core.model.continua import INTEGRATIONS
 from plastica.core.model.model import Model
+from plastica.core.model.schema.continua import INTEGRATIONS
 
 BLOCKS: dict[str, Callable[[Model, Mesh, Group], ElementBlock]] = {
     "truss": TrussBlock,

@@ -21,7 +21,9 @@ def strains(B: Floats, displacement: Floats, strain: Floats) -> None:
 
 
 @kernel
-def integrate(B: Floats, weight: Floats, stress: Floats, tangent: Floats, forces: Floats, stiffness: Floats) -> None:
+def integrate(
+    B: Floats, weight: Floats, stress: Floats, tangent: Floats, forces: Floats, stiffness: Floats
+) -> None:
     """forces = sum of w Bt stress, and stiffness = sum of w Bt D B."""
     elements, points, components, dofs = B.shape
     for e in range(elements):

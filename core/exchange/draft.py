@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from plastica.core.base.errors import Address, ModelError, Problem
 from plastica.core.base.files import EncodingError, decode, read_bytes
+from plastica.core.model.io.validation import validate
 from plastica.core.model.model import FORMAT, Model, Source
-from plastica.core.model.validation import validate
 
 MAX_MESH_BYTES = 1_000_000_000
 NOTE = "# Import note: "
@@ -46,16 +46,23 @@ class Draft:
     lines: dict[Address, tuple[Path, int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.data = self.base.to_dict() if self.base else {"format": FORMAT, "title": self.path.stem}
+        if self.base:
+            self.data = self.base.to_dict()
+        else:
+            self.data = {"format": FORMAT, "title": self.path.stem}
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
-    def refusal(self, message: str, fix: str, line: int | None = None, path: Path | None = None) -> ModelError:
+    def refusal(
+        self, message: str, fix: str, line: int | None = None, path: Path | None = None
+    ) -> ModelError:
         return ModelError(Problem(f"{message}.", fix, file=str(path or self.path), line=line))
 
-    def text(self, content: bytes | None = None, path: Path | None = None, declared: str | None = None) -> str:
+    def text(
+        self, content: bytes | None = None, path: Path | None = None, declared: str | None = None
+    ) -> str:
         """A code page can change only names, never a number; so the commonest is assumed, and the note says so."""
         path = path or self.path
         content = read_bytes(path, MAX_MESH_BYTES) if content is None else content
@@ -116,7 +123,10 @@ def why_no_number(text: str) -> tuple[str, str]:
     """The message and the fix for a field that `real` refused."""
     shown = f'"{text.strip()[:40]}" is not a number'
     if ";" in text:
-        return f"{shown}: it has a semicolon", "Use this format's own separator, and decimal points."
+        return (
+            f"{shown}: it has a semicolon",
+            "Use this format's own separator, and decimal points.",
+        )
     if "," in text:
         return f"{shown}: it has a comma", "Write a decimal point, and no thousands separator."
     if len(text.split()) > 1:
@@ -126,11 +136,14 @@ def why_no_number(text: str) -> tuple[str, str]:
 
 def without_trailing_commas(text: str) -> str:
     """For formats that part their values with blanks, after a spreadsheet has padded the lines."""
-    return re.sub(r"(?m)(?<![,;])[,;]+$", "", text) if "," in text or ";" in text else text
+    if "," in text or ";" in text:
+        return re.sub(r"(?m)(?<![,;])[,;]+$", "", text)
+    return text
 
 
 def unused_name(stem: str, *taken: Any) -> str:
-    name, number = stem, 1
+    name = stem
+    number = 1
     while any(name in each for each in taken):
         number += 1
         name = f"{stem}-{number}"

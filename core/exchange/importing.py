@@ -11,8 +11,8 @@ from typing import Literal
 
 from plastica.core.base.errors import ModelError, Problem, listing
 from plastica.core.exchange.draft import Draft, Options
+from plastica.core.model.io.reading import Parameters, load
 from plastica.core.model.model import Model
-from plastica.core.model.reading import Parameters, load
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,24 @@ class Format:
 
 
 FORMATS = (
-    Format("Abaqus or CalculiX deck", (".inp",), "inp.reading.read_deck"),
-    Format("Gmsh mesh", (".msh",), "msh.read_msh"),
-    Format("Other mesh", (".vtu", ".vtk", ".mesh", ".bdf", ".nas", ".vol"), "other_meshes.read_other_mesh"),
-    Format("STEP solid", (".step", ".stp"), "other_meshes.read_step", ("size",)),
-    Format("DXF drawing", (".dxf",), "dxf.read_dxf", ("into", "kind", "layers", "tolerance")),
-    Format("INSANE model", (".xml",), "insane.read_insane"),
-    Format("CSV or XLSX table", (".csv", ".tsv", ".xlsx"), "tables.read_tables", ("into", "decimal")),
+    Format("Abaqus or CalculiX deck", (".inp",), "abaqus.reading.read_deck"),
+    Format("Gmsh mesh", (".msh",), "meshes.msh.read_msh"),
+    Format(
+        "Other mesh",
+        (".vtu", ".vtk", ".mesh", ".bdf", ".nas", ".vol"),
+        "meshes.others.read_other_mesh",
+    ),
+    Format("STEP solid", (".step", ".stp"), "meshes.others.read_step", ("size",)),
+    Format(
+        "DXF drawing", (".dxf",), "dxf.reading.read_dxf", ("into", "kind", "layers", "tolerance")
+    ),
+    Format("INSANE model", (".xml",), "insane.reading.read_insane"),
+    Format(
+        "CSV or XLSX table",
+        (".csv", ".tsv", ".xlsx"),
+        "tables.reading.read_tables",
+        ("into", "decimal"),
+    ),
 )
 IMPORTS = {ending: each for each in FORMATS for ending in each.endings}
 
@@ -53,10 +64,19 @@ def import_model(
     `tolerance` are joined. A STEP solid is meshed to `size`, in millimetres. `decimal` is a table's decimal mark.
     """
     path = Path(path)
-    options = Options(kind, (layers,) if isinstance(layers, str) else tuple(layers), size, tolerance, encoding, decimal)
+    options = Options(
+        kind,
+        (layers,) if isinstance(layers, str) else tuple(layers),
+        size,
+        tolerance,
+        encoding,
+        decimal,
+    )
     draft = Draft(path, options, into)
     if (found := IMPORTS.get(path.suffix.lower())) is None:
-        raise draft.refusal(f'files that end in "{path.suffix}" are not imported', f"Use {listing(IMPORTS, 20)}.")
+        raise draft.refusal(
+            f'files that end in "{path.suffix}" are not imported', f"Use {listing(IMPORTS, 20)}."
+        )
     for name, value in {"into": into, **vars(options)}.items():
         if value not in (None, ()) and name not in (*found.options, "encoding"):
             raise draft.refusal(f"`{name}` means nothing for this kind of file", "Leave it out.")
@@ -64,7 +84,8 @@ def import_model(
             raise draft.refusal(f"`{name}` must be a length, but is {value}", "Correct it.")
     if kind not in (None, "frame", "region", "section") or decimal not in (None, ".", ","):
         raise draft.refusal(
-            f'"{kind or decimal}" is not a choice', "Use frame, region or section; and . or , as the mark."
+            f'"{kind or decimal}" is not a choice',
+            "Use frame, region or section; and . or , as the mark.",
         )
     module, _, function = found.reader.rpartition(".")
     was_collecting = gc.isenabled()
@@ -73,17 +94,23 @@ def import_model(
         getattr(import_module(f"plastica.core.exchange.{module}"), function)(draft)
         return draft.model()
     except MemoryError:
-        raise draft.refusal("the file needs more memory than there is", "Use a coarser mesh.") from None
+        raise draft.refusal(
+            "the file needs more memory than there is", "Use a coarser mesh."
+        ) from None
     finally:
         if was_collecting:
             gc.enable()
 
 
-def open_model(path: Path, parameters: Parameters | None = None, encoding: str | None = None) -> Model:
+def open_model(
+    path: Path, parameters: Parameters | None = None, encoding: str | None = None
+) -> Model:
     """A model file, or any file that can be imported."""
     if path.suffix.lower() not in IMPORTS:
         return load(path, parameters=parameters, encoding=encoding)
     for name in parameters or ():
         fix = "Convert it to a model file, and define the parameter there."
-        raise ModelError(Problem(f'an imported file has no parameter "{name}" to set.', fix, file=str(path)))
+        raise ModelError(
+            Problem(f'an imported file has no parameter "{name}" to set.', fix, file=str(path))
+        )
     return import_model(path, encoding=encoding)

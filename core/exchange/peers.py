@@ -2,12 +2,16 @@
 
 from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.model.model import Model
-from plastica.core.solver.prescribed import late_displacements
-from plastica.core.solver.system import System
+from plastica.core.solver.system.prescribed import late_displacements
+from plastica.core.solver.system.structure import System
 
 
-def cannot_export(model: Model, program: str, where: Address, what: str, fix: str = "") -> ModelError:
-    problem = problem_at(where, f"cannot be written for {program}: {what}", fix or "Check a model without it.")
+def cannot_export(
+    model: Model, program: str, where: Address, what: str, fix: str = ""
+) -> ModelError:
+    problem = problem_at(
+        where, f"cannot be written for {program}: {what}", fix or "Check a model without it."
+    )
     return ModelError(*model.source.locate((problem,)))
 
 
@@ -15,4 +19,6 @@ def refuse_late_displacements(system: System, program: str) -> None:
     """The exports hold the same degrees of freedom in every stage."""
     for index in late_displacements(system):
         what = "it prescribes a displacement at a place that another stage leaves free"
-        raise cannot_export(system.model, program, ("loads", index), what, "Add a support there, or use one stage.")
+        raise cannot_export(
+            system.model, program, ("loads", index), what, "Add a support there, or use one stage."
+        )

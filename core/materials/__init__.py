@@ -3,21 +3,28 @@
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.armstrong_frederick import ArmstrongFrederick
-from plastica.core.materials.bilinear_steel import BilinearSteel
-from plastica.core.materials.concrete_laws import CarreiraChu, Eurocode2, KentPark, Mander, Nbr6118, ParabolaRectangle
-from plastica.core.materials.cracking_concrete import CrackingConcrete
+from plastica.core.materials.contract import Material
+from plastica.core.materials.cracking.concrete import CrackingConcrete
+from plastica.core.materials.cracking.faglioni import Faglioni
 from plastica.core.materials.elastic import Elastic
-from plastica.core.materials.faglioni import Faglioni
-from plastica.core.materials.frictional import DruckerPrager, MohrCoulomb, Rankine, Tresca
 from plastica.core.materials.grades import GRADES
-from plastica.core.materials.material import Material
-from plastica.core.materials.menegotto_pinto import MenegottoPinto
-from plastica.core.materials.ottosen import Ottosen
+from plastica.core.materials.plasticity.armstrong_frederick import ArmstrongFrederick
+from plastica.core.materials.plasticity.von_mises import VonMises
 from plastica.core.materials.registry import Registry
-from plastica.core.materials.tabulated import Tabulated
-from plastica.core.materials.von_mises import VonMises
-from plastica.core.materials.willam_warnke import WillamWarnke
+from plastica.core.materials.surfaces.frictional import DruckerPrager, MohrCoulomb, Rankine, Tresca
+from plastica.core.materials.surfaces.ottosen import Ottosen
+from plastica.core.materials.surfaces.willam_warnke import WillamWarnke
+from plastica.core.materials.uniaxial.bilinear_steel import BilinearSteel
+from plastica.core.materials.uniaxial.concrete_laws import (
+    CarreiraChu,
+    Eurocode2,
+    KentPark,
+    Mander,
+    Nbr6118,
+    ParabolaRectangle,
+)
+from plastica.core.materials.uniaxial.menegotto_pinto import MenegottoPinto
+from plastica.core.materials.uniaxial.tabulated import Tabulated
 
 _BUILT_IN: dict[str, type[Material]] = {
     "von-mises": VonMises,

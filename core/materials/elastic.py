@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from plastica.core.materials.material import Points, Solid
+from plastica.core.materials.contract import Points, Solid
 
 
 class Elastic(Solid):

@@ -16,31 +16,46 @@ NEARLY_DOUBLE = 1 - 1e-6
 def _in_blocks(scalars: Callable[[Floats], Floats], vectors: Floats) -> Floats:
     """`scalars` takes (components, tensors), and has the tensors along its last axis."""
     rows = vectors.reshape(-1, vectors.shape[-1])
-    found = np.concatenate([scalars(rows[at : at + BLOCK].T) for at in range(0, len(rows) or 1, BLOCK)], axis=-1).T
+    found = np.concatenate(
+        [scalars(rows[at : at + BLOCK].T) for at in range(0, len(rows) or 1, BLOCK)], axis=-1
+    ).T
     return found.reshape(vectors.shape[:-1] + found.shape[1:])
 
 
 def _second(rows: Floats) -> Floats:
     xx, yy, zz = rows[:3]
-    return ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 6 + sum(each**2 for each in rows[3:])
+    return ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 6 + sum(
+        each**2 for each in rows[3:]
+    )
 
 
 def _third(rows: Floats) -> Floats:
-    a, b, c = rows[0] - rows[1], rows[1] - rows[2], rows[2] - rows[0]
-    xx, yy, zz = (a - c) / 3, (b - a) / 3, (c - b) / 3
+    a = rows[0] - rows[1]
+    b = rows[1] - rows[2]
+    c = rows[2] - rows[0]
+    xx = (a - c) / 3
+    yy = (b - a) / 3
+    zz = (c - b) / 3
     xy, yz, zx = (*rows[3:], 0.0, 0.0)[:3]
     return xx * (yy * zz - yz**2) + xy * (2 * yz * zx - zz * xy) - yy * zx**2
 
 
 def _principal(rows: Floats) -> Floats:
     if len(rows) == 4:
-        centre, radius, zz = (rows[0] + rows[1]) / 2, np.sqrt((rows[0] - rows[1]) ** 2 / 4 + rows[3] ** 2), rows[2]
-        high, low = centre + radius, centre - radius
-        return np.array([np.maximum(high, zz), np.minimum(np.maximum(low, zz), high), np.minimum(low, zz)])
-    mean, radius = (rows[0] + rows[1] + rows[2]) / 3, np.sqrt(_second(rows) / 3)
+        centre = (rows[0] + rows[1]) / 2
+        radius = np.sqrt((rows[0] - rows[1]) ** 2 / 4 + rows[3] ** 2)
+        zz = rows[2]
+        high = centre + radius
+        low = centre - radius
+        return np.array(
+            [np.maximum(high, zz), np.minimum(np.maximum(low, zz), high), np.minimum(low, zz)]
+        )
+    mean = (rows[0] + rows[1] + rows[2]) / 3
+    radius = np.sqrt(_second(rows) / 3)
     triple = _third(rows) / np.maximum(2 * radius * radius * radius, 1e-300)
     cosine = np.cos(np.arccos(np.clip(triple, -1, 1)) / 3)
-    along, across = radius * cosine, radius * np.sqrt(3 * (1 - cosine**2))
+    along = radius * cosine
+    across = radius * np.sqrt(3 * (1 - cosine**2))
     values = np.array([mean + 2 * along, mean - along + across, mean - along - across])
     if (close := np.abs(triple) > NEARLY_DOUBLE).any():
         values[:, close] = np.linalg.eigvalsh(as_matrix(rows.T[close])).T[::-1]

@@ -6,9 +6,10 @@ A point that finds no solution gets a stress of NaN, which the solver reports as
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.materials.material import Points, Solid
+from plastica.core.materials.contract import Points, Solid
 
-YY, ZZ = 1, 2
+YY = 1
+ZZ = 2
 TOLERANCE = 1e-12
 MAX_ITERATIONS = 100
 
@@ -23,17 +24,28 @@ def respond_in_plane_stress(material: Solid, points: Points, guess: Floats) -> N
 def respond_in_uniaxial_stress(material: Solid, points: Points) -> None:
     """For a law whose state starts with the accumulated plastic strain and the plastic strains."""
     solid = Points.continuum(material, points.strain.size, 4)
-    solid.strain[:, 0], solid.committed, solid.trial = points.strain, points.committed, points.trial
+    solid.strain[:, 0] = points.strain
+    solid.committed = points.committed
+    solid.trial = points.trial
     solid.secant = points.secant
-    _release(material, solid, points.committed[1 + ZZ] - material.nu * (points.strain - points.committed[1]), [YY, ZZ])
+    _release(
+        material,
+        solid,
+        points.committed[1 + ZZ] - material.nu * (points.strain - points.committed[1]),
+        [YY, ZZ],
+    )
     across = solid.tangent[:, :, YY] + solid.tangent[:, :, ZZ]
     points.stress[:] = solid.stress[:, 0]
-    points.tangent[:] = solid.tangent[:, 0, 0] - across[:, 0] * solid.tangent[:, ZZ, 0] / across[:, ZZ]
+    points.tangent[:] = (
+        solid.tangent[:, 0, 0] - across[:, 0] * solid.tangent[:, ZZ, 0] / across[:, ZZ]
+    )
 
 
 def _release(material: Solid, points: Points, guess: Floats, free: list[int]) -> None:
     """The `free` strains are equal, and end with zz."""
-    secant, points.secant = points.secant, False  # the search needs the true tangent
+    # the search needs the true tangent
+    secant = points.secant
+    points.secant = False
     points.strain[:, free] = guess[:, None]
     material.respond_continuum(points)
     reach = np.abs(points.strain).max(axis=1) + np.abs(points.stress).max(axis=1) / material.E
@@ -43,14 +55,19 @@ def _release(material: Solid, points: Points, guess: Floats, free: list[int]) ->
     for _ in range(MAX_ITERATIONS):
         if not active.size:
             break
-        strain, stress = points.strain[active, ZZ], points.stress[active, ZZ]
+        strain = points.strain[active, ZZ]
+        stress = points.stress[active, ZZ]
         low = below[active] = np.where(stress < 0, strain, below[active])
         high = above[active] = np.where(stress > 0, strain, above[active])
-        slope = np.maximum(points.tangent[active, ZZ][:, free].sum(axis=1), 1e-12 * material.E)  # flat at an apex
+        slope = np.maximum(
+            points.tangent[active, ZZ][:, free].sum(axis=1), 1e-12 * material.E
+        )  # flat at an apex
         step = np.clip(-stress / slope, -reach[active], reach[active])
         reach[active] *= 2
         # Newton can cycle across a kink, or creep where the tangent is not the consistent one.
-        escaped = (strain + step <= low) | (strain + step >= high) | (np.abs(step) > 0.7 * last[active])
+        escaped = (
+            (strain + step <= low) | (strain + step >= high) | (np.abs(step) > 0.7 * last[active])
+        )
         escaped &= np.isfinite(high - low)
         step[escaped] = (low[escaped] + high[escaped]) / 2 - strain[escaped]
         last[active] = np.abs(step)
@@ -58,7 +75,9 @@ def _release(material: Solid, points: Points, guess: Floats, free: list[int]) ->
 
         part = points.subset(active)
         material.respond_continuum(part)
-        points.stress[active], points.tangent[active], points.trial[:, active] = part.stress, part.tangent, part.trial
+        points.stress[active] = part.stress
+        points.tangent[active] = part.tangent
+        points.trial[:, active] = part.trial
         active = active[np.abs(part.stress[:, ZZ]) > allowed[active]]
     points.secant = secant
     if secant:

@@ -5,7 +5,7 @@ from functools import cached_property
 from importlib import metadata
 
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.material import Material, Solid
+from plastica.core.materials.contract import Material, Solid
 
 GROUP = "plastica.materials"
 
@@ -20,7 +20,9 @@ class Registry(Mapping[str, type[Material]]):
     def _offered(self) -> dict[str, type[Material] | str]:
         """Each plug-in, or why it cannot be used."""
         return {
-            each.name: _loaded(each) for each in metadata.entry_points(group=GROUP) if each.name not in self.built_in
+            each.name: _loaded(each)
+            for each in metadata.entry_points(group=GROUP)
+            if each.name not in self.built_in
         }
 
     def __contains__(self, name: object) -> bool:
@@ -29,7 +31,11 @@ class Registry(Mapping[str, type[Material]]):
     def __getitem__(self, name: str) -> type[Material]:
         found = self.built_in.get(name) or self._offered[name]
         if isinstance(found, str):
-            raise InvalidError(f'the plug-in "{name}" {found}', "Repair or remove the package that offers it.", "type")
+            raise InvalidError(
+                f'the plug-in "{name}" {found}',
+                "Repair or remove the package that offers it.",
+                "type",
+            )
         return found
 
     def __iter__(self) -> Iterator[str]:
@@ -54,4 +60,6 @@ def _loaded(entry: metadata.EntryPoint) -> type[Material] | str:
     needed += ["respond_uniaxial"] * found.serves_members
     base = Solid if issubclass(found, Solid) else Material
     missing = [name for name in needed if getattr(found, name) is getattr(base, name)]
-    return f"does not define {' or '.join(missing)}" if missing else found
+    if missing:
+        return f"does not define {' or '.join(missing)}"
+    return found

@@ -19,7 +19,9 @@ def newton_step(
 
 
 @kernel
-def narrowed(a: float, fa: float, b: float, fb: float, x: float, fx: float) -> tuple[float, float, float, float]:
+def narrowed(
+    a: float, fa: float, b: float, fb: float, x: float, fx: float
+) -> tuple[float, float, float, float]:
     """False position with Anderson and Björck's (1973) weights. The newest point comes last."""
     if fx * fb < 0:
         return b, fb, x, fx

@@ -14,7 +14,8 @@ COLUMN = (0, 1, 2, 1, 2, 0)
 
 def as_matrix(vector: Floats, is_strain: bool = False) -> Floats:
     """(..., 3, 3)"""
-    size, matrix = vector.shape[-1], np.zeros((*vector.shape[:-1], 3, 3))
+    size = vector.shape[-1]
+    matrix = np.zeros((*vector.shape[:-1], 3, 3))
     values = vector * np.array([1, 1, 1, 0.5, 0.5, 0.5])[:size] if is_strain else vector
     matrix[..., ROW[:size], COLUMN[:size]] = matrix[..., COLUMN[:size], ROW[:size]] = values
     return matrix
@@ -22,7 +23,9 @@ def as_matrix(vector: Floats, is_strain: bool = False) -> Floats:
 
 def as_vector(matrix: Floats, size: int = 6, is_strain: bool = False) -> Floats:
     vector = matrix[..., ROW[:size], COLUMN[:size]]
-    return vector * np.array([1, 1, 1, 2, 2, 2])[:size] if is_strain else vector
+    if is_strain:
+        return vector * np.array([1, 1, 1, 2, 2, 2])[:size]
+    return vector
 
 
 @kernel
@@ -39,7 +42,8 @@ def principal_axes(a: Floats, axes: Floats) -> tuple[float, float, float]:
         if not abs(a[0, 1]) + abs(a[1, 2]) + abs(a[2, 0]) > 1e-17 * size:
             break
         for p in range(3):
-            q, r = (p + 1) % 3, (p + 2) % 3
+            q = (p + 1) % 3
+            r = (p + 2) % 3
             if a[p, q] != 0:
                 gap = a[q, q] - a[p, p]
                 t = 2 * a[p, q] / (gap + math.copysign(math.hypot(gap, 2 * a[p, q]), gap))
@@ -48,7 +52,10 @@ def principal_axes(a: Floats, axes: Floats) -> tuple[float, float, float]:
                 a[p, r], a[q, r] = c * (a[p, r] - t * a[q, r]), c * (t * a[p, r] + a[q, r])
                 a[p, q], a[q, p], a[r, p], a[r, q] = 0.0, 0.0, a[p, r], a[q, r]
                 for k in range(3):
-                    axes[p, k], axes[q, k] = c * (axes[p, k] - t * axes[q, k]), c * (t * axes[p, k] + axes[q, k])
+                    axes[p, k], axes[q, k] = (
+                        c * (axes[p, k] - t * axes[q, k]),
+                        c * (t * axes[p, k] + axes[q, k]),
+                    )
     for p in (0, 1, 0):
         if a[p, p] < a[p + 1, p + 1]:
             a[p, p], a[p + 1, p + 1] = a[p + 1, p + 1], a[p, p]
@@ -61,7 +68,8 @@ def principal_axes(a: Floats, axes: Floats) -> tuple[float, float, float]:
 def principal_basis(axes: Floats, basis: Floats) -> None:
     """Row i of `basis` (6, components) is the stress vector of unit component i in the principal axes."""
     for i in range(6):
-        p, q = ROW[i], COLUMN[i]
+        p = ROW[i]
+        q = COLUMN[i]
         for a in range(basis.shape[1]):
             basis[i, a] = axes[p, ROW[a]] * axes[q, COLUMN[a]]
             if i >= 3:
@@ -75,7 +83,9 @@ def turn_back(basis: Floats, normal: Floats, shear: Floats, tangent: Floats) -> 
         for b in range(basis.shape[1]):
             tangent[a, b] = 0.0
         for j in range(3):
-            along = basis[0, a] * normal[0, j] + basis[1, a] * normal[1, j] + basis[2, a] * normal[2, j]
+            along = (
+                basis[0, a] * normal[0, j] + basis[1, a] * normal[1, j] + basis[2, a] * normal[2, j]
+            )
             across = basis[3 + j, a] * shear[j]
             for b in range(basis.shape[1]):
                 tangent[a, b] += along * basis[j, b] + across * basis[3 + j, b]

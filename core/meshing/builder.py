@@ -9,24 +9,24 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Address
-from plastica.core.materials.material import Solid
-from plastica.core.meshing.bodies import mesh_bodies
-from plastica.core.meshing.body_joints import BodyJoints
-from plastica.core.meshing.breaks import Break, Breaks
-from plastica.core.meshing.continuum_body import continuum_body
-from plastica.core.meshing.embedding import embedded_groups
-from plastica.core.meshing.links import ARM, BOND, Link
+from plastica.core.materials.contract import Solid
+from plastica.core.meshing.bodies.assembly import mesh_bodies
+from plastica.core.meshing.bodies.continuum_body import continuum_body
+from plastica.core.meshing.bodies.patches import Patch
+from plastica.core.meshing.joints.body_joints import BodyJoints
+from plastica.core.meshing.joints.embedding import embedded_groups
+from plastica.core.meshing.joints.links import ARM, BOND, Link
+from plastica.core.meshing.lines.breaks import Break, Breaks
+from plastica.core.meshing.lines.section_unknowns import with_section_unknowns
+from plastica.core.meshing.lines.stations import stations_of
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh
-from plastica.core.meshing.patches import Patch
-from plastica.core.meshing.section_unknowns import with_section_unknowns
-from plastica.core.meshing.stations import stations_of
-from plastica.core.model.analysis import Sway
 from plastica.core.model.centrelines import Centreline, centreline_of, local_axes
-from plastica.core.model.checks import COINCIDENT, size_of
-from plastica.core.model.loads import MemberPointLoad, OnMembers
-from plastica.core.model.members import Member
+from plastica.core.model.checks.completeness import COINCIDENT, size_of
 from plastica.core.model.model import Model
-from plastica.core.model.places import Position, Spot
+from plastica.core.model.schema.analysis import Sway
+from plastica.core.model.schema.loads import MemberPointLoad, OnMembers
+from plastica.core.model.schema.members import Member
+from plastica.core.model.schema.places import Position, Spot
 
 RZ = 5
 
@@ -75,28 +75,40 @@ def _spots_in(model: Model, entry: object) -> Iterator[Spot]:
 
 
 def _line_group(kind: str, elements: list[_Element], dofs: Ints, first_free: int) -> Group:
-    nodes, extras = (
-        np.array([each.nodes for each in elements]),
-        sorted({name for each in elements for name in each.extras}),
-    )
+    nodes = np.array([each.nodes for each in elements])
+    extras = sorted({name for each in elements for name in each.extras})
     has = np.array([[name in each.extras for name in extras] for each in elements], dtype=bool)
     own = np.where(has, first_free + np.cumsum(has).reshape(has.shape) - 1, ABSENT)
     numbers = np.hstack([dofs[nodes].reshape(len(nodes), -1), own])
-    owners, spans = tuple(each.owner for each in elements), np.array([each.span for each in elements])
+    owners = tuple(each.owner for each in elements)
+    spans = np.array([each.span for each in elements])
     ups = np.reshape([each.up for each in elements if each.up is not None], (-1, 3))
-    return Group(kind, nodes, np.where(numbers == ABSENT, numbers[:, :1], numbers), owners, spans, ups, tuple(extras))
+    return Group(
+        kind,
+        nodes,
+        np.where(numbers == ABSENT, numbers[:, :1], numbers),
+        owners,
+        spans,
+        ups,
+        tuple(extras),
+    )
 
 
 def _cell_group(model: Model, patch: Patch, dofs: Ints, first_free: int) -> Group:
-    count, axes, material = len(patch.cells), patch.cell.dimension, model.material_of(patch.name) or ""
-    has_modes = isinstance(model.materials.get(material), Solid) and model.integration_of(patch.name) in (
+    count = len(patch.cells)
+    axes = patch.cell.dimension
+    material = model.material_of(patch.name) or ""
+    has_modes = isinstance(model.materials.get(material), Solid) and model.integration_of(
+        patch.name
+    ) in (
         "incompatible",
         "enhanced",
     )
     modes = tuple(f"mode{index}" for index in range(axes * axes if has_modes else 0))
     own = first_free + np.arange(count * len(modes)).reshape(count, len(modes))
     numbers = np.hstack([dofs[patch.cells, :axes].reshape(count, -1), own])
-    owners, spans = (patch.name,) * count, np.empty((0, 2))
+    owners = (patch.name,) * count
+    spans = np.empty((0, 2))
     keeps = getattr(model.materials.get(material), "keeps", ())
     return Group(
         patch.cell.name,
@@ -114,7 +126,8 @@ def _cell_group(model: Model, patch: Patch, dofs: Ints, first_free: int) -> Grou
 
 class _Builder:
     def __init__(self, model: Model, cancelled: Callable[[], bool]) -> None:
-        self.model, self.tolerance = model, COINCIDENT * size_of(model)
+        self.model = model
+        self.tolerance = COINCIDENT * size_of(model)
         ends = [end for member in model.all_members.values() for end in (member.start, member.end)]
         # Joints are the places that need a node wherever they fall on a beam or in a region.
         self.joints: list[Spot] = list(dict.fromkeys([*ends, *spots_of(model)]))
@@ -128,7 +141,9 @@ class _Builder:
         self.bows: dict[int, Floats] = {}
         self.node_of: dict[Spot, int] = {}
         if self.drawn:
-            self._find_on_bodies([spot for spot in (*model.points, *self.joints) if spot not in floating])
+            self._find_on_bodies(
+                [spot for spot in (*model.points, *self.joints) if spot not in floating]
+            )
         for end in (*ends, *sorted(floating)):
             self._node_at(end)
         self.body_joints = BodyJoints(model, self.bodies, self.tolerance)
@@ -136,10 +151,19 @@ class _Builder:
         self._bond_bars(floating)
         self.arms: list[Link] = []
         self.on_beams: set[int] = set()
-        self.load_edges: dict[str, list[float]] = defaultdict(list)  # so that within an element a load is linear
+        self.load_edges: dict[str, list[float]] = defaultdict(
+            list
+        )  # so that within an element a load is linear
         for load in sorted(model.loads, key=lambda load: not isinstance(load, MemberPointLoad)):
-            edges = (load.distance,) if isinstance(load, MemberPointLoad) else getattr(load, "part", None)
-            for name in model.members_on(load.on, self.tolerance) if edges and isinstance(load, OnMembers) else ():
+            if isinstance(load, MemberPointLoad):
+                edges = (load.distance,)
+            else:
+                edges = getattr(load, "part", None)
+            for name in (
+                model.members_on(load.on, self.tolerance)
+                if edges and isinstance(load, OnMembers)
+                else ()
+            ):
                 self.load_edges[name] += edges or ()
 
     def _find_on_bodies(self, spots: list[Spot]) -> None:
@@ -157,7 +181,9 @@ class _Builder:
         for point in joints.arrivals:
             node = self.node_of[point]
             if hinged := joints.bonded_at(point):
-                if all(hinged):  # otherwise that beam takes the moment, and passes it on along its length
+                if all(
+                    hinged
+                ):  # otherwise that beam takes the moment, and passes it on along its length
                     joints.grip(point, node)
                 continue
             if node < len(self.bodies.nodes):
@@ -167,14 +193,18 @@ class _Builder:
 
     def _bond_bars(self, floating: set[str]) -> None:
         bars = (member for member in self.model.all_members.values() if member.element == "truss")
-        ends = list({end: None for bar in bars for end in (bar.start, bar.end) if end not in floating})
+        ends = list(
+            {end: None for bar in bars for end in (bar.start, bar.end) if end not in floating}
+        )
         if ends and self.bodies.patches:
             is_held = self.body_joints.holds(np.array([self._position(end) for end in ends]))
             for end in compress(ends, is_held):
                 self.body_joints.bond(self.node_of[end])
 
     def _position(self, spot: Spot) -> Position:
-        return self.model.all_points[spot] if isinstance(spot, str) else spot
+        if isinstance(spot, str):
+            return self.model.all_points[spot]
+        return spot
 
     def _node_at(self, spot: Spot) -> int:
         if spot not in self.node_of:
@@ -208,7 +238,8 @@ class _Builder:
         present[np.ix_(held, rotations)] = True  # a rotation that no member resists is no unknown
         dofs = np.where(present, np.cumsum(present).reshape(present.shape) - 1, ABSENT)
 
-        groups, count = [], int(present.sum())
+        groups = []
+        count = int(present.sum())
         for key, elements in alike.items():
             columns = [*range(model.translations), *(() if key[0] == "truss" else rotations)]
             groups.append(_line_group(str(key[0]), elements, dofs[:, columns], count))
@@ -219,12 +250,16 @@ class _Builder:
         nodes = self._imperfect(drawn)
         groups += embedded_groups(model, drawn, groups) if model.reinforcement else ()
         points = {spot: node for spot, node in self.node_of.items() if isinstance(spot, str)}
-        return Mesh(nodes, drawn, dofs, tuple(groups), points, self.bodies.sides, self.bodies.numbers, links)
+        return Mesh(
+            nodes, drawn, dofs, tuple(groups), points, self.bodies.sides, self.bodies.numbers, links
+        )
 
     def _divide(self, name: str, member: Member) -> list[_Element]:
-        model, start = self.model, np.array(self._position(member.start))
+        model = self.model
+        start = np.array(self._position(member.start))
         axis = self._position(member.end) - start
-        length, axes = float(np.linalg.norm(axis)), local_axes(model, member)
+        length = float(np.linalg.norm(axis))
+        axes = local_axes(model, member)
         curve = centreline_of(model, member) if member.is_curved else None
         length = curve.length if curve else length
         breaks = self._breaks_on(member, start, axis / length, length, curve)
@@ -237,7 +272,10 @@ class _Builder:
         stations = stations_of(model, member, length, required, plain)
 
         def node_at(share: float, here: Break | None) -> int:
-            position = curve.frames(np.array(share))[0][: start.size] if curve else start + share * axis
+            if curve:
+                position = curve.frames(np.array(share))[0][: start.size]
+            else:
+                position = start + share * axis
             node = self._node_of_break(here, position)
             if member.bow and node >= len(self.bodies.nodes):
                 self.bows[node] = np.sin(np.pi * share) * (member.bow @ axes[1:])
@@ -246,7 +284,11 @@ class _Builder:
         inner_nodes = [node_at(share, at_share.get(share)) for share in stations[1:-1].tolist()]
         nodes = [self.node_of[member.start], *inner_nodes, self.node_of[member.end]]
         self.on_beams.update(nodes)
-        row = [breaks.start, *(at_share.get(share) for share in stations[1:-1].tolist()), breaks.end]
+        row = [
+            breaks.start,
+            *(at_share.get(share) for share in stations[1:-1].tolist()),
+            breaks.end,
+        ]
         for here, share, node in zip(row, stations.tolist(), nodes, strict=True):
             if here and here.is_bound:
                 self.body_joints.hold(member, share, node, is_thin=here in thin)
@@ -257,21 +299,29 @@ class _Builder:
         own = ["axial"] * (model.space == "grillage")
         inner = (member.node_count - 2) * (3 if model.space == "plane" else 6)
         own += [f"inner{index:02}" for index in range(inner * (member.element == "timoshenko"))]
-        elements, all_hinges = [], member.hinges()
+        elements = []
+        all_hinges = member.hinges()
         for ends, span in zip(pairwise(nodes), pairwise(stations.tolist()), strict=True):
-            hinges = [each for each in all_hinges if (span[0] == 0 if each[0] == "s" else span[1] == 1)]
+            hinges = [
+                each for each in all_hinges if (span[0] == 0 if each[0] == "s" else span[1] == 1)
+            ]
             resists = [
                 node
-                for node, end, offset in zip(ends, ("start", "end"), member.offsets or (0, 0), strict=True)
+                for node, end, offset in zip(
+                    ends, ("start", "end"), member.offsets or (0, 0), strict=True
+                )
                 if offset
-                or sum(each.startswith(end) and not member.spring(each) for each in hinges) < 2 * model.translations - 3
+                or sum(each.startswith(end) and not member.spring(each) for each in hinges)
+                < 2 * model.translations - 3
             ]
             elements.append(_Element(name, ends, span, axes[1], (*hinges, *own), tuple(resists)))
         return elements
 
     def _node_of_break(self, here: Break | None, position: Floats) -> int:
         if here and here.spots:
-            node = self._node_at(next((spot for spot in here.spots if spot in self.node_of), here.spots[0]))
+            node = self._node_at(
+                next((spot for spot in here.spots if spot in self.node_of), here.spots[0])
+            )
             self.node_of.update({spot: node for spot in here.spots if spot not in self.node_of})
             return node
         # Beams that merely cross in a body must not share a rotation because it happens to have a node there.
@@ -279,7 +329,9 @@ class _Builder:
             return here.body_node
         return self._add_node(position)
 
-    def _add_arm(self, node: int, here: Break, row: Sequence[Break | None], nodes: Sequence[int]) -> None:
+    def _add_arm(
+        self, node: int, here: Break, row: Sequence[Break | None], nodes: Sequence[int]
+    ) -> None:
         """`row` has the break, if any, at each of the member's `nodes`."""
         assert here.carrier
         near = row.index(here.carrier)
@@ -289,15 +341,24 @@ class _Builder:
             far = 1 if near == 0 else near - 1
             lever = 0.0
         if node != nodes[near]:
-            self.arms.append(Link(ARM, np.array([node, nodes[near], nodes[far]]), np.array([lever])))
+            self.arms.append(
+                Link(ARM, np.array([node, nodes[near], nodes[far]]), np.array([lever]))
+            )
 
     def _breaks_on(
-        self, member: Member, start: Floats, direction: Floats, length: float, curve: Centreline | None
+        self,
+        member: Member,
+        start: Floats,
+        direction: Floats,
+        length: float,
+        curve: Centreline | None,
     ) -> Breaks:
         """The joints that lie on a member."""
         offsets = self.joint_places - start
         along = offsets @ direction
-        on: Ints = np.flatnonzero(np.linalg.norm(offsets - along[:, None] * direction, axis=1) <= self.tolerance)
+        on: Ints = np.flatnonzero(
+            np.linalg.norm(offsets - along[:, None] * direction, axis=1) <= self.tolerance
+        )
         breaks = Breaks(member, length, self.tolerance)
         if curve:
             along, on = curve.locate(self.joint_places, self.tolerance)
@@ -324,5 +385,7 @@ class _Builder:
         height = drawn[:, self.model.dimensions - 1]
         for imperfection in self.model.imperfections:
             if isinstance(imperfection, Sway):
-                nodes[:, "xy".index(imperfection.direction)] += imperfection.ratio * (height - height.min())
+                nodes[:, "xy".index(imperfection.direction)] += imperfection.ratio * (
+                    height - height.min()
+                )
         return nodes

@@ -8,9 +8,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.dofs import DOFS
-from plastica.core.meshing.cells import CELLS, Cell
-from plastica.core.meshing.continuum_body import ContinuumBody
-from plastica.core.meshing.links import Link
+from plastica.core.meshing.bodies.continuum_body import ContinuumBody
+from plastica.core.meshing.cells.kinds import CELLS, Cell
+from plastica.core.meshing.joints.links import Link
 
 ABSENT = -1
 EMBEDDED = "bar in "
@@ -103,7 +103,9 @@ class Mesh:
 
     @cached_property
     def dof_count(self) -> int:
-        return 1 + max(int(dofs.max()) for dofs in (self.dofs, *(group.dofs for group in self.groups)))
+        return 1 + max(
+            int(dofs.max()) for dofs in (self.dofs, *(group.dofs for group in self.groups))
+        )
 
     @cached_property
     def size(self) -> float:
@@ -119,8 +121,12 @@ class Mesh:
     @cached_property
     def element_size(self) -> float:
         """A typical distance between an element's first two nodes."""
-        pairs = np.concatenate([group.nodes[:, :2] for group in self.groups if not group.is_embedded])
-        return float(np.linalg.norm(self.drawn[pairs[:, 0]] - self.drawn[pairs[:, 1]], axis=1).mean())
+        pairs = np.concatenate(
+            [group.nodes[:, :2] for group in self.groups if not group.is_embedded]
+        )
+        return float(
+            np.linalg.norm(self.drawn[pairs[:, 0]] - self.drawn[pairs[:, 1]], axis=1).mean()
+        )
 
     @cached_property
     def parts(self) -> Mapping[tuple[bool, str], tuple[int, Ints]]:

@@ -8,15 +8,15 @@ import numpy as np
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, describe, listing, problem_at, suggestion
-from plastica.core.meshing.cells import CELLS
-from plastica.core.meshing.faces import faces_of, twins
-from plastica.core.meshing.hosts import hosts_of
-from plastica.core.meshing.links import ARM
+from plastica.core.meshing.cells.faces import faces_of, twins
+from plastica.core.meshing.cells.kinds import CELLS
+from plastica.core.meshing.joints.hosts import hosts_of
+from plastica.core.meshing.joints.links import ARM
 from plastica.core.meshing.mesh import ABSENT, Group, Mesh, Side
 from plastica.core.model.centrelines import centreline_of
-from plastica.core.model.checks import COINCIDENT
+from plastica.core.model.checks.completeness import COINCIDENT
 from plastica.core.model.model import Model
-from plastica.core.model.places import Extent, Placed, Position, Spot, spot_label
+from plastica.core.model.schema.places import Extent, Placed, Position, Spot, spot_label
 
 
 @dataclass
@@ -36,7 +36,8 @@ class Places:
     """Each method takes the address of the entry that asks, to name it in an error."""
 
     def __init__(self, model: Model, mesh: Mesh) -> None:
-        self.model, self.mesh = model, mesh
+        self.model = model
+        self.mesh = mesh
         self.tolerance = COINCIDENT * mesh.size
         self._floating = [mesh.points[plate.point] for plate in model.plates.values()]
         """The plates' points, which are found only by name."""
@@ -46,14 +47,20 @@ class Places:
             return self.mesh.points[spot]
         if isinstance(spot, str) and spot not in self.model.points:
             if (nodes := self.nodes_at(spot, where)).size > 1:
-                raise ModelError(problem_at(where, f'is at "{spot}", which has {nodes.size} nodes', "Name one node."))
+                raise ModelError(
+                    problem_at(
+                        where, f'is at "{spot}", which has {nodes.size} nodes', "Name one node."
+                    )
+                )
             return int(nodes[0])
         position = self.model.points[spot] if isinstance(spot, str) else spot
         distances = self._distances(position)
         near = self.nodes_near(position)
         if near.size > 1:
             raise ModelError(
-                problem_at(where, f"is at {spot_label(spot)}, where two points lie", "Name the one meant.")
+                problem_at(
+                    where, f"is at {spot_label(spot)}, where two points lie", "Name the one meant."
+                )
             )
         if not near.size:
             message = f"is at {spot_label(spot)}, which is not on the structure"
@@ -76,8 +83,13 @@ class Places:
     @cached_property
     def _beam_lines(self) -> tuple[list[str], Floats]:
         """The beams' names, and the drawn ends of each, (beams, 2, axes)."""
-        beams = {name: each for name, each in self.model.all_members.items() if each.element != "truss"}
-        ends = [[self.model.all_points[end] for end in (each.start, each.end)] for each in beams.values()]
+        beams = {
+            name: each for name, each in self.model.all_members.items() if each.element != "truss"
+        }
+        ends = [
+            [self.model.all_points[end] for end in (each.start, each.end)]
+            for each in beams.values()
+        ]
         return list(beams), np.reshape(ends, (-1, 2, self.model.dimensions))
 
     def beams_through(self, position: Position) -> dict[str, float]:
@@ -101,7 +113,9 @@ class Places:
         group = self.mesh.groups[number]
         length = self.mesh.lengths(group)[elements].sum()
         is_there = np.abs(group.spans[elements] - share) * length <= self.tolerance
-        return int(group.nodes[elements][is_there][0]) if is_there.any() else None
+        if is_there.any():
+            return int(group.nodes[elements][is_there][0])
+        return None
 
     def element_between(self, near: int, far: int) -> tuple[Group, int, int]:
         """The beam element with these two nodes, and which of its ends the first is at."""
@@ -121,7 +135,10 @@ class Places:
         hinges = {}
         for direction, axis in zip(DOFS[3:], axes, strict=True):
             name = f"{('start', 'end')[end]}:{direction}"
-            if name in group.extras and (dof := dofs[group.extras.index(name) - len(group.extras)]) != dofs[0]:
+            if (
+                name in group.extras
+                and (dof := dofs[group.extras.index(name) - len(group.extras)]) != dofs[0]
+            ):
                 hinges[int(dof)] = axis
         return hinges
 
@@ -131,11 +148,19 @@ class Places:
         if is_per_area or extent.names or not (found.members and found.sides):
             return found
         beams = [name for name in found.members if self.model.all_members[name].element != "truss"]
-        if beams and (extent.side or self.model.dimensions == 3):  # a face takes no force per length
+        if beams and (
+            extent.side or self.model.dimensions == 3
+        ):  # a face takes no force per length
             return Found(beams)
         along = np.linspace(0, 1, 33)
-        lines = [centreline_of(self.model, self.model.all_members[name]).frames(along)[0] for name in found.members]
-        if self.model.dimensions == 2 and hosts_of(self.mesh, 2).find(np.vstack(lines)).inside.all():
+        lines = [
+            centreline_of(self.model, self.model.all_members[name]).frames(along)[0]
+            for name in found.members
+        ]
+        if (
+            self.model.dimensions == 2
+            and hosts_of(self.mesh, 2).find(np.vstack(lines)).inside.all()
+        ):
             return Found(sides=found.sides)
         return found
 
@@ -146,15 +171,29 @@ class Places:
 
     def nodes_at(self, spot: Spot, where: Address) -> Ints:
         """One node, or those of a set."""
-        if not isinstance(spot, str) or spot in self.model.all_points or not (given := self.model.mesh):
+        if (
+            not isinstance(spot, str)
+            or spot in self.model.all_points
+            or not (given := self.model.mesh)
+        ):
             return np.array([self.node(spot, where)])
-        numbers = np.unique(given.node_sets[spot]) if spot in given.node_sets else np.array([min(int(spot), 2**62)])
+        if spot in given.node_sets:
+            numbers = np.unique(given.node_sets[spot])
+        else:
+            numbers = np.array([min(int(spot), 2**62)])
         nodes = np.searchsorted(self.mesh.numbers, numbers[np.isin(numbers, self.mesh.numbers)])
         if nodes.size < numbers.size:  # a bar's end is a point with the number as its name
-            named = (self.mesh.points.get(str(number)) for number in np.setdiff1d(numbers, self.mesh.numbers))
+            named = (
+                self.mesh.points.get(str(number))
+                for number in np.setdiff1d(numbers, self.mesh.numbers)
+            )
             nodes = np.union1d(nodes, [node for node in named if node is not None]).astype(int)
         if not nodes.size:
-            raise ModelError(problem_at(where, f'is at "{spot}", where no element has a node', "Correct the place."))
+            raise ModelError(
+                problem_at(
+                    where, f'is at "{spot}", where no element has a node', "Correct the place."
+                )
+            )
         return nodes
 
     def nodes_on(self, extent: Extent, where: Address) -> Ints:
@@ -164,15 +203,21 @@ class Places:
             self._check_limits(extent, where)
             if not nodes.size:
                 raise ModelError(
-                    problem_at(where, f"is on {extent}, where there is no node", "Correct the coordinate.")
+                    problem_at(
+                        where, f"is on {extent}, where there is no node", "Correct the coordinate."
+                    )
                 )
             return nodes
         found = self.find(extent, where)
         parts = [self.mesh.parts[True, name] for name in found.members]
         parts += [self.mesh.parts[False, name] for name in found.regions]
         parts += found.elements.items()
-        blocks = [self.mesh.groups[group].nodes[elements] for group, elements in parts] + found.nodes
-        return np.unique(np.concatenate([each.ravel() for each in blocks + [side.edges for side in found.sides]]))
+        blocks = [
+            self.mesh.groups[group].nodes[elements] for group, elements in parts
+        ] + found.nodes
+        return np.unique(
+            np.concatenate([each.ravel() for each in blocks + [side.edges for side in found.sides]])
+        )
 
     def find(self, extent: Extent, where: Address) -> Found:
         if extent.plane:
@@ -180,19 +225,26 @@ class Places:
             return Found(self.model.members_on(extent, self.tolerance), sides)
         if extent.side:
             return self._between(extent.side, where)
-        found, model = Found(), self.model
+        found = Found()
+        model = self.model
         for name in extent.names:
             if name in model.all_members:
                 found.members.append(name)
             elif name in model.continua:
                 found.regions.append(name)
             elif name in model.curves:
-                found.sides += self._between((model.curves[name].start, model.curves[name].end), where).sides
+                found.sides += self._between(
+                    (model.curves[name].start, model.curves[name].end), where
+                ).sides
             elif caps := [side for side in self.mesh.sides if ".".join(side.ends or ()) == name]:
                 found.sides += caps
             elif not self._add_set(name, found, where):
-                fix = suggestion(name, [*model.all_members, *model.continua], otherwise="Name another place.")
-                raise ModelError(problem_at(where, f'is on "{name}", which is no part of the structure', fix))
+                fix = suggestion(
+                    name, [*model.all_members, *model.continua], otherwise="Name another place."
+                )
+                raise ModelError(
+                    problem_at(where, f'is on "{name}", which is no part of the structure', fix)
+                )
         return found
 
     def _check_limits(self, extent: Extent, where: Address) -> None:
@@ -208,10 +260,16 @@ class Places:
                 for axis, low, high in extent.limits
                 if high > low
             ]
-            within = extent.holds(places.reshape(-1, 3), self.tolerance).reshape(side.edges.shape).all(axis=1)
+            within = (
+                extent.holds(places.reshape(-1, 3), self.tolerance)
+                .reshape(side.edges.shape)
+                .all(axis=1)
+            )
             if len(overlaps) == len(extent.limits) and (np.all(overlaps, axis=0) & ~within).any():
                 fix = "Put the limits on lines of the mesh, or give the body a `size`, which puts lines there."
-                raise ModelError(problem_at(where, f"is on {extent}, whose limits cut through elements", fix))
+                raise ModelError(
+                    problem_at(where, f"is on {extent}, whose limits cut through elements", fix)
+                )
 
     def _faces_among(self, nodes: Ints) -> list[Side]:
         """On the bodies' surfaces: inside one, faces lie on a plane only by chance."""
@@ -228,7 +286,9 @@ class Places:
         """Of sets with one name, faces come before elements, and elements before nodes."""
         if not (given := self.model.mesh):
             return False
-        groups = {number: group for number, group in enumerate(self.mesh.groups) if group.numbers.size}
+        groups = {
+            number: group for number, group in enumerate(self.mesh.groups) if group.numbers.size
+        }
         if len(faces := given.face_sets.get(name, ())):
             for group in groups.values():
                 for face, (kind, nodes) in enumerate(group.cell.faces, 1):
@@ -248,10 +308,15 @@ class Places:
     def _given_faces(self, group: Group, chosen: Flags, kind: str, nodes: Ints) -> list[Side]:
         """A face keeps the nodes that it was given with, even where its element has been turned right way out."""
         assert self.model.mesh
-        written = np.searchsorted(self.mesh.numbers, self.model.mesh.parts[group.owners[0]].cells[chosen, 1:])
-        turned, faces = (written != group.nodes[chosen]).any(axis=1), written[:, nodes]
+        written = np.searchsorted(
+            self.mesh.numbers, self.model.mesh.parts[group.owners[0]].cells[chosen, 1:]
+        )
+        turned = (written != group.nodes[chosen]).any(axis=1)
+        faces = written[:, nodes]
         faces[turned] = faces[turned][:, CELLS[kind].mirrored]
-        return [Side(group.owners[0], None, faces, kind)] if len(faces) else []
+        if len(faces):
+            return [Side(group.owners[0], None, faces, kind)]
+        return []
 
     def _between(self, ends: tuple[str, str], where: Address) -> Found:
         members = self.model.members_on(Extent(side=ends), self.tolerance)
@@ -259,7 +324,9 @@ class Places:
         if not (members or sides):
             message = f'is on "{ends[0]}" to "{ends[1]}", but no member or side runs between them'
             raise ModelError(
-                problem_at(where, message, "Give two neighbouring corners; for the points alone, use `at`.")
+                problem_at(
+                    where, message, "Give two neighbouring corners; for the points alone, use `at`."
+                )
             )
         return Found(members, sides)
 
@@ -270,11 +337,15 @@ class Places:
             if dof not in available:
                 raise ModelError(
                     problem_at(
-                        where, f"uses {dof}, which a {self.model.space} model lacks", f"Use {listing(available)}."
+                        where,
+                        f"uses {dof}, which a {self.model.space} model lacks",
+                        f"Use {listing(available)}.",
                     )
                 )
             message = f"uses {dof} at {self.label(node)}, but no member there resists that rotation"
-            raise ModelError(problem_at(where, message, "Join a beam to it rigidly, or use a translation."))
+            raise ModelError(
+                problem_at(where, message, "Join a beam to it rigidly, or use a translation.")
+            )
         return number
 
     def coordinates(self, node: int | np.intp) -> str:
@@ -285,7 +356,14 @@ class Places:
         for name, at in self.mesh.points.items():
             if at == node:
                 return "points", name
-        node = next((int(link.nodes[1]) for link in self.mesh.links if link.kind == ARM and link.node == node), node)
+        node = next(
+            (
+                int(link.nodes[1])
+                for link in self.mesh.links
+                if link.kind == ARM and link.node == node
+            ),
+            node,
+        )
         group = next(group for group in self.mesh.groups if (group.nodes == node).any())
         return self.address(group, int(np.argwhere(group.nodes == node)[0, 0]))
 
@@ -294,10 +372,17 @@ class Places:
         name = group.owners[element]
         if group.is_embedded:
             return "reinforcement", name
-        return self.model.address_of_body(name) if group.is_continuum else ("members", name)
+        if group.is_continuum:
+            return self.model.address_of_body(name)
+        return ("members", name)
 
     def label(self, node: int) -> str:
         """A node in the user's words."""
         owner = self.owner(node)
-        place = f"node {self.mesh.numbers[node]}" if node < self.mesh.numbers.size else self.coordinates(node)
-        return describe(owner) if owner[0] == "points" else f"{place} in {describe(owner)}"
+        if node < self.mesh.numbers.size:
+            place = f"node {self.mesh.numbers[node]}"
+        else:
+            place = self.coordinates(node)
+        if owner[0] == "points":
+            return describe(owner)
+        return f"{place} in {describe(owner)}"

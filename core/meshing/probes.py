@@ -6,9 +6,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Address, ModelError, problem_at
-from plastica.core.meshing.hosts import NEAR_A_CELL, Hosted, hosts_of
+from plastica.core.meshing.joints.hosts import NEAR_A_CELL, Hosted, hosts_of
 from plastica.core.meshing.places import Places
-from plastica.core.model.places import Extent, Position, Spot
+from plastica.core.model.schema.places import Extent, Position, Spot
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,9 @@ Probe = int | OnMember | InCell
 
 def position_of(places: Places, spot: Spot) -> Position | None:
     """None for a node or a set of a given mesh."""
-    return places.model.all_points.get(spot) if isinstance(spot, str) else spot
+    if isinstance(spot, str):
+        return places.model.all_points.get(spot)
+    return spot
 
 
 def probe_at(places: Places, spot: Spot, where: Address) -> Probe:
@@ -54,14 +56,18 @@ def probe_on(places: Places, extent: Extent, share: float, quantity: str, where:
 def one_member(places: Places, extent: Extent | None, quantity: str, where: Address) -> str:
     names = places.find(extent, where).members if extent else []
     if len(names) != 1:
-        raise ModelError(problem_at(where, f"reads {quantity} on {len(names)} members", "Name exactly one."))
+        raise ModelError(
+            problem_at(where, f"reads {quantity} on {len(names)} members", "Name exactly one.")
+        )
     return names[0]
 
 
 def cell_at(places: Places, position: Position) -> Hosted:
     hosts = hosts_of(places.mesh, places.model.dimensions)
     exactly = hosts.find(np.array([position]))
-    return exactly if exactly.inside[0] else hosts.find(np.array([position]), NEAR_A_CELL)
+    if exactly.inside[0]:
+        return exactly
+    return hosts.find(np.array([position]), NEAR_A_CELL)
 
 
 def _on_member(places: Places, name: str, share: float) -> Probe:

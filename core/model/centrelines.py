@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.model.members import Member
 from plastica.core.model.model import Model
+from plastica.core.model.schema.members import Member
 
 NEARLY_VERTICAL = math.cos(math.radians(5))
 STRAIGHT = 1e-6
@@ -17,7 +17,9 @@ STRAIGHT = 1e-6
 def axis_of(model: Model, member: Member) -> Floats:
     """From its start to its end, in three dimensions."""
     axis = np.zeros(3)
-    axis[: model.dimensions] = np.subtract(model.all_points[member.end], model.all_points[member.start])
+    axis[: model.dimensions] = np.subtract(
+        model.all_points[member.end], model.all_points[member.start]
+    )
     return axis
 
 
@@ -44,12 +46,14 @@ class Piece:
     """Towards local y and z."""
 
     def frames(self, distances: Floats) -> tuple[Floats, Floats]:
-        run, size = (distances - self.at)[:, None], math.hypot(*self.curvature)
+        run = (distances - self.at)[:, None]
+        size = math.hypot(*self.curvature)
         tangent = self.axes[0]
         if not size:
             return self.place + run * tangent, np.tile(self.axes, (len(run), 1, 1))
         normal = self.curvature @ self.axes[1:] / size
-        sine, versine = np.sin(size * run), 2 * np.sin(size * run / 2) ** 2
+        sine = np.sin(size * run)
+        versine = 2 * np.sin(size * run / 2) ** 2
         turned = (
             self.axes
             + (self.axes @ tangent)[:, None] * (sine * normal - versine * tangent)[:, None]
@@ -71,7 +75,9 @@ class Centreline:
     @property
     def joins(self) -> Floats:
         """Where one piece gives way to the next."""
-        return np.array([each.end - self.pieces[0].start for each in self.pieces[:-1]]) / self.length
+        return (
+            np.array([each.end - self.pieces[0].start for each in self.pieces[:-1]]) / self.length
+        )
 
     def curvature(self, share: float) -> Floats:
         return self.pieces[int(np.searchsorted(self.joins, share))].curvature
@@ -79,7 +85,8 @@ class Centreline:
     def frames(self, shares: Floats) -> tuple[Floats, Floats]:
         """The places, (..., 3), and the local axes there as rows, (..., 3, 3)."""
         flat = np.ravel(shares)
-        places, axes = np.empty((flat.size, 3)), np.empty((flat.size, 3, 3))
+        places = np.empty((flat.size, 3))
+        axes = np.empty((flat.size, 3, 3))
         for index, piece in enumerate(self.pieces):
             own = np.searchsorted(self.joins, flat) == index
             places[own], axes[own] = piece.frames(self.pieces[0].start + flat[own] * self.length)
@@ -90,8 +97,12 @@ class Centreline:
         places = np.pad(places, ((0, 0), (0, 3 - places.shape[1])))
         along = np.full(len(places), np.nan)
         for piece in self.pieces:
-            local, size = (places - piece.place) @ piece.axes.T, math.hypot(*piece.curvature)
-            run = np.arctan2(size * local[:, 0], 1 - local[:, 1:] @ piece.curvature) / size if size else local[:, 0]
+            local = (places - piece.place) @ piece.axes.T
+            size = math.hypot(*piece.curvature)
+            if size:
+                run = np.arctan2(size * local[:, 0], 1 - local[:, 1:] @ piece.curvature) / size
+            else:
+                run = local[:, 0]
             distances = np.clip(piece.at + run, piece.start, piece.end)
             near = np.linalg.norm(piece.frames(distances)[0] - places, axis=1) <= tolerance
             along[near] = distances[near] - self.pieces[0].start
@@ -100,17 +111,29 @@ class Centreline:
 
 def centreline_of(model: Model, member: Member) -> Centreline:
     """For a member that has passed its checks."""
-    axes, chord, start = local_axes(model, member), math.hypot(*axis_of(model, member)), np.zeros(3)
+    axes = local_axes(model, member)
+    chord = math.hypot(*axis_of(model, member))
+    start = np.zeros(3)
     start[: model.dimensions] = model.all_points[member.start]
     if member.rise and (rise := math.hypot(*member.rise)):
         radius = (chord**2 / 4 + rise**2) / (2 * rise)
-        half, crown = 2 * radius * math.atan2(rise, chord / 2), start + np.array([chord / 2, *member.rise]) @ axes
-        return Centreline((Piece(-half, half, 0.0, crown, axes, -np.array(member.rise) / rise / radius),))
+        half = 2 * radius * math.atan2(rise, chord / 2)
+        crown = start + np.array([chord / 2, *member.rise]) @ axes
+        return Centreline(
+            (Piece(-half, half, 0.0, crown, axes, -np.array(member.rise) / rise / radius),)
+        )
     (before, first, bend), (after, last, turn) = (corner_of(model, member, end) for end in (0, 1))
     pieces = (
         Piece(before - first, before, before, start + before * axes[0], axes, bend),
         Piece(before, chord - after, 0.0, start, axes, np.zeros(2)),
-        Piece(chord - after, chord - after + last, chord - after, start + (chord - after) * axes[0], axes, turn),
+        Piece(
+            chord - after,
+            chord - after + last,
+            chord - after,
+            start + (chord - after) * axes[0],
+            axes,
+            turn,
+        ),
     )
     return Centreline(tuple(each for each in pieces if each.end > each.start))
 
@@ -129,7 +152,11 @@ def corner_of(model: Model, member: Member, end: int) -> tuple[float, float, Flo
         onward = local_axes(model, member) @ axis_of(model, other) * (-1 if its_end else 1)
         across = math.hypot(*onward[1:])
         if (angle := math.atan2(across, onward[0] * (1 if end else -1))) > STRAIGHT:
-            return radius * math.tan(angle / 2), radius * angle / 2, onward[1:] / (across or 1.0) / radius
+            return (
+                radius * math.tan(angle / 2),
+                radius * angle / 2,
+                onward[1:] / (across or 1.0) / radius,
+            )
     return 0.0, 0.0, np.zeros(2)
 
 
@@ -140,5 +167,7 @@ def curve_of(model: Model, member: Member) -> tuple[Floats, Floats] | None:
     with np.errstate(all="ignore"):  # the problems list reports a member without axes
         line = centreline_of(model, member)
         bounds = [0.0, *line.joins, 1.0]
-        places, axes = line.frames(np.interp(np.linspace(0, len(bounds) - 1, 49), range(len(bounds)), bounds))
+        places, axes = line.frames(
+            np.interp(np.linspace(0, len(bounds) - 1, 49), range(len(bounds)), bounds)
+        )
     return (places, axes[:, 1:]) if np.isfinite(axes).all() else None

@@ -17,23 +17,23 @@ from plastica.core.base.dofs import DIMENSIONS, Space
 from plastica.core.base.errors import Address, Problem
 from plastica.core.base.units import ANGLE, Dimension, symbol
 from plastica.core.materials import MATERIALS, type_of
-from plastica.core.materials.material import Material, Solid
-from plastica.core.model.analysis import Analysis, AnyImperfection
-from plastica.core.model.continua import INTEGRATIONS, Continuum
-from plastica.core.model.equations import Equation
-from plastica.core.model.given_mesh import GivenMesh
-from plastica.core.model.guides import Guides
-from plastica.core.model.lattices import Lattice, expand
-from plastica.core.model.lines import LineFinder
-from plastica.core.model.loads import AnyLoad, Mass
-from plastica.core.model.members import Member
-from plastica.core.model.monitors import Monitor
-from plastica.core.model.places import Coordinates, Extent, Position
-from plastica.core.model.regions import Curve, Region
-from plastica.core.model.reinforcement import AnyReinforcement, Plate
-from plastica.core.model.solids import AnySolid, Sweep
-from plastica.core.model.stages import AnyStage, CaseFactors
-from plastica.core.model.supports import Diaphragm, Support, Tie
+from plastica.core.materials.contract import Material, Solid
+from plastica.core.model.io.lines import LineFinder
+from plastica.core.model.schema.analysis import Analysis, AnyImperfection
+from plastica.core.model.schema.continua import INTEGRATIONS, Continuum
+from plastica.core.model.schema.equations import Equation
+from plastica.core.model.schema.given_mesh import GivenMesh
+from plastica.core.model.schema.guides import Guides
+from plastica.core.model.schema.lattices import Lattice, expand
+from plastica.core.model.schema.loads import AnyLoad, Mass
+from plastica.core.model.schema.members import Member
+from plastica.core.model.schema.monitors import Monitor
+from plastica.core.model.schema.places import Coordinates, Extent, Position
+from plastica.core.model.schema.regions import Curve, Region
+from plastica.core.model.schema.reinforcement import AnyReinforcement, Plate
+from plastica.core.model.schema.solids import AnySolid, Sweep
+from plastica.core.model.schema.stages import AnyStage, CaseFactors
+from plastica.core.model.schema.supports import Diaphragm, Support, Tie
 from plastica.core.sections import SECTIONS
 from plastica.core.sections.section import Section
 
@@ -46,7 +46,9 @@ class Units(Declaration):
     force: Literal["N", "daN", "kN", "MN", "kgf", "tf", "lbf", "lb", "kip"] = Field(
         description="Unit of force", examples=["kN"]
     )
-    length: Literal["mm", "cm", "dm", "m", "in", "inch", "ft"] = Field(description="Unit of length", examples=["m"])
+    length: Literal["mm", "cm", "dm", "m", "in", "inch", "ft"] = Field(
+        description="Unit of length", examples=["m"]
+    )
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,10 @@ class Source:
 
     def locate(self, problems: tuple[Problem, ...]) -> tuple[Problem, ...]:
         finder = LineFinder("" if self.edited else self.text)
-        return tuple(replace(each, file=str(self.path or ""), line=finder.line_of(each.where)) for each in problems)
+        return tuple(
+            replace(each, file=str(self.path or ""), line=finder.line_of(each.where))
+            for each in problems
+        )
 
 
 def _empty() -> Any:
@@ -72,12 +77,17 @@ class Model(Declaration):
     format: Literal[1] = Field(description="Version of the file format")
     title: str = Field("", description="Shown above the results")
     space: Space = Field(
-        "plane", description="plane has x and y (up); axisymmetric has the radius x and y up; the others have z up"
+        "plane",
+        description="plane has x and y (up); axisymmetric has the radius x and y up; the others have z up",
     )
-    units: Units | None = Field(None, description="Left out, numbers are in any consistent units and may name none")
+    units: Units | None = Field(
+        None, description="Left out, numbers are in any consistent units and may name none"
+    )
     guides: Guides = Field(default_factory=Guides)
     parameters: Table[Annotated[float, Measure(None)]] = Field(default_factory=_empty)
-    materials: Table[Annotated[Material, Choice(MATERIALS, "type", infer=type_of)]] = Field(default_factory=_empty)
+    materials: Table[Annotated[Material, Choice(MATERIALS, "type", infer=type_of)]] = Field(
+        default_factory=_empty
+    )
     sections: Table[Annotated[Section, Choice(SECTIONS, "type")]] = Field(default_factory=_empty)
     points: Table[Coordinates] = Field(default_factory=_empty)
     members: Table[Member] = Field(default_factory=_empty)
@@ -121,7 +131,8 @@ class Model(Declaration):
 
     def with_origin(self, written: Data, source: Source) -> "Model":
         model = self.model_copy()
-        model._written, model._source = written, source
+        model._written = written
+        model._source = source
         return model
 
     @property
@@ -149,24 +160,37 @@ class Model(Declaration):
 
     def address_of(self, table: Literal["points", "members"], name: str) -> Address:
         """Where a point or a member is declared: in its own table, or by the lattice that makes it."""
-        return (
-            (table, name) if name in getattr(self, table) else ("lattices", name.rsplit("-[", 1)[0].rsplit("[", 1)[0])
-        )
+        if name in getattr(self, table):
+            return (table, name)
+        return ("lattices", name.rsplit("-[", 1)[0].rsplit("[", 1)[0])
 
     @cached_property
     def continua(self) -> Mapping[str, Continuum]:
         """Every body that is meshed into cells. In space a region is only a solid's profile."""
-        parts = {name: part for name, part in (self.mesh.parts if self.mesh else {}).items() if len(part.cells)}
-        return MappingProxyType({**({} if self.space == "space" else self.regions), **self.solids, **parts})
+        parts = {
+            name: part
+            for name, part in (self.mesh.parts if self.mesh else {}).items()
+            if len(part.cells)
+        }
+        return MappingProxyType(
+            {**({} if self.space == "space" else self.regions), **self.solids, **parts}
+        )
 
     def address_of_body(self, name: str) -> Address:
-        table = "solids" if name in self.solids else "regions" if name in self.regions else ""
+        if name in self.solids:
+            table = "solids"
+        elif name in self.regions:
+            table = "regions"
+        else:
+            table = ""
         return (table, name) if table else ("mesh", "parts", name)
 
     def material_of(self, name: str) -> str | None:
         """The name of a body's material; a swept solid without one has its region's."""
         body = self.continua[name]
-        return body.material or (self.regions[body.region].material if isinstance(body, Sweep) else None)
+        return body.material or (
+            self.regions[body.region].material if isinstance(body, Sweep) else None
+        )
 
     def solid_of(self, name: str) -> Solid:
         """The material of a body that has passed its checks."""
@@ -175,8 +199,12 @@ class Model(Declaration):
         return material
 
     def integration_of(self, name: str) -> str:
-        body, material = self.continua[name], self.solid_of(name)
-        if material.cracks and body.element not in ("quad8", "hex20"):  # a crack must open evenly across an element
+        body = self.continua[name]
+        material = self.solid_of(name)
+        if material.cracks and body.element not in (
+            "quad8",
+            "hex20",
+        ):  # a crack must open evenly across an element
             return body.integration or "full"
         if body.element == "tet10" and material.keeps_volume:
             return body.integration or "b-bar"
@@ -197,17 +225,24 @@ class Model(Declaration):
         return factors
 
     def members_on(self, extent: Extent, tolerance: float) -> list[str]:
-        members, points = self.all_members, self.all_points
+        members = self.all_members
+        points = self.all_points
         if extent.plane:
             places = np.reshape(list(points.values()), (-1, self.dimensions))
             near = set(compress(points, extent.holds(places, tolerance)))
-            return [name for name, each in members.items() if each.start in near and each.end in near]
+            return [
+                name for name, each in members.items() if each.start in near and each.end in near
+            ]
         if extent.side:
-            return [name for name, each in members.items() if {each.start, each.end} == set(extent.side)]
+            return [
+                name for name, each in members.items() if {each.start, each.end} == set(extent.side)
+            ]
         return [name for name in extent.names if name in members]
 
     def unit_of(self, dimension: Dimension | None) -> str:
         """The symbol of the model's unit for a dimension; empty where it has none."""
         if dimension == ANGLE:
             return "rad"
-        return symbol(dimension, self.units.force, self.units.length) if dimension and self.units else ""
+        if dimension and self.units:
+            return symbol(dimension, self.units.force, self.units.length)
+        return ""

@@ -32,8 +32,11 @@ def meeting(first: Floats, second: Floats) -> tuple[Ints, Ints]:
         rows, columns = np.minimum(rows, columns), np.maximum(rows, columns)
         rows, columns = rows[rows < columns], columns[rows < columns]
     for axis in range(first.shape[1]):
-        meets = (first[0, axis, rows] <= second[1, axis, columns]) & (second[0, axis, columns] <= first[1, axis, rows])
-        rows, columns = rows[meets], columns[meets]
+        meets = (first[0, axis, rows] <= second[1, axis, columns]) & (
+            second[0, axis, columns] <= first[1, axis, rows]
+        )
+        rows = rows[meets]
+        columns = columns[meets]
     pairs = np.sort(rows * count + columns)
     return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], max(count, 1))
 
@@ -44,7 +47,9 @@ def _in_common_cells(first: Floats, second: Floats) -> tuple[Ints, Ints]:
     second_sizes = (second[1] - second[0]).max(axis=0)
     sizes = np.concatenate([first_sizes, second_sizes])
     origin = np.minimum(first[0].min(axis=1), second[0].min(axis=1))
-    finest = 1e-5 * (max(first[1].max(), second[1].max()) - origin.min())  # so that a cell's number fits 64 bits
+    finest = 1e-5 * (
+        max(first[1].max(), second[1].max()) - origin.min()
+    )  # so that a cell's number fits 64 bits
     found = []
     while sizes.size:
         largest = sizes.max()
@@ -53,7 +58,9 @@ def _in_common_cells(first: Floats, second: Floats) -> tuple[Ints, Ints]:
         width = 1.001 * max(largest, finest)
         choices = [((first_sizes > least) & (first_sizes <= largest), second_sizes <= largest)]
         if first is not second:
-            choices.append((first_sizes <= least, (second_sizes > least) & (second_sizes <= largest)))
+            choices.append(
+                (first_sizes <= least, (second_sizes > least) & (second_sizes <= largest))
+            )
         for in_first, in_second in choices:
             if in_first.any() and in_second.any():
                 left = _cells(first, np.flatnonzero(in_first), origin, width)
@@ -65,7 +72,9 @@ def _in_common_cells(first: Floats, second: Floats) -> tuple[Ints, Ints]:
 
 def _cells(boxes: Floats, chosen: Ints, origin: Floats, width: float) -> tuple[Ints, Ints]:
     """The number of each cell that a chosen box reaches, in order, and that box."""
-    low, high = ((boxes[:, :, chosen] - origin[:, None]) / width + 0.377).astype(np.int64)  # off round coordinates
+    low, high = ((boxes[:, :, chosen] - origin[:, None]) / width + 0.377).astype(
+        np.int64
+    )  # off round coordinates
     strides = (1 << 20) ** np.arange(len(origin), dtype=np.int64)
     corner = strides @ low
     cells = []
@@ -104,7 +113,8 @@ def components(count: int, first: Ints, second: Ints) -> Ints:
     """For each of `count` things, the lowest one that a chain of links from `first` to `second` joins it to."""
     labels = np.arange(count)
     while (apart := labels[first] != labels[second]).any():
-        first, second = labels[first[apart]], labels[second[apart]]
+        first = labels[first[apart]]
+        second = labels[second[apart]]
         np.minimum.at(labels, np.maximum(first, second), np.minimum(first, second))
         while ((onward := labels[labels]) != labels).any():
             labels = onward

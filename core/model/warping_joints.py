@@ -26,22 +26,35 @@ def warping_unknowns(model: Model) -> dict[End, End]:
     for ends in at_point.values():
         given = {each: model.members[each[0]].warping_at(each[1]) for each in ends}
         joined = [each for each in ends if given[each] == "continuous"]
-        found |= {each: FIXED if given[each] == "fixed" else joined[0] if each in joined else each for each in ends}
+        found |= {
+            each: FIXED if given[each] == "fixed" else joined[0] if each in joined else each
+            for each in ends
+        }
         for pair in combinations(ends, 2):
             leader, follower = sorted(pair, key=lambda each: given[each] is None)
-            if given[follower] is None and given[leader] != "free" and _runs_on(model, leader, follower):
+            if (
+                given[follower] is None
+                and given[leader] != "free"
+                and _runs_on(model, leader, follower)
+            ):
                 found[follower] = found[leader]
     return found
 
 
 def _runs_on(model: Model, *ends: End) -> bool:
     """Whether one section passes rigidly and straight through, and faces the same way on both sides."""
-    sections, axes = set(), []
+    sections = set()
+    axes = []
     for name, end in ends:
         member = model.members[name]
-        if any(each.startswith(("start", "end")[end]) for each in member.hinges()) or (member.offsets or (0, 0))[end]:
+        if (
+            any(each.startswith(("start", "end")[end]) for each in member.hinges())
+            or (member.offsets or (0, 0))[end]
+        ):
             return False
         sections.add(member.sections_at(end)[0])
-        axes.append(centreline_of(model, member).frames(np.array(float(end)))[1] * (1 if end else -1))
+        axes.append(
+            centreline_of(model, member).frames(np.array(float(end)))[1] * (1 if end else -1)
+        )
     along, across, _ = (axes[0] * axes[1]).sum(axis=1)
     return bool(len(sections) == 1 and along < -ALIGNED and abs(across) > ALIGNED)

@@ -9,11 +9,19 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
-from plastica.core.model.edits import with_values
+from plastica.core.model.editing.edits import with_values
 from plastica.core.model.model import Model
-from plastica.core.model.stages import LoadedStage
-from plastica.core.solver.constraints import Iterate
-from plastica.core.solver.events import Finished, IterationDone, StageStarted, Started, StepConverged, StepCut, Trial
+from plastica.core.model.schema.stages import LoadedStage
+from plastica.core.solver.events import (
+    Finished,
+    IterationDone,
+    StageStarted,
+    Started,
+    StepConverged,
+    StepCut,
+    Trial,
+)
+from plastica.core.solver.iteration.constraints import Iterate
 from plastica.core.solver.monitors import monitor_weights
 from plastica.core.solver.run import analyse
 
@@ -21,12 +29,20 @@ ARCS = ("spherical", "cylindrical", "riks", "ramm")
 STEPS = 200
 
 
-def with_method(model: Model, iteration: str, line_search: bool, control: str, increment: float | None) -> Model:
+def with_method(
+    model: Model, iteration: str, line_search: bool, control: str, increment: float | None
+) -> Model:
     """Another way of iterating and, with a `control`, of steering the last loaded stage in steps of one size."""
-    model = with_values(model, {("analysis", "iteration"): iteration, ("analysis", "line_search"): line_search})
+    model = with_values(
+        model, {("analysis", "iteration"): iteration, ("analysis", "line_search"): line_search}
+    )
     if not control:
         return model
-    loaded = [i for i, each in enumerate(model.stages) if isinstance(each, LoadedStage) and each.control != "buckling"]
+    loaded = [
+        i
+        for i, each in enumerate(model.stages)
+        if isinstance(each, LoadedStage) and each.control != "buckling"
+    ]
     written = list(model.written.get("stages", ()))
     stage: dict[str, object] = {"control": control, "steps": STEPS}
     if control == "load":
@@ -58,12 +74,14 @@ class Walk:
     """`moves` are those of the latest attempt at a step, which started from `origin`."""
 
     def __init__(self, model: Model) -> None:
-        self.model, self._events = model, analyse(model)
+        self.model = model
+        self._events = analyse(model)
         self.mesh: Mesh | None = None
         self.moves: list[Move] = []
         self.origin: Floats = np.zeros(2)
         self.path: list[tuple[float, float]] = []
-        self.step, self.iterations = 1, 0
+        self.step = 1
+        self.iterations = 0
         self.cut = ""
         """Why the previous attempt failed, if it did."""
         self.ending: Finished | None = None
@@ -84,7 +102,8 @@ class Walk:
             if isinstance(event, Started):
                 self.mesh = event.mesh
             elif isinstance(event, StageStarted):
-                self._control, self.path = event.control, []
+                self._control = event.control
+                self.path = []
             elif isinstance(event, StepConverged):
                 self.step = event.step + 1
             elif isinstance(event, StepCut):
@@ -103,18 +122,26 @@ class Walk:
             self.advance()
 
     def _add(self, event: IterationDone, trial: Trial) -> None:
-        weights = self._weights = self._choose_axis(trial) if self._weights is None else self._weights
+        weights = self._weights = (
+            self._choose_axis(trial) if self._weights is None else self._weights
+        )
         origin = np.array([weights @ trial.origin, trial.origin_factor])
-        point, rate = np.array([weights @ trial.displacement, event.load_factor]), float(weights @ trial.tangent)
-        moves, foot = [] if event.iteration == 1 else self.moves, origin
+        point = np.array([weights @ trial.displacement, event.load_factor])
+        rate = float(weights @ trial.tangent)
+        moves = [] if event.iteration == 1 else self.moves
+        foot = origin
         if moves:
             before = moves[-1].point
-            foot = np.array([before[0], point[1] - (point[0] - before[0]) / rate]) if rate else before
+            if rate:
+                foot = np.array([before[0], point[1] - (point[0] - before[0]) / rate])
+            else:
+                foot = before
         elif tuple(origin) not in self.path[-1:]:
             self.path = [*self.path, (origin[0], origin[1])]
-        curve = (
-            np.empty((0, 2)) if self._control == "orthogonal-residual" else _constraint(trial, point - origin) + origin
-        )
+        if self._control == "orthogonal-residual":
+            curve = np.empty((0, 2))
+        else:
+            curve = _constraint(trial, point - origin) + origin
         self.origin, self.iterations = origin, self.iterations + 1
         self.moves = [*moves, Move(event.iteration, foot, point, event.error, curve, trial)]
 
@@ -124,7 +151,8 @@ class Walk:
         places = Places(self.model, self.mesh)
         for name, monitor in self.model.monitors.items():
             if monitor.quantity in DOFS:
-                self.axis, self.is_rotation = name, monitor.quantity[0] == "r"
+                self.axis = name
+                self.is_rotation = monitor.quantity[0] == "r"
                 return monitor_weights(places, monitor, ("monitors", name))
         dof = int(np.abs(trial.tangent * ~self.mesh.is_rotation).argmax())
         node, direction = self.mesh.node_of(dof)
@@ -134,15 +162,19 @@ class Walk:
 
 def _constraint(trial: Trial, reached: Floats) -> Floats:
     """Asks the solver's own constraint what load goes with no displacement, and with the opposite one."""
-    increment, nothing = trial.displacement - trial.origin, np.zeros_like(trial.origin)
+    increment = trial.displacement - trial.origin
+    nothing = np.zeros_like(trial.origin)
     at_rest, opposite = (
-        trial.constraint(Iterate(increment, reached[1], nothing, increment, share * increment, nothing))
+        trial.constraint(
+            Iterate(increment, reached[1], nothing, increment, share * increment, nothing)
+        )
         for share in (-1.0, -2.0)
     )
     if not math.isfinite(at_rest):  # it fixes the displacement alone
         return reached + np.outer([-1, 1], [0, 1.5 * (abs(reached[1]) or 1.0)])
     if at_rest and abs(opposite) < 1e-3 * abs(at_rest):  # it is the same both ways: a sphere
-        radius, turn = abs(reached[1] + at_rest), np.linspace(0, 2 * np.pi, 241)
+        radius = abs(reached[1] + at_rest)
+        turn = np.linspace(0, 2 * np.pi, 241)
         across = reached[0] / math.sqrt(max(1 - (reached[1] / radius) ** 2, 1e-12))
         return np.column_stack([across * np.cos(turn), radius * np.sin(turn)])
     return reached + np.outer([-1, 1], [reached[0], -at_rest]) * min(

@@ -7,9 +7,9 @@ from numpy.polynomial import polynomial
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS
-from plastica.core.elements.beam_shapes import UY, euler_shapes, integration_rule, values_at
+from plastica.core.elements.frame.shapes import UY, euler_shapes, integration_rule, values_at
 from plastica.core.meshing.mesh import ABSENT, Group
-from plastica.core.solver.system import System
+from plastica.core.solver.system.structure import System
 
 PATTERN_PIXELS = 400
 
@@ -28,8 +28,10 @@ class ElementMatrix:
 
 def element_matrix(system: System, number: int, element: int) -> ElementMatrix:
     """The tangent of the system's trial state."""
-    mesh, block = system.mesh, system.elements[number]
-    group, dofs = mesh.groups[number], block.dofs[element]
+    mesh = system.mesh
+    block = system.elements[number]
+    group = mesh.groups[number]
+    dofs = block.dofs[element]
     names = {
         int(dof): f"{place} {direction}"
         for place, node in enumerate(group.nodes[element], 1)
@@ -37,11 +39,18 @@ def element_matrix(system: System, number: int, element: int) -> ElementMatrix:
         if dof != ABSENT
     }
     extras = dict(zip(dofs[::-1].tolist(), group.extras[::-1], strict=False))
-    kept = np.sort(np.unique(dofs, return_index=True)[1])  # one that the element lacks repeats its first
+    kept = np.sort(
+        np.unique(dofs, return_index=True)[1]
+    )  # one that the element lacks repeats its first
     labels = [names.get(dof) or extras.get(dof, "inner") for dof in dofs[kept].tolist()]
     count = np.shape(getattr(block, "weight", [[1]]))[1]
-    points = group.cell.rule_of(count).points if group.is_continuum else integration_rule(group.kind, count)[0][:, None]
-    return ElementMatrix(labels, dofs[kept], block.stiffness[element][np.ix_(kept, kept)].copy(), points)
+    if group.is_continuum:
+        points = group.cell.rule_of(count).points
+    else:
+        points = integration_rule(group.kind, count)[0][:, None]
+    return ElementMatrix(
+        labels, dofs[kept], block.stiffness[element][np.ix_(kept, kept)].copy(), points
+    )
 
 
 def line_shapes(system: System, group: Group, element: int, shares: Floats) -> dict[str, Floats]:
@@ -50,11 +59,18 @@ def line_shapes(system: System, group: Group, element: int, shares: Floats) -> d
         return {"M1": 1 - shares, "M2": shares}
     if group.kind == "euler":
         first, second = values_at(euler_shapes(in_plane=True), shares)[:, UY, 1:3].T
-        return {"v1": 1 - shares + first + second, "L θ1": first, "v2": shares - first - second, "L θ2": second}
+        return {
+            "v1": 1 - shares + first + second,
+            "L θ1": first,
+            "v2": shares - first - second,
+            "L θ2": second,
+        }
     member = system.model.all_members.get(group.owners[element])
     count = member.node_count if member and group.is_beam else 2
     lagrange = np.linalg.inv(polynomial.polyvander(np.linspace(0, 1, count), count - 1))
-    return {f"N{index}": polynomial.polyval(shares, each) for index, each in enumerate(lagrange.T, 1)}
+    return {
+        f"N{index}": polynomial.polyval(shares, each) for index, each in enumerate(lagrange.T, 1)
+    }
 
 
 def pattern_picture(system: System) -> Floats:

@@ -6,18 +6,20 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.model.model import Model
-from plastica.core.model.stages import LoadStage
-from plastica.core.results.store import Store
+from plastica.core.model.schema.stages import LoadStage
+from plastica.core.results.store.reader import Store
 from plastica.core.solver.preparation import _loading_of
-from plastica.core.solver.staged_supports import enter_stage
-from plastica.core.solver.system import Response, System
+from plastica.core.solver.system.staged_supports import enter_stage
+from plastica.core.solver.system.structure import Response, System
 
 
 class Replay:
     """After each increment the elements hold its trial state, tangent included; it is committed before the next."""
 
     def __init__(self, model: Model, store: Store) -> None:
-        self.model, self.store, self.system = model, store, System(model, store.mesh)
+        self.model = model
+        self.store = store
+        self.system = System(model, store.mesh)
         self.steps = self._stage = 0
         self.held = self.reference = self.system.loads.nothing()
         self.factor = 0.0
@@ -35,12 +37,15 @@ class Replay:
             if last is not None and self.steps >= last:
                 return
             trail = [(each[:-1], float(each[-1])) for each in step.checkpoint.trail]
-            for index, (displacement, factor) in enumerate([*trail, (step.displacement, step.load_factor)]):
+            for index, (displacement, factor) in enumerate(
+                [*trail, (step.displacement, step.load_factor)]
+            ):
                 if self._stage:
                     self.system.commit()
                 if step.stage != self._stage:
                     self._begin(step.stage)
-                self.displacement, self.factor = displacement, factor
+                self.displacement = displacement
+                self.factor = factor
                 self.response = self.system.respond(displacement, factor)
                 self.steps += index == len(trail)
                 yield index == len(trail)
@@ -51,7 +56,10 @@ class Replay:
 
     def _begin(self, number: int) -> None:
         stage = self.model.stages[number - 1] if self.model.stages else None
-        self.held, self._stage = self.held.plus(self.factor, self.reference), number
+        self.held = self.held.plus(self.factor, self.reference)
+        self._stage = number
         loading = _loading_of(self.system, stage or LoadStage(), number - 1)
-        self.held, self.reference = enter_stage(self.system, number, self.held, loading, self.displacement)
+        self.held, self.reference = enter_stage(
+            self.system, number, self.held, loading, self.displacement
+        )
         self.system.load_with(self.held, self.reference)

@@ -14,24 +14,34 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, ResultsError, suggestion
 from plastica.core.meshing.places import Places
-from plastica.core.model.checks import check_model
-from plastica.core.model.edits import next_address, with_values
+from plastica.core.model.checks.completeness import check_model
+from plastica.core.model.editing.edits import next_address, with_values
+from plastica.core.model.io.reading import plain
 from plastica.core.model.model import Model
-from plastica.core.model.reading import plain
-from plastica.core.results import continua, envelopes, fields
 from plastica.core.results.assumptions import examine
 from plastica.core.results.assumptions.contract import Finding, Passed, Trusted
-from plastica.core.results.cuts import Cut
-from plastica.core.results.diagrams import Diagram, Diagrams, diagrams_at, envelope_of
-from plastica.core.results.energy import Energy, EnergyLedger
-from plastica.core.results.first_limits import FirstLimit, first_limits
-from plastica.core.results.hinges import Hinge, HingeFinder
-from plastica.core.results.milestones import Milestones
-from plastica.core.results.points import PointHistory, bar_history, nearest_point, point_history
-from plastica.core.results.schema import problem_from_data
-from plastica.core.results.sections import SectionHistory, SectionState, section_history, section_state
-from plastica.core.results.solid_members import MemberCut, member_cuts
-from plastica.core.results.store import Store
+from plastica.core.results.members.first_limits import FirstLimit, first_limits
+from plastica.core.results.members.hinges import Hinge, HingeFinder
+from plastica.core.results.members.milestones import Milestones
+from plastica.core.results.members.sections import (
+    SectionHistory,
+    SectionState,
+    section_history,
+    section_state,
+)
+from plastica.core.results.members.solid_members import MemberCut, member_cuts
+from plastica.core.results.queries import continua, envelopes, fields
+from plastica.core.results.queries.cuts import Cut
+from plastica.core.results.queries.diagrams import Diagram, Diagrams, diagrams_at, envelope_of
+from plastica.core.results.queries.energy import Energy, EnergyLedger
+from plastica.core.results.queries.points import (
+    PointHistory,
+    bar_history,
+    nearest_point,
+    point_history,
+)
+from plastica.core.results.store.reader import Store
+from plastica.core.results.store.schema import problem_from_data
 from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot
 from plastica.core.solver.monitors import Gauge, gauge_for
 
@@ -125,7 +135,8 @@ class Results:
     @property
     def peak_load_factor(self) -> float | None:
         """The highest load factor of the last stage with steps; the lowest if none is positive."""
-        stage, factors = self.stage, self.load_factor
+        stage = self.stage
+        factors = self.load_factor
         if not stage.size:
             return None
         last = factors[: stage.size][stage == stage[-1]]
@@ -134,7 +145,9 @@ class Results:
     @property
     def monitors(self) -> Mapping[str, Floats]:
         rows = [json.loads(row) for row in self._store.column("monitors")]
-        return MappingProxyType({name: np.array([row[name] for row in rows]) for name in self.model.monitors})
+        return MappingProxyType(
+            {name: np.array([row[name] for row in rows]) for name in self.model.monitors}
+        )
 
     @property
     def critical_points(self) -> tuple[CriticalPoint, ...]:
@@ -153,7 +166,9 @@ class Results:
     def history(self, quantity: str, **place: Any) -> Floats:
         """A quantity at every step, as a monitor with these keys would have read it: `history("uy", at="B")`."""
         gauge = self._gauge(quantity, place)
-        return np.array([gauge(self._store.lazy_snapshot(step)) for step in self._store.column("step")])
+        return np.array(
+            [gauge(self._store.lazy_snapshot(step)) for step in self._store.column("step")]
+        )
 
     def _gauge(self, quantity: str, place: Mapping[str, Any]) -> Gauge:
         where = next_address(self.model, "monitors", "history")
@@ -178,41 +193,65 @@ class Results:
         read = continua.smoothed_at_nodes if smoothed else fields.sampled
         return read(self._store.mesh, self._snapshot(step), self._known_field(name))
 
-    def principal(self, of: Literal["stress", "strain"] = "stress", step: int = -1) -> tuple[Floats, Floats, Floats]:
+    def principal(
+        self, of: Literal["stress", "strain"] = "stress", step: int = -1
+    ) -> tuple[Floats, Floats, Floats]:
         """The Gauss points (points, 3), their principal values, largest first, and each one's direction as a row."""
         if of not in ("stress", "strain"):
-            raise ResultsError(f'"{of}" has no principal values.', fix='Ask for "stress" or "strain".')
+            raise ResultsError(
+                f'"{of}" has no principal values.', fix='Ask for "stress" or "strain".'
+            )
         return continua.principal_at_points(self._store.mesh, self._snapshot(step), of)
 
     def along_line(
-        self, name: str, start: Sequence[float], end: Sequence[float], step: int = -1, points: int = 101
+        self,
+        name: str,
+        start: Sequence[float],
+        end: Sequence[float],
+        step: int = -1,
+        points: int = 101,
     ) -> tuple[Floats, Floats]:
         """Distances along a line through the unloaded continuum, and the smoothed field there: NaN outside it."""
         ends = np.array([self._place(start), self._place(end)])
         if points < 2:
             raise ResultsError("a line needs at least two points.", fix="Ask for more.")
         places = np.linspace(ends[0], ends[1], points)
-        values = continua.values_at(self._store.mesh, self._snapshot(step), self._known_field(name), places)
+        values = continua.values_at(
+            self._store.mesh, self._snapshot(step), self._known_field(name), places
+        )
         if np.isnan(values).all():
-            raise ResultsError(f'the line meets no continuum that has "{name}".', fix="Check its ends and their unit.")
+            raise ResultsError(
+                f'the line meets no continuum that has "{name}".',
+                fix="Check its ends and their unit.",
+            )
         return np.linalg.norm(places - ends[0], axis=1), values
 
     def _place(self, coordinates: Sequence[float]) -> Floats:
         if len(coordinates) not in (self.model.dimensions, 3) or not np.isfinite(coordinates).all():
-            raise ResultsError(f"{list(coordinates)} is no place.", fix=f"Give {self.model.dimensions} coordinates.")
+            raise ResultsError(
+                f"{list(coordinates)} is no place.",
+                fix=f"Give {self.model.dimensions} coordinates.",
+            )
         return np.pad(np.array(coordinates, dtype=float), (0, 3 - len(coordinates)))
 
     def _known_field(self, name: str) -> str:
         if name not in (known := fields.available_fields(self._store.mesh)):
-            raise ResultsError(f'these results have no field "{name}".', fix=suggestion(name, known))
+            raise ResultsError(
+                f'these results have no field "{name}".', fix=suggestion(name, known)
+            )
         return name
 
     def modes(self, stage: int | None = None) -> tuple[Floats, Floats]:
         """A stage's buckling factors or frequencies (Hz), and shapes (modes, nodes, 6). By default, the last such."""
         found = [each for each in self.mode_sets if stage in (None, each.stage)]
         if not found:
-            raise ResultsError("there are no modes here.", fix='Add a stage with control = "buckling" or "frequency".')
-        return np.array(found[-1].values), np.array([self._store.mesh.at_nodes(shape) for shape in found[-1].shapes])
+            raise ResultsError(
+                "there are no modes here.",
+                fix='Add a stage with control = "buckling" or "frequency".',
+            )
+        return np.array(found[-1].values), np.array(
+            [self._store.mesh.at_nodes(shape) for shape in found[-1].shapes]
+        )
 
     @property
     def first_limits(self) -> tuple[FirstLimit, ...]:
@@ -245,11 +284,15 @@ class Results:
     def envelope(self, on: str, over: Literal["steps", "combinations"] = "steps") -> Diagram:
         """A member's least and greatest section forces: in this run, or with each combination solved by itself."""
         if over not in ("steps", "combinations"):
-            raise ResultsError(f'there is no envelope over "{over}".', fix='Ask for "steps" or "combinations".')
+            raise ResultsError(
+                f'there is no envelope over "{over}".', fix='Ask for "steps" or "combinations".'
+            )
         if over == "combinations":
             return self._of_combinations[on]
         self._number_of(0)
-        return envelope_of(self._store.mesh, map(self._store.lazy_snapshot, self._store.column("step")))[on]
+        return envelope_of(
+            self._store.mesh, map(self._store.lazy_snapshot, self._store.column("step"))
+        )[on]
 
     @cached_property
     def _of_combinations(self) -> Diagrams:
@@ -281,5 +324,7 @@ class Results:
     def _number_of(self, step: int) -> int:
         steps = self._store.column("step")
         if not -len(steps) <= step < len(steps):
-            raise ResultsError(f"there is no step at index {step}: the run has {len(steps)}.", fix="Count from 0.")
+            raise ResultsError(
+                f"there is no step at index {step}: the run has {len(steps)}.", fix="Count from 0."
+            )
         return steps[step]

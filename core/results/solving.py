@@ -6,8 +6,8 @@ from pathlib import Path
 
 from plastica.core.base.errors import ResultsError
 from plastica.core.model.model import Model
-from plastica.core.results.recording import recorded_run
 from plastica.core.results.results import Results
+from plastica.core.results.store.recording import recorded_run
 from plastica.core.solver.events import Observer
 
 

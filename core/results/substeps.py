@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from plastica.core.base.arrays import Floats
 from plastica.core.results.replay import Replay
-from plastica.core.solver.constraints import plane
-from plastica.core.solver.convergence import Scales
 from plastica.core.solver.events import Event
-from plastica.core.solver.newton import Failure, Guess, Newton, State
+from plastica.core.solver.iteration.constraints import plane
+from plastica.core.solver.iteration.convergence import Scales
+from plastica.core.solver.iteration.newton import Failure, Guess, Newton, State
 
 MOST_HALVINGS = 40
 """In one increment."""
@@ -56,7 +56,9 @@ def substeps(
     """In order, to the end of the step of this index. The way between two is halved for as long as it `is_too_long`."""
     system = replay.system
     for displacement, factor in increments_of(replay, step):
-        ahead = [Substep(replay.displacement, replay.factor, trial_fields(replay, groups, replay.factor))]
+        ahead = [
+            Substep(replay.displacement, replay.factor, trial_fields(replay, groups, replay.factor))
+        ]
         newton = Newton(system, replay.held, replay.reference)
         start = newton.state_at(displacement, factor, Scales.initial(system))
         last = Substep(displacement, factor, trial_fields(replay, groups, factor))
@@ -70,7 +72,13 @@ def substeps(
                 state = outcome_of(newton.solve(start, guess, search=True))
                 if not isinstance(state, Failure):
                     system.respond(state.displacement, state.factor)
-                    ahead.append(Substep(state.displacement, state.factor, trial_fields(replay, groups, state.factor)))
+                    ahead.append(
+                        Substep(
+                            state.displacement,
+                            state.factor,
+                            trial_fields(replay, groups, state.factor),
+                        )
+                    )
                     continue
             last = ahead.pop()
             yield last

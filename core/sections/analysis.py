@@ -10,9 +10,9 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
 from plastica.core.base.expressions import InvalidError
 from plastica.core.sections.capacity import LARGEST_STRAIN, Capacity
-from plastica.core.sections.fibre_sections import FibreSections
-from plastica.core.sections.general import General
+from plastica.core.sections.fibres.fibre_sections import FibreSections
 from plastica.core.sections.section import Materials, Section
+from plastica.core.sections.shapes.general import General
 
 CURVE_STEPS = 200
 MERIDIAN_POINTS = 101
@@ -49,39 +49,62 @@ class SectionAnalysis:
     """`angle` turns the axis of bending from z towards y, in radians. Tension is positive."""
 
     def __init__(self, section: Section, materials: Materials) -> None:
-        self._section, self._materials = section, materials
+        self._section = section
+        self._materials = materials
 
     def _fibres(self) -> FibreSections:
         return FibreSections(self._section, self._materials, 3)
 
     def properties(self) -> dict[str, float]:
         """Of the section without its bars, in terms of its own material. Those that it cannot have are left out."""
-        section, material = self._section, self._materials[self._section.material]
+        section = self._section
+        material = self._materials[self._section.material]
         if isinstance(section, General):
-            return {key: value for key in ("A", "Iz", "Iy", "J") if (value := getattr(section, key))}
+            return {
+                key: value for key in ("A", "Iz", "Iy", "J") if (value := getattr(section, key))
+            }
         inertia = np.zeros((2, 2))
         for name, fibres in section.body(self._materials) if not section.patches() else ():
             places = np.array([fibres.y, fibres.z])
             inertia += self._materials[name].modulus * (places * fibres.area) @ places.T
         for patch in section.patches():
             area, centre, own = patch.moments()
-            inertia += self._materials[patch.material].modulus * (own + area * np.outer(centre, centre))
+            inertia += self._materials[patch.material].modulus * (
+                own + area * np.outer(centre, centre)
+            )
         (Iz, Iyz), (_, Iy) = (inertia / material.modulus).tolist()
-        found = {"A": section.area(self._materials), "Iz": Iz, "Iy": Iy, "Iyz": Iyz * (abs(Iyz) > 1e-9 * Iz)}
+        found = {
+            "A": section.area(self._materials),
+            "Iz": Iz,
+            "Iy": Iy,
+            "Iyz": Iyz * (abs(Iyz) > 1e-9 * Iz),
+        }
         try:
             warping = self._fibres().warping
         except InvalidError:
             return found
-        found |= dict(zip(("J", "Ay", "Az"), np.array([warping.GJ, *warping.GA]) / material.shear_modulus, strict=True))
-        centre = warping.shear_centre * (np.abs(warping.shear_centre) > 1e-3 * math.sqrt(found["A"]))
+        found |= dict(
+            zip(
+                ("J", "Ay", "Az"),
+                np.array([warping.GJ, *warping.GA]) / material.shear_modulus,
+                strict=True,
+            )
+        )
+        centre = warping.shear_centre * (
+            np.abs(warping.shear_centre) > 1e-3 * math.sqrt(found["A"])
+        )
         return {
             key: float(value)
-            for key, value in (found | {"ys": centre[0], "zs": centre[1], "Cw": warping.ECw / material.modulus}).items()
+            for key, value in (
+                found | {"ys": centre[0], "zs": centre[1], "Cw": warping.ECw / material.modulus}
+            ).items()
         }
 
     def _fibres_to_bend(self) -> FibreSections:
         if isinstance(self._section, General):
-            raise PlasticaError("a general section has no shape to bend.", fix="Use a shape, or a list of fibres.")
+            raise PlasticaError(
+                "a general section has no shape to bend.", fix="Use a shape, or a list of fibres."
+            )
         return self._fibres()
 
     def moment_curvature(self, axial: float = 0.0, angle: float = 0.0) -> MomentCurvature:
@@ -91,14 +114,22 @@ class SectionAnalysis:
         reach = max(float(np.abs(axis @ each.lever).max()) for each in one.batches) or 1.0
         last = _bend(one, axis, 0.0, axial, near=0.0)
         if last.is_spent:
-            raise PlasticaError(f"the section cannot carry an axial force of {axial:g}.", fix="Reduce it.")
+            raise PlasticaError(
+                f"the section cannot carry an axial force of {axial:g}.", fix="Reduce it."
+            )
         one.commit()
 
         rate = 0.0
 
         def bend(curvature: float) -> _Bent:
             # From the last axial strain alone, the search would start with fibres crushed, and might leave them so.
-            return _bend(one, axis, curvature, axial, near=last.axial_strain + rate * (curvature - last.curvature))
+            return _bend(
+                one,
+                axis,
+                curvature,
+                axial,
+                near=last.axial_strain + rate * (curvature - last.curvature),
+            )
 
         names = {CRACKED: "cracking", YIELDED: "yielding"}
         marks = {name: last for limit, name in names.items() if last.passed[limit]}
@@ -112,7 +143,10 @@ class SectionAnalysis:
                 if state.passed[limit] and name not in marks:
                     marks[name] = _crossing(bend, last, state, (limit,))[0]
             if _may_hide_a_peak(states, state):
-                between = [bend(each) for each in np.linspace(last.curvature, state.curvature, 20)[1:-1].tolist()]
+                between = [
+                    bend(each)
+                    for each in np.linspace(last.curvature, state.curvature, 20)[1:-1].tolist()
+                ]
                 peak = max(between, key=lambda each: -math.inf if each.is_spent else each.moment)
                 if peak.moment > max(last.moment, state.moment):
                     states.append(peak)
@@ -127,8 +161,12 @@ class SectionAnalysis:
             rate = min(max(rate, -reach), reach)  # a jump, as at cracking, does not go on
             last = state
 
-        curvatures, moments = np.array(sorted({(each.curvature, each.moment) for each in (*states, *marks.values())})).T
-        return MomentCurvature(curvatures, moments, {key: (each.curvature, each.moment) for key, each in marks.items()})
+        curvatures, moments = np.array(
+            sorted({(each.curvature, each.moment) for each in (*states, *marks.values())})
+        ).T
+        return MomentCurvature(
+            curvatures, moments, {key: (each.curvature, each.moment) for key, each in marks.items()}
+        )
 
     def interaction(self, angle: float = 0.0) -> Floats:
         """(points, 2): N and M around the closed curve of strength, with the neutral axis held at `angle`."""
@@ -142,7 +180,9 @@ class SectionAnalysis:
         """(directions, points, 3): N, My and Mz at their peak, from the greatest tension to compression."""
         capacity = Capacity(self._fibres_to_bend())
         angles = np.linspace(0, 2 * np.pi, directions, endpoint=False).tolist()
-        return np.array([capacity.meridian(angle, SURFACE_POINTS)[:, [0, 2, 1]] for angle in angles])
+        return np.array(
+            [capacity.meridian(angle, SURFACE_POINTS)[:, [0, 2, 1]] for angle in angles]
+        )
 
     def contour(self, axial: float = 0.0) -> Floats:
         """(points, 2): My and Mz around the surface at one axial force. Empty where that force is too large."""
@@ -169,7 +209,12 @@ def _bend(one: FibreSections, axis: Floats, curvature: float, axial: float, near
     moment = float(one.respond(strains[None])[0][0] @ axis)
     cracked, yielded, crushed, broken = (one.limit_ratios()[0] >= 1).tolist()
     largest = max(float(np.abs(strains @ each.lever).max()) for each in one.batches)
-    return _Bent(curvature, axial_strain, moment, (cracked, yielded, crushed or broken, largest > LARGEST_STRAIN))
+    return _Bent(
+        curvature,
+        axial_strain,
+        moment,
+        (cracked, yielded, crushed or broken, largest > LARGEST_STRAIN),
+    )
 
 
 def _crossing(
@@ -207,15 +252,21 @@ def _axial_strain(one: FibreSections, bending: Floats, axial: float, near: float
     earlier = near
     lacking = abs(first)
     was_closing = True
-    step = max(1e-7, abs(first) / one.elastic[0, 0])  # the section is never stiffer, so no root is nearer
+    step = max(
+        1e-7, abs(first) / one.elastic[0, 0]
+    )  # the section is never stiffer, so no root is nearer
     while step < 2 * LARGEST_STRAIN:
         other = near - sign * step
         still_lacking = sign * excess(other)
         if still_lacking <= 0:
             return float(brentq(excess, near, other, xtol=1e-13))
-        if was_closing and still_lacking > lacking:  # the step may have jumped over a peak that carries the force
+        if (
+            was_closing and still_lacking > lacking
+        ):  # the step may have jumped over a peak that carries the force
             bounds = sorted((earlier, other))
-            peak = minimize_scalar(lambda strain: sign * excess(strain), bounds=bounds, options={"xatol": 1e-4 * step})
+            peak = minimize_scalar(
+                lambda strain: sign * excess(strain), bounds=bounds, options={"xatol": 1e-4 * step}
+            )
             if peak.fun <= 0:
                 return float(brentq(excess, earlier, peak.x, xtol=1e-13))
         was_closing = still_lacking < lacking

@@ -14,7 +14,7 @@ from functools import cached_property
 import numpy as np
 
 from plastica.core.base.arrays import Floats, add_up
-from plastica.core.sections.fibre_sections import Batch, FibreSections
+from plastica.core.sections.fibres.fibre_sections import Batch, FibreSections
 
 LARGEST_STRAIN = 0.05
 """Where no material sets a limit of its own."""
@@ -73,7 +73,13 @@ def _first_loading(batch: Batch) -> Floats:
     limits = batch.limits
     sizes = np.geomspace(1e-7, 1.5 * LARGEST_STRAIN, 1200)
     corners = np.array(
-        [limits.cracking, limits.yielding_in_tension, limits.rupture, -limits.yielding_in_compression, -limits.crushing]
+        [
+            limits.cracking,
+            limits.yielding_in_tension,
+            limits.rupture,
+            -limits.yielding_in_compression,
+            -limits.crushing,
+        ]
     )
     own = batch.material.curve()[0]
     strains = np.unique(np.concatenate([[0.0], sizes, -sizes, corners[np.isfinite(corners)], own]))
@@ -90,7 +96,12 @@ def _layers(batch: Batch, height: Floats, curve: Floats) -> _Layers:
     layer = np.unique(np.array([1000, 2, 1]) @ keys, return_inverse=True)[1]
     first_moments = np.column_stack([add_up(layer, each) for each in batch.first_moments.T])
     areas = first_moments[:, 0]
-    return _Layers(add_up(layer, area * height) / areas, add_up(layer, area * locked_in) / areas, first_moments, curve)
+    return _Layers(
+        add_up(layer, area * height) / areas,
+        add_up(layer, area * locked_in) / areas,
+        first_moments,
+        curve,
+    )
 
 
 class _Search:
@@ -103,7 +114,9 @@ class _Search:
         high = max(each.max() for each in distances)
         heights = [(2 * each - low - high) / (high - low or 1.0) for each in distances]
         self.layers = [_layers(*each) for each in zip(batches, heights, curves, strict=True)]
-        self.bounds = [(each.limits, at.min(), at.max()) for each, at in zip(batches, heights, strict=True)]
+        self.bounds = [
+            (each.limits, at.min(), at.max()) for each, at in zip(batches, heights, strict=True)
+        ]
 
         self.grid = self.planes(np.linspace(0, 1, TURNS + 1)[:, None], np.linspace(0, 1, SIZES + 1))
 
@@ -119,15 +132,25 @@ class _Search:
         slope = np.sin(np.pi * turn)
         used = np.zeros(turn.shape)
         for limits, lowest, highest in self.bounds:
-            used = np.maximum(used, (middle + slope * highest) / min(limits.rupture, LARGEST_STRAIN))
-            used = np.maximum(used, -(middle + slope * lowest) / min(limits.crushing, LARGEST_STRAIN))
+            used = np.maximum(
+                used, (middle + slope * highest) / min(limits.rupture, LARGEST_STRAIN)
+            )
+            used = np.maximum(
+                used, -(middle + slope * lowest) / min(limits.crushing, LARGEST_STRAIN)
+            )
         scale = (1 - 1e-9) * SMALLEST_SIZE ** (1 - size) / np.maximum(used, 1e-9)
 
         forces = np.zeros((*turn.shape, 3))
         for each in self.layers:
-            strain = (scale * middle)[..., None] + (scale * slope)[..., None] * each.height + each.locked_in
+            strain = (
+                (scale * middle)[..., None]
+                + (scale * slope)[..., None] * each.height
+                + each.locked_in
+            )
             forces += np.interp(strain, *each.curve) @ each.first_moments
-        return np.concatenate([turn[..., None], size[..., None], forces, (forces @ self.axis)[..., None]], axis=-1)
+        return np.concatenate(
+            [turn[..., None], size[..., None], forces, (forces @ self.axis)[..., None]], axis=-1
+        )
 
     def _narrowed(self, found: Floats, choose: Callable[[Floats], Floats], times: int) -> Floats:
         """Replaces each plane `found` by what `choose` takes from ever finer grids (planes, 7, 7, 6) about it."""
@@ -154,14 +177,19 @@ class _Search:
         if levels.max() > self.grid[:, :, N].max() or levels.min() < self.grid[:, :, N].min():
             # A force between the grid's greatest and the true one is found on the way to the latter.
             steps = np.arange(-2, 3)
-            bands += [self.planes(end[TURN] + steps[:, None] / TURNS, end[SIZE] + steps / SIZES) for end in self.ends]
+            bands += [
+                self.planes(end[TURN] + steps[:, None] / TURNS, end[SIZE] + steps / SIZES)
+                for end in self.ends
+            ]
         found = np.array([_strongest_on(band[None], levels) for band in bands])
         moments = np.nan_to_num(found[:, :, M], nan=-np.inf)
         best = moments.max(axis=0)
         is_rival = np.isfinite(moments) & (moments >= best - RIVAL * np.abs(best))
         if is_rival.any():
             wanted = np.broadcast_to(levels, is_rival.shape)[is_rival]
-            found[is_rival] = self._narrowed(found[is_rival], lambda grids: _strongest_on(grids, wanted), NARROWINGS)
+            found[is_rival] = self._narrowed(
+                found[is_rival], lambda grids: _strongest_on(grids, wanted), NARROWINGS
+            )
         winners = np.where(is_rival, found[:, :, M], -np.inf).argmax(axis=0)
         return found[winners, np.arange(levels.size)]
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.expressions import InvalidError
-from plastica.core.sections.fibre_sections import Batch, FibreSections
-from plastica.core.sections.patches import Patch
-from plastica.core.sections.triangles import RULE
+from plastica.core.sections.fibres.fibre_sections import Batch, FibreSections
+from plastica.core.sections.fibres.patches import Patch
+from plastica.core.sections.warping.triangles import RULE
 
 PIECES = 8
 """A side as long as the section is checked in this many pieces."""
@@ -27,7 +27,8 @@ NORMAL = 0
 THERMAL = 3
 """That for a unit of temperature and of its two gradients, laid out like the strains, in a section free of force."""
 RESIDUAL = 6
-SHEAR_Y, SHEAR_Z = 7, 10
+SHEAR_Y = 7
+SHEAR_Z = 10
 """The shear stress along each axis, for a unit of Vy, of Vz and of T."""
 STRENGTH = 13
 """The yield stress in compression and in tension, both positive."""
@@ -37,13 +38,17 @@ ROWS = 15
 def check_points(sections: FibreSections, with_torsion: bool) -> Floats:
     """(ROWS, points), without repeats. `with_torsion` needs the warping solution, which takes time."""
     patches = sections.section.patches()
-    columns = np.hstack([_of_material(sections, batch, patches, with_torsion) for batch in sections.batches])
+    columns = np.hstack(
+        [_of_material(sections, batch, patches, with_torsion) for batch in sections.batches]
+    )
     scale = np.abs(columns).max(axis=1, keepdims=True, where=np.isfinite(columns), initial=1e-300)
     _, distinct = np.unique(np.round(columns / scale, 6) + 0.0, axis=1, return_index=True)
     return columns[:, distinct]
 
 
-def _of_material(sections: FibreSections, batch: Batch, patches: list[Patch], with_torsion: bool) -> Floats:
+def _of_material(
+    sections: FibreSections, batch: Batch, patches: list[Patch], with_torsion: bool
+) -> Floats:
     """(ROWS, points). Without an outline, the points are the fibres."""
     material = batch.material
     components = len(batch.lever)
@@ -53,7 +58,9 @@ def _of_material(sections: FibreSections, batch: Batch, patches: list[Patch], wi
         residual = sections.section.residual_at(places[:, 0], places[:, 1], sections.materials)
         shear = np.zeros((2, 3, len(places)))
         for axis in range(components - 1):
-            shear[axis, :2] = material.shear_modulus * _shear_strain(sections, patches, places[:, axis], axis)
+            shear[axis, :2] = material.shear_modulus * _shear_strain(
+                sections, patches, places[:, axis], axis
+            )
         if with_torsion:
             shear[:, 2] = _torsion(sections, probes) * ~is_singular
     else:
@@ -67,11 +74,17 @@ def _of_material(sections: FibreSections, batch: Batch, patches: list[Patch], wi
     restrained = sum(_stiffness(each) * each.material.expansion for each in sections.batches)
     thermal = np.zeros_like(normal)
     thermal[:components] = restrained @ normal[:components] - material.expansion * by_strain
-    thermal *= len(sections.batches) > 1  # one material expands freely, and round-off would keep like points apart
+    thermal *= (
+        len(sections.batches) > 1
+    )  # one material expands freely, and round-off would keep like points apart
 
     limits = material.limits
-    strengths = material.modulus * np.array([[limits.yielding_in_compression], [limits.yielding_in_tension]])
-    return np.vstack([normal, thermal, residual, shear.reshape(6, -1), np.repeat(strengths, len(places), axis=1)])
+    strengths = material.modulus * np.array(
+        [[limits.yielding_in_compression], [limits.yielding_in_tension]]
+    )
+    return np.vstack(
+        [normal, thermal, residual, shear.reshape(6, -1), np.repeat(strengths, len(places), axis=1)]
+    )
 
 
 def _levers(places: Floats) -> Floats:
@@ -98,7 +111,9 @@ def _on_edges(patches: list[Patch]) -> tuple[Floats, Floats, Flags]:
     the curve's own at s = 1/6.
     """
     size = np.ptp(np.vstack([patch.rings[0] for patch in patches]), axis=0).max()
-    places, probes, is_singular = [], [], []
+    places = []
+    probes = []
+    is_singular = []
     for ring in (ring for patch in patches for ring in _rings(patch)):
         sides = np.roll(ring, -1, axis=0) - ring
         lengths = np.linalg.norm(sides, axis=1)
@@ -109,7 +124,9 @@ def _on_edges(patches: list[Patch]) -> tuple[Floats, Floats, Flags]:
             margin = min(100 * INSIDE * size, length / 4)
             is_notch = turns[index] < -SHARP
             is_hollow = -SHARP <= turns[index] < 0 and not (is_long[index] or is_long[index - 1])
-            distances = [] if is_hollow and index % 4 else [(margin, is_notch)]  # a fillet needs few points
+            distances = (
+                [] if is_hollow and index % 4 else [(margin, is_notch)]
+            )  # a fillet needs few points
             if is_long[index]:
                 pieces = 2 * int(np.ceil(PIECES / 2 * length / size - 1e-9))
                 distances += [(length * each / pieces, False) for each in range(1, pieces)]
@@ -124,7 +141,9 @@ def _on_edges(patches: list[Patch]) -> tuple[Floats, Floats, Flags]:
     return np.array(places), np.array(probes), np.array(is_singular)
 
 
-def _shear_strain(sections: FibreSections, patches: list[Patch], levels: Floats, axis: int) -> Floats:
+def _shear_strain(
+    sections: FibreSections, patches: list[Patch], levels: Floats, axis: int
+) -> Floats:
     """(2, levels): the mean over each cut across `axis`, for a unit of Vy and of Vz.
 
     The cut carries the change along the member of the normal stress on the part beyond it. Of the two parts, the one
@@ -157,8 +176,10 @@ def _cut(ring: Floats, levels: Floats, side: Floats, axis: int) -> tuple[Floats,
     """
     after = np.roll(ring, -1, axis=0)
     moving = ring[:, axis] != after[:, axis]
-    u0, v0 = ring[moving, axis, None], ring[moving, 1 - axis, None]
-    u1, v1 = after[moving, axis, None], after[moving, 1 - axis, None]
+    u0 = ring[moving, axis, None]
+    v0 = ring[moving, 1 - axis, None]
+    u1 = after[moving, axis, None]
+    v1 = after[moving, 1 - axis, None]
     slope = (v1 - v0) / (u1 - u0)
     hand = 1 if axis else -1
 

@@ -12,13 +12,13 @@ from plastica.core.base.declaration import Count, Declaration, MaterialName, Mea
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
 from plastica.core.base.units import RIGIDITY
-from plastica.core.materials.material import Material
-from plastica.core.sections.bars import Bar
-from plastica.core.sections.fibres import Fibres
-from plastica.core.sections.patches import Patch
-from plastica.core.sections.residual import ResidualZone, balanced, check_balance
+from plastica.core.materials.contract import Material
+from plastica.core.sections.fibres.fibres import Fibres
+from plastica.core.sections.fibres.patches import Patch
+from plastica.core.sections.shapes.bars import Bar
+from plastica.core.sections.shapes.residual import ResidualZone, balanced, check_balance
 from plastica.core.sections.strengths import web_strengths
-from plastica.core.sections.triangles import Triangles, cut_triangles, grid_lines
+from plastica.core.sections.warping.triangles import Triangles, cut_triangles, grid_lines
 
 DEFAULT_CELLS = (32, 32)
 
@@ -32,13 +32,19 @@ class Section(Declaration):
     type: str
     material: MaterialName = Field(description="Material of the section")
     GJ: Annotated[float, Measure(RIGIDITY), Field(gt=0)] | None = Field(
-        None, description="Torsional stiffness, in place of the section's own", json_schema_extra=SPACE_ONLY
+        None,
+        description="Torsional stiffness, in place of the section's own",
+        json_schema_extra=SPACE_ONLY,
     )
     shear_factor: Annotated[Number, Field(gt=0)] | None = Field(
         None, description="Shear area over area, for beams that shear; left out, from the shape"
     )
-    residual_zones: tuple[ResidualZone, ...] = Field((), description="Your own pattern of residual stress")
-    refinement: Count = Field(1, ge=1, le=8, description="Divides each cell of a positional member's section mesh")
+    residual_zones: tuple[ResidualZone, ...] = Field(
+        (), description="Your own pattern of residual stress"
+    )
+    refinement: Count = Field(
+        1, ge=1, le=8, description="Divides each cell of a positional member's section mesh"
+    )
 
     def patches(self) -> list[Patch]:
         """The shape, about the member's axis. Empty where the section has none."""
@@ -53,21 +59,36 @@ class Section(Declaration):
             self._check_zones(materials)
 
     def _check_zones(self, materials: Materials) -> None:
-        strength = min((materials[each.material].yield_stress for each in self.patches()), default=np.inf)
-        if not self.patches() or any(np.isinf(materials[each.material].limits.yielding) for each in self.patches()):
+        strength = min(
+            (materials[each.material].yield_stress for each in self.patches()), default=np.inf
+        )
+        if not self.patches() or any(
+            np.isinf(materials[each.material].limits.yielding) for each in self.patches()
+        ):
             message = "residual stress needs a shape, all of materials that yield"
             raise InvalidError(message, "Use a steel shape, or remove the zones.", "residual_zones")
         mesh = self.triangles()
-        (y, z), taken = mesh.places().reshape(-1, 2).T, np.zeros(mesh.areas.size, dtype=bool)
+        y, z = mesh.places().reshape(-1, 2).T
+        taken = np.zeros(mesh.areas.size, dtype=bool)
         for index, zone in enumerate(self.residual_zones):
             inside = np.isfinite(zone.at(y, z))
             for is_wrong, message, fix in (
-                (not inside.any(), "covers none of the section", "Place it from the centroid, and check its units."),
+                (
+                    not inside.any(),
+                    "covers none of the section",
+                    "Place it from the centroid, and check its units.",
+                ),
                 ((inside & taken).any(), "overlaps an earlier one", "Give each its own part."),
-                (max(map(abs, zone.stress)) > strength, f"is above the yield stress of {strength:.4g}", "Lower it."),
+                (
+                    max(map(abs, zone.stress)) > strength,
+                    f"is above the yield stress of {strength:.4g}",
+                    "Lower it.",
+                ),
             ):
                 if is_wrong:
-                    raise InvalidError(f"residual zone {index + 1} {message}", fix, "residual_zones", index)
+                    raise InvalidError(
+                        f"residual zone {index + 1} {message}", fix, "residual_zones", index
+                    )
             taken |= inside
         check_balance(self.residual_at(y, z, materials), y, z, mesh.areas.ravel())
 
@@ -81,7 +102,9 @@ class Section(Declaration):
     def triangles(self) -> Triangles:
         """The few, cubic, triangles of a positional member."""
         patches = self.coarse_patches()
-        breaks = [[level for zone in self.residual_zones for level in zone.breaks(axis)] for axis in "yz"]
+        breaks = [
+            [level for zone in self.residual_zones for level in zone.breaks(axis)] for axis in "yz"
+        ]
         return cut_triangles(patches, grid_lines(patches, breaks, self.refinement))
 
     def coarse_patches(self) -> list[Patch]:
@@ -98,10 +121,17 @@ class Section(Declaration):
         if not self.residual_zones:
             return body
         y, z, area = np.hstack([[each.y, each.z, each.area] for _, each in body])
-        stress = balanced(self.residual_at(y, z, materials), np.array([np.ones_like(y), y, z]), area)
+        stress = balanced(
+            self.residual_at(y, z, materials), np.array([np.ones_like(y), y, z]), area
+        )
         stresses = np.split(stress, np.cumsum([each.y.size for _, each in body])[:-1])
         return [
-            (name, replace(each, residual=own / materials[name].modulus / materials[name].limits.yielding))
+            (
+                name,
+                replace(
+                    each, residual=own / materials[name].modulus / materials[name].limits.yielding
+                ),
+            )
             for (name, each), own in zip(body, stresses, strict=True)
         ]
 
@@ -111,8 +141,16 @@ class Section(Declaration):
     def shear_strengths(self, materials: Materials) -> Floats:
         """The plastic shear forces along y and z. Without a shape, the whole area is taken to shear."""
         if patches := self.patches():
-            return web_strengths(patches, np.array([materials[each.material].shear_strength for each in patches]))
-        return np.full(2, sum(materials[name].shear_strength * each.area.sum() for name, each in self.body(materials)))
+            return web_strengths(
+                patches, np.array([materials[each.material].shear_strength for each in patches])
+            )
+        return np.full(
+            2,
+            sum(
+                materials[name].shear_strength * each.area.sum()
+                for name, each in self.body(materials)
+            ),
+        )
 
     def known_inertias(self) -> tuple[bool, bool]:
         """Whether its Iz and its Iy are its own, and not stand-ins."""
@@ -129,7 +167,8 @@ class Shape(Section):
     """A section with an outline. The member's axis passes through the outline's centroid."""
 
     fibres: tuple[CellCount, CellCount] | None = Field(
-        None, description="Equal cells along y and z, a fibre in each; of a circle or tube, rings and sectors"
+        None,
+        description="Equal cells along y and z, a fibre in each; of a circle or tube, rings and sectors",
     )
     bars: tuple[Bar, ...] = Field((), description="Reinforcement")
     deduct_bars: bool = Field(False, description="Let the bars displace the material around them")
@@ -162,13 +201,22 @@ class Shape(Section):
             for place in bar.places():
                 if self._host(place + self.bar_origin()) is None:
                     message = f"the bar at y = {place[0]:.4g}, z = {place[1]:.4g} lies outside the section"
-                    raise InvalidError(message, "Move it inside, and check its unit.", "bars", index)
+                    raise InvalidError(
+                        message, "Move it inside, and check its unit.", "bars", index
+                    )
         super().check(materials)
 
     def _host(self, place: Floats) -> str | None:
         import shapely
 
-        return next((each.material for each in self.patches() if shapely.intersects_xy(each.polygon(), *place)), None)
+        return next(
+            (
+                each.material
+                for each in self.patches()
+                if shapely.intersects_xy(each.polygon(), *place)
+            ),
+            None,
+        )
 
     def body(self, materials: Materials) -> Parts:
         patches = self.patches()
@@ -188,6 +236,9 @@ class Shape(Section):
                 parts.append((bar.material, Fibres.at(place[0], place[1], np.array(bar.each_area))))
                 if self.deduct_bars:
                     parts.append(
-                        (self._host(place) or self.material, Fibres.at(place[0], place[1], np.array(-bar.each_area)))
+                        (
+                            self._host(place) or self.material,
+                            Fibres.at(place[0], place[1], np.array(-bar.each_area)),
+                        )
                     )
         return parts

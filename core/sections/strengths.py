@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.sections.patches import Patch
+from plastica.core.sections.fibres.patches import Patch
 
 LEVELS = 32
 

@@ -7,7 +7,7 @@ from typing import Literal
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, Problem
 from plastica.core.meshing.mesh import Mesh
-from plastica.core.solver.constraints import Constraint
+from plastica.core.solver.iteration.constraints import Constraint
 
 
 @dataclass(frozen=True, eq=False)

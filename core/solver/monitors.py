@@ -7,22 +7,41 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, problem_at
-from plastica.core.elements.beam_motion import MemberPlace
-from plastica.core.elements.beam_statics import section_forces
-from plastica.core.elements.continuum_fields import smoothed
-from plastica.core.elements.smoothing import continuity
+from plastica.core.elements.continuum.fields import smoothed
+from plastica.core.elements.continuum.smoothing import continuity
+from plastica.core.elements.frame.motion import MemberPlace
+from plastica.core.elements.frame.statics import section_forces
 from plastica.core.meshing.mesh import ABSENT, Mesh
 from plastica.core.meshing.places import Places
-from plastica.core.meshing.probes import InCell, OnMember, Probe, cell_at, one_member, position_of, probe_at, probe_on
-from plastica.core.model.monitors import BAR_QUANTITIES, CONTINUUM_QUANTITIES, REACTIONS, SECTION_FORCES, Monitor
-from plastica.core.model.places import Spot, spot_label
+from plastica.core.meshing.probes import (
+    InCell,
+    OnMember,
+    Probe,
+    cell_at,
+    one_member,
+    position_of,
+    probe_at,
+    probe_on,
+)
+from plastica.core.model.schema.monitors import (
+    BAR_QUANTITIES,
+    CONTINUUM_QUANTITIES,
+    REACTIONS,
+    SECTION_FORCES,
+    Monitor,
+)
+from plastica.core.model.schema.places import Spot, spot_label
 from plastica.core.solver.events import Snapshot
 
 Gauge = Callable[[Snapshot], float]
 
 
 def displacement_weights(
-    places: Places, at: tuple[Spot, ...], dof: str, relative_to: tuple[Spot, ...] | None, where: Address
+    places: Places,
+    at: tuple[Spot, ...],
+    dof: str,
+    relative_to: tuple[Spot, ...] | None,
+    where: Address,
 ) -> Floats:
     """The vector whose product with the displacements gives one of them, or the difference of two."""
     return _weights(places, _probes_at(places, at, relative_to, where), dof, where)
@@ -37,12 +56,17 @@ def probes_of(places: Places, monitor: Monitor, where: Address) -> list[tuple[Pr
     """The places whose displacements a monitor adds, each with its sign."""
     probes = _probes_at(places, monitor.at, monitor.relative_to, where)
     if monitor.on:
-        probes.insert(0, (probe_on(places, monitor.on, monitor.position, monitor.quantity, where), 1))
+        probes.insert(
+            0, (probe_on(places, monitor.on, monitor.position, monitor.quantity, where), 1)
+        )
     return probes
 
 
 def _probes_at(
-    places: Places, at: tuple[Spot, ...] | None, relative_to: tuple[Spot, ...] | None, where: Address
+    places: Places,
+    at: tuple[Spot, ...] | None,
+    relative_to: tuple[Spot, ...] | None,
+    where: Address,
 ) -> list[tuple[Probe, int]]:
     signed = ((at or (), 1), (relative_to or (), -1))
     return [(probe_at(places, spot, where), sign) for spots, sign in signed for spot in spots]
@@ -67,21 +91,34 @@ def _member_place(places: Places, probe: OnMember, dof: str, where: Address) -> 
     if dof not in DOFS_OF[places.model.space]:
         places.dof(place.nodes[0], dof, where)  # which refuses it
     if dof[0] == "r" and not place.group.is_beam:
-        raise ModelError(problem_at(where, f"reads {dof} on a truss bar, which has none", "Read N."))
+        raise ModelError(
+            problem_at(where, f"reads {dof} on a truss bar, which has none", "Read N.")
+        )
     return place
 
 
 def _displacement_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     dof = monitor.quantity
     probes = probes_of(places, monitor, where)
-    weights = _weights(places, [each for each in probes if not isinstance(each[0], OnMember)], dof, where)
+    weights = _weights(
+        places, [each for each in probes if not isinstance(each[0], OnMember)], dof, where
+    )
     used = np.flatnonzero(weights)
-    between = [(_member_place(places, at, dof, where), sign) for at, sign in probes if isinstance(at, OnMember)]
+    between = [
+        (_member_place(places, at, dof, where), sign)
+        for at, sign in probes
+        if isinstance(at, OnMember)
+    ]
 
     def read(snapshot: Snapshot) -> float:
         value = weights[used] @ snapshot.displacement[used]
         for place, sign in between:
-            value += sign * place.motion(snapshot.displacement, snapshot.fields[place.number])[DOFS.index(dof)]
+            value += (
+                sign
+                * place.motion(snapshot.displacement, snapshot.fields[place.number])[
+                    DOFS.index(dof)
+                ]
+            )
         return float(value)
 
     return read
@@ -91,7 +128,8 @@ def gauge_for(places: Places, monitor: Monitor, where: Address) -> Gauge:
     if monitor.quantity in DOFS:
         return _displacement_gauge(places, monitor, where)
     if monitor.quantity in REACTIONS:
-        column, nodes = REACTIONS.index(monitor.quantity), places.nodes(monitor, where)
+        column = REACTIONS.index(monitor.quantity)
+        nodes = places.nodes(monitor, where)
         if DOFS[column] not in DOFS_OF[places.model.space]:
             places.dof(nodes[0], DOFS[column], where)
         dofs = places.mesh.dofs[nodes, column]
@@ -105,9 +143,17 @@ def gauge_for(places: Places, monitor: Monitor, where: Address) -> Gauge:
     return _member_gauge(places, monitor, where)
 
 
-def _moment(mesh: Mesh, snapshot: Snapshot, nodes: Ints, levers: Floats, moves: bool) -> list[float]:
-    reactions, moved = (mesh.at_nodes(each)[nodes] for each in (snapshot.reactions, snapshot.displacement))
-    return (reactions[:, 3:] + np.cross(levers + moves * moved[:, :3], reactions[:, :3])).sum(axis=0).tolist()
+def _moment(
+    mesh: Mesh, snapshot: Snapshot, nodes: Ints, levers: Floats, moves: bool
+) -> list[float]:
+    reactions, moved = (
+        mesh.at_nodes(each)[nodes] for each in (snapshot.reactions, snapshot.displacement)
+    )
+    return (
+        (reactions[:, 3:] + np.cross(levers + moves * moved[:, :3], reactions[:, :3]))
+        .sum(axis=0)
+        .tolist()
+    )
 
 
 def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
@@ -119,11 +165,16 @@ def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
         if each.is_continuum and np.isin(nodes, each.nodes).all()
     }
     if len(around) != 1:
-        place = places.label(nodes[0]) if nodes.size == 1 else spot_label((monitor.at or ())[0])
+        if nodes.size == 1:
+            place = places.label(nodes[0])
+        else:
+            place = spot_label((monitor.at or ())[0])
         message = f"reads {monitor.quantity} at {place}, where {len(around)} continuum materials or thicknesses meet"
         raise ModelError(problem_at(where, message, "Move it into one region or solid."))
     (number,) = around.values()
-    return lambda snapshot: float(shapes @ smoothed(mesh, number, snapshot.fields, monitor.quantity, nodes)[nodes])
+    return lambda snapshot: float(
+        shapes @ smoothed(mesh, number, snapshot.fields, monitor.quantity, nodes)[nodes]
+    )
 
 
 def _continuum_place(places: Places, monitor: Monitor, where: Address) -> tuple[Ints, Floats]:
@@ -139,18 +190,26 @@ def _continuum_place(places: Places, monitor: Monitor, where: Address) -> tuple[
 def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     name = one_member(places, monitor.on, monitor.quantity, where)
     number, elements = places.mesh.parts[True, name]
-    group, quantity = places.mesh.groups[number], monitor.quantity
+    group = places.mesh.groups[number]
+    quantity = monitor.quantity
     if group.kind == "truss":
         if quantity not in ("N", *BAR_QUANTITIES):
-            raise ModelError(problem_at(where, f"reads {quantity} on a truss bar, which has none", "Read N."))
+            raise ModelError(
+                problem_at(where, f"reads {quantity} on a truss bar, which has none", "Read N.")
+            )
         return lambda snapshot: float(bar_quantity(snapshot.fields[number], quantity)[elements[0]])
     if quantity in BAR_QUANTITIES:
-        raise ModelError(problem_at(where, f"reads {quantity}, which only a truss bar has", "Read N, Vy or Mz."))
+        raise ModelError(
+            problem_at(where, f"reads {quantity}, which only a truss bar has", "Read N, Vy or Mz.")
+        )
     element = elements[np.searchsorted(group.spans[elements[:-1], 1], monitor.position - 1e-12)]
     start, end = group.spans[element]
-    share, column = np.array([(monitor.position - start) / (end - start)]), SECTION_FORCES.index(quantity)
+    share = np.array([(monitor.position - start) / (end - start)])
+    column = SECTION_FORCES.index(quantity)
     lengths = places.mesh.lengths(group)
-    return lambda snapshot: float(section_forces(snapshot.fields[number], lengths, share, [element])[0, 0, column])
+    return lambda snapshot: float(
+        section_forces(snapshot.fields[number], lengths, share, [element])[0, 0, column]
+    )
 
 
 def bar_quantity(fields: Mapping[str, Floats], quantity: str) -> Floats:

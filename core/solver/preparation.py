@@ -7,26 +7,32 @@ import numpy as np
 
 from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
 from plastica.core.meshing.builder import build_mesh
-from plastica.core.meshing.join_notes import join_notes
-from plastica.core.meshing.loose_parts import loose_parts
-from plastica.core.meshing.mesher import CancelledError
-from plastica.core.meshing.near_misses import check_geometry
-from plastica.core.meshing.quality import check_cells
-from plastica.core.model.analysis import ModeShape
-from plastica.core.model.checks import check_model
-from plastica.core.model.loads import PointLoad
+from plastica.core.meshing.cells.quality import check_cells
+from plastica.core.meshing.joints.join_notes import join_notes
+from plastica.core.meshing.mesher.process import CancelledError
+from plastica.core.meshing.misses.loose_parts import loose_parts
+from plastica.core.meshing.misses.search import check_geometry
+from plastica.core.model.checks.completeness import check_model
 from plastica.core.model.model import Model
-from plastica.core.model.stages import DisplacementStage, LoadedStage, LoadStage, Stage, StrengthReductionStage
+from plastica.core.model.schema.analysis import ModeShape
+from plastica.core.model.schema.loads import PointLoad
+from plastica.core.model.schema.stages import (
+    DisplacementStage,
+    LoadedStage,
+    LoadStage,
+    Stage,
+    StrengthReductionStage,
+)
+from plastica.core.solver.diagnosis.mechanism import check_stability
 from plastica.core.solver.events import Event, Preparing
-from plastica.core.solver.load_checks import check_loads
-from plastica.core.solver.loading import Loading
-from plastica.core.solver.mechanism import check_stability
-from plastica.core.solver.modes import ModesError
+from plastica.core.solver.loads.checks import check_loads
+from plastica.core.solver.loads.loading import Loading
 from plastica.core.solver.monitors import Gauge, gauge_for
-from plastica.core.solver.stage_modes import imperfection_modes
-from plastica.core.solver.staged_supports import check_staged_supports
-from plastica.core.solver.system import System
-from plastica.core.solver.targets import steering_weights
+from plastica.core.solver.stages.modes import ModesError
+from plastica.core.solver.stages.stage_modes import imperfection_modes
+from plastica.core.solver.stages.targets import steering_weights
+from plastica.core.solver.system.staged_supports import check_staged_supports
+from plastica.core.solver.system.structure import System
 
 
 @dataclass(frozen=True)
@@ -79,14 +85,19 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         try:
             problems += check_stability(system)
         except ModelError as error:
-            error.problems += tuple(problems)  # two points that look joined and are not often explain a mechanism
+            error.problems += tuple(
+                problems
+            )  # two points that look joined and are not often explain a mechanism
             raise
         problems += (*check_staged_supports(system), *_point_loads_on_concrete(system))
         problems += check_loads(system)
         _stop_if(cancelled)
         system, about_modes = _with_mode_imperfections(system)
         problems += about_modes
-        gauges = {name: gauge_for(system.places, each, ("monitors", name)) for name, each in model.monitors.items()}
+        gauges = {
+            name: gauge_for(system.places, each, ("monitors", name))
+            for name, each in model.monitors.items()
+        }
         for index, mass in enumerate(model.masses):
             for spot in mass.at:
                 system.places.node(spot, ("masses", index))
@@ -95,7 +106,9 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         problems += _unchecked_stability(system, loadings)
     except ModelError as error:
         # A near miss often explains a refusal.
-        error.problems += tuple(each for each in problems if each.mend and each not in error.problems)
+        error.problems += tuple(
+            each for each in problems if each.mend and each not in error.problems
+        )
         error.problems = model.source.locate(error.problems)
         raise
     return Prepared(system, stages, loadings, gauges, model.source.locate(tuple(problems)))
@@ -107,31 +120,48 @@ def _stop_if(cancelled: Callable[[], bool]) -> None:
 
 
 def _point_loads_on_concrete(system: System) -> Iterator[Problem]:
-    model, groups = system.model, [each for each in system.mesh.groups if each.is_continuum]
-    cracking = [each.nodes.ravel() for each in groups if model.solid_of(each.owners[0]).cracks_abruptly]
+    model = system.model
+    groups = [each for each in system.mesh.groups if each.is_continuum]
+    cracking = [
+        each.nodes.ravel() for each in groups if model.solid_of(each.owners[0]).cracks_abruptly
+    ]
     for index, load in enumerate(model.loads if cracking else ()):
         if isinstance(load, PointLoad):
             nodes = [system.places.nodes_at(spot, ("loads", index)) for spot in load.at]
             if np.isin(np.concatenate(nodes), np.concatenate(cracking)).any():
                 message = "acts at a point of cracking concrete, which fails there the sooner the finer the mesh is"
-                yield warning_at(("loads", index), message, "Spread it with a bearing plate, under [plates].")
+                yield warning_at(
+                    ("loads", index), message, "Spread it with a bearing plate, under [plates]."
+                )
 
 
 def _unchecked_stability(system: System, loadings: tuple[Loading, ...]) -> Iterator[Problem]:
     if system.can_lose_stability and not system.is_symmetric:
         follows = not all(each.is_symmetric for each in system.followers)
-        cause = "a pressure follows its surface" if follows else "a material's tangent is not symmetric"
+        if follows:
+            cause = "a pressure follows its surface"
+        else:
+            cause = "a material's tangent is not symmetric"
         fix = "The path is still followed; look for peaks on it, and add an imperfection to reach a buckled shape."
-        yield Problem(f"{cause}, so critical points are not looked for.", fix, ("analysis",), severity="warning")
+        yield Problem(
+            f"{cause}, so critical points are not looked for.",
+            fix,
+            ("analysis",),
+            severity="warning",
+        )
     for index, loading in enumerate(loadings):
         system.load_with(system.loads.nothing(), loading)
         if not system.is_conservative:
             message = "applies a moment that is not conservative in space, so critical points are not looked for"
-            yield warning_at(("stages", index), message, "To have them found, apply it as a pair of forces.")
+            yield warning_at(
+                ("stages", index), message, "To have them found, apply it as a pair of forces."
+            )
 
 
 def _default_stage(system: System) -> Stage:
-    is_linear = system.model.analysis.geometry == "linear" and all(each.is_elastic for each in system.materials)
+    is_linear = system.model.analysis.geometry == "linear" and all(
+        each.is_elastic for each in system.materials
+    )
     return LoadStage(steps=1) if is_linear else LoadStage()
 
 
@@ -149,7 +179,9 @@ def _loading_of(system: System, stage: Stage, index: int) -> Loading:
         or system.restraints.unbalanced(system.load_rate(loading)).any()
     ):
         raise ModelError(
-            problem_at(where, "has no load that moves the structure", "Load a point that is free to move.")
+            problem_at(
+                where, "has no load that moves the structure", "Load a point that is free to move."
+            )
         )
     if isinstance(stage, DisplacementStage):
         steering_weights(system, stage, index + 1)
@@ -158,7 +190,8 @@ def _loading_of(system: System, stage: Stage, index: int) -> Loading:
 
 def _with_mode_imperfections(system: System) -> tuple[System, list[Problem]]:
     problems: list[Problem] = []
-    model, mesh = system.model, system.mesh
+    model = system.model
+    mesh = system.mesh
     shift = np.zeros_like(mesh.nodes)
     for index, imperfection in enumerate(model.imperfections):
         if isinstance(imperfection, ModeShape):
@@ -166,12 +199,18 @@ def _with_mode_imperfections(system: System) -> tuple[System, list[Problem]]:
             try:
                 modes, warnings = imperfection_modes(system, imperfection, where)
             except ModesError as error:
-                raise ModelError(problem_at(where, f"has no mode: {error.args[0]}", error.args[1])) from None
+                raise ModelError(
+                    problem_at(where, f"has no mode: {error.args[0]}", error.args[1])
+                ) from None
             problems += warnings
             shape = mesh.at_nodes(modes.shapes[-1])[:, :3]
             if len(modes.shapes) < imperfection.mode or np.abs(shape).max() < 0.1:
                 message = f"asks for mode {imperfection.mode}, which the mesh is too coarse to show"
-                raise ModelError(problem_at(where, message, "Choose a lower mode, or give the members more divisions."))
+                raise ModelError(
+                    problem_at(
+                        where, message, "Choose a lower mode, or give the members more divisions."
+                    )
+                )
             shift += imperfection.amplitude * shape
     if shift.any():
         system = System(model, replace(mesh, nodes=mesh.nodes + shift))

@@ -8,9 +8,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem
-from plastica.core.meshing.mesher import CancelledError
+from plastica.core.meshing.mesher.process import CancelledError
 from plastica.core.model.model import Model
-from plastica.core.model.stages import (
+from plastica.core.model.schema.stages import (
     BucklingStage,
     DisplacementStage,
     FrequencyStage,
@@ -19,9 +19,8 @@ from plastica.core.model.stages import (
     Stage,
     StrengthReductionStage,
 )
-from plastica.core.solver.convergence import Scales
-from plastica.core.solver.damped import DampedNewton, suits
-from plastica.core.solver.diagnosis import diagnose
+from plastica.core.solver.diagnosis.margins import FirstOrderWatch, buckling_forces
+from plastica.core.solver.diagnosis.stalls import diagnose
 from plastica.core.solver.events import (
     Checkpoint,
     Event,
@@ -33,19 +32,20 @@ from plastica.core.solver.events import (
     StepCut,
     Warned,
 )
+from plastica.core.solver.iteration.convergence import Scales
+from plastica.core.solver.iteration.damped import DampedNewton, suits
+from plastica.core.solver.iteration.newton import Newton, State
+from plastica.core.solver.iteration.stepper import Progress, StalledError, Stepper
 from plastica.core.solver.linear.interface import SingularError
-from plastica.core.solver.loading import Loading
-from plastica.core.solver.margins import FirstOrderWatch, buckling_forces
-from plastica.core.solver.modes import ModesError
-from plastica.core.solver.newton import Newton, State
-from plastica.core.solver.path import PathControl, UnreachedError
+from plastica.core.solver.loads.loading import Loading
 from plastica.core.solver.preparation import Prepared, prepare
-from plastica.core.solver.prescribed import check_late_start
-from plastica.core.solver.stage_modes import stage_modes
-from plastica.core.solver.staged_supports import enter_stage
-from plastica.core.solver.stepper import Progress, StalledError, Stepper
-from plastica.core.solver.strength_reduction import StrengthReduction
-from plastica.core.solver.targets import TargetControl
+from plastica.core.solver.stages.modes import ModesError
+from plastica.core.solver.stages.path import PathControl, UnreachedError
+from plastica.core.solver.stages.stage_modes import stage_modes
+from plastica.core.solver.stages.strength_reduction import StrengthReduction
+from plastica.core.solver.stages.targets import TargetControl
+from plastica.core.solver.system.prescribed import check_late_start
+from plastica.core.solver.system.staged_supports import enter_stage
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ class PastStep:
 
 class _EndedEarlyError(Exception):
     def __init__(self, reason: Problem, residual: Floats | None = None) -> None:
-        self.reason, self.residual = reason, residual
+        self.reason = reason
+        self.residual = residual
 
 
 def analyse(
@@ -68,14 +69,18 @@ def analyse(
 ) -> Iterator[Event]:
     """Raises ModelError before `Started`, and never after. The last event is `Finished`."""
     by_user = Problem(
-        "the run was stopped before its end.", "Resume it to carry on from the last step.", severity="warning"
+        "the run was stopped before its end.",
+        "Resume it to carry on from the last step.",
+        severity="warning",
     )
     try:
         prepared = yield from prepare(model, cancelled)
     except CancelledError:
         yield Finished("cancelled", by_user, 0, 0, {})
         return
-    system, iterations, cuts = prepared.system, 0, 0
+    system = prepared.system
+    iterations = 0
+    cuts = 0
     yield Started(system.unknowns, prepared.warnings, system.mesh)
     run = _Run(prepared)
     status: Literal["completed", "stopped", "cancelled"] = "completed"
@@ -88,18 +93,22 @@ def analyse(
             cuts += isinstance(event, StepCut)
             yield event
             if cancelled():
-                status, reason = "cancelled", by_user
+                status = "cancelled"
+                reason = by_user
                 break
         else:
             reason = Problem(f"the analysis reached its end{run.ending}.")
     except _EndedEarlyError as early:
-        status, reason, residual = "stopped", model.source.locate((early.reason,))[0], early.residual
+        status = "stopped"
+        reason = model.source.locate((early.reason,))[0]
+        residual = early.residual
     yield Finished(status, reason, iterations, cuts, dict(system.seconds), residual)
 
 
 class _Run:
     def __init__(self, prepared: Prepared) -> None:
-        self.prepared, self.system = prepared, prepared.system
+        self.prepared = prepared
+        self.system = prepared.system
         self.progress = Progress(np.zeros(self.system.mesh.dof_count), Scales.initial(self.system))
         self.held = self.system.loads.nothing()
         self.ending = ""
@@ -114,12 +123,17 @@ class _Run:
         first, state, memory = self._replay(past)
         for number, stage in enumerate(self.prepared.stages[first - 1 :], first):
             where = ("stages", number - 1)
-            steps = stage.steps * len(stage.target) if isinstance(stage, LoadStage | DisplacementStage) else None
+            if isinstance(stage, LoadStage | DisplacementStage):
+                steps = stage.steps * len(stage.target)
+            else:
+                steps = None
             yield StageStarted(number, stage.control, steps or getattr(stage, "steps", None))
             self.ending = ""
             if state is None:
                 self._begin(number, self.progress.displacement)
-                yield from self._warn(check_late_start(self.system, number, self.progress.displacement))
+                yield from self._warn(
+                    check_late_start(self.system, number, self.progress.displacement)
+                )
             loading = self.system.reference
             try:
                 if isinstance(stage, BucklingStage | FrequencyStage):
@@ -132,15 +146,22 @@ class _Run:
                 ) from None
             except SingularError:
                 message = f"stage {number} cannot start: the stiffness is singular."
-                raise _EndedEarlyError(Problem(message, "End the stage before it a little sooner.", where)) from None
-            state, memory = None, {}
+                raise _EndedEarlyError(
+                    Problem(message, "End the stage before it a little sooner.", where)
+                ) from None
+            state = None
+            memory = {}
 
     def _newton(self, loading: Loading) -> Newton:
         return (DampedNewton if suits(self.system) else Newton)(self.system, self.held, loading)
 
-    def _modes(self, stage: BucklingStage | FrequencyStage, number: int, loading: Loading) -> Iterator[Event]:
+    def _modes(
+        self, stage: BucklingStage | FrequencyStage, number: int, loading: Loading
+    ) -> Iterator[Event]:
         displacement = self.progress.displacement
-        modes, warnings = stage_modes(self.system, stage, displacement, loading, ("stages", number - 1))
+        modes, warnings = stage_modes(
+            self.system, stage, displacement, loading, ("stages", number - 1)
+        )
         yield from self._warn(warnings)
         if isinstance(stage, BucklingStage) and self.system.model.all_members:
             yield buckling_forces(self.system, number, displacement, loading)
@@ -150,15 +171,22 @@ class _Run:
         return map(Warned, self.system.model.source.locate(tuple(problems)))
 
     def _follow(
-        self, stage: Stage, number: int, loading: Loading, state: State | None, memory: Mapping[str, Floats]
+        self,
+        stage: Stage,
+        number: int,
+        loading: Loading,
+        state: State | None,
+        memory: Mapping[str, Floats],
     ) -> Iterator[Event]:
-        newton, progress = self._newton(loading), self.progress
+        newton = self._newton(loading)
+        progress = self.progress
         weakens = isinstance(stage, StrengthReductionStage)
         state = state or newton.state_at(progress.displacement, float(weakens), progress.scales)
         stepper = Stepper(newton, self.prepared.gauges, number, progress, state)
         control: TargetControl | PathControl | StrengthReduction
         if isinstance(stage, StrengthReductionStage):
-            control, steered = StrengthReduction(stepper, stage), None
+            control = StrengthReduction(stepper, stage)
+            steered = None
         elif isinstance(stage, PathStage):
             control = PathControl(stepper, stage)
             steered = None if stage.control in ("auto", "arc-length") else loading.forces
@@ -176,7 +204,9 @@ class _Run:
         except UnreachedError as unreached:
             message = f"stage {number} was ended after {unreached}: its stop rule was never met."
             reason = Problem(
-                message, "Check the rule's value and sign, or add another.", ("stages", number - 1, "stop")
+                message,
+                "Check the rule's value and sign, or add another.",
+                ("stages", number - 1, "stop"),
             )
             raise _EndedEarlyError(reason) from None
         if control.ending:
@@ -185,7 +215,8 @@ class _Run:
 
     def _replay(self, past: Iterable[PastStep]) -> tuple[int, State | None, Mapping[str, Floats]]:
         """Rebuild the materials' state from an earlier run. Returns the stage to carry on in, and where."""
-        system, last = self.system, None
+        system = self.system
+        last = None
         for step in past:
             if last:
                 system.respond(last.displacement, last.load_factor)
@@ -204,9 +235,12 @@ class _Run:
         memory = dict(last.checkpoint.memory)
         scales = Scales(*memory.pop("scales").tolist())
         newton = self._newton(system.reference)
-        state = newton.state_at(last.displacement, last.load_factor, scales)  # before the commit, as in the first run
+        state = newton.state_at(
+            last.displacement, last.load_factor, scales
+        )  # before the commit, as in the first run
         system.commit()
-        self.progress.displacement, self.progress.scales = last.displacement, scales
+        self.progress.displacement = last.displacement
+        self.progress.scales = scales
         return last.stage, state, memory
 
 

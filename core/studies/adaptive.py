@@ -8,11 +8,11 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address
-from plastica.core.meshing.filling import volumes
+from plastica.core.meshing.bodies.filling import volumes
 from plastica.core.meshing.mesh import Group, Mesh
-from plastica.core.model.edits import with_values
+from plastica.core.model.editing.edits import with_values
 from plastica.core.model.model import Model
-from plastica.core.results.error_estimate import element_errors
+from plastica.core.results.queries.error_estimate import element_errors
 from plastica.core.results.results import Results
 from plastica.core.studies.refinement import refined, refined_bodies, refined_body
 
@@ -34,14 +34,18 @@ def refined_model(model: Model, results: Results) -> tuple[Model, str]:
             getattr(body, "divisions", None) or getattr(body, "layers", None)
             for body in (*model.regions.values(), *model.solids.values())
         )
-        factor = 2 if has_counts else 1.5  # halving keeps the lines of a grid, which places may rely on
+        factor = (
+            2 if has_counts else 1.5
+        )  # halving keeps the lines of a grid, which places may rely on
         method = "Solids cannot be refined locally, so the whole mesh is finer."
         return with_values(model, refined_bodies(model, factor)), method
 
     mesh = results._store.mesh
     errors = _largest_errors(results)
     if max((each.max() for each in errors.values()), default=0) < NEGLIGIBLE:
-        return with_values(model, refined_bodies(model, 2)), "No error stands out, so the whole mesh is finer."
+        return with_values(
+            model, refined_bodies(model, 2)
+        ), "No error stands out, so the whole mesh is finer."
 
     changes: dict[Address, Any] = {}
     refines_grids = False
@@ -51,13 +55,20 @@ def refined_model(model: Model, results: Results) -> tuple[Model, str]:
         if model.regions[name].divisions:
             refines_grids |= bool(shrinking.max() > 1)
         elif entries := list(_local_sizes(mesh, group, shrinking)):
-            changes["regions", name, "refine"] = [*model.written["regions"][name].get("refine", ()), *entries]
+            changes["regions", name, "refine"] = [
+                *model.written["regions"][name].get("refine", ()),
+                *entries,
+            ]
     if not refines_grids:
-        return with_values(model, changes), "The elements are smaller where the estimated error was large."
+        return with_values(
+            model, changes
+        ), "The elements are smaller where the estimated error was large."
     for name, region in model.regions.items():
         if region.divisions:  # all of them, so that neighbours still match
             changes |= refined_body(model, ("regions", name), 2)
-    return with_values(model, changes), "Mapped grids cannot be refined locally, so their divisions are doubled."
+    return with_values(
+        model, changes
+    ), "Mapped grids cannot be refined locally, so their divisions are doubled."
 
 
 def _largest_errors(results: Results) -> dict[int, Floats]:
@@ -69,7 +80,9 @@ def _largest_errors(results: Results) -> dict[int, Floats]:
     moved = {step: np.abs(results.displacements(step)).max() for step in steps}
     errors: dict[int, Floats] = {}
     for step in (each for each in steps if moved[each] > 1e-3 * max(moved.values())):
-        for number, own_errors in element_errors(results._store.mesh, results._snapshot(step)).items():
+        for number, own_errors in element_errors(
+            results._store.mesh, results._snapshot(step)
+        ).items():
             errors[number] = np.maximum(errors.get(number, 0), own_errors)
     return errors
 
@@ -82,7 +95,10 @@ def _shrinking(mesh: Mesh, errors: dict[int, Floats]) -> dict[int, Floats]:
     """
 
     def for_target(target: float) -> dict[int, Floats]:
-        ratios = {number: (each / target) ** (1 / mesh.groups[number].cell.order) for number, each in errors.items()}
+        ratios = {
+            number: (each / target) ** (1 / mesh.groups[number].cell.order)
+            for number, each in errors.items()
+        }
         return {
             number: np.where(each < LEAST_SHRINKING, 1.0, np.minimum(each, MOST_SHRINKING))
             for number, each in ratios.items()

@@ -39,4 +39,6 @@ class Journal:
             raise self._error(f"the study's journal cannot be written: {error.strerror}.") from None
 
     def _error(self, message: str) -> ResultsError:
-        return ResultsError(Problem(message, "Move it, or keep the study in another folder.", file=str(self.path)))
+        return ResultsError(
+            Problem(message, "Move it, or keep the study in another folder.", file=str(self.path))
+        )

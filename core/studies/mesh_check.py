@@ -10,7 +10,7 @@ from plastica.core.base import units
 from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.errors import ResultsError
 from plastica.core.model.model import Model
-from plastica.core.results.error_estimate import global_error
+from plastica.core.results.queries.error_estimate import global_error
 from plastica.core.results.results import Results
 from plastica.core.results.solving import solve
 from plastica.core.solver.events import Observer
@@ -49,26 +49,44 @@ class Answer:
 def _static_values(results: Results) -> Iterator[tuple[str, float]]:
     """At the last step; a largest value is that of any stage's end or of the peak."""
     model = results.model
-    steps = {*np.flatnonzero(np.diff(results.stage, append=0)).tolist(), int(np.abs(results.load_factor).argmax())}
-    moved = max(float(np.linalg.norm(results.displacements(step)[:, :3], axis=1).max()) for step in steps)
+    steps = {
+        *np.flatnonzero(np.diff(results.stage, append=0)).tolist(),
+        int(np.abs(results.load_factor).argmax()),
+    }
+    moved = max(
+        float(np.linalg.norm(results.displacements(step)[:, :3], axis=1).max()) for step in steps
+    )
     stress = 0.0
     if model.continua:
-        stress = max(float(np.nanmax(results.field("von-mises", step, smoothed=True)[1])) for step in steps)
+        stress = max(
+            float(np.nanmax(results.field("von-mises", step, smoothed=True)[1])) for step in steps
+        )
     force = max(float(np.abs(results.reactions(step)[:, :3]).max()) for step in steps)
     scales = {units.LENGTH: moved, units.STRESS: stress, units.FORCE: force}
 
     def without_noise(value: float, dimension: units.Dimension) -> float:
-        return float(value) if abs(value) > ROUNDING * scales.get(dimension, 0) else 0.0
+        if abs(value) > ROUNDING * scales.get(dimension, 0):
+            return float(value)
+        return 0.0
 
     yield "peak load factor", results.peak_load_factor or 0.0
     for name, history in results.monitors.items():
         yield f'monitor "{name}"', without_noise(history[-1], model.monitors[name].dimension)
-    for index, load in enumerate(model.loads):  # where a displacement is prescribed, the force is the answer
-        place = {key: value for key, value in model.written["loads"][index].items() if key in ("at", "on")}
+    for index, load in enumerate(
+        model.loads
+    ):  # where a displacement is prescribed, the force is the answer
+        place = {
+            key: value
+            for key, value in model.written["loads"][index].items()
+            if key in ("at", "on")
+        }
         for dof in (dof for dof, value in load.imposed().items() if value):
             action = FORCES[DOFS.index(dof)]
             history = results.history(f"reaction.{action}", **place)
-            yield f"peak {action} of load {index + 1}", without_noise(history[np.abs(history).argmax()], units.FORCE)
+            yield (
+                f"peak {action} of load {index + 1}",
+                without_noise(history[np.abs(history).argmax()], units.FORCE),
+            )
     if model.continua:
         yield LARGEST_STRESS, stress
     yield "largest displacement", moved
@@ -104,15 +122,24 @@ class Comparison:
     @property
     def changes(self) -> tuple[Change, ...]:
         after = self.after.values
-        return tuple(Change(name, value, after[name]) for name, value in self.before.values.items() if name in after)
+        return tuple(
+            Change(name, value, after[name])
+            for name, value in self.before.values.items()
+            if name in after
+        )
 
     def table(self) -> list[tuple[str, str, str, str]]:
         """Rows of text, the headings first."""
         before = self.before
         after = self.after
-        rows = [("", "before", "after", "change"), ("elements", str(before.elements), str(after.elements), "")]
+        rows = [
+            ("", "before", "after", "change"),
+            ("elements", str(before.elements), str(after.elements), ""),
+        ]
         if before.error is not None and after.error is not None:
-            rows.append(("estimated error", f"{100 * before.error:.1f} %", f"{100 * after.error:.1f} %", ""))
+            rows.append(
+                ("estimated error", f"{100 * before.error:.1f} %", f"{100 * after.error:.1f} %", "")
+            )
         for change in self.changes:
             name = "".join(each if each.isprintable() else "?" for each in change.quantity)
             share = "" if change.share is None else f"{100 * change.share:+.2f} %"
@@ -123,8 +150,13 @@ class Comparison:
     def notes(self) -> tuple[str, ...]:
         notes = [self.method]
         if self.before.status != "completed" or self.after.status != "completed":
-            notes.append("A run ended early, so the two may have been compared under different loads.")
-        if any(each.quantity == LARGEST_STRESS and (each.share or 0) > SINGULAR for each in self.changes):
+            notes.append(
+                "A run ended early, so the two may have been compared under different loads."
+            )
+        if any(
+            each.quantity == LARGEST_STRESS and (each.share or 0) > SINGULAR
+            for each in self.changes
+        ):
             notes.append(
                 "The largest stress is still rising: refine again. At a sharp inner corner, a point load or the end "
                 "of a support, it never settles in elastic material."
@@ -157,7 +189,9 @@ def refine(
     if results is None:
         results = solve(model, observers=observers, cancelled=cancelled)
     elif results.model != model:
-        raise ResultsError("these results are not of this model.", fix="Leave them out, to solve this one.")
+        raise ResultsError(
+            "these results are not of this model.", fix="Leave them out, to solve this one."
+        )
     before = answer_to_refine(results)
     finer, method = refined_model(model, results)
     again = solve(finer, out=out, observers=observers, cancelled=cancelled)
@@ -167,5 +201,7 @@ def refine(
 def answer_to_refine(results: Results) -> Answer:
     """Raises ResultsError where a run gives nothing to compare with."""
     if results.status == "cancelled" or not (results.stage.size or results.mode_sets):
-        raise ResultsError("the first run gave no answer to refine from.", fix="Run the model to its end first.")
+        raise ResultsError(
+            "the first run gave no answer to refine from.", fix="Run the model to its end first."
+        )
     return Answer.of(results)

@@ -13,7 +13,7 @@ from typing import Any
 
 from plastica.core.base.errors import Address, PlasticaError, listing
 from plastica.core.base.units import Dimension
-from plastica.core.model.edits import written_with
+from plastica.core.model.editing.edits import written_with
 from plastica.core.model.model import Model
 from plastica.core.studies.refinement import refined
 from plastica.core.studies.sampling import MOST_VARIANTS, Spread, Variation, variation
@@ -66,20 +66,35 @@ def plan_study(
     """Every combination of the listed values, each with the same `samples` of the random ones."""
     if len(refine):
         if vary or samples:
-            raise PlasticaError("a mesh study varies nothing but the mesh.", fix="Run the two studies one by one.")
+            raise PlasticaError(
+                "a mesh study varies nothing but the mesh.", fix="Run the two studies one by one."
+            )
         return _mesh_plan(model, refine)
     if not vary:
-        known = f"The model has {listing(model.parameters)}." if model.parameters else "Define some under [parameters]."
-        raise PlasticaError("the study varies nothing.", fix=f"Vary a parameter, or refine the mesh. {known}")
+        if model.parameters:
+            known = f"The model has {listing(model.parameters)}."
+        else:
+            known = "Define some under [parameters]."
+        raise PlasticaError(
+            "the study varies nothing.", fix=f"Vary a parameter, or refine the mesh. {known}"
+        )
     variations = [variation(model, name, spread) for name, spread in vary.items()]
-    random, listed = ([each for each in variations if bool(each.distribution) is kind] for kind in (True, False))
+    random, listed = (
+        [each for each in variations if bool(each.distribution) is kind] for kind in (True, False)
+    )
     _check_sampling(random, samples, seed)
     if (count := (samples or 1) * math.prod(len(each.numbers) for each in listed)) > MOST_VARIANTS:
-        raise PlasticaError(f"the study has {count} variants.", fix=f"Keep it to {MOST_VARIANTS}, or split it.")
+        raise PlasticaError(
+            f"the study has {count} variants.", fix=f"Keep it to {MOST_VARIANTS}, or split it."
+        )
     draws = list(zip(*(each.sample(samples or 1, seed) for each in random), strict=True)) or [()]
     variants = []
-    for number, (point, draw) in enumerate(product(product(*(each.numbers for each in listed)), draws), 1):
-        values = {each.name: value for each, value in zip(listed + random, point + draw, strict=True)}
+    for number, (point, draw) in enumerate(
+        product(product(*(each.numbers for each in listed)), draws), 1
+    ):
+        values = {
+            each.name: value for each, value in zip(listed + random, point + draw, strict=True)
+        }
         changes: dict[Address, Any] = {
             ("parameters", each.name): each.written(values[each.name]) for each in variations
         }
@@ -89,19 +104,28 @@ def plan_study(
 
 def _check_sampling(random: list[Variation], samples: int | None, seed: int) -> None:
     if random and samples is None:
-        raise PlasticaError(f'"{random[0].name}" is random, but no number of samples is given.', fix="Give one.")
+        raise PlasticaError(
+            f'"{random[0].name}" is random, but no number of samples is given.', fix="Give one."
+        )
     if samples is not None and not random:
         fix = "Give a parameter a distribution, such as normal(250, 20), or leave the samples out."
         raise PlasticaError("samples are asked for, but nothing is random.", fix=fix)
     if samples is not None and not (isinstance(samples, Integral) and samples > 0):
-        raise PlasticaError(f"there cannot be {samples} samples.", fix="Give a whole number from 1.")
+        raise PlasticaError(
+            f"there cannot be {samples} samples.", fix="Give a whole number from 1."
+        )
     if not (isinstance(seed, Integral) and seed >= 0):
         raise PlasticaError(f"the seed cannot be {seed}.", fix="Give a whole number from 0.")
 
 
 def _mesh_plan(model: Model, factors: Sequence[int]) -> Plan:
-    if len(set(factors)) != len(factors) or not all(isinstance(each, Integral) and each > 0 for each in factors):
-        raise PlasticaError("the refinements must be different whole numbers from 1.", fix="Give 1, 2, 4, for example.")
+    if len(set(factors)) != len(factors) or not all(
+        isinstance(each, Integral) and each > 0 for each in factors
+    ):
+        raise PlasticaError(
+            "the refinements must be different whole numbers from 1.",
+            fix="Give 1, 2, 4, for example.",
+        )
     variants = (
         Variant(number, {REFINEMENT: factor}, refined(model, factor))
         for number, factor in enumerate(sorted(map(int, factors)), 1)
@@ -113,4 +137,6 @@ def read_refinements(text: str) -> list[int]:
     try:
         return [int(each) for each in text.split(",")]
     except ValueError:
-        raise PlasticaError(f'"{text}" is not a list of refinements.', fix="Write it like 1,2,4.") from None
+        raise PlasticaError(
+            f'"{text}" is not a list of refinements.', fix="Write it like 1,2,4."
+        ) from None

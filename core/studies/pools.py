@@ -27,7 +27,8 @@ CONNECT_SECONDS = 10
 
 
 def solve_locally(plan: Plan, variants: Sequence[Variant], workers: int) -> Answers:
-    waiting, answers = queue.SimpleQueue[Variant](), queue.SimpleQueue[tuple[Variant, str]]()
+    waiting = queue.SimpleQueue[Variant]()
+    answers = queue.SimpleQueue[tuple[Variant, str]]()
     for variant in variants:
         waiting.put(variant)
     crew = [_LocalWorker(plan, waiting, answers) for _ in range(min(workers, len(variants)))]
@@ -56,12 +57,18 @@ class _LocalWorker(threading.Thread):
     """
 
     def __init__(
-        self, plan: Plan, waiting: queue.SimpleQueue[Variant], answers: queue.SimpleQueue[tuple[Variant, str]]
+        self,
+        plan: Plan,
+        waiting: queue.SimpleQueue[Variant],
+        answers: queue.SimpleQueue[tuple[Variant, str]],
     ) -> None:
         super().__init__(name="plastica-study", daemon=True)
-        self.plan, self.waiting, self.answers = plan, waiting, answers
+        self.plan = plan
+        self.waiting = waiting
+        self.answers = answers
         self.process: subprocess.Popen[str] | None = None
-        self._lock, self._is_stopped = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._is_stopped = False
 
     def run(self) -> None:
         try:
@@ -69,7 +76,9 @@ class _LocalWorker(threading.Thread):
                 while not self._is_stopped:
                     variant = self.waiting.get_nowait()
                     tries = (self._ask(self.plan.task(variant)) for _ in range(ATTEMPTS))
-                    self.answers.put((variant, next(filter(None, tries), failure(LOST, is_final=False))))
+                    self.answers.put(
+                        (variant, next(filter(None, tries), failure(LOST, is_final=False)))
+                    )
         finally:
             self._end_process()
 
@@ -117,18 +126,23 @@ def _start_process() -> subprocess.Popen[str]:
     )  # fmt: skip
 
 
-def solve_on_cluster(plan: Plan, variants: Sequence[Variant], address: str, notify: Callable[[str], None]) -> Answers:
+def solve_on_cluster(
+    plan: Plan, variants: Sequence[Variant], address: str, notify: Callable[[str], None]
+) -> Answers:
     """The scheduler hands a lost worker's variants to the others."""
     with _connect(address) as client:
         if not client.nthreads():
             notify(f"The scheduler has no worker yet. Start one with: dask worker {address}")
-        run, waiting = uuid.uuid4().hex, iter(variants)
+        run = uuid.uuid4().hex
+        waiting = iter(variants)
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         sent: dict[Any, Variant] = {}
         heard = time.monotonic()
         while True:
             for variant in islice(waiting, SENT_AHEAD - len(sent)):
-                future = client.submit(solve_variant, plan.task(variant), key=f"plastica-{run}-{variant.number}")
+                future = client.submit(
+                    solve_variant, plan.task(variant), key=f"plastica-{run}-{variant.number}"
+                )
                 sent[future] = variant
                 future.add_done_callback(done.put)
             if not sent:
@@ -152,7 +166,9 @@ def _answer(future: Any, address: str) -> str:
     except KilledWorker:
         answer = failure(LOST, is_final=False)
     except Exception as error:  # `solve_variant` raises nothing, so the cluster could not run it
-        raise _cluster_error(address, f"{type(error).__name__}: {str(error).partition(chr(10))[0]}") from None
+        raise _cluster_error(
+            address, f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+        ) from None
     future.release()
     return answer
 
@@ -167,11 +183,17 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         fix = 'Install it with pip install "plastica[cluster]".'
-        raise PlasticaError("a study on a cluster needs Dask, which is not installed.", fix=fix) from None
+        raise PlasticaError(
+            "a study on a cluster needs Dask, which is not installed.", fix=fix
+        ) from None
     if not address.strip():  # Dask would start a cluster of its own
-        raise PlasticaError("the scheduler's address is empty.", fix="Give the one that `dask scheduler` prints.")
+        raise PlasticaError(
+            "the scheduler's address is empty.", fix="Give the one that `dask scheduler` prints."
+        )
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:  # Dask raises many kinds, for a bad address, a refusal and a missing certificate
+    except (
+        Exception
+    ) as error:  # Dask raises many kinds, for a bad address, a refusal and a missing certificate
         fix = "Give the address that `dask scheduler` prints; for tls://, set Dask's certificates too."
         raise PlasticaError(f"no Dask scheduler answers at {address} ({error}).", fix=fix) from None

@@ -8,21 +8,24 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.meshing.solids import default_box_size
-from plastica.core.meshing.stations import stations_of
-from plastica.core.model.mesh_sizes import scaled_sizes
+from plastica.core.meshing.bodies.solids import default_box_size
+from plastica.core.meshing.lines.stations import stations_of
+from plastica.core.model.editing.mesh_sizes import scaled_sizes
 from plastica.core.model.model import Model
-from plastica.core.model.solids import Box, Sweep
+from plastica.core.model.schema.solids import Box, Sweep
 
 SETTLED = 1e-8
 """Results that differ by less than this share are the same, as far as the iteration can tell."""
-LOWEST_ORDER, HIGHEST_ORDER = 0.25, 12.0
+LOWEST_ORDER = 0.25
+HIGHEST_ORDER = 12.0
 
 
 def require_refinable(model: Model) -> None:
     if model.written.get("mesh"):
         fix = "Describe the body as regions or solids, which can be meshed again."
-        raise ModelError("a mesh that is given node by node cannot be refined.", fix=fix, where=("mesh",))
+        raise ModelError(
+            "a mesh that is given node by node cannot be refined.", fix=fix, where=("mesh",)
+        )
     if not model.continua and all(member.element == "truss" for member in model.members.values()):
         fix = "A truss bar is exact as it is; vary a parameter instead."
         raise ModelError("the model has no beam, region or solid to refine.", fix=fix)
@@ -61,7 +64,9 @@ def refined_body(model: Model, where: Address, factor: float) -> dict[Address, A
         changes[*where, "divisions"] = [math.ceil(factor * count) for count in body.divisions]
         if body.grading:
             directions = zip(body.divisions, body.grading, strict=True)
-            changes[*where, "grading"] = [_nested_grading(count, ratio, factor) for count, ratio in directions]
+            changes[*where, "grading"] = [
+                _nested_grading(count, ratio, factor) for count, ratio in directions
+            ]
     elif isinstance(body, Box):
         changes[*where, "size"] = (body.size or default_box_size(model)) / factor
     else:
@@ -95,7 +100,8 @@ def extrapolate(factors: Sequence[float], values: Sequence[float]) -> Extrapolat
     if len(values) < 3:
         return Extrapolation(remark="three meshes must reach their end")
     (a, coarse), (b, middle), (c, fine) = sorted(zip(factors, values, strict=True))[-3:]
-    first, second = middle - coarse, fine - middle
+    first = middle - coarse
+    second = fine - middle
     if max(abs(first), abs(second)) <= SETTLED * abs(fine):
         return Extrapolation(fine, None, 0.0, "the mesh does not affect it")
     if first * second <= 0:
@@ -105,9 +111,13 @@ def extrapolate(factors: Sequence[float], values: Sequence[float]) -> Extrapolat
         return (b**-order - c**-order) / (a**-order - b**-order) - second / first
 
     if mismatch(LOWEST_ORDER) <= 0:
-        return Extrapolation(remark="the changes are not shrinking: look for a singular point or for softening")
+        return Extrapolation(
+            remark="the changes are not shrinking: look for a singular point or for softening"
+        )
     if mismatch(HIGHEST_ORDER) >= 0:
-        return Extrapolation(remark="the coarsest mesh is too far off to show an order; add a finer one")
+        return Extrapolation(
+            remark="the coarsest mesh is too far off to show an order; add a finer one"
+        )
     order = float(brentq(mismatch, LOWEST_ORDER, HIGHEST_ORDER))
     left = second / ((c / b) ** order - 1)
     return Extrapolation(fine + left, order, -left)

@@ -37,7 +37,9 @@ def study(
     `journal`, and those found there are not solved again. Each observer is called with every row as it arrives.
     """
     plan = plan_study(model, vary, samples, seed, refine)
-    return run_plan(plan, workers, scheduler, Path(journal) if journal else None, list(observers), cancelled)
+    return run_plan(
+        plan, workers, scheduler, Path(journal) if journal else None, list(observers), cancelled
+    )
 
 
 def run_plan(
@@ -50,10 +52,15 @@ def run_plan(
     notify: Callable[[str], None] = lambda note: None,
 ) -> StudyResults:
     if workers is not None and scheduler is not None:
-        raise PlasticaError("a cluster has its own workers.", fix="Give a number of workers or a scheduler, not both.")
+        raise PlasticaError(
+            "a cluster has its own workers.",
+            fix="Give a number of workers or a scheduler, not both.",
+        )
     if workers is not None and workers < 1:
         raise PlasticaError(f"a study cannot run on {workers} workers.", fix="Give 1 or more.")
-    journal, rows, left = Journal(journal_path) if journal_path else None, [], []
+    journal = Journal(journal_path) if journal_path else None
+    rows = []
+    left = []
 
     def add(row: Row) -> None:
         rows.append(row)
@@ -76,7 +83,8 @@ def run_plan(
     with closing(answers):
         for arrival in answers:
             if arrival:
-                variant, answer = arrival[0], json.loads(arrival[1])
+                variant = arrival[0]
+                answer = json.loads(arrival[1])
                 if journal and answer.get("is_final", True):
                     journal.add(plan.key(variant), answer)
                 add(Row.of(variant, answer))

@@ -17,31 +17,52 @@ class Summary:
     """In the units of `display`, or else in the model's."""
 
     def __init__(self, results: StudyResults, display: Display | None = None) -> None:
-        self.results, self.display = results, display
+        self.results = results
+        self.display = display
 
     def factor(self, name: str) -> float:
-        return self.display.factor(self.results.dimension_of(name)) if self.display else 1.0
+        if self.display:
+            return self.display.factor(self.results.dimension_of(name))
+        return 1.0
 
     def label(self, name: str) -> str:
-        unit = (self.display and self.display.unit(self.results.dimension_of(name))) or self.results.unit_of(name)
+        unit = (
+            self.display and self.display.unit(self.results.dimension_of(name))
+        ) or self.results.unit_of(name)
         return f"{name} ({unit})" if unit else name
 
     def _text(self, name: str, value: float | None, digits: int = 6) -> str:
-        return "" if value is None else f"{value * self.factor(name):.{digits}g}"
+        if value is None:
+            return ""
+        return f"{value * self.factor(name):.{digits}g}"
 
     def headings(self, outputs: Iterable[str]) -> list[str]:
-        return ["variant", *map(self.label, self.results.inputs), "status", *map(self.label, outputs)]
+        return [
+            "variant",
+            *map(self.label, self.results.inputs),
+            "status",
+            *map(self.label, outputs),
+        ]
 
     def cells(self, row: Row, outputs: Iterable[str]) -> list[str]:
         inputs = (self._text(name, value) for name, value in row.inputs.items())
-        return [str(row.number), *inputs, row.status, *(self._text(name, row.outputs.get(name)) for name in outputs)]
+        return [
+            str(row.number),
+            *inputs,
+            row.status,
+            *(self._text(name, row.outputs.get(name)) for name in outputs),
+        ]
 
     def statistics(self, names: Iterable[str]) -> Table:
         table = [["result", "count", *STATISTICS]]
         for name in names:
             found = self.results.statistics(name)
             table.append(
-                [self.label(name), str(found["count"]), *(self._text(name, found.get(key), 5) for key in STATISTICS)]
+                [
+                    self.label(name),
+                    str(found["count"]),
+                    *(self._text(name, found.get(key), 5) for key in STATISTICS),
+                ]
             )
         return table
 
@@ -59,8 +80,11 @@ class Summary:
         table = [["result", "extrapolated", "order", "error of the finest", "remark"]]
         for name in names:
             each = self.results.extrapolation(name)
-            value, order = self._text(name, each.value), f"{each.order:.2f}" if each.order else ""
-            table.append([self.label(name), value, order, self._text(name, each.error, 2), each.remark])
+            value = self._text(name, each.value)
+            order = f"{each.order:.2f}" if each.order else ""
+            table.append(
+                [self.label(name), value, order, self._text(name, each.error, 2), each.remark]
+            )
         return table
 
     def tally(self) -> list[str]:

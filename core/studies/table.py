@@ -13,11 +13,12 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ResultsError, suggestion
 from plastica.core.base.units import Dimension
-from plastica.core.results.summary import as_text_cell
+from plastica.core.results.queries.summary import as_text_cell
 from plastica.core.studies.plan import REFINEMENT, Plan, Variant
 from plastica.core.studies.refinement import Extrapolation, extrapolate
 
-PEAK, FINAL = "peak_load_factor", "final_load_factor"
+PEAK = "peak_load_factor"
+FINAL = "final_load_factor"
 READINGS = ("_at_peak", "_final", "_extreme")
 PERCENTILES = (5, 50, 95)
 
@@ -57,7 +58,10 @@ class Row:
             outputs = {PEAK: self.load_factor[peak], FINAL: self.load_factor[-1]}
             for name, values in self.monitors.items():
                 steps = int(peak), -1, int(np.abs(values).argmax())
-                outputs |= {name + reading: values[step] for reading, step in zip(READINGS, steps, strict=True)}
+                outputs |= {
+                    name + reading: values[step]
+                    for reading, step in zip(READINGS, steps, strict=True)
+                }
         for kind, found in self.modes.items():
             outputs |= {f"{kind}_{number}": value for number, value in enumerate(found, 1)}
         return {name: float(value) for name, value in outputs.items()}
@@ -105,11 +109,16 @@ class StudyResults:
         if name not in self.outputs:
             return self._plan.dimensions.get(name)
         monitors = self._plan.model.monitors.items()
-        return next((each.dimension for key, each in monitors if name in [key + end for end in READINGS]), None)
+        return next(
+            (each.dimension for key, each in monitors if name in [key + end for end in READINGS]),
+            None,
+        )
 
     def unit_of(self, name: str) -> str:
         is_frequency = name in self.outputs and re.fullmatch(r"frequency_\d+", name)
-        return "Hz" if is_frequency else self._plan.model.unit_of(self.dimension_of(name))
+        if is_frequency:
+            return "Hz"
+        return self._plan.model.unit_of(self.dimension_of(name))
 
     def statistics(self, name: str = PEAK) -> Mapping[str, float]:
         """Over the rows that have a value. Those that stopped early count: they are often the weak ones."""
@@ -119,8 +128,16 @@ class StudyResults:
             return {"count": 0}
         spread = {"deviation": float(values.std(ddof=1))} if values.size > 1 else {}
         between = {f"{share}%": float(np.percentile(values, share)) for share in PERCENTILES}
-        lowest, highest = float(values.min()), float(values.max())
-        return {"count": values.size, "mean": float(values.mean()), **spread, "min": lowest, **between, "max": highest}
+        lowest = float(values.min())
+        highest = float(values.max())
+        return {
+            "count": values.size,
+            "mean": float(values.mean()),
+            **spread,
+            "min": lowest,
+            **between,
+            "max": highest,
+        }
 
     def sensitivities(self, name: str = PEAK) -> Mapping[str, Sensitivity]:
         """For each input that varies. Empty while the rows are too few to tell the inputs apart."""
@@ -129,14 +146,19 @@ class StudyResults:
         values = values[known]
         if values.size < 2 or np.ptp(values) <= 1e-9 * np.abs(values).max():
             return {}
-        every = {each: np.array([row.inputs[each] for row in self.rows], float)[known] for each in self.inputs}
+        every = {
+            each: np.array([row.inputs[each] for row in self.rows], float)[known]
+            for each in self.inputs
+        }
         if not (inputs := {each: column for each, column in every.items() if np.ptp(column)}):
             return {}
-        scaled, target = np.column_stack([_standard(each) for each in inputs.values()]), _standard(values)
+        scaled = np.column_stack([_standard(each) for each in inputs.values()])
+        target = _standard(values)
         weights, _, rank, _ = np.linalg.lstsq(scaled, target, rcond=1e-9)
         if rank < len(inputs):
             return {}
-        fit, ranks = 1 - float(np.mean((target - scaled @ weights) ** 2)), _standard(_ranks(values))
+        fit = 1 - float(np.mean((target - scaled @ weights) ** 2))
+        ranks = _standard(_ranks(values))
         return {
             each: Sensitivity(
                 float(weight * values.std() / column.std()),
@@ -150,10 +172,14 @@ class StudyResults:
     def extrapolation(self, name: str = PEAK) -> Extrapolation:
         """In a mesh study, the value for elements of no size."""
         if not self._plan.is_mesh_study:
-            raise ResultsError("only a mesh study can be extrapolated.", fix="Run one with `refine`.")
+            raise ResultsError(
+                "only a mesh study can be extrapolated.", fix="Run one with `refine`."
+            )
         pairs = zip(self.rows, self.column(name).tolist(), strict=True)
         found = {
-            row.inputs[REFINEMENT]: value for row, value in pairs if row.status == "completed" and np.isfinite(value)
+            row.inputs[REFINEMENT]: value
+            for row, value in pairs
+            if row.status == "completed" and np.isfinite(value)
         }
         return extrapolate(list(found), list(found.values()))
 
@@ -162,12 +188,32 @@ class StudyResults:
         text = io.StringIO()
         table = csv.writer(text)
         table.writerow(
-            map(as_text_cell, ["variant", *self.inputs, "status", *self.outputs, "unknowns", "reason", "warnings"])
+            map(
+                as_text_cell,
+                [
+                    "variant",
+                    *self.inputs,
+                    "status",
+                    *self.outputs,
+                    "unknowns",
+                    "reason",
+                    "warnings",
+                ],
+            )
         )
         for row in self.rows:
             outputs = (row.outputs.get(name, "") for name in self.outputs)
             remarks = map(as_text_cell, (row.reason, " ".join(row.warnings)))
-            table.writerow([row.number, *row.inputs.values(), row.status, *outputs, row.unknowns or "", *remarks])
+            table.writerow(
+                [
+                    row.number,
+                    *row.inputs.values(),
+                    row.status,
+                    *outputs,
+                    row.unknowns or "",
+                    *remarks,
+                ]
+            )
         return text.getvalue()
 
 
@@ -178,4 +224,6 @@ def _standard(values: Floats) -> Floats:
 def _ranks(values: Floats) -> Floats:
     """Equal values share the mean of their ranks."""
     ordered = np.sort(values)
-    return (np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")) / 2
+    return (
+        np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
+    ) / 2

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from plastica.core.base.errors import PlasticaError, Problem
-from plastica.core.model.validation import validate
+from plastica.core.model.io.validation import validate
 from plastica.core.results.solving import solve
 from plastica.core.studies.plan import version
 
@@ -23,12 +23,17 @@ def failure(reason: str, is_final: bool = True) -> str:
 def solve_variant(task: str) -> str:
     given = json.loads(task)
     if given["version"] != version():
-        return failure(f"its worker has Plastica {version()}, not {given['version']}. Install the same there.", False)
+        return failure(
+            f"its worker has Plastica {version()}, not {given['version']}. Install the same there.",
+            False,
+        )
     try:
         return json.dumps(_outcome(given["model"]))
     except PlasticaError as error:
         errors = [each for each in error.problems if each.severity == "error"]
-        return failure(" ".join(map(_sentence, errors)), is_final=any(each.where for each in errors))
+        return failure(
+            " ".join(map(_sentence, errors)), is_final=any(each.where for each in errors)
+        )
     except Exception as error:  # one variant must not end the study
         return failure(f"the solver failed with {type(error).__name__}: {error}", is_final=False)
 
@@ -37,7 +42,9 @@ def _outcome(data: dict[str, Any]) -> dict[str, Any]:
     results = solve(validate(data))
     return {
         "status": results.status,
-        "reason": _sentence(results.reason) if results.reason and results.status != "completed" else "",
+        "reason": _sentence(results.reason)
+        if results.reason and results.status != "completed"
+        else "",
         "warnings": [each.message for each in results.warnings],
         "unknowns": results.unknowns,
         "stage": results.stage.tolist(),
@@ -61,7 +68,9 @@ def main() -> None:
 
 def _serve(answers: TextIO) -> None:
     for task in sys.stdin:
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary results are removed
+        signal.signal(
+            signal.SIGTERM, lambda *_: sys.exit(1)
+        )  # so that the temporary results are removed
         answer = solve_variant(task)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         print(answer, file=answers, flush=True)

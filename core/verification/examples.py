@@ -22,12 +22,17 @@ class Example:
 
     @property
     def title(self) -> str:
-        return tomllib.loads(next(line for line in self.text.splitlines() if line.startswith("title")))["title"]
+        return tomllib.loads(
+            next(line for line in self.text.splitlines() if line.startswith("title"))
+        )["title"]
 
     @property
     def lesson(self) -> str:
         """The comment that opens the file."""
-        return " ".join(line[2:] for line in takewhile(lambda line: line.startswith("#"), self.text.splitlines()))
+        return " ".join(
+            line[2:]
+            for line in takewhile(lambda line: line.startswith("#"), self.text.splitlines())
+        )
 
     @property
     def thumbnail(self) -> Path:
@@ -41,7 +46,10 @@ class Example:
 
 
 def examples() -> dict[str, Example]:
-    return {path.stem: Example(path.stem, path) for path in sorted((RESOURCES / "examples").glob("*.toml"))}
+    return {
+        path.stem: Example(path.stem, path)
+        for path in sorted((RESOURCES / "examples").glob("*.toml"))
+    }
 
 
 def example(name: str) -> Example:

@@ -12,9 +12,9 @@ from pydantic import BaseModel, ConfigDict
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address
-from plastica.core.model.edits import with_values
+from plastica.core.model.editing.edits import with_values
+from plastica.core.model.io.reading import parse
 from plastica.core.model.model import Model
-from plastica.core.model.reading import parse
 from plastica.core.model.sections import analyse_section
 from plastica.core.results.results import Results
 from plastica.core.results.solving import solve
@@ -72,18 +72,23 @@ class Check(_Strict):
         if self.field:
             return self._extreme(results, f"{name} {self.field}")
         if self.read in ("modes", "critical_load_factor"):
-            found = (
-                results.modes(self.stage)[0]
-                if self.read == "modes"
-                else [p.load_factor for p in results.critical_points]
-            )
+            if self.read == "modes":
+                found = results.modes(self.stage)[0]
+            else:
+                found = [p.load_factor for p in results.critical_points]
             label = "mode" if self.read == "modes" else name
             label = f"stage {self.stage} {label}" if self.stage else label
-            return [(f"{label} {index + 1}", _item(found, index)) for index in range(len(self.reference))]
+            return [
+                (f"{label} {index + 1}", _item(found, index))
+                for index in range(len(self.reference))
+            ]
         series = self._series(results, self.read)
         if self.take:
             return [
-                (f"{self.take} {name}", {"last": series[-1], "largest": series.max(), "least": series.min()}[self.take])
+                (
+                    f"{self.take} {name}",
+                    {"last": series[-1], "largest": series.max(), "least": series.min()}[self.take],
+                )
             ]
         if self.turn:
             slopes = np.diff(series)
@@ -91,12 +96,20 @@ class Check(_Strict):
             return [(f"{name} at its turn {index}", _item(turns, index - 1)) for index in self.turn]
         along = self._series(results, self.where)
         return [
-            (f"{name} at {self.where.replace('_', ' ')} = {at:g}", first_crossing(along, series, at)) for at in self.at
+            (
+                f"{name} at {self.where.replace('_', ' ')} = {at:g}",
+                first_crossing(along, series, at),
+            )
+            for at in self.at
         ]
 
     def _series(self, results: Results, name: str) -> Floats:
-        series = results.load_factor if name == "load_factor" else results.monitors[name]
-        series, stages = np.array([0.0, *series]), np.array([0, *results.stage])
+        if name == "load_factor":
+            series = results.load_factor
+        else:
+            series = results.monitors[name]
+        series = np.array([0.0, *series])
+        stages = np.array([0, *results.stage])
         if not self.stage:
             return series
         start = series[stages < self.stage][-1]
@@ -109,7 +122,10 @@ class Check(_Strict):
         index = np.argmax(values[kept] if self.read.endswith("largest") else -values[kept])
         if not self.read.startswith("place_of"):
             return [(label, values[kept][index])]
-        return [(f"{label}, {axis}", places[kept][index, "xyz".index(axis)]) for axis in "xyz"[: len(self.reference)]]
+        return [
+            (f"{label}, {axis}", places[kept][index, "xyz".index(axis)])
+            for axis in "xyz"[: len(self.reference)]
+        ]
 
 
 class Run(_Strict):
@@ -125,7 +141,11 @@ class Run(_Strict):
         for at, to in self.change.items():
             where = tuple(int(key) if key.isdigit() else key for key in at.split("."))
             is_every = where[:2] == ("members", "*")
-            changes |= {("members", name, *where[2:]): to for name in model.members} if is_every else {where: to}
+            changes |= (
+                {("members", name, *where[2:]): to for name in model.members}
+                if is_every
+                else {where: to}
+            )
         return with_values(model, changes)
 
 
@@ -135,7 +155,9 @@ class References(_Strict):
 
 
 def references_of(example: Example) -> References:
-    return References(**tomllib.loads((RESOURCES / "references" / example.path.name).read_text(encoding="utf-8")))
+    return References(
+        **tomllib.loads((RESOURCES / "references" / example.path.name).read_text(encoding="utf-8"))
+    )
 
 
 def verify(example: Example, fine: bool = True) -> Iterator[Comparison]:
@@ -143,12 +165,18 @@ def verify(example: Example, fine: bool = True) -> Iterator[Comparison]:
         start = time.perf_counter()
         results = solve(run.applied_to(parse(example.text)))
         prefix = f"{run.name}: " if run.name else ""
-        seconds, completed = time.perf_counter() - start, results.status == "completed"
+        seconds = time.perf_counter() - start
+        completed = results.status == "completed"
         for check in run.checks:
-            for (quantity, reading), reference in zip(check.values(results), check.reference, strict=True):
+            for (quantity, reading), reference in zip(
+                check.values(results), check.reference, strict=True
+            ):
                 value = reading / check.per
-                error = abs(value - reference) / (1.0 if check.absolute else abs(check.of or reference))
-                tolerance, found = check.absolute or check.relative, math.isfinite(value)
+                error = abs(value - reference) / (
+                    1.0 if check.absolute else abs(check.of or reference)
+                )
+                tolerance = check.absolute or check.relative
+                found = math.isfinite(value)
                 passed = bool(completed and error <= tolerance)
                 yield Comparison(
                     example.id, prefix + quantity, float(value) if found else None,

@@ -38,13 +38,43 @@ def point(span: float) -> tuple[float, float]:
 def draw(points: dict[float, tuple[float, float]]) -> Figure:
     figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes, along = figure.subplots(), np.linspace(0.01, 2, 200)
-    axes.plot(along, np.minimum(1, along**-2), ":", color="grey", label="Plastic and elastic critical moments")
-    axes.plot(along, [reduction(each, 0.21, 0.2, 1) for each in along], label="Eurocode 3, general case: curve a")
-    axes.plot(along, [reduction(each, 0.34, 0.4, 0.75) for each in along], "--", label="Eurocode 3, rolled: curve b")
-    axes.plot(*zip(*points.values(), strict=True), "ko", label="Positional elements, with the span in m")
+    axes.plot(
+        along,
+        np.minimum(1, along**-2),
+        ":",
+        color="grey",
+        label="Plastic and elastic critical moments",
+    )
+    axes.plot(
+        along,
+        [reduction(each, 0.21, 0.2, 1) for each in along],
+        label="Eurocode 3, general case: curve a",
+    )
+    axes.plot(
+        along,
+        [reduction(each, 0.34, 0.4, 0.75) for each in along],
+        "--",
+        label="Eurocode 3, rolled: curve b",
+    )
+    axes.plot(
+        *zip(*points.values(), strict=True), "ko", label="Positional elements, with the span in m"
+    )
     for span, place in points.items():
-        axes.annotate(f"{span / 1000:g}", place, (-5, -6), textcoords="offset points", ha="right", va="top", size=8)
-    axes.set(xlabel=r"Relative slenderness $\sqrt{M_p / M_{cr}}$", ylabel="$M_u / M_p$", xlim=(0, 2), ylim=(0, 1.1))
+        axes.annotate(
+            f"{span / 1000:g}",
+            place,
+            (-5, -6),
+            textcoords="offset points",
+            ha="right",
+            va="top",
+            size=8,
+        )
+    axes.set(
+        xlabel=r"Relative slenderness $\sqrt{M_p / M_{cr}}$",
+        ylabel="$M_u / M_p$",
+        xlim=(0, 2),
+        ylim=(0, 1.1),
+    )
     axes.set_title("IPE 300 under uniform moment: bow of L / 1000, ECCS residual stress")
     axes.grid(alpha=0.3)
     axes.legend(loc="lower left")
@@ -56,5 +86,8 @@ if __name__ == "__main__":
     print("span, mm   slenderness   Mu / Mp   curve a")
     for span in SPANS:
         slenderness, ratio = found[float(span)] = point(span)
-        print(f"{span:8} {slenderness:13.3f} {ratio:9.3f} {reduction(slenderness, 0.21, 0.2, 1):9.3f}", flush=True)
+        print(
+            f"{span:8} {slenderness:13.3f} {ratio:9.3f} {reduction(slenderness, 0.21, 0.2, 1):9.3f}",
+            flush=True,
+        )
     draw(found).savefig(sys.argv[1] if sys.argv[1:] else "ltb-buckling-curve.png", dpi=110)

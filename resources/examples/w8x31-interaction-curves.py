@@ -31,17 +31,27 @@ def peak(slenderness: float, axial: float, residual: bool, **changes: Any) -> fl
 
 
 def curve(slenderness: float, residual: bool, shares: tuple[float, ...] = AXIAL_SHARES) -> Curve:
-    alone = {"loads": [{"at": "B", "fx": "-1449.6 kN"}], "stages": [{"control": "auto", "stop": {"drop": 0.005}}]}
+    alone = {
+        "loads": [{"at": "B", "fx": "-1449.6 kN"}],
+        "stages": [{"control": "auto", "stop": {"drop": 0.005}}],
+    }
     strength = peak(slenderness, 0, residual, **alone)
-    return [*((peak(slenderness, each, residual), each) for each in shares if each < strength), (0.0, strength)]
+    return [
+        *((peak(slenderness, each, residual), each) for each in shares if each < strength),
+        (0.0, strength),
+    ]
 
 
 def draw(curves: dict[tuple[bool, int], Curve]) -> Figure:
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     panes = figure.subplots(1, 2, sharey=True)
     for (residual, slenderness), points in curves.items():
-        panes[int(residual)].plot(*zip(*points, strict=True), "o-", markersize=4, label=f"L / i = {slenderness}")
-    for axes, title in zip(panes, ("No residual stress", "Galambos-Ketter residual stress"), strict=True):
+        panes[int(residual)].plot(
+            *zip(*points, strict=True), "o-", markersize=4, label=f"L / i = {slenderness}"
+        )
+    for axes, title in zip(
+        panes, ("No residual stress", "Galambos-Ketter residual stress"), strict=True
+    ):
         axes.set(title=title, xlabel="$M_u / M_p$", xlim=(0, 1), ylim=(0, 1))
         axes.grid(alpha=0.3)
     panes[0].set_ylabel("$P / P_y$")
@@ -55,6 +65,11 @@ if __name__ == "__main__":
     for residual in (False, True):
         for slenderness in SLENDERNESSES:
             points = found[residual, slenderness] = curve(slenderness, residual)
-            print(f"L / i = {slenderness}, {'with' if residual else 'no'} residual stress; P / Py: Mu / Mp")
-            print("  " + "   ".join(f"{axial:.3f}: {moment:.3f}" for moment, axial in points), flush=True)
+            print(
+                f"L / i = {slenderness}, {'with' if residual else 'no'} residual stress; P / Py: Mu / Mp"
+            )
+            print(
+                "  " + "   ".join(f"{axial:.3f}: {moment:.3f}" for moment, axial in points),
+                flush=True,
+            )
     draw(found).savefig(sys.argv[1] if sys.argv[1:] else "w8x31-interaction-curves.png", dpi=110)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.materials.contract import Solid
 from plastica.core.materials.driver import Response, drive
-from plastica.core.materials.loci import DEVIATORIC
-from plastica.core.materials.material import Solid
+from plastica.core.materials.surfaces.loci import DEVIATORIC
+from plastica.core.model.io.reading import build
 from plastica.core.model.model import Model
-from plastica.core.model.reading import build
 from plastica.widgets.classroom.lab_views import SIGMA
 from plastica.widgets.language import later
 
@@ -38,11 +38,21 @@ class Mode:
 _FIRST_TWO = np.eye(3)[:2]
 MODES = {
     "plane-stress": Mode(
-        later("Strains, in plane stress"), ("ε1", "ε2"), _FIRST_TWO, (2,), ((3, -1), (3, 2.5), (-2, 2.5))
+        later("Strains, in plane stress"),
+        ("ε1", "ε2"),
+        _FIRST_TWO,
+        (2,),
+        ((3, -1), (3, 2.5), (-2, 2.5)),
     ),
-    "plane-strain": Mode(later("Strains, in plane strain"), ("ε1", "ε2"), _FIRST_TWO, (), ((3, -2), (1, 1), (-3, 2))),
+    "plane-strain": Mode(
+        later("Strains, in plane strain"), ("ε1", "ε2"), _FIRST_TWO, (), ((3, -2), (1, 1), (-3, 2))
+    ),
     "deviatoric": Mode(
-        later("Strains, at constant volume"), ("(ε3 − ε2) / √2", "√1.5 ε1"), DEVIATORIC, (), ((0.6, 3), (4, 3), (1, -2))
+        later("Strains, at constant volume"),
+        ("(ε3 − ε2) / √2", "√1.5 ε1"),
+        DEVIATORIC,
+        (),
+        ((0.6, 3), (4, 3), (1, -2)),
     ),
     "uniaxial": Mode(
         later("One strain, in uniaxial stress"),
@@ -64,11 +74,22 @@ _STEEL = {"E": "200 GPa", "nu": 0.3, "fy": "250 MPa"}
 _CONCRETE = {"E": "30 GPa", "nu": 0.2, "fc": "30 MPa", "ft": "3 MPa"}
 SAMPLES: dict[str, dict[str, Any]] = {
     "von Mises, isotropic": {"type": "von-mises", **_STEEL, "hardening": {"H": "20 GPa"}},
-    "von Mises, kinematic": {"type": "von-mises", **_STEEL, "hardening": {"H": "20 GPa", "kinematic": 1}},
+    "von Mises, kinematic": {
+        "type": "von-mises",
+        **_STEEL,
+        "hardening": {"H": "20 GPa", "kinematic": 1},
+    },
     "Tresca": {"type": "tresca", **_STEEL},
     "Rankine": {"type": "rankine", "E": "30 GPa", "nu": 0.2, "ft": "3 MPa"},
     "Mohr-Coulomb": {"type": "mohr-coulomb", "E": "30 GPa", "nu": 0.2, "c": "8 MPa", "phi": 30},
-    "Drucker-Prager": {"type": "drucker-prager", "E": "30 GPa", "nu": 0.2, "c": "8 MPa", "phi": 30, "fit": "outer"},
+    "Drucker-Prager": {
+        "type": "drucker-prager",
+        "E": "30 GPa",
+        "nu": 0.2,
+        "c": "8 MPa",
+        "phi": 30,
+        "fit": "outer",
+    },
     "Ottosen": {"type": "ottosen", **_CONCRETE},
     "Willam-Warnke": {"type": "willam-warnke", **_CONCRETE},
 }
@@ -84,7 +105,9 @@ def lab_model(source: Model | None) -> Model:
         for name, each in source.materials.items()
         if isinstance(each, Solid) and not each.is_elastic
     }
-    return build(units=written["units"], parameters=written.get("parameters", {}), materials=SAMPLES | own)
+    return build(
+        units=written["units"], parameters=written.get("parameters", {}), materials=SAMPLES | own
+    )
 
 
 def driven(material: Solid, mode: Mode, corners: Floats, steps: int) -> Response:

@@ -9,15 +9,15 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
 from plastica.core.base.arrays import Floats
-from plastica.core.materials import loci
+from plastica.core.materials.contract import Solid
 from plastica.core.materials.driver import Response
-from plastica.core.materials.loci import Plane
-from plastica.core.materials.material import Solid
-from plastica.widgets import plots
+from plastica.core.materials.surfaces import loci
+from plastica.core.materials.surfaces.loci import Plane
 from plastica.widgets.classroom.orbit import Orbit
 from plastica.widgets.language import tr
+from plastica.widgets.plots import plot as plots
 from plastica.widgets.theme import ACCENT, ERROR, FAINT, INK, MUTED, SERIES, faded
-from plastica.widgets.viewport import glyphs
+from plastica.widgets.viewport.render import glyphs
 
 COLOURS = ACCENT, SERIES[1]
 SIGMA = "\N{GREEK SMALL LETTER SIGMA}"
@@ -42,7 +42,13 @@ class Specimen:
     @property
     def last_return(self) -> Floats:
         """The stress before the step, its trial, and where that came back to."""
-        return np.array([self.path[max(self.step - 1, 0)], self.response.trial_stress[self.step, :3], self.path[-1]])
+        return np.array(
+            [
+                self.path[max(self.step - 1, 0)],
+                self.response.trial_stress[self.step, :3],
+                self.path[-1],
+            ]
+        )
 
 
 def titled(plot: pyqtgraph.PlotWidget, title: str) -> pyqtgraph.PlotWidget:
@@ -61,7 +67,8 @@ class Cut:
         self.first = plots.add_curve(self.plot, FAINT, 1.3)
         self.surfaces = [plots.add_curve(self.plot, colour, 2) for colour in COLOURS]
         self.paths = [plots.add_curve(self.plot, faded(colour, 130), 1.2) for colour in COLOURS]
-        self.trial, self.back = plots.add_curve(self.plot, INK, 1.3, dashed=True), plots.add_curve(self.plot, ERROR, 2)
+        self.trial = plots.add_curve(self.plot, INK, 1.3, dashed=True)
+        self.back = plots.add_curve(self.plot, ERROR, 2)
         self.trial_dot = plots.add_dots(self.plot, ERROR, 8)
         self.dots = [plots.add_dots(self.plot, colour, 9) for colour in COLOURS]
         self.texts: list[pyqtgraph.TextItem] = []
@@ -73,23 +80,34 @@ class Cut:
             item.setData(*(points * factor).T.copy())
             return points
 
-        own, nothing = specimens[0], np.empty((0, 2))
+        own = specimens[0]
+        nothing = np.empty((0, 2))
         drawn = [put(self.first, loci.locus(own.material, 0 * own.state, plane, reach))]
         for index in range(2):
             each = specimens[index] if index < len(specimens) else None
             drawn.append(
-                put(self.surfaces[index], loci.locus(each.material, each.state, plane, reach) if each else nothing)
+                put(
+                    self.surfaces[index],
+                    loci.locus(each.material, each.state, plane, reach) if each else nothing,
+                )
             )
             path = put(self.paths[index], plane.flat(each.path) if each else nothing)
-            drawn += [put(self.dots[index], path[-1:]), plane.flat(own.response.trial_stress[:, :3])]
+            drawn += [
+                put(self.dots[index], path[-1:]),
+                plane.flat(own.response.trial_stress[:, :3]),
+            ]
         last = plane.flat(own.last_return)
         put(self.trial, last[:2])
         put(self.back, last[1:])
         put(self.trial_dot, last[1:2])
         every = np.vstack(drawn)
-        every = every[(np.abs(np.nan_to_num(every, nan=np.inf)) <= 1.5 * reach).all(axis=1)] * factor
+        every = (
+            every[(np.abs(np.nan_to_num(every, nan=np.inf)) <= 1.5 * reach).all(axis=1)] * factor
+        )
         self.plot.setRange(
-            xRange=(every[:, 0].min(), every[:, 0].max()), yRange=(every[:, 1].min(), every[:, 1].max()), padding=0.08
+            xRange=(every[:, 0].min(), every[:, 0].max()),
+            yRange=(every[:, 1].min(), every[:, 1].max()),
+            padding=0.08,
         )
         return every
 
@@ -113,13 +131,28 @@ class Space(Orbit):
         self.reach = 1.0
 
     def show_specimens(self, specimens: list[Specimen], reach: float) -> None:
-        self.specimens, self.reach, self.rings = specimens, reach, []
-        planes = [loci.deviatoric_plane(np.full(3, mean)) for mean in reach * np.linspace(-0.75, 0.6, 10)]
+        self.specimens = specimens
+        self.reach = reach
+        self.rings = []
+        planes = [
+            loci.deviatoric_plane(np.full(3, mean)) for mean in reach * np.linspace(-0.75, 0.6, 10)
+        ]
         for each in specimens:
-            found = ((plane, loci.locus(each.material, each.state, plane, 1.5 * reach, 60)) for plane in planes)
-            self.rings.append(np.reshape([plane.in_space(ring) for plane, ring in found if ring.size], (-1, 61, 3)))
+            found = (
+                (plane, loci.locus(each.material, each.state, plane, 1.5 * reach, 60))
+                for plane in planes
+            )
+            self.rings.append(
+                np.reshape(
+                    [plane.in_space(ring) for plane, ring in found if ring.size], (-1, 61, 3)
+                )
+            )
         every = np.vstack(
-            [1.25 * reach * np.eye(3), specimens[0].last_return, *(each.reshape(-1, 3) for each in self.rings)]
+            [
+                1.25 * reach * np.eye(3),
+                specimens[0].last_return,
+                *(each.reshape(-1, 3) for each in self.rings),
+            ]
         )
         self.extent = every[np.isfinite(every[:, 0])]
         self.update()

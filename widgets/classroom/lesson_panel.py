@@ -26,11 +26,18 @@ class LessonPanel(QTextBrowser):
 
     def show_example(self, example: Example | None) -> None:
         if example is None:
-            self.setPlainText(tr("The examples on the start page that are marked as lessons have a text here."))
+            self.setPlainText(
+                tr("The examples on the start page that are marked as lessons have a text here.")
+            )
             return
         parts = example.teaching(language()) or {"problem": example.lesson}
         pieces = [f"<h3>{html.escape(tr(example.title))}</h3>"]
         for key, heading in ((key, heading) for key, heading in _HEADINGS.items() if key in parts):
-            pieces.append(f'<p style="color: {ACCENT.name()}; margin-bottom: 0"><b>{tr(heading)}</b></p>')
-            pieces += [f'<p style="margin: 3px 0">{html.escape(each)}</p>' for each in parts[key].strip().split("\n\n")]
+            pieces.append(
+                f'<p style="color: {ACCENT.name()}; margin-bottom: 0"><b>{tr(heading)}</b></p>'
+            )
+            pieces += [
+                f'<p style="margin: 3px 0">{html.escape(each)}</p>'
+                for each in parts[key].strip().split("\n\n")
+            ]
         self.setHtml("".join(pieces))

@@ -20,26 +20,41 @@ from PySide6.QtWidgets import (
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
-from plastica.core.meshing.mesher import CancelledError
+from plastica.core.meshing.mesher.process import CancelledError
 from plastica.core.model.model import Model
-from plastica.core.results.matrices import ElementMatrix, element_matrix, line_shapes, pattern_picture
+from plastica.core.results.matrices import (
+    ElementMatrix,
+    element_matrix,
+    line_shapes,
+    pattern_picture,
+)
 from plastica.core.results.replay import Replay
 from plastica.core.solver.preparation import prepare
-from plastica.core.solver.system import System
-from plastica.widgets import plots
+from plastica.core.solver.system.structure import System
+from plastica.widgets.background import Errands
 from plastica.widgets.classroom.lab_views import titled
 from plastica.widgets.classroom.shape_picture import ShapePicture
-from plastica.widgets.errands import Errands
 from plastica.widgets.language import tr
+from plastica.widgets.plots import plot as plots
 from plastica.widgets.results.entries import explained
 from plastica.widgets.results.pictures import Onlooker
-from plastica.widgets.run_record import RunRecord
-from plastica.widgets.theme import ACCENT, MUTED, PAPER, SELECTED, SERIES, SUPPORT, faded, having, plain_label
-from plastica.widgets.viewport import glyphs
-from plastica.widgets.viewport.colours import COMPRESSION, TENSION, rgb
-from plastica.widgets.viewport.deformed import Deformed
+from plastica.widgets.results.run_record import RunRecord
+from plastica.widgets.theme import (
+    ACCENT,
+    MUTED,
+    PAPER,
+    SELECTED,
+    SERIES,
+    SUPPORT,
+    faded,
+    having,
+    plain_label,
+)
+from plastica.widgets.viewport.figures.deformed import Deformed
 from plastica.widgets.viewport.overlay import Overlay
 from plastica.widgets.viewport.probing import hit_at
+from plastica.widgets.viewport.render import glyphs
+from plastica.widgets.viewport.render.colours import COMPRESSION, TENSION, rgb
 from plastica.widgets.viewport.scene import Scene
 from plastica.widgets.viewport.viewport import Viewport
 
@@ -49,7 +64,8 @@ class _Choosing(Overlay):
         self.window = window
 
     def click(self, pixel: Floats, extend: bool) -> bool:
-        window, scene = self.window, self.window.viewport.scene
+        window = self.window
+        scene = self.window.viewport.scene
         if hit := scene and hit_at(scene.figure, window.viewport.camera, pixel):
             window.element.setValue(int(window.starts[hit.group]) + hit.element + 1)
         return True
@@ -72,7 +88,9 @@ class MatrixWindow(QDialog):
         self.setWindowTitle(tr("Inside the matrix"))
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         self.resize(1240, 700)
-        self.model, self.record, self.errands = model, record, Errands()
+        self.model = model
+        self.record = record
+        self.errands = Errands()
         self.system: System | None = None
         self.matrix: ElementMatrix | None = None
         self.starts = np.zeros(1, dtype=int)
@@ -80,23 +98,34 @@ class MatrixWindow(QDialog):
         self._failure: PlasticaError | None = None
         self._step = -1
         self.element = having(QSpinBox(), minimum=1, accessibleName=tr("Element"))
-        self.node = having(QSpinBox(), minimum=1, accessibleName=tr("Shape function"), wrapping=True)
+        self.node = having(
+            QSpinBox(), minimum=1, accessibleName=tr("Shape function"), wrapping=True
+        )
         self.step = having(
-            QSpinBox(), maximum=len(record.steps) if record else 0, accessibleName=tr("Step"), keyboardTracking=False
+            QSpinBox(),
+            maximum=len(record.steps) if record else 0,
+            accessibleName=tr("Step"),
+            keyboardTracking=False,
         )
         self.step.setValue(step)
         self.step.setEnabled(record is not None)
-        self.about, self.heading = plain_label(tr("Preparing…"), wrap=True), plain_label("", MUTED, wrap=True)
-        self.viewport, self.surface, self.curves = Viewport(Onlooker(model)), ShapePicture(), plots.plot_widget()
+        self.about = plain_label(tr("Preparing…"), wrap=True)
+        self.heading = plain_label("", MUTED, wrap=True)
+        self.viewport = Viewport(Onlooker(model))
+        self.surface = ShapePicture()
+        self.curves = plots.plot_widget()
         self.viewport.overlays.append(_Choosing(self))
-        self.shapes, self.table = QStackedWidget(), QTableWidget()
+        self.shapes = QStackedWidget()
+        self.table = QTableWidget()
         self.shapes.addWidget(self.surface)
         self.shapes.addWidget(self.curves)
         plots.add_legend(self.curves, (-8, 8)).setColumnCount(5)
         plots.label_axes(self.curves, tr("position along the element"), tr("shape function"))
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setAccessibleName(tr("Stiffness matrix"))
-        self.pattern = titled(plots.plot_widget(), tr("The structure's matrix, before the supports"))
+        self.pattern = titled(
+            plots.plot_widget(), tr("The structure's matrix, before the supports")
+        )
         self.pattern.setAspectLocked(True)
         self.pattern.getPlotItem().invertY(True)
         self.pattern.showGrid(x=False, y=False)
@@ -113,7 +142,10 @@ class MatrixWindow(QDialog):
         self._catch_up()
 
     def _lay_out(self) -> None:
-        row, grid, page, matrix = QHBoxLayout(), QGridLayout(), QVBoxLayout(self), QWidget()
+        row = QHBoxLayout()
+        grid = QGridLayout()
+        page = QVBoxLayout(self)
+        matrix = QWidget()
         for box in (self.element, self.node, self.step):
             row.addWidget(plain_label(box.accessibleName()))
             row.addWidget(box)
@@ -169,14 +201,17 @@ class MatrixWindow(QDialog):
             self._step = step
 
     def _show_structure(self, system: System) -> None:
-        mesh, size = system.mesh, system.pattern.size
+        mesh = system.mesh
+        size = system.pattern.size
         self.starts = np.cumsum([0, *(len(group.nodes) for group in mesh.groups)])
         self.element.setMaximum(int(self.starts[-1]))
         figure = Deformed(mesh, np.zeros(mesh.dof_count), 1).figure()
         self.viewport.show_scene(Scene(self.model, mesh, figure, [tr("Click an element")]))
         self.viewport.reset_view()
         self.image.setImage(
-            pattern_picture(system), levels=(0, 1), lut=(255 * np.array([rgb(PAPER), rgb(ACCENT)])).astype(np.uint8)
+            pattern_picture(system),
+            levels=(0, 1),
+            lut=(255 * np.array([rgb(PAPER), rgb(ACCENT)])).astype(np.uint8),
         )
         self.image.setRect(QRectF(0.5, 0.5, size, size))
         self.entries.setPxMode(size > 60)
@@ -186,8 +221,10 @@ class MatrixWindow(QDialog):
         if (system := self.system) is None or self.errands.is_busy:
             return
         number, element = self.chosen()
-        group, matrix = system.mesh.groups[number], element_matrix(system, number, element)
-        self.matrix, filled = matrix, system.pattern.indices.size / system.pattern.size**2
+        group = system.mesh.groups[number]
+        matrix = element_matrix(system, number, element)
+        self.matrix = matrix
+        filled = system.pattern.indices.size / system.pattern.size**2
         self.about.setText(
             tr(
                 "{name}, {kind}. The matrix has {count} rows, {free} of them free, and is {share} % full.",
@@ -217,13 +254,19 @@ class MatrixWindow(QDialog):
         self.viewport.update()
 
     def _fill_table(self, matrix: ElementMatrix) -> None:
-        known = ", ".join(filter(None, (self.model.unit_of(each) for each in (units.FORCE, units.LENGTH))))
+        known = ", ".join(
+            filter(None, (self.model.unit_of(each) for each in (units.FORCE, units.LENGTH)))
+        )
         self.heading.setText(
             plots.axis_title(
-                tr("Its tangent stiffness in global axes, by node, direction and row in the structure"), known
+                tr(
+                    "Its tangent stiffness in global axes, by node, direction and row in the structure"
+                ),
+                known,
             )
         )
-        size, diagonal = len(matrix.labels), np.sqrt(np.abs(matrix.stiffness.diagonal()))
+        size = len(matrix.labels)
+        diagonal = np.sqrt(np.abs(matrix.stiffness.diagonal()))
         shares = matrix.stiffness / np.maximum(np.outer(diagonal, diagonal), 1e-300)
         self.table.setRowCount(size)
         self.table.setColumnCount(size)
@@ -232,10 +275,15 @@ class MatrixWindow(QDialog):
             [f"{label} → {dof + 1}" for label, dof in zip(matrix.labels, matrix.dofs, strict=True)]
         )
         for (row, column), share in np.ndenumerate(shares):
-            item = QTableWidgetItem(f"{matrix.stiffness[row, column]:.4g}" if abs(share) > 1e-12 else "0")
+            item = QTableWidgetItem(
+                f"{matrix.stiffness[row, column]:.4g}" if abs(share) > 1e-12 else "0"
+            )
             item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             item.setBackground(
-                faded(QColor.fromRgbF(*(TENSION if share > 0 else COMPRESSION)), round(110 * min(abs(share), 1)))
+                faded(
+                    QColor.fromRgbF(*(TENSION if share > 0 else COMPRESSION)),
+                    round(110 * min(abs(share), 1)),
+                )
             )
             self.table.setItem(row, column, item)
         self.table.resizeColumnsToContents()

@@ -21,10 +21,10 @@ from plastica.core.base import units
 from plastica.core.base.errors import PlasticaError
 from plastica.core.model.model import Model
 from plastica.core.results.iterations import Walk, with_method
-from plastica.widgets import plots
+from plastica.widgets.background import Errands
 from plastica.widgets.display import shown
-from plastica.widgets.errands import Errands
 from plastica.widgets.language import later, tr, tr_message
+from plastica.widgets.plots import plot as plots
 from plastica.widgets.results.entries import explained, typed_value
 from plastica.widgets.results.pictures import Onlooker
 from plastica.widgets.theme import (
@@ -76,21 +76,31 @@ class Side(QWidget):
         super().__init__()
         self.walk: Walk | None = None
         self.failure: PlasticaError | None = None
-        self.method, self.control = chooser(tr("Stiffness"), METHODS, method), chooser(tr("Control"), CONTROLS, control)
-        self.line_search, self.status = QCheckBox(tr("Line search")), plain_label(wrap=True)
+        self.method = chooser(tr("Stiffness"), METHODS, method)
+        self.control = chooser(tr("Control"), CONTROLS, control)
+        self.line_search = QCheckBox(tr("Line search"))
+        self.status = plain_label(wrap=True)
         self.status.setMinimumHeight(2 * self.fontMetrics().height())
-        self.plot, self.errors, self.viewport = plots.plot_widget(), plots.ConvergencePlot(), Viewport(Onlooker(model))
+        self.plot = plots.plot_widget()
+        self.errors = plots.ConvergencePlot()
+        self.viewport = Viewport(Onlooker(model))
         self.viewport.setMinimumSize(260, 170)
         plots.label_axes(self.errors.plot, tr("iteration"), tr("error"))
         plots.add_legend(self.plot)
         self.path = plots.add_curve(self.plot, INK, 2, name=tr("path so far"))
-        self.constraint = plots.add_curve(self.plot, SUPPORT, 1.5, dashed=True, name=tr("constraint"))
+        self.constraint = plots.add_curve(
+            self.plot, SUPPORT, 1.5, dashed=True, name=tr("constraint")
+        )
         self.predictor = plots.add_curve(self.plot, ACCENT, 2, name=tr("predictor"))
         self.residuals = plots.add_curve(self.plot, ERROR, 2, name=tr("residual"))
-        self.tangents = plots.add_curve(self.plot, SERIES[3], 1.5, name=tr("correction, along its tangent"))
-        self.converged, self.earlier = plots.add_dots(self.plot, INK, 7), plots.add_dots(self.plot, MUTED, 6)
+        self.tangents = plots.add_curve(
+            self.plot, SERIES[3], 1.5, name=tr("correction, along its tangent")
+        )
+        self.converged = plots.add_dots(self.plot, INK, 7)
+        self.earlier = plots.add_dots(self.plot, MUTED, 6)
         self.latest = plots.add_dots(self.plot, SELECTED)
-        row, grid = QHBoxLayout(), QGridLayout(self)
+        row = QHBoxLayout()
+        grid = QGridLayout(self)
         for widget in (self.method, self.control, self.line_search):
             row.addWidget(widget)
         grid.setContentsMargins(0, 0, 0, 0)
@@ -114,34 +124,52 @@ class Side(QWidget):
         walk = self.walk
         if self.failure or walk is None or not walk.moves or walk.mesh is None:
             ending = walk.ending.reason.message if walk and walk.ending else ""
-            self.status.setText(explained(self.failure) if self.failure else sentence(tr_message(ending)))
+            self.status.setText(
+                explained(self.failure) if self.failure else sentence(tr_message(ending))
+            )
             for item in self.plot.getPlotItem().items:
                 item.setData([], [])
             self.errors.show_errors([])
             return
-        moves, display, last = walk.moves, shown(walk.model), walk.moves[-1]
+        moves = walk.moves
+        display = shown(walk.model)
+        last = walk.moves[-1]
         dimension = units.ANGLE if walk.is_rotation else units.LENGTH
-        gap, path = np.full(2, np.nan), list(np.array([*walk.path, *[last.point] * walk.has_converged]))
+        gap = np.full(2, np.nan)
+        path = list(np.array([*walk.path, *[last.point] * walk.has_converged]))
         pairs = list(pairwise(moves))
         for item, points in (
             (self.path, path),
             (self.converged, path),
             (self.constraint, last.constraint),
             (self.predictor, [walk.origin, moves[0].point]),
-            (self.residuals, [each for before, move in pairs for each in (before.point, move.foot, gap)]),
+            (
+                self.residuals,
+                [each for before, move in pairs for each in (before.point, move.foot, gap)],
+            ),
             (self.tangents, [each for move in moves[1:] for each in (move.foot, move.point, gap)]),
             (self.earlier, [move.point for move in moves[:-1]]),
             (self.latest, [last.point]),
         ):
             item.setData(*(np.reshape(points, (-1, 2)) * [display.factor(dimension), 1]).T.copy())
-        plots.label_axes(self.plot, plots.axis_title(walk.axis, display.unit(dimension)), tr("load factor"))
+        plots.label_axes(
+            self.plot, plots.axis_title(walk.axis, display.unit(dimension)), tr("load factor")
+        )
         seen = np.array(
-            [walk.origin, *(each for move in moves for each in (move.foot, move.point)), *([] if zoomed else path)]
+            [
+                walk.origin,
+                *(each for move in moves for each in (move.foot, move.point)),
+                *([] if zoomed else path),
+            ]
         )
         seen *= [display.factor(dimension), 1]
-        self.plot.getPlotItem().invertX(bool((path[1] if len(path) > 1 else moves[0].point)[0] < path[0][0]))
+        self.plot.getPlotItem().invertX(
+            bool((path[1] if len(path) > 1 else moves[0].point)[0] < path[0][0])
+        )
         self.plot.setRange(
-            xRange=(seen[:, 0].min(), seen[:, 0].max()), yRange=(seen[:, 1].min(), seen[:, 1].max()), padding=0.22
+            xRange=(seen[:, 0].min(), seen[:, 0].max()),
+            yRange=(seen[:, 1].min(), seen[:, 1].max()),
+            padding=0.22,
         )
         self.errors.show_errors([move.error for move in moves])
         self.status.setText(self._sentence(walk))
@@ -150,7 +178,12 @@ class Side(QWidget):
         residual = last.trial.residual * (not walk.has_converged)
         self.viewport.show_scene(
             scenes.unbalance_scene(
-                walk.model, walk.mesh, last.trial.displacement, scale, residual, tr("Residual forces")
+                walk.model,
+                walk.mesh,
+                last.trial.displacement,
+                scale,
+                residual,
+                tr("Residual forces"),
             )
         )
 
@@ -158,14 +191,19 @@ class Side(QWidget):
         last = walk.moves[-1]
         if walk.ending:
             return sentence(tr_message(walk.ending.reason.message))
-        what = tr("predictor") if last.number == 1 else tr("correction {number}", number=last.number - 1)
+        if last.number == 1:
+            what = tr("predictor")
+        else:
+            what = tr("correction {number}", number=last.number - 1)
         text = tr(
             "Step {step}, {what}: load factor {factor}, error {error}. {count} iterations in all.",
             step=walk.step, what=what, factor=f"{last.point[1]:.6g}", error=f"{last.error:.1e}", count=walk.iterations,
         )  # fmt: skip
         if walk.cut:
             text += " " + tr("Step cut: {reason}.", reason=tr_message(walk.cut))
-        return f"{text} {tr('Converged.')}" if walk.has_converged else text
+        if walk.has_converged:
+            return f"{text} {tr('Converged.')}"
+        return text
 
 
 class NewtonWindow(QDialog):
@@ -176,20 +214,26 @@ class NewtonWindow(QDialog):
         self.setWindowTitle(tr("Step through Newton's method"))
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         self.resize(1280, 700)
-        self.model, self.errands = model, Errands()
-        self.sides = [Side(model, method, "spherical" if peak else "") for method in ("newton", "modified-newton")]
+        self.model = model
+        self.errands = Errands()
+        self.sides = [
+            Side(model, method, "spherical" if peak else "")
+            for method in ("newton", "modified-newton")
+        ]
         self.iterate = QPushButton(icon("step-forward"), tr("Next iteration"))
         self.finish = QPushButton(icon("skip-next"), tr("Finish the step"))
         self.restart = QPushButton(icon("restart"), tr("Start again"))
         self.increment = having(
-            QLineEdit(f"{0.6 * peak:.2g}" if peak else ""), maximumWidth=110, placeholderText=tr("automatic")
+            QLineEdit(f"{0.6 * peak:.2g}" if peak else ""),
+            maximumWidth=110,
+            placeholderText=tr("automatic"),
         )
         self.increment.setAccessibleName(tr("Load factor of the first step"))
-        self.zoom, self.compare = (
-            having(QCheckBox(tr("Zoom to the step")), checked=True),
-            having(QCheckBox(tr("Two methods")), checked=True),
-        )
-        row, both, page = QHBoxLayout(), having(QHBoxLayout(), spacing=14), QVBoxLayout(self)
+        self.zoom = having(QCheckBox(tr("Zoom to the step")), checked=True)
+        self.compare = having(QCheckBox(tr("Two methods")), checked=True)
+        row = QHBoxLayout()
+        both = having(QHBoxLayout(), spacing=14)
+        page = QVBoxLayout(self)
         for widget in (
             self.iterate,
             self.finish,
@@ -205,14 +249,20 @@ class NewtonWindow(QDialog):
         page.addLayout(both, 1)
         for side in self.sides:
             both.addWidget(side, 1)
-            for signal in (side.method.currentIndexChanged, side.control.currentIndexChanged, side.line_search.toggled):
+            for signal in (
+                side.method.currentIndexChanged,
+                side.control.currentIndexChanged,
+                side.line_search.toggled,
+            ):
                 signal.connect(self.start)
         for button in (self.iterate, self.finish, self.restart):
             button.setAutoDefault(False)
         self.iterate.clicked.connect(lambda: self._go(Walk.advance))
         self.finish.clicked.connect(lambda: self._go(Walk.finish_step))
         self.restart.clicked.connect(self.start)
-        self.increment.editingFinished.connect(lambda: self.start() if self.increment.isModified() else None)
+        self.increment.editingFinished.connect(
+            lambda: self.start() if self.increment.isModified() else None
+        )
         self.compare.toggled.connect(self.start)
         self.zoom.toggled.connect(self._refresh)
         self.errands.finished.connect(self._refresh)
@@ -229,10 +279,15 @@ class NewtonWindow(QDialog):
         for side in self._used():
             side.walk = side.failure = None
             try:
-                increment = (
-                    typed_value(self.model, text, units.NUMBER) if (text := self.increment.text().strip()) else None
+                if text := self.increment.text().strip():
+                    increment = typed_value(self.model, text, units.NUMBER)
+                else:
+                    increment = None
+                choices = (
+                    side.method.currentData(),
+                    side.line_search.isChecked(),
+                    side.control.currentData(),
                 )
-                choices = side.method.currentData(), side.line_search.isChecked(), side.control.currentData()
                 side.walk = Walk(with_method(self.model, *choices, increment))
             except PlasticaError as error:
                 side.failure = error
@@ -241,7 +296,9 @@ class NewtonWindow(QDialog):
 
     def _go(self, move: Callable[[Walk], None]) -> None:
         """A side that has converged waits for the other, so that both stay in one step."""
-        sides = [side for side in self._used() if side.walk and not (side.failure or side.walk.ending)]
+        sides = [
+            side for side in self._used() if side.walk and not (side.failure or side.walk.ending)
+        ]
         behind = [side for side in sides if side.walk and not side.walk.has_converged] or sides
 
         def work() -> None:

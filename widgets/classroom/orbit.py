@@ -6,8 +6,9 @@ from PySide6.QtWidgets import QWidget
 
 from plastica.core.base.arrays import Floats
 from plastica.widgets.theme import PAPER, having
-from plastica.widgets.viewport import furniture, glyphs
-from plastica.widgets.viewport.camera import Camera
+from plastica.widgets.viewport.render import glyphs
+from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render.camera import Camera
 
 
 class Orbit(QWidget):
@@ -16,7 +17,8 @@ class Orbit(QWidget):
     def __init__(self, title: str, azimuth: float, elevation: float) -> None:
         super().__init__()
         having(self, accessibleName=title, minimumWidth=200, minimumHeight=170)
-        self.title, self.camera = title, Camera(azimuth=azimuth, elevation=elevation, z_is_up=True)
+        self.title = title
+        self.camera = Camera(azimuth=azimuth, elevation=elevation, z_is_up=True)
         self.extent: Floats = np.eye(3)
         self._pointer = np.zeros(2)
 

@@ -4,9 +4,10 @@ import pyqtgraph
 from PySide6.QtGui import QFont, QPen
 from PySide6.QtWidgets import QApplication
 
-from plastica.widgets.viewport import glyphs
+from plastica.widgets.viewport.render import glyphs
 
-LARGER, THICKER = 1.5, 2.0
+LARGER = 1.5
+THICKER = 2.0
 
 
 def is_presenting() -> bool:
@@ -17,13 +18,16 @@ def set_presenting(presenting: bool) -> None:
     """Changes every window that is open. Those opened later read the same font and weight."""
     if presenting == is_presenting():
         return
-    power, font = 1 if presenting else -1, QFont(QApplication.font())
+    power = 1 if presenting else -1
+    font = QFont(QApplication.font())
     font.setPointSizeF(font.pointSizeF() * LARGER**power)
     glyphs.WEIGHT = THICKER if presenting else 1.0
     QApplication.setFont(font)
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    application.setStyleSheet(application.styleSheet())  # widgets with a style sheet hear of a font only so
+    application.setStyleSheet(
+        application.styleSheet()
+    )  # widgets with a style sheet hear of a font only so
     for widget in QApplication.allWidgets():
         if isinstance(widget, pyqtgraph.PlotWidget):
             _restyle(widget, font, THICKER**power)

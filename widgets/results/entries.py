@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 from plastica.core.base import units
 from plastica.core.base.errors import PlasticaError
 from plastica.core.base.expressions import InvalidError
+from plastica.core.model.io.validation import scope_of
 from plastica.core.model.model import Model
-from plastica.core.model.validation import scope_of
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr_message
 from plastica.widgets.theme import ERROR, MUTED, plain_label, sentence
@@ -17,7 +17,9 @@ from plastica.widgets.theme import ERROR, MUTED, plain_label, sentence
 def typed_value(model: Model, text: str, dimension: units.Dimension | None) -> float:
     """In the model's units. A bare number is in the units shown. Raises PlasticaError."""
     try:
-        return float(scope_of(model.written).magnitude(float(text), dimension)) / shown(model).factor(dimension)
+        return float(scope_of(model.written).magnitude(float(text), dimension)) / shown(
+            model
+        ).factor(dimension)
     except ValueError:
         try:
             return scope_of(model.written).magnitude(text, dimension)
@@ -34,14 +36,22 @@ class Question(QDialog):
     """A few editors. It stays open, and says why, while `apply` raises PlasticaError."""
 
     def __init__(
-        self, parent: QWidget, title: str, about: str, editors: Mapping[str, QWidget], apply: Callable[[], object]
+        self,
+        parent: QWidget,
+        title: str,
+        about: str,
+        editors: Mapping[str, QWidget],
+        apply: Callable[[], object],
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setMinimumWidth(420)
-        self.editors, self._apply = editors, apply
+        self.editors = editors
+        self._apply = apply
         self.message = plain_label("", ERROR, wrap=True)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
         rows = QFormLayout(self)
         rows.addRow(plain_label(about, MUTED, wrap=True))
         for label, editor in editors.items():

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.materials.tensors import COMPONENTS
-from plastica.core.results.points import PointHistory, nearest_point, point_history
-from plastica.core.results.sections import SectionHistory
-from plastica.widgets import plots
+from plastica.core.results.members.sections import SectionHistory
+from plastica.core.results.queries.points import PointHistory, nearest_point, point_history
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr, tr_message
+from plastica.widgets.plots import plot as plots
+from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.results.section_picture import SectionPicture
-from plastica.widgets.run_record import RunRecord
 from plastica.widgets.theme import ACCENT, MUTED, having, plain_label, sentence, with_unit
 from plastica.widgets.viewport.probing import Hit
 
@@ -27,9 +27,11 @@ class HistoryPlot(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.plot, self.points = plots.plot_widget(), np.zeros((1, 2))
+        self.plot = plots.plot_widget()
+        self.points = np.zeros((1, 2))
         self.plot.setMinimumHeight(110)
-        self.curve, self.mark = plots.add_curve(self.plot, ACCENT), plots.add_dots(self.plot)
+        self.curve = plots.add_curve(self.plot, ACCENT)
+        self.mark = plots.add_dots(self.plot)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.plot)
@@ -63,9 +65,12 @@ class InsidePanel(QWidget):
         self.found: SectionHistory | PointHistory | None = None
         self.step = 0
         self._fibre: int | None = None
-        self.title, self.detail = plain_label(wrap=True), plain_label("", MUTED, wrap=True)
+        self.title = plain_label(wrap=True)
+        self.detail = plain_label("", MUTED, wrap=True)
         self.title.setStyleSheet("font-weight: bold;")
-        self.picture, self.bending, self.material = SectionPicture(), HistoryPlot(), HistoryPlot()
+        self.picture = SectionPicture()
+        self.bending = HistoryPlot()
+        self.material = HistoryPlot()
         self.component = having(QComboBox(), accessibleName=tr("Component"))
         self.fibre_label = plain_label("", MUTED, wrap=True)
         column = having(QVBoxLayout(self), spacing=3)
@@ -89,13 +94,15 @@ class InsidePanel(QWidget):
         self.refresh()
 
     def choose(self, hit: Hit) -> None:
-        self.spot, self._fibre = Spot(hit.group, hit.element, tuple(hit.rest.tolist())), None
+        self.spot = Spot(hit.group, hit.element, tuple(hit.rest.tolist()))
+        self._fibre = None
         self.refresh()
 
     def show_step(self, record: RunRecord | None, step: int) -> None:
         if record is not self.record:
             self.spot = self.picture.history = None
-        self.record, self.step = record, step
+        self.record = record
+        self.step = step
         self.refresh()
 
     def _choose_fibre(self, fibre: int) -> None:
@@ -105,7 +112,8 @@ class InsidePanel(QWidget):
     def position(self) -> float:
         """Along the member that was clicked."""
         assert self.record and self.spot
-        mesh, element = self.record.mesh, self.spot.element
+        mesh = self.record.mesh
+        element = self.spot.element
         group = mesh.groups[self.spot.group]
         start, end = mesh.nodes[group.nodes[element, :2]]
         share = (self.spot.place - start) @ (end - start) / ((end - start) @ (end - start))
@@ -121,13 +129,15 @@ class InsidePanel(QWidget):
             if not group.is_continuum:
                 return point_history(record.store, spot.group, spot.element, 0)
             return point_history(
-                record.store, *nearest_point(record.store, np.array(spot.place), (spot.group, spot.element))
+                record.store,
+                *nearest_point(record.store, np.array(spot.place), (spot.group, spot.element)),
             )
 
         return record.ask("inside", query, spot)
 
     def refresh(self) -> None:
-        record, spot = self.record, self.spot
+        record = self.record
+        spot = self.spot
         found = self.found = self._ask(record, spot) if record and spot else None
         is_section = isinstance(found, SectionHistory)
         if record and spot and found is None and not record.failure("inside"):
@@ -137,7 +147,8 @@ class InsidePanel(QWidget):
         self.material.setVisible(found is not None and found.stress.size > 0)
         self.component.setVisible(isinstance(found, PointHistory) and found.stress.ndim > 1)
         if record and spot and found is not None:
-            name, step = record.mesh.groups[spot.group].owners[spot.element], min(self.step, len(found.stress))
+            name = record.mesh.groups[spot.group].owners[spot.element]
+            step = min(self.step, len(found.stress))
             if isinstance(found, SectionHistory):
                 self._show_section(record, name, found, step)
             else:
@@ -146,36 +157,46 @@ class InsidePanel(QWidget):
             failure = record.failure("inside") if record and spot else None
             self.title.setText(tr("Look inside"))
             hint = tr("Click a member, a bar or a continuum in the picture of the results.")
-            self.detail.setText(sentence(tr_message(failure.problems[0].message)) if failure else hint)
+            self.detail.setText(
+                sentence(tr_message(failure.problems[0].message)) if failure else hint
+            )
 
     def _show_section(self, record: RunRecord, name: str, found: SectionHistory, step: int) -> None:
         display = shown(record.model)
-        self.title.setText(tr("{name}, at {position} of its length", name=name, position=f"{found.position:.3g}"))
-        forces, bent = found.forces[step - 1] * bool(step), 4 + int(np.abs(found.forces[:, 4:]).max(axis=0).argmax())
+        self.title.setText(
+            tr("{name}, at {position} of its length", name=name, position=f"{found.position:.3g}")
+        )
+        forces = found.forces[step - 1] * bool(step)
+        bent = 4 + int(np.abs(found.forces[:, 4:]).max(axis=0).argmax())
         forces = np.where(np.abs(forces) > 1e-9 * np.abs(found.forces).max(), forces, 0.0)
         moments = [("My", 4), ("Mz", 5)][record.model.translations == 2 :]
         values = [f"N {display.text(forces[0], units.FORCE)}"]
         self.detail.setText(
-            ",  ".join(values + [f"{label} {display.text(forces[i], units.MOMENT)}" for label, i in moments])
-        )
-        across, up, labels = (
-            found.strains[:, bent],
-            found.forces[:, bent],
-            (tr("curvature"), "My" if bent == 4 else "Mz"),
-        )
-        dimensions = units.PER_LENGTH, units.MOMENT
-        if np.abs(up).max() <= 1e-9 * np.abs(found.forces[:, 0]).max() * record.mesh.size:  # it is not bent
-            across, up, labels, dimensions = (
-                found.strains[:, 0],
-                found.forces[:, 0],
-                (tr("axial strain"), "N"),
-                (units.NUMBER, units.FORCE),
+            ",  ".join(
+                values
+                + [f"{label} {display.text(forces[i], units.MOMENT)}" for label, i in moments]
             )
+        )
+        across = found.strains[:, bent]
+        up = found.forces[:, bent]
+        labels = (tr("curvature"), "My" if bent == 4 else "Mz")
+        dimensions = units.PER_LENGTH, units.MOMENT
+        if (
+            np.abs(up).max() <= 1e-9 * np.abs(found.forces[:, 0]).max() * record.mesh.size
+        ):  # it is not bent
+            across = found.strains[:, 0]
+            up = found.forces[:, 0]
+            labels = (tr("axial strain"), "N")
+            dimensions = (units.NUMBER, units.FORCE)
         first, second = (
-            plots.axis_title(label, display.unit(each)) for label, each in zip(labels, dimensions, strict=True)
+            plots.axis_title(label, display.unit(each))
+            for label, each in zip(labels, dimensions, strict=True)
         )
         self.bending.show_history(
-            across * display.factor(dimensions[0]), up * display.factor(dimensions[1]), (first, second), step
+            across * display.factor(dimensions[0]),
+            up * display.factor(dimensions[1]),
+            (first, second),
+            step,
         )
         worst = int(np.abs(found.stress).max(axis=0).round(6).argmax()) if found.y.size else 0
         fibre = worst if self._fibre is None else self._fibre
@@ -186,13 +207,18 @@ class InsidePanel(QWidget):
         self.fibre_label.setVisible(found.y.size > 0)
         if found.y.size:
             y, z = (
-                with_unit(round(each[fibre], 12) * display.factor(units.LENGTH), "", 3) for each in (found.y, found.z)
+                with_unit(round(each[fibre], 12) * display.factor(units.LENGTH), "", 3)
+                for each in (found.y, found.z)
             )
             self.fibre_label.setText(
                 tr("Fibre of {material} at y {y}, z {z}", material=found.material[fibre], y=y, z=z)
             )
             self._show_material(
-                record, found.strain[:, fibre], found.stress[:, fibre], (tr("strain"), tr("stress")), step
+                record,
+                found.strain[:, fibre],
+                found.stress[:, fibre],
+                (tr("strain"), tr("stress")),
+                step,
             )
 
     def _show_point(self, record: RunRecord, name: str, found: PointHistory, step: int) -> None:
@@ -201,23 +227,34 @@ class InsidePanel(QWidget):
             with_unit(each * display.factor(units.LENGTH), "")
             for each in found.place[: record.model.dimensions].round(10)
         )
-        strain, stress, labels = found.strain, found.stress, (tr("strain"), tr("stress"))
+        strain = found.strain
+        stress = found.stress
+        labels = (tr("strain"), tr("stress"))
         self.title.setText(tr("Bar {name}", name=name))
         if stress.ndim > 1:
             self.title.setText(tr("Gauss point of {name} at ({place})", name=name, place=place))
             if self.component.count() != stress.shape[1] + 1:
                 with QSignalBlocker(self.component):
                     self.component.clear()
-                    self.component.addItems([tr("Largest component"), *COMPONENTS[: stress.shape[1]]])
+                    self.component.addItems(
+                        [tr("Largest component"), *COMPONENTS[: stress.shape[1]]]
+                    )
             chosen = self.component.currentIndex() - 1
-            chosen = chosen if chosen >= 0 else int(np.nan_to_num(np.abs(strain)).max(axis=0).argmax())
-            strain, stress = strain[:, chosen], stress[:, chosen]
+            if chosen >= 0:
+                chosen = chosen
+            else:
+                chosen = int(np.nan_to_num(np.abs(strain)).max(axis=0).argmax())
+            strain = strain[:, chosen]
+            stress = stress[:, chosen]
             labels = f"{labels[0]} {COMPONENTS[chosen]}", f"{labels[1]} {COMPONENTS[chosen]}"
             if np.isnan(strain).all():
-                strain, labels = found.plastic_strain, (tr("plastic strain"), labels[1])
+                strain = found.plastic_strain
+                labels = (tr("plastic strain"), labels[1])
         plastic = found.plastic_strain[step - 1] * bool(step) if found.plastic_strain.size else 0.0
         now = display.text(stress[step - 1] * bool(step), units.STRESS)
-        self.detail.setText(tr("Stress {stress}, plastic strain {strain}", stress=now, strain=f"{plastic:.4g}"))
+        self.detail.setText(
+            tr("Stress {stress}, plastic strain {strain}", stress=now, strain=f"{plastic:.4g}")
+        )
         self._show_material(record, strain, stress, labels, step)
 
     def _show_material(

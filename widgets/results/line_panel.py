@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
-from plastica.core.results.fields import available_fields
-from plastica.widgets import notation, plots
+from plastica.core.results.queries.fields import available_fields
 from plastica.widgets.display import shown
+from plastica.widgets.forms import notation
 from plastica.widgets.language import tr, tr_message
+from plastica.widgets.plots import plot as plots
 from plastica.widgets.results.entries import explained, typed_value
-from plastica.widgets.run_record import RunRecord
+from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.theme import ACCENT, ERROR, having, icon, plain_label
 
 
@@ -24,7 +25,8 @@ class LinePanel(QWidget):
         self.record: RunRecord | None = None
         self.ends: Floats | None = None
         """(2, 3), before any load."""
-        self.plot, self.message = plots.plot_widget(), plain_label("", ERROR, wrap=True)
+        self.plot = plots.plot_widget()
+        self.message = plain_label("", ERROR, wrap=True)
         self.curve = plots.add_curve(self.plot, ACCENT)
         self.editors = [
             having(QLineEdit(), accessibleName=name, placeholderText=tr("point or x, y"))
@@ -40,7 +42,13 @@ class LinePanel(QWidget):
         self._picked = 0
         plots.with_header(
             self,
-            [plain_label(tr("From")), self.editors[0], plain_label(tr("To")), self.editors[1], self.pick],
+            [
+                plain_label(tr("From")),
+                self.editors[0],
+                plain_label(tr("To")),
+                self.editors[1],
+                self.pick,
+            ],
             self.plot,
         )
         self.layout().addWidget(self.message)  # type: ignore[union-attr]
@@ -61,7 +69,9 @@ class LinePanel(QWidget):
         assert self.record
         model = self.record.model
         parts = notation.from_text(text, is_list=True) or []
-        place = model.points.get(text.strip()) or [typed_value(model, str(each), units.LENGTH) for each in parts]
+        place = model.points.get(text.strip()) or [
+            typed_value(model, str(each), units.LENGTH) for each in parts
+        ]
         return self.record.results._place(place)
 
     def _read_ends(self) -> None:
@@ -76,18 +86,33 @@ class LinePanel(QWidget):
 
     def show_step(self, record: RunRecord | None, step: int, field: str) -> None:
         if record is not self.record:
-            self.record, self.ends = record, None
+            self.record = record
+            self.ends = None
             self._read_ends()
-        found, ends = None, self.ends
-        if record and ends is not None and step and (about := available_fields(record.mesh).get(field)):
+        found = None
+        ends = self.ends
+        if (
+            record
+            and ends is not None
+            and step
+            and (about := available_fields(record.mesh).get(field))
+        ):
             query = (field, tuple(ends[0]), tuple(ends[1]), step - 1)
-            found = record.ask("line", lambda: record.results.along_line(*query, points=241), query, grows=False)
-            failure, display = record.failure("line"), shown(record.model)
+            found = record.ask(
+                "line", lambda: record.results.along_line(*query, points=241), query, grows=False
+            )
+            failure = record.failure("line")
+            display = shown(record.model)
             self.message.setText(explained(failure) if failure else "")
             up = plots.axis_title(tr_message(about.label), display.unit(about.dimension))
-            plots.label_axes(self.plot, plots.axis_title(tr("distance"), display.unit(units.LENGTH)), up)
+            plots.label_axes(
+                self.plot, plots.axis_title(tr("distance"), display.unit(units.LENGTH)), up
+            )
             if found is not None:
-                self.curve.setData(found[0] * display.factor(units.LENGTH), found[1] * display.factor(about.dimension))
+                self.curve.setData(
+                    found[0] * display.factor(units.LENGTH),
+                    found[1] * display.factor(about.dimension),
+                )
             elif failure:
                 self.curve.setData([], [])
         else:

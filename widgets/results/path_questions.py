@@ -9,16 +9,16 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import AXES, DOFS, DOFS_OF, FORCES
 from plastica.core.base.errors import PlasticaError
-from plastica.core.model.monitors import QUANTITY_DIMENSIONS, REACTIONS
-from plastica.core.results.cuts import Cut
+from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, REACTIONS
+from plastica.core.results.queries.cuts import Cut
 from plastica.core.results.results import open_results
-from plastica.widgets import notation
 from plastica.widgets.display import shown
+from plastica.widgets.forms import notation
 from plastica.widgets.language import tr
-from plastica.widgets.path_plot import LaidCurve, PathPlot
-from plastica.widgets.plots import axis_title
+from plastica.widgets.plots.path_plot import LaidCurve, PathPlot
+from plastica.widgets.plots.plot import axis_title
 from plastica.widgets.results.entries import Question, typed_value
-from plastica.widgets.run_record import RunRecord, Series
+from plastica.widgets.results.run_record import RunRecord, Series
 from plastica.widgets.theme import having
 
 
@@ -29,10 +29,13 @@ def _combo(items: list[str]) -> QComboBox:
 
 
 def ask_references(plot: PathPlot, record: RunRecord) -> Question:
-    display, editors = shown(record.model), {}
+    display = shown(record.model)
+    editors = {}
     for series in plot.axes()[::-1]:
         known = plot.references.get(series.label)
-        editors[series] = QLineEdit(f"{known * display.factor(series.dimension):.10g}" if known else "")
+        editors[series] = QLineEdit(
+            f"{known * display.factor(series.dimension):.10g}" if known else ""
+        )
 
     def apply() -> None:
         values = {
@@ -41,15 +44,24 @@ def ask_references(plot: PathPlot, record: RunRecord) -> Question:
             if (text := editor.text().strip())
         }
         if not all(values.values()):
-            raise PlasticaError("a reference value is zero.", fix="Give another, or leave it empty.")
+            raise PlasticaError(
+                "a reference value is zero.", fix="Give another, or leave it empty."
+            )
         others = {
-            label: value for label, value in plot.references.items() if label not in {each.label for each in editors}
+            label: value
+            for label, value in plot.references.items()
+            if label not in {each.label for each in editors}
         }
         plot.references = others | values
         plot.refit()
 
-    about = tr("Each axis is divided by its value, such as a plastic load or a span. Leave it empty for none.")
-    rows = {axis_title(each.label, display.unit(each.dimension)): editor for each, editor in editors.items()}
+    about = tr(
+        "Each axis is divided by its value, such as a plastic load or a span. Leave it empty for none."
+    )
+    rows = {
+        axis_title(each.label, display.unit(each.dimension)): editor
+        for each, editor in editors.items()
+    }
     return Question(plot, tr("Divide the axes"), about, rows, apply)
 
 
@@ -61,25 +73,28 @@ def ask_monitor(plot: PathPlot, record: RunRecord) -> Question:
         if dof not in DOFS_OF[model.space]
         for name in (dof, reaction)
     }
-    quantity, place = (
-        _combo([name for name in QUANTITY_DIMENSIONS if name not in absent]),
-        _combo([*model.points, *model.members]),
-    )
-    position, axis = QLineEdit("0.5"), _combo([tr("Horizontal axis"), tr("Vertical axis")])
+    quantity = _combo([name for name in QUANTITY_DIMENSIONS if name not in absent])
+    place = _combo([*model.points, *model.members])
+    position = QLineEdit("0.5")
+    axis = _combo([tr("Horizontal axis"), tr("Vertical axis")])
     place.setEditable(True)
 
     def apply() -> None:
-        name, text = quantity.currentText(), place.currentText().strip()
+        name = quantity.currentText()
+        text = place.currentText().strip()
         where = notation.from_text(text, {*model.points, *model.all_members})
         if isinstance(where, list):
             where = [typed_value(model, str(each), units.LENGTH) for each in where]
-        is_spot = name in DOFS or (name in REACTIONS and (isinstance(where, list) or text in model.points))
+        is_spot = name in DOFS or (
+            name in REACTIONS and (isinstance(where, list) or text in model.points)
+        )
         keys = {"at" if is_spot or isinstance(where, list) else "on": where}
         label = f"{name}, {text}"
         if "on" in keys and name not in REACTIONS:
             keys["position"] = typed_value(model, position.text(), units.NUMBER)
             label += f" ({keys['position']:g})"
-        gauge, known = record.results._gauge(name, keys), list[float]()
+        gauge = record.results._gauge(name, keys)
+        known = list[float]()
 
         def query() -> Floats:
             stored = len(record.store.column("step"))
@@ -88,7 +103,8 @@ def ask_monitor(plot: PathPlot, record: RunRecord) -> Question:
             return np.array(known)
 
         plot.add_series(
-            Series(label, QUANTITY_DIMENSIONS[name], query=lambda: record.ask(label, query)), axis.currentIndex() == 1
+            Series(label, QUANTITY_DIMENSIONS[name], query=lambda: record.ask(label, query)),
+            axis.currentIndex() == 1,
         )
 
     rows = {
@@ -98,13 +114,19 @@ def ask_monitor(plot: PathPlot, record: RunRecord) -> Question:
         tr("Plot it on"): axis,
     }
     return Question(
-        plot, tr("Add a monitor"), tr("It is read from the stored steps, without another run."), rows, apply
+        plot,
+        tr("Add a monitor"),
+        tr("It is read from the stored steps, without another run."),
+        rows,
+        apply,
     )
 
 
 def ask_cut(plot: PathPlot, record: RunRecord) -> Question:
-    model, display = record.model, shown(record.model)
-    axis, level = _combo(list(AXES[: model.dimensions])), QLineEdit()
+    model = record.model
+    display = shown(record.model)
+    axis = _combo(list(AXES[: model.dimensions]))
+    level = QLineEdit()
     component = _combo(
         [
             force
@@ -114,13 +136,16 @@ def ask_cut(plot: PathPlot, record: RunRecord) -> Question:
     )
 
     def apply() -> None:
-        at, column = typed_value(model, level.text(), units.LENGTH), FORCES.index(component.currentText())
+        at = typed_value(model, level.text(), units.LENGTH)
+        column = FORCES.index(component.currentText())
         cut = Cut(model, record.store, axis.currentText(), at)
         label = f"{FORCES[column]}, {axis.currentText()} = {display.text(at, units.LENGTH)}"
         dimension = units.FORCE if column < 3 else units.MOMENT
         plot.add_series(
             Series(
-                label, dimension, query=lambda: record.ask(label, lambda: cut.catch_up(record.cancelled)[:, column])
+                label,
+                dimension,
+                query=lambda: record.ask(label, lambda: cut.catch_up(record.cancelled)[:, column]),
             ),
             True,
         )
@@ -140,31 +165,43 @@ def curve_of(record: RunRecord, name: str, also: tuple[Series, ...] = ()) -> Lai
     """What needs no query, and `also` these."""
     series = [each for each in record.series() if each.query is None or each.label == tr("step")]
     return LaidCurve(
-        name, {each.label: record.values(each) for each in (*series, *also)}, shown(record.model).model_units
+        name,
+        {each.label: record.values(each) for each in (*series, *also)},
+        shown(record.model).model_units,
     )
 
 
 def lay_results(plot: PathPlot, path: Path) -> None:
     curve = curve_of(RunRecord.of(open_results(path)), path.stem)
     for series in (each for each in plot.axes() if each.label not in curve.columns):
-        raise PlasticaError(f'{path.name} has no "{series.label}".', fix="Plot something that both runs have.")
+        raise PlasticaError(
+            f'{path.name} has no "{series.label}".', fix="Plot something that both runs have."
+        )
     plot.lay([*plot.laid, curve])
 
 
 def ask_measured(plot: PathPlot, record: RunRecord, path: Path) -> Question:
-    from plastica.core.exchange.tables import read_curve
+    from plastica.core.exchange.tables.reading import read_curve
 
-    measured, display = read_curve(path), shown(record.model)
-    headings = [axis_title(label, unit) for label, unit in zip(measured.labels, measured.units, strict=True)]
+    measured = read_curve(path)
+    display = shown(record.model)
+    headings = [
+        axis_title(label, unit) for label, unit in zip(measured.labels, measured.units, strict=True)
+    ]
     choosers = [having(_combo(headings), currentIndex=index) for index in range(2)]
     factors = [QLineEdit("1"), QLineEdit("1")]
 
     def apply() -> None:
         columns = {}
         for series, chooser, factor in zip(plot.axes(), choosers, factors, strict=True):
-            unit, values = measured.units[chooser.currentIndex()], (measured.x, measured.y)[chooser.currentIndex()]
-            one = typed_value(record.model, f"1 {unit if series.dimension else ''}".strip(), series.dimension)
-            columns[series.label] = values * one * typed_value(record.model, factor.text(), units.NUMBER)
+            unit = measured.units[chooser.currentIndex()]
+            values = (measured.x, measured.y)[chooser.currentIndex()]
+            one = typed_value(
+                record.model, f"1 {unit if series.dimension else ''}".strip(), series.dimension
+            )
+            columns[series.label] = (
+                values * one * typed_value(record.model, factor.text(), units.NUMBER)
+            )
         plot.lay([*plot.laid, LaidCurve(path.stem, columns, display.model_units, is_measured=True)])
 
     across, up = (axis_title(each.label, display.unit(each.dimension)) for each in plot.axes())

@@ -14,17 +14,17 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from plastica.core.base.errors import Address, PlasticaError, ResultsError, suggestion
+from plastica.core.model.io.reading import load
 from plastica.core.model.model import Model
-from plastica.core.model.reading import load
 from plastica.core.results.results import Results, open_results
 from plastica.widgets.editor import Edit
-from plastica.widgets.path_plot import PathPlot
+from plastica.widgets.plots.path_plot import PathPlot
 from plastica.widgets.results import saving
-from plastica.widgets.run_record import RunRecord
+from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.theme import apply_theme
 from plastica.widgets.viewport import scenes
 from plastica.widgets.viewport.look import Look, offered_fields, usual_look
-from plastica.widgets.viewport.renderer import has_opengl
+from plastica.widgets.viewport.render.renderer import has_opengl
 from plastica.widgets.viewport.scene import Scene
 from plastica.widgets.viewport.viewport import Viewport
 
@@ -51,7 +51,9 @@ def _application() -> None:
         has_display = sys.platform != "linux" or any(
             map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
         )
-        apply_theme(QApplication(["plastica", *([] if has_display else ["-platform", "offscreen"])]))
+        apply_theme(
+            QApplication(["plastica", *([] if has_display else ["-platform", "offscreen"])])
+        )
 
 
 def _unseen(widget: QWidget, size: tuple[int, int]) -> None:
@@ -65,7 +67,10 @@ class Studio:
 
     def __init__(self, model: Model, size: tuple[int, int] = SIZE) -> None:
         if not has_opengl():
-            raise PlasticaError("there is no OpenGL to draw a picture with.", fix="`plastica doctor` says what to do.")
+            raise PlasticaError(
+                "there is no OpenGL to draw a picture with.",
+                fix="`plastica doctor` says what to do.",
+            )
         _application()
         self.viewport = Viewport(Onlooker(model))
         _unseen(self.viewport, size)
@@ -74,7 +79,8 @@ class Studio:
     def picture(self, scene: Scene | None = None, is_turned: bool = False) -> QImage:
         self.viewport.show_scene(scene)
         if is_turned:
-            self.viewport.camera.azimuth, self.viewport.camera.elevation = 0.5, 0.45
+            self.viewport.camera.azimuth = 0.5
+            self.viewport.camera.elevation = 0.45
             self.viewport.fit()
         return self.viewport.still_image()
 
@@ -85,14 +91,19 @@ class Studio:
 
 
 def look_for(record: RunRecord, field: str | None, **options: Any) -> Look:
-    look, known = usual_look(record.model, record.mesh), offered_fields(record.model, record.mesh)
+    look = usual_look(record.model, record.mesh)
+    known = offered_fields(record.model, record.mesh)
     if field is not None and field not in known:
         raise ResultsError(f'these results have no field "{field}".', fix=suggestion(field, known))
     return replace(look, field=field or look.field, **options)
 
 
 def picture(
-    subject: Model | Results, field: str | None = None, step: int = -1, size: tuple[int, int] = SIZE, **options: Any
+    subject: Model | Results,
+    field: str | None = None,
+    step: int = -1,
+    size: tuple[int, int] = SIZE,
+    **options: Any,
 ) -> QImage:
     """A drawing, or a step as the window shows it; of a run with only modes, the lowest. Options are `Look`'s."""
     with closing(Studio(subject if isinstance(subject, Model) else subject.model, size)) as studio:
@@ -102,7 +113,9 @@ def picture(
         if record.modes and not record.steps:
             return studio.picture(scenes.mode_scene(record, len(record.modes) - 1, 0, 1.0))
         look = look_for(record, field, **options)
-        return studio.picture(scenes.step_scene(record, subject._number_of(step), look), look.revolved)
+        return studio.picture(
+            scenes.step_scene(record, subject._number_of(step), look), look.revolved
+        )
 
 
 def path_plot(record: RunRecord, size: tuple[int, int]) -> PathPlot:
@@ -130,7 +143,8 @@ def frames(
     """With one camera and one legend for the whole run; `with_path` puts the path at their right."""
     results._number_of(0)
     record = RunRecord.of(results)
-    look, steps = look_for(record, field, **{"whole_run": True, **options}), saving.frame_steps(len(record.steps), most)
+    look = look_for(record, field, **{"whole_run": True, **options})
+    steps = saving.frame_steps(len(record.steps), most)
     width = round(size[0] * (0.62 if with_path else 1))
     path = path_plot(record, (size[0] - width, size[1])) if with_path else None
     with closing(Studio(record.model, (width, size[1]))) as studio:
@@ -155,10 +169,16 @@ def save_picture(
     """By the suffix: the model or one step as PNG, the equilibrium path as SVG, or all the steps as GIF or MP4."""
     path = Path(path)
     if scale is not None and not 0 < scale < math.inf:
-        raise ResultsError(f"the scale cannot be {scale:g}.", fix="Give a positive number, or leave it out.")
+        raise ResultsError(
+            f"the scale cannot be {scale:g}.", fix="Give a positive number, or leave it out."
+        )
     if not all(240 <= each <= 8000 for each in size):
-        raise ResultsError(f"a picture cannot be {size[0]} by {size[1]} pixels.", fix="Keep each from 240 to 8000.")
-    suffix = saving.check_suffix(path, *([".png"] if isinstance(subject, Model) else [".png", ".svg", ".gif", ".mp4"]))
+        raise ResultsError(
+            f"a picture cannot be {size[0]} by {size[1]} pixels.", fix="Keep each from 240 to 8000."
+        )
+    suffix = saving.check_suffix(
+        path, *([".png"] if isinstance(subject, Model) else [".png", ".svg", ".gif", ".mp4"])
+    )
     if suffix == ".png" or isinstance(subject, Model):
         saving.save_picture(picture(subject, field, step, size, scale=scale), path)
     elif suffix == ".svg":
@@ -166,16 +186,28 @@ def save_picture(
         plot.show_step(subject._number_of(step))
         saving.save_plot(plot.plot, path)
     else:
-        saving.save_animation(frames(subject, field, size, with_path=size[0] >= 700, scale=scale), path)
+        saving.save_animation(
+            frames(subject, field, size, with_path=size[0] >= 700, scale=scale), path
+        )
 
 
 def save_picture_of_file(
-    file: Path, out: Path, field: str | None, step: int | None, scale: float | None, size: tuple[int, int]
+    file: Path,
+    out: Path,
+    field: str | None,
+    step: int | None,
+    scale: float | None,
+    size: tuple[int, int],
 ) -> None:
     """For the command line, which counts steps from 1."""
     subject = load(file) if file.suffix.lower() == ".toml" else open_results(file)
     if isinstance(subject, Model) and (field or step or scale):
-        raise ResultsError("a model has no fields, steps or displacements.", fix="Run it, and name its results file.")
+        raise ResultsError(
+            "a model has no fields, steps or displacements.",
+            fix="Run it, and name its results file.",
+        )
     if isinstance(subject, Results) and step and step > subject.stage.size:
-        raise ResultsError(f"there is no step {step}: the run has {subject.stage.size}.", fix="Count from 1.")
+        raise ResultsError(
+            f"there is no step {step}: the run has {subject.stage.size}.", fix="Count from 1."
+        )
     save_picture(subject, out, field, (step or 0) - 1, size, scale=scale)

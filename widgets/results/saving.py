@@ -25,7 +25,11 @@ LAST_FRAME_SECONDS = 2
 def check_suffix(path: Path, *suffixes: str) -> str:
     if path.suffix.lower() not in suffixes:
         raise PlasticaError(
-            Problem("this kind of file cannot be made.", f"End its name with {' or '.join(suffixes)}.", file=str(path))
+            Problem(
+                "this kind of file cannot be made.",
+                f"End its name with {' or '.join(suffixes)}.",
+                file=str(path),
+            )
         )
     return path.suffix.lower()
 
@@ -44,7 +48,8 @@ def save_picture(image: QImage, path: Path) -> None:
 
 def save_plot(plot: pyqtgraph.PlotWidget, path: Path) -> None:
     """As vectors with real text, or as a picture at twice the size."""
-    source, buffer = QRectF(plot.viewRect()), QBuffer()
+    source = QRectF(plot.viewRect())
+    buffer = QBuffer()
     if check_suffix(path, ".svg", ".png") == ".svg":
         device: Any = QSvgGenerator()
         device.setOutputDevice(buffer)
@@ -60,14 +65,21 @@ def save_plot(plot: pyqtgraph.PlotWidget, path: Path) -> None:
         painter.fillRect(target, PAPER)
         for item in items:
             item.setExportMode(
-                True, {"antialias": True, "painter": painter, "resolutionScale": target.width() / source.width()}
+                True,
+                {
+                    "antialias": True,
+                    "painter": painter,
+                    "resolutionScale": target.width() / source.width(),
+                },
             )
         try:
             plot.scene().render(painter, target, source)
         finally:
             for item in items:
                 item.setExportMode(False)
-    write_atomically(path, png_of(device) if isinstance(device, QImage) else bytes(buffer.data().data()))
+    write_atomically(
+        path, png_of(device) if isinstance(device, QImage) else bytes(buffer.data().data())
+    )
 
 
 def frame_steps(count: int, most: int = MOST_FRAMES) -> list[int]:
@@ -77,12 +89,17 @@ def frame_steps(count: int, most: int = MOST_FRAMES) -> list[int]:
 
 def side_by_side(images: Sequence[QImage], is_stacked: bool = False) -> QImage:
     """Each scaled to the first one's height, or when stacked to its width."""
-    first, smooth = images[0], pyqtgraph.QtCore.Qt.TransformationMode.SmoothTransformation
+    first = images[0]
+    smooth = pyqtgraph.QtCore.Qt.TransformationMode.SmoothTransformation
     parts = [
-        each.scaledToWidth(first.width(), smooth) if is_stacked else each.scaledToHeight(first.height(), smooth)
+        each.scaledToWidth(first.width(), smooth)
+        if is_stacked
+        else each.scaledToHeight(first.height(), smooth)
         for each in images
     ]
-    ends = np.cumsum([0, *(each.height() if is_stacked else each.width() for each in parts)]).tolist()
+    ends = np.cumsum(
+        [0, *(each.height() if is_stacked else each.width() for each in parts)]
+    ).tolist()
     width, height = (first.width(), ends[-1]) if is_stacked else (ends[-1], first.height())
     whole = QImage(width, height, QImage.Format.Format_RGB32)
     with QPainter(whole) as painter:
@@ -115,12 +132,18 @@ def _gif(frames: Iterable[Any], content: io.BytesIO) -> None:
     packed = [(each.shape, zlib.compress(each.tobytes(), 1)) for each in frames]
 
     def unpacked(frames: list[tuple[Any, bytes]]) -> Iterator[Any]:
-        return (np.frombuffer(zlib.decompress(data), np.uint8).reshape(shape) for shape, data in frames)
+        return (
+            np.frombuffer(zlib.decompress(data), np.uint8).reshape(shape) for shape, data in frames
+        )
 
-    sample = np.vstack([each.reshape(-1, 1, 3) for each in unpacked(packed[:: -1 - len(packed) // 4])])
+    sample = np.vstack(
+        [each.reshape(-1, 1, 3) for each in unpacked(packed[:: -1 - len(packed) // 4])]
+    )
     palette = Image.fromarray(sample).quantize(GIF_COLOURS, Image.Quantize.MAXCOVERAGE).getpalette()
     colours = np.array([PAPER.getRgb()[:3], *np.reshape(palette, (-1, 3))], dtype=np.uint8)  # type: ignore[index,arg-type]
-    tree, index, pictures = KDTree(colours), np.full(1 << 24, 255, dtype=np.uint8), []
+    tree = KDTree(colours)
+    index = np.full(1 << 24, 255, dtype=np.uint8)
+    pictures = []
     for pixels in unpacked(packed):  # Pillow's own look-up is too coarse to keep the paper white
         keys = pixels @ np.array([1 << 16, 1 << 8, 1])
         new = np.unique(keys[index[keys] == 255])
@@ -129,7 +152,13 @@ def _gif(frames: Iterable[Any], content: io.BytesIO) -> None:
         pictures[-1].putpalette(colours.tobytes())
     durations = [1000 // FRAMES_PER_SECOND] * (len(pictures) - 1) + [1000 * LAST_FRAME_SECONDS]
     pictures[0].save(
-        content, "GIF", save_all=True, append_images=pictures[1:], duration=durations, loop=0, optimize=True
+        content,
+        "GIF",
+        save_all=True,
+        append_images=pictures[1:],
+        duration=durations,
+        loop=0,
+        optimize=True,
     )
 
 

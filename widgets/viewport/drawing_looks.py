@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from plastica.core.base.errors import Address
-from plastica.widgets.viewport.camera import GROUND, WorkPlane
+from plastica.widgets.viewport.render.camera import GROUND, WorkPlane
 
 
 @dataclass(frozen=True)

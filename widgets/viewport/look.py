@@ -4,17 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from plastica.core.materials.concrete import Concrete
+from plastica.core.materials.uniaxial.concrete import Concrete
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.model.monitors import SECTION_FORCES
-from plastica.core.results.fields import available_fields
+from plastica.core.model.schema.monitors import SECTION_FORCES
+from plastica.core.results.queries.fields import available_fields
 from plastica.widgets.language import tr, tr_message
 
 DIAGRAM = "diagram:"
 """Before a section force's name, it makes a field of its diagram."""
 PLASTIC_STRAIN = "equivalent-plastic-strain"
-CRACK_WIDTH, BAR_STRESS, FAILED = "crack-width", "bar-stress", "failed"
+CRACK_WIDTH = "crack-width"
+BAR_STRESS = "bar-stress"
+FAILED = "failed"
 MOST_EXTRUDED = 12
 
 
@@ -53,7 +55,9 @@ class Look:
 
     @property
     def diagram(self) -> str:
-        return self.field.removeprefix(DIAGRAM) if self.field.startswith(DIAGRAM) else ""
+        if self.field.startswith(DIAGRAM):
+            return self.field.removeprefix(DIAGRAM)
+        return ""
 
 
 def offered_fields(model: Model, mesh: Mesh) -> dict[str, str]:
@@ -73,8 +77,14 @@ def _is_stocky(model: Model, mesh: Mesh) -> bool:
     beams = [each for each in model.all_members.values() if each.element != "truss"]
     if not 0 < len(beams) <= MOST_EXTRUDED or not all(group.is_line for group in mesh.groups):
         return False
-    sections = [model.sections[name].patches() for name in {name for each in beams for name in each.sections_at(0.5)}]
-    return all(any(np.ptp(patch.rings[0], axis=0).max() > 0.03 * mesh.size for patch in each) for each in sections)
+    sections = [
+        model.sections[name].patches()
+        for name in {name for each in beams for name in each.sections_at(0.5)}
+    ]
+    return all(
+        any(np.ptp(patch.rings[0], axis=0).max() > 0.03 * mesh.size for patch in each)
+        for each in sections
+    )
 
 
 def usual_look(model: Model, mesh: Mesh) -> Look:
@@ -84,7 +94,12 @@ def usual_look(model: Model, mesh: Mesh) -> Look:
         return Look(next(name for name in (FAILED, BAR_STRESS, CRACK_WIDTH) if name in known))
     if not all(material.is_elastic for material in model.materials.values()):
         extruded = _is_stocky(model, mesh)
-        return Look("von-mises" if extruded and has_cracking_fibres(model) else PLASTIC_STRAIN, extruded=extruded)
-    if model.analysis.geometry == "linear" and any(group.kind == "positional" for group in mesh.groups):
+        return Look(
+            "von-mises" if extruded and has_cracking_fibres(model) else PLASTIC_STRAIN,
+            extruded=extruded,
+        )
+    if model.analysis.geometry == "linear" and any(
+        group.kind == "positional" for group in mesh.groups
+    ):
         return Look("axial-stress")
     return Look("displacement" if all(group.is_line for group in mesh.groups) else "von-mises")

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.widgets.viewport.camera import Camera
-from plastica.widgets.viewport.figures import Cells, Figure
+from plastica.widgets.viewport.figures.figure import Cells, Figure
+from plastica.widgets.viewport.render.camera import Camera
 
 REACH = 8
 """How near to a line, in pixels, the pointer must come."""
@@ -25,7 +25,11 @@ class Hit:
 def hit_at(figure: Figure, camera: Camera, pixel: Floats) -> Hit | None:
     """The nearest to the eye. A line wins over a surface that it lies in, and glass comes last."""
     line = _on_lines(figure.members, camera, pixel)
-    surfaces = [hit for cells in (figure.faces, figure.solids) if (hit := _on_triangles(cells, camera, pixel))]
+    surfaces = [
+        hit
+        for cells in (figure.faces, figure.solids)
+        if (hit := _on_triangles(cells, camera, pixel))
+    ]
     front = max(surfaces, key=lambda hit: hit.depth, default=None)
     if line and (front is None or line.depth > front.depth - REACH / camera.zoom):
         return line
@@ -34,9 +38,12 @@ def hit_at(figure: Figure, camera: Camera, pixel: Floats) -> Hit | None:
 
 def _hit(cells: Cells, camera: Camera, cell: int, weights: Floats) -> Hit:
     assert cells.owners is not None and cells.rest is not None
-    corners, (group, element) = cells.cells[cell], cells.owners[cell].tolist()
+    corners = cells.cells[cell]
+    group, element = cells.owners[cell].tolist()
     depth = float(weights @ cells.points[corners] @ camera.axes[2])
-    return Hit(group, element, weights @ cells.rest[corners], float(weights @ cells.values[corners]), depth)
+    return Hit(
+        group, element, weights @ cells.rest[corners], float(weights @ cells.values[corners]), depth
+    )
 
 
 def _on_lines(cells: Cells, camera: Camera, pixel: Floats) -> Hit | None:
@@ -47,7 +54,9 @@ def _on_lines(cells: Cells, camera: Camera, pixel: Floats) -> Hit | None:
     shares = np.clip(-(start * along).sum(axis=1) / np.maximum((along**2).sum(axis=1), 1e-12), 0, 1)
     distances = np.linalg.norm(start + shares[:, None] * along, axis=1)
     cell = int(distances.argmin())
-    return _hit(cells, camera, cell, np.array([1 - shares[cell], shares[cell]])) if distances[cell] <= REACH else None
+    if distances[cell] <= REACH:
+        return _hit(cells, camera, cell, np.array([1 - shares[cell], shares[cell]]))
+    return None
 
 
 def _on_triangles(cells: Cells, camera: Camera, pixel: Floats) -> Hit | None:
@@ -58,8 +67,11 @@ def _on_triangles(cells: Cells, camera: Camera, pixel: Floats) -> Hit | None:
     near = np.flatnonzero(left.any(axis=0) & ~left.all(axis=0))
     x, y = seen[cells.cells[near]].transpose(2, 0, 1)
     areas = x[:, [1, 2, 0]] * y[:, [2, 0, 1]] - x[:, [2, 0, 1]] * y[:, [1, 2, 0]]
-    inside = ((areas >= 0).all(axis=1) | (areas <= 0).all(axis=1)) & (np.abs(areas.sum(axis=1)) > 1e-9)
+    inside = ((areas >= 0).all(axis=1) | (areas <= 0).all(axis=1)) & (
+        np.abs(areas.sum(axis=1)) > 1e-9
+    )
     hits = (
-        _hit(cells, camera, cell, each / each.sum()) for cell, each in zip(near[inside], areas[inside], strict=True)
+        _hit(cells, camera, cell, each / each.sum())
+        for cell, each in zip(near[inside], areas[inside], strict=True)
     )
     return max(hits, key=lambda hit: hit.depth, default=None)

@@ -17,14 +17,16 @@ from plastica.core.model.model import Model
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr
 from plastica.widgets.theme import with_unit
-from plastica.widgets.viewport import annotations, furniture
-from plastica.widgets.viewport.annotations import Note
-from plastica.widgets.viewport.camera import Camera
-from plastica.widgets.viewport.figures import Figure
+from plastica.widgets.viewport.figures.figure import Figure
 from plastica.widgets.viewport.probing import Hit, hit_at
+from plastica.widgets.viewport.render import annotations
+from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render.annotations import Note
+from plastica.widgets.viewport.render.camera import Camera
 
 _DIRECTIONS = np.array([each for each in product((-1.0, 0.0, 1.0), repeat=3) if any(each)][:13])
-MOST_FITTED, FEW_NODES = 20_000, 30
+MOST_FITTED = 20_000
+FEW_NODES = 30
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,9 @@ class Scene:
     @cached_property
     def extent(self) -> Floats:
         """The few outermost points of all that is drawn."""
-        parts = [each.points for each in self.figure.layers.values() if len(each.cells)] or [self.mesh.nodes]
+        parts = [each.points for each in self.figure.layers.values() if len(each.cells)] or [
+            self.mesh.nodes
+        ]
         reactions = [
             note.at - 0.1 * self.mesh.size * note.direction
             for note in self.notes
@@ -58,23 +62,33 @@ class Scene:
         return points[np.concatenate([along.argmin(axis=1), along.argmax(axis=1)])]
 
     def right_margin(self) -> float:
-        return annotations.legend_width(self.figure.scale) + 50 if self.figure.scale else 80
+        if self.figure.scale:
+            return annotations.legend_width(self.figure.scale) + 50
+        return 80
 
     def follow(self, points: Floats) -> Floats:
         """Carries points of the drawing to where the figure shows them."""
         if self.figure.nodes is None or not len(points):
             return points
         members = self.figure.members
-        if len(self.mesh.nodes) < FEW_NODES and members.rest is not None:  # a load lies on the curve between them
-            rest, drawn = np.vstack([self.mesh.drawn, members.rest]), np.vstack([self.figure.nodes, members.points])
-            return points + (drawn - rest)[np.linalg.norm(points[:, None] - rest, axis=2).argmin(axis=1)]
+        if (
+            len(self.mesh.nodes) < FEW_NODES and members.rest is not None
+        ):  # a load lies on the curve between them
+            rest = np.vstack([self.mesh.drawn, members.rest])
+            drawn = np.vstack([self.figure.nodes, members.points])
+            return (
+                points
+                + (drawn - rest)[np.linalg.norm(points[:, None] - rest, axis=2).argmin(axis=1)]
+            )
         nearest = [self._nearest_node(*point) for point in points.tolist()]
         return points + self.figure.nodes[nearest] - self.mesh.drawn[nearest]
 
     def drawn_at(self, group: int, element: int, place: Floats) -> Floats:
         """Where the figure shows a place of an element, near enough for a marker."""
         nodes = self.mesh.groups[group].nodes[element]
-        for cells in (self.figure.members, self.figure.solids) if self.mesh.groups[group].is_line else ():
+        for cells in (
+            (self.figure.members, self.figure.solids) if self.mesh.groups[group].is_line else ()
+        ):
             if (
                 cells.owners is not None
                 and cells.rest is not None
@@ -88,8 +102,12 @@ class Scene:
                             : 1 if cells is self.figure.members else None
                         ]
                     ].mean(axis=0)
-        moved = (self.mesh.nodes if self.figure.nodes is None else self.figure.nodes)[nodes] - self.mesh.nodes[nodes]
-        weights = 1 / (np.linalg.norm(self.mesh.nodes[nodes] - place, axis=1) + 1e-9 * self.mesh.size)
+        moved = (self.mesh.nodes if self.figure.nodes is None else self.figure.nodes)[
+            nodes
+        ] - self.mesh.nodes[nodes]
+        weights = 1 / (
+            np.linalg.norm(self.mesh.nodes[nodes] - place, axis=1) + 1e-9 * self.mesh.size
+        )
         return place + weights @ moved / weights.sum()
 
     def _nearest_node(self, *point: float) -> int:
@@ -97,17 +115,18 @@ class Scene:
         if point not in known:
             if len(known) > MOST_FITTED:
                 known.clear()
-            known[point] = (
-                int(_tree_of(self.mesh).query(point)[1])
-                if len(self.mesh.drawn) > 3000
-                else int(((self.mesh.drawn - point) ** 2).sum(axis=1).argmin())
-            )
+            if len(self.mesh.drawn) > 3000:
+                known[point] = int(_tree_of(self.mesh).query(point)[1])
+            else:
+                known[point] = int(((self.mesh.drawn - point) ** 2).sum(axis=1).argmin())
         return known[point]
 
     def probe(self, hit: Hit) -> list[str]:
-        display, group = shown(self.model), self.mesh.groups[hit.group]
+        display = shown(self.model)
+        group = self.mesh.groups[hit.group]
         place = ", ".join(
-            with_unit(each * display.factor(units.LENGTH), "") for each in hit.rest[: self.model.dimensions].round(10)
+            with_unit(each * display.factor(units.LENGTH), "")
+            for each in hit.rest[: self.model.dimensions].round(10)
         )
         lines = [tr("{name} at ({place})", name=group.owners[hit.element], place=place)]
         if self.quantity and np.isfinite(hit.value):

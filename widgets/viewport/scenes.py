@@ -9,29 +9,36 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.model.stages import DisplacementStage, LoadedStage
-from plastica.core.results import fields
-from plastica.core.results.diagrams import diagrams_at
-from plastica.core.results.fields import available_fields
+from plastica.core.model.schema.stages import DisplacementStage, LoadedStage
+from plastica.core.results.queries import fields
+from plastica.core.results.queries.diagrams import diagrams_at
+from plastica.core.results.queries.fields import available_fields
 from plastica.core.solver.events import ModesFound, Snapshot
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr, tr_message
-from plastica.widgets.run_record import RunRecord
+from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.theme import sentence
-from plastica.widgets.viewport.annotations import Note
-from plastica.widgets.viewport.camera import round_step
-from plastica.widgets.viewport.colours import BANDS, ColourScale
-from plastica.widgets.viewport.damage import damage_of
-from plastica.widgets.viewport.deformed import Deformed
-from plastica.widgets.viewport.directions import principal_crosses
-from plastica.widgets.viewport.figures import Figure
-from plastica.widgets.viewport.look import CRACK_WIDTH, FAILED, PLASTIC_STRAIN, Look, has_cracking_fibres
-from plastica.widgets.viewport.member_lines import drawn_diagram
+from plastica.widgets.viewport.figures.damage import damage_of
+from plastica.widgets.viewport.figures.deformed import Deformed
+from plastica.widgets.viewport.figures.directions import principal_crosses
+from plastica.widgets.viewport.figures.figure import Figure
+from plastica.widgets.viewport.figures.member_lines import drawn_diagram
+from plastica.widgets.viewport.look import (
+    CRACK_WIDTH,
+    FAILED,
+    PLASTIC_STRAIN,
+    Look,
+    has_cracking_fibres,
+)
+from plastica.widgets.viewport.render.annotations import Note
+from plastica.widgets.viewport.render.camera import round_step
+from plastica.widgets.viewport.render.colours import BANDS, ColourScale
 from plastica.widgets.viewport.scene import Scene
 
 VISIBLE = 0.05
 """The share of the structure's size that its largest displacement is scaled up to, at least."""
-VISIBLE_TURN, OVERSTRETCHED = 0.3, 0.25
+VISIBLE_TURN = 0.3
+OVERSTRETCHED = 0.25
 MOST_HINGES = 99
 MOST_SUPPORTS = 16
 MOST_WARNINGS = 2
@@ -44,14 +51,23 @@ def automatic_scale(record: RunRecord) -> float:
     for stage in record.model.stages:
         if isinstance(stage, DisplacementStage) and stage.dof[0] == "u":
             expected += map(abs, stage.target)
-    largest, mesh = max(expected, default=0), record.mesh
-    visible = VISIBLE if all(group.is_line for group in mesh.groups) else VISIBLE / 2.5  # a continuum fills the picture
-    if record.steps and any(group.kind == "positional" for group in mesh.groups):  # a solid shows its twist too
+    largest = max(expected, default=0)
+    mesh = record.mesh
+    visible = (
+        VISIBLE if all(group.is_line for group in mesh.groups) else VISIBLE / 2.5
+    )  # a continuum fills the picture
+    if record.steps and any(
+        group.kind == "positional" for group in mesh.groups
+    ):  # a solid shows its twist too
         turns = mesh.at_nodes(record.snapshot(len(record.steps)).displacement)[:, 3:]
         largest = max(largest, float(np.abs(turns).max()) * visible * mesh.size / VISIBLE_TURN)
     if record.model.analysis.geometry == "linear" and largest > OVERSTRETCHED * mesh.size:
-        return round_step(2 * visible * mesh.size / largest)  # a linear answer has no true shape of that size
-    return max(1.0, round_step(visible * mesh.size / largest)) if largest else 1.0
+        return round_step(
+            2 * visible * mesh.size / largest
+        )  # a linear answer has no true shape of that size
+    if largest:
+        return max(1.0, round_step(visible * mesh.size / largest))
+    return 1.0
 
 
 def has_hot_spot(mesh: Mesh, snapshot: Snapshot, name: str) -> bool:
@@ -59,18 +75,23 @@ def has_hot_spot(mesh: Mesh, snapshot: Snapshot, name: str) -> bool:
     numbers = [number for number, group in enumerate(mesh.groups) if group.is_continuum]
     if name not in (PLASTIC_STRAIN, "von-mises") or not numbers:
         return False
-    values = np.concatenate([np.ravel(fields.at_points(mesh, each, snapshot, name)) for each in numbers])  # type: ignore[arg-type]
+    values = np.concatenate(
+        [np.ravel(fields.at_points(mesh, each, snapshot, name)) for each in numbers]
+    )  # type: ignore[arg-type]
     return bool(np.count_nonzero(values > values.max() / BANDS) < np.count_nonzero(values) / 4)
 
 
 def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     """Steps are counted from 1, after the unloaded state."""
-    model, mesh, display = record.model, record.mesh, shown(record.model)
+    model = record.model
+    mesh = record.mesh
+    display = shown(record.model)
     skins = record.skins(step) if look.extruded and not look.diagram else ()
     if step == 0:
         unloaded = Deformed(mesh, np.zeros(mesh.dof_count), 1, None, look, skins, model)
         return Scene(model, mesh, unloaded.figure(), [tr("Before any load")])
-    row, snapshot = record.steps[step - 1], record.snapshot(step)
+    row = record.steps[step - 1]
+    snapshot = record.snapshot(step)
     factor = f"{row.load_factor:.5g}"
     headline = tr("Load factor {factor}", factor=factor)
     if len(model.stages) > 1:
@@ -87,8 +108,14 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     title = tr("Fibre stress") if by_fibre else tr_message(about.label)
     unyielded = tr("zero") if has_cracking_fibres(model) else tr("elastic")
     nothing = {PLASTIC_STRAIN: unyielded, CRACK_WIDTH: tr("uncracked")}.get(look.field, "")
-    palette = "yield" if nothing else "signed" if about.signed or by_fibre else "size"
-    notes, colours = _hinge_notes(record, step, deformed) if look.hinges else [], None
+    if nothing:
+        palette = "yield"
+    elif about.signed or by_fibre:
+        palette = "signed"
+    else:
+        palette = "size"
+    notes = _hinge_notes(record, step, deformed) if look.hinges else []
+    colours = None
     if deformed.extremes:
         least, most = (pick(deformed.extremes, key=lambda each: each.value) for pick in (min, max))
         low, high = (look.whole_run and record.range_of(look.field)) or (0.0, 0.0)
@@ -101,16 +128,30 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
             logarithmic = has_hot_spot(
                 mesh, record.snapshot(len(record.steps)) if look.whole_run else snapshot, look.field
             )
-        unit, to_shown = display.unit(about.dimension), display.factor(about.dimension)
+        unit = display.unit(about.dimension)
+        to_shown = display.factor(about.dimension)
         style = look.banded, look.colours, nothing, logarithmic and low == 0 < high
-        colours = ColourScale(title, unit, low * to_shown, high * to_shown, palette, to_shown, *style)
+        colours = ColourScale(
+            title, unit, low * to_shown, high * to_shown, palette, to_shown, *style
+        )
         if look.iso is not None:
             deformed.add_level(level := colours.value_at(look.iso) / to_shown)
             headline += ". " + tr("Level: {value}", value=display.text(level, about.dimension))
-        for word, each in ((tr("max"), most), (tr("min"), least))[: 1 + (palette == "signed")] if look.extremes else ():
+        for word, each in (
+            ((tr("max"), most), (tr("min"), least))[: 1 + (palette == "signed")]
+            if look.extremes
+            else ()
+        ):
             if not is_uniform and abs(each.value) > 1e-9 * high:
                 outward = each.at - deformed.nodes[:: 1 + len(mesh.nodes) // 500].mean(axis=0)
-                notes.append(Note("extreme", each.at, f"{word} {display.text(each.value, about.dimension)}", outward))
+                notes.append(
+                    Note(
+                        "extreme",
+                        each.at,
+                        f"{word} {display.text(each.value, about.dimension)}",
+                        outward,
+                    )
+                )
     if look.principal:
         deformed.layers["marks"].append(principal_crosses(mesh, snapshot, deformed.nodes))
     if look.reactions:
@@ -119,23 +160,33 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     size = tr("Largest displacement {moved}, true scale", moved=moved)
     if scale != 1:
         size = tr("Largest displacement {moved}, drawn × {scale}", moved=moved, scale=f"{scale:g}")
-    stages = [each.loads for each in model.stages[: row.stage] if isinstance(each, LoadedStage)] or [None]
+    stages = [
+        each.loads for each in model.stages[: row.stage] if isinstance(each, LoadedStage)
+    ] or [None]
     cases = {case for loads in stages for case in model.factors(loads)}
     caption = [headline, size, *_add_damage(record, snapshot, deformed)]
     figure = replace(deformed.figure(), scale=colours)
-    return Scene(model, mesh, figure, caption, cases, notes=notes, quantity=(title, about.dimension))
+    return Scene(
+        model, mesh, figure, caption, cases, notes=notes, quantity=(title, about.dimension)
+    )
 
 
 def _add_damage(record: RunRecord, snapshot: Snapshot, deformed: Deformed) -> list[str]:
     """Returns the caption's lines about it."""
     look = deformed.look
     if look.field == FAILED:
-        failed = np.concatenate([stored[FAILED].any(axis=1) for stored in snapshot.fields if FAILED in stored])
-        return [tr("{count} of {total} bricks have failed", count=int(failed.sum()), total=failed.size)]
+        failed = np.concatenate(
+            [stored[FAILED].any(axis=1) for stored in snapshot.fields if FAILED in stored]
+        )
+        return [
+            tr("{count} of {total} bricks have failed", count=int(failed.sum()), total=failed.size)
+        ]
     damage = damage_of(record.mesh, snapshot, deformed.nodes, look.cut) if look.cracks else None
     if damage is None or not (damage.widest or len(damage.crushed.cells)):
         return []
-    widest = tr("Widest crack {width}", width=shown(record.model).text(damage.widest, units.LENGTH, 3))
+    widest = tr(
+        "Widest crack {width}", width=shown(record.model).text(damage.widest, units.LENGTH, 3)
+    )
     if deformed.hides_inside:
         return [widest]
     deformed.layers["patches"] += [damage.cracks, damage.crushed]
@@ -143,22 +194,42 @@ def _add_damage(record: RunRecord, snapshot: Snapshot, deformed: Deformed) -> li
 
 
 def _diagram_scene(record: RunRecord, snapshot: Snapshot, look: Look, headline: str) -> Scene:
-    model, mesh, display, name = record.model, record.mesh, shown(record.model), look.diagram
-    about, envelope = available_fields(mesh)[name], record.envelope(look.envelope) if look.envelope else None
+    model = record.model
+    mesh = record.mesh
+    display = shown(record.model)
+    name = look.diagram
+    about = available_fields(mesh)[name]
+    envelope = record.envelope(look.envelope) if look.envelope else None
     drawn = drawn_diagram(envelope or diagrams_at(mesh, snapshot), name)
-    title, unit, to_shown = tr_message(about.label), display.unit(about.dimension), display.factor(about.dimension)
-    notes = [Note("value", tip, units.with_unit(value * to_shown, ""), tip - foot) for foot, tip, value in drawn.labels]
+    title = tr_message(about.label)
+    unit = display.unit(about.dimension)
+    to_shown = display.factor(about.dimension)
+    notes = [
+        Note("value", tip, units.with_unit(value * to_shown, ""), tip - foot)
+        for foot, tip, value in drawn.labels
+    ]
     if envelope:
-        headline = tr("Envelope of all steps") if look.envelope == "steps" else tr("Envelope of all combinations")
+        if look.envelope == "steps":
+            headline = tr("Envelope of all steps")
+        else:
+            headline = tr("Envelope of all combinations")
     elif look.envelope:
         failure = record.failure("envelope")
         headline += ". " + (
-            sentence(tr_message(failure.problems[0].message)) if failure else tr("Finding the envelope…")
+            sentence(tr_message(failure.problems[0].message))
+            if failure
+            else tr("Finding the envelope…")
         )
     elif look.reactions:
         notes += _reaction_notes(model, mesh, snapshot, mesh.nodes)
-    key = tr("on the side in tension") if name in ("My", "Mz") else tr("red positive, blue negative")
-    caption = [headline, f"{title}{f' ({unit})' if unit else ''}, {key if drawn.labels else tr('zero everywhere')}"]
+    if name in ("My", "Mz"):
+        key = tr("on the side in tension")
+    else:
+        key = tr("red positive, blue negative")
+    caption = [
+        headline,
+        f"{title}{f' ({unit})' if unit else ''}, {key if drawn.labels else tr('zero everywhere')}",
+    ]
     for warning in envelope.warnings[:MOST_WARNINGS] if envelope else ():
         caption += textwrap.wrap(sentence(tr_message(warning.message)), CAPTION_WIDTH)
     figure = Figure(drawn.members, nodes=mesh.nodes, marks=drawn.outline, patches=drawn.fill)
@@ -166,7 +237,9 @@ def _diagram_scene(record: RunRecord, snapshot: Snapshot, look: Look, headline: 
 
 
 def _hinge_notes(record: RunRecord, step: int, deformed: Deformed) -> list[Note]:
-    notes, curves, shares = [], {}, np.linspace(0, 1, 11)
+    notes = []
+    curves = {}
+    shares = np.linspace(0, 1, 11)
     for count, hinge in enumerate(record.hinges()[:MOST_HINGES], 1):
         if hinge.step < step:
             number, elements = record.mesh.parts[True, hinge.member]
@@ -174,22 +247,31 @@ def _hinge_notes(record: RunRecord, step: int, deformed: Deformed) -> list[Note]
                 curves[number] = deformed.along(number, shares)[2]
             spans = record.mesh.groups[number].spans[elements]
             nearest = np.abs(spans[:, :1] + np.diff(spans) * shares - hinge.position).argmin()
-            notes.append(Note("hinge", curves[number][elements].reshape(-1, 3)[nearest], str(count)))
+            notes.append(
+                Note("hinge", curves[number][elements].reshape(-1, 3)[nearest], str(count))
+            )
     return notes
 
 
 def _reaction_notes(model: Model, mesh: Mesh, snapshot: Snapshot, nodes: Floats) -> list[Note]:
     """Node by node where the supports are few; along a held side or face, the resultant of each support."""
-    display, reactions = shown(model), mesh.at_nodes(snapshot.reactions)
+    display = shown(model)
+    reactions = mesh.at_nodes(snapshot.reactions)
     sizes = np.abs(reactions) / np.repeat([1, mesh.size], 3)
     noise = 1e-6 * sizes.max()
     held = np.flatnonzero((sizes > noise).any(axis=1))
-    actions = [(nodes[node], column, reactions[node, column]) for node in held for column in range(6)]
+    actions = [
+        (nodes[node], column, reactions[node, column]) for node in held for column in range(6)
+    ]
     if held.size > MOST_SUPPORTS and not all(group.is_line for group in mesh.groups):
-        from plastica.core.results.reactions import support_resultants
+        from plastica.core.results.queries.reactions import support_resultants
 
         every = support_resultants(model, mesh, reactions)
-        actions = [(nodes[among].mean(axis=0), column, total[column]) for among, total in every for column in range(6)]
+        actions = [
+            (nodes[among].mean(axis=0), column, total[column])
+            for among, total in every
+            for column in range(6)
+        ]
     return [
         Note(
             "force" if column < 3 else "moment",
@@ -203,11 +285,17 @@ def _reaction_notes(model: Model, mesh: Mesh, snapshot: Snapshot, nodes: Floats)
 
 
 def residual_scene(record: RunRecord, residual: Floats) -> Scene:
-    model, mesh = record.model, record.mesh
+    model = record.model
+    mesh = record.mesh
     last = record.snapshot(len(record.steps)) if record.steps else None
     displacement = last.displacement if last else np.zeros(mesh.dof_count)
     return unbalance_scene(
-        model, mesh, displacement, automatic_scale(record), residual, tr("Unbalanced forces of the step that failed")
+        model,
+        mesh,
+        displacement,
+        automatic_scale(record),
+        residual,
+        tr("Unbalanced forces of the step that failed"),
     )
 
 
@@ -222,12 +310,21 @@ def unbalance_scene(
 
 def motion_scene(model: Model, mesh: Mesh, shape: Floats, swing: float, caption: str) -> Scene:
     """A mode or a mechanism. `swing` runs between -1 and 1."""
-    return Scene(model, mesh, Deformed(mesh, shape, 1.6 * VISIBLE * mesh.size * swing, model=model).figure(), [caption])
+    return Scene(
+        model,
+        mesh,
+        Deformed(mesh, shape, 1.6 * VISIBLE * mesh.size * swing, model=model).figure(),
+        [caption],
+    )
 
 
 def mode_label(found: ModesFound, index: int) -> str:
     if found.kind == "buckling":
-        return tr("Buckling {number}: factor {value}", number=index + 1, value=f"{found.values[index]:.5g}")
+        return tr(
+            "Buckling {number}: factor {value}",
+            number=index + 1,
+            value=f"{found.values[index]:.5g}",
+        )
     return tr("Mode {number}: {value} Hz", number=index + 1, value=f"{found.values[index]:.5g}")
 
 
@@ -235,4 +332,6 @@ def mode_scene(record: RunRecord, number: int, index: int, swing: float) -> Scen
     """A vibration swings; a buckling mode stands still."""
     found = record.modes[number]
     swing = swing if found.kind == "frequency" else 1.0
-    return motion_scene(record.model, record.mesh, found.shapes[index], swing, mode_label(found, index))
+    return motion_scene(
+        record.model, record.mesh, found.shapes[index], swing, mode_label(found, index)
+    )

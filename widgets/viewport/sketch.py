@@ -10,17 +10,25 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.meshing.hand_drawn import Faces
-from plastica.core.meshing.outlines import arc_of, loops_of
-from plastica.core.meshing.sheets import Sheet, sheets_of
+from plastica.core.meshing.bodies.hand_drawn import Faces
+from plastica.core.meshing.bodies.outlines import arc_of, loops_of
+from plastica.core.meshing.bodies.sheets import Sheet, sheets_of
 from plastica.core.model.centrelines import curve_of
-from plastica.core.model.checks import COINCIDENT
-from plastica.core.model.hand_meshes import face_name, numbers_in
+from plastica.core.model.checks.completeness import COINCIDENT
+from plastica.core.model.editing.hand_meshes import face_name, numbers_in
+from plastica.core.model.editing.transforms import in_space
 from plastica.core.model.model import Model
-from plastica.core.model.places import Extent, Spot
-from plastica.core.model.solids import Sweep
-from plastica.core.model.transforms import in_space
-from plastica.widgets.viewport.bodies import Facet, GivenSketch, area_vector, boxes_of, rings_on, samples_of, swept
+from plastica.core.model.schema.places import Extent, Spot
+from plastica.core.model.schema.solids import Sweep
+from plastica.widgets.viewport.bodies import (
+    Facet,
+    GivenSketch,
+    area_vector,
+    boxes_of,
+    rings_on,
+    samples_of,
+    swept,
+)
 from plastica.widgets.viewport.drawing_looks import Looks
 
 MOST_EDGES = 1000
@@ -43,7 +51,9 @@ class Stroke:
     @property
     def place(self) -> dict[str, Any] | None:
         """How the model file refers to it."""
-        return {"on": self.name} if self.name else {"on": list(self.ends)} if self.ends else None
+        if self.name:
+            return {"on": self.name}
+        return {"on": list(self.ends)} if self.ends else None
 
     def at(self, shares: Floats) -> Floats:
         along = np.linspace(0, 1, len(self.points))
@@ -53,24 +63,42 @@ class Stroke:
 class Sketch:
     """Points and members are arrays, in the order of the model's `all_points` and `all_members`."""
 
-    def __init__(self, model: Model, looks: Looks | None = None, before: "Sketch | None" = None) -> None:
+    def __init__(
+        self, model: Model, looks: Looks | None = None, before: "Sketch | None" = None
+    ) -> None:
         """`before` lends what the last edit did not change."""
-        self.model, self.looks = model, looks or Looks()
-        self.point_names, self.member_names = list(model.all_points), list(model.all_members)
+        self.model = model
+        self.looks = looks or Looks()
+        self.point_names = list(model.all_points)
+        self.member_names = list(model.all_members)
         self.places = in_space(np.reshape(list(model.all_points.values()), (-1, model.dimensions)))
         self.given = GivenSketch(model.mesh) if model.mesh else None
         if self.given:  # its nodes are points too, named by their numbers
             self.point_names += map(str, self.given.mesh.numbers.tolist())
             self.places = np.vstack([self.places, self.given.places])
-        self.point_numbers = number = dict(zip(self.point_names, range(len(self.places)), strict=True))
+        self.point_numbers = number = dict(
+            zip(self.point_names, range(len(self.places)), strict=True)
+        )
         members = model.all_members.values()
         self.ends: Ints
         self.curved: dict[str, Floats] = {}
-        if before and not model.lattices and before.model.members is model.members and before.point_numbers == number:
-            self.ends, bent = before.ends, list(before.curved)
+        if (
+            before
+            and not model.lattices
+            and before.model.members is model.members
+            and before.point_numbers == number
+        ):
+            self.ends = before.ends
+            bent = list(before.curved)
         else:
-            self.ends = np.array([[number[m.start] for m in members], [number[m.end] for m in members]], dtype=int).T
-            bent = [name for name, each in model.members.items() if each.element == "positional" and each.is_curved]
+            self.ends = np.array(
+                [[number[m.start] for m in members], [number[m.end] for m in members]], dtype=int
+            ).T
+            bent = [
+                name
+                for name, each in model.members.items()
+                if each.element == "positional" and each.is_curved
+            ]
         for name in bent:
             curve = curve_of(model, model.members[name])
             self.curved[name] = curve[0] if curve else self.stroke_of(name).points
@@ -81,13 +109,19 @@ class Sketch:
         self.facets: list[Facet] = []
         self._add_outlines()
         self._add_solids()
-        bars = {("reinforcement", name): in_space(each.segments()) for name, each in model.reinforcement.items()}
+        bars = {
+            ("reinforcement", name): in_space(each.segments())
+            for name, each in model.reinforcement.items()
+        }
         self.bars: dict[Address, Floats] = {
             where: lines for where, lines in bars.items() if where not in self.looks.hidden
         }
         for name, plate in model.plates.items():
             outlines = [side.points for side in self.sides_on(plate.on)]
-            outlines += [ring[[*range(len(ring)), 0]] for _, ring in rings_on(self.facets, plate.on, self.tolerance)]
+            outlines += [
+                ring[[*range(len(ring)), 0]]
+                for _, ring in rings_on(self.facets, plate.on, self.tolerance)
+            ]
             self.wires |= {
                 ("plates", name, index): line
                 for index, line in enumerate(outlines)
@@ -99,19 +133,28 @@ class Sketch:
     def _add_outlines(self) -> None:
         """What fails its checks is drawn with straight sides, and the problems list says why."""
         model = self.model
-        self.wires |= {("curves", name): self.positions((each.start, each.end)) for name, each in model.curves.items()}
-        self.rings |= {name: [self.positions(region.boundary)] for name, region in model.regions.items()}
+        self.wires |= {
+            ("curves", name): self.positions((each.start, each.end))
+            for name, each in model.curves.items()
+        }
+        self.rings |= {
+            name: [self.positions(region.boundary)] for name, region in model.regions.items()
+        }
         with suppress(ModelError):
             for sheet in sheets_of(model):
                 for name in sheet.flat.curves:
                     with suppress(ModelError):
-                        self.wires["curves", name] = in_space(sheet.to_model(arc_of(sheet.flat, name).polyline()))
+                        self.wires["curves", name] = in_space(
+                            sheet.to_model(arc_of(sheet.flat, name).polyline())
+                        )
                 for name in sheet.flat.regions:
                     with suppress(ModelError):
                         self._add_region(sheet, name)
 
     def _add_region(self, sheet: Sheet, name: str) -> None:
-        curves = {frozenset((curve.start, curve.end)): each for each, curve in self.model.curves.items()}
+        curves = {
+            frozenset((curve.start, curve.end)): each for each, curve in self.model.curves.items()
+        }
         rings = []
         for index, loop in enumerate(loops_of(sheet.flat, name)):
             flat = np.vstack([piece.polyline()[:-1] for piece in loop])
@@ -138,25 +181,32 @@ class Sketch:
         self.facets = [facet for facet in self.facets if facet.owner not in hidden]
         self.wires = {where: line for where, line in self.wires.items() if where[:2] not in hidden}
         self.sides = [side for side in self.sides if side.owner not in hidden]
-        self.rings = {name: rings for name, rings in self.rings.items() if ("regions", name) not in hidden}
+        self.rings = {
+            name: rings for name, rings in self.rings.items() if ("regions", name) not in hidden
+        }
 
     def _edges(self, numbers: Ints, faces: Faces) -> list[Stroke]:
         assert self.given
-        rows = zip(numbers.tolist(), faces.faces.tolist(), self.given.places[faces.nodes], strict=False)
-        return [Stroke(("elements", number), face_name(number, face), None, line) for number, face, line in rows]
+        rows = zip(
+            numbers.tolist(), faces.faces.tolist(), self.given.places[faces.nodes], strict=False
+        )
+        return [
+            Stroke(("elements", number), face_name(number, face), None, line)
+            for number, face, line in rows
+        ]
 
     def address_of_point(self, name: str) -> Address:
-        return self.model.address_of("points", name) if name in self.model.all_points else ("nodes", int(name))
+        if name in self.model.all_points:
+            return self.model.address_of("points", name)
+        return ("nodes", int(name))
 
     def visible(self, addresses: Sequence[Address]) -> list[Address]:
         def is_shown(table: Any, name: Any) -> bool:
             if table == "members":
                 return bool(self.shown_members[self.member_numbers[name]])
-            return (
-                bool(self.shown_points[self.point_numbers[name]])
-                if table == "points"
-                else (table, name) not in self.looks.hidden
-            )
+            if table == "points":
+                return bool(self.shown_points[self.point_numbers[name]])
+            return (table, name) not in self.looks.hidden
 
         return [where for where in addresses if is_shown(*where)]
 
@@ -190,12 +240,17 @@ class Sketch:
     def _not_hidden(self, table: Any, names: list[str]) -> Flags:
         if not self.looks.hidden:
             return np.ones(len(names), dtype=bool)
-        return np.array([self.model.address_of(table, name) not in self.looks.hidden for name in names], dtype=bool)
+        return np.array(
+            [self.model.address_of(table, name) not in self.looks.hidden for name in names],
+            dtype=bool,
+        )
 
     @cached_property
     def _on_work_plane(self) -> Flags:
         plane = self.looks.plane
-        return self.in_plane(self.places, (plane.axis, plane.level)) | (not self.looks.only_in_plane)
+        return self.in_plane(self.places, (plane.axis, plane.level)) | (
+            not self.looks.only_in_plane
+        )
 
     @cached_property
     def segments(self) -> tuple[Floats, Ints]:
@@ -204,17 +259,29 @@ class Sketch:
         numbers = {self.member_numbers[name]: line for name, line in self.curved.items()}
         bent = {number: segments_of(line) for number, line in numbers.items() if straight[number]}
         straight[list(bent)] = False
-        owners = [np.flatnonzero(straight), *(np.full(len(each), number) for number, each in bent.items())]
-        return np.concatenate([self.places[self.ends[straight]], *bent.values()]), np.concatenate(owners)
+        owners = [
+            np.flatnonzero(straight),
+            *(np.full(len(each), number) for number, each in bent.items()),
+        ]
+        return np.concatenate([self.places[self.ends[straight]], *bent.values()]), np.concatenate(
+            owners
+        )
 
     def segments_in(self, addresses: Any) -> Floats:
         """(n, 2, 3): the lines of some entries."""
-        addresses, chosen = set(addresses), np.zeros(len(self.member_names), dtype=bool)
+        addresses = set(addresses)
+        chosen = np.zeros(len(self.member_names), dtype=bool)
         names = [where[1] for where in addresses if where[0] == "members"]
         if any(where[0] == "lattices" for where in addresses):
-            names += [name for name in self.member_names if self.model.address_of("members", name) in addresses]
+            names += [
+                name
+                for name in self.member_names
+                if self.model.address_of("members", name) in addresses
+            ]
         if names:
-            chosen[[number for name in names if (number := self.member_numbers.get(name)) is not None]] = True
+            chosen[
+                [number for name in names if (number := self.member_numbers.get(name)) is not None]
+            ] = True
         lines = [side.points for side in self.sides if side.owner in addresses]
         lines += [line for where, line in self.wires.items() if where[:2] in addresses]
         segments, owners = self.segments
@@ -234,26 +301,36 @@ class Sketch:
         points = self.curved.get(name)
         ends = member.start, member.end
         return Stroke(
-            self.model.address_of("members", name), name, ends, self.positions(ends) if points is None else points
+            self.model.address_of("members", name),
+            name,
+            ends,
+            self.positions(ends) if points is None else points,
         )
 
     def positions(self, spots: tuple[Spot, ...]) -> Floats:
-        found = [self.places[self.point_numbers[spot]] if isinstance(spot, str) else in_space(spot) for spot in spots]
+        found = [
+            self.places[self.point_numbers[spot]] if isinstance(spot, str) else in_space(spot)
+            for spot in spots
+        ]
         return np.reshape(found, (-1, 3))
 
     def shown_positions(self, spots: tuple[Spot, ...]) -> Floats:
-        numbers, shown, sets = (
-            self.point_numbers,
-            self.shown_points,
-            self.model.mesh.node_sets if self.model.mesh else {},
-        )
+        numbers = self.point_numbers
+        shown = self.shown_points
+        sets = self.model.mesh.node_sets if self.model.mesh else {}
         every = [
             each
             for spot in spots
-            for each in (map(str, sets[spot].tolist()) if isinstance(spot, str) and spot in sets else [spot])
+            for each in (
+                map(str, sets[spot].tolist()) if isinstance(spot, str) and spot in sets else [spot]
+            )
         ]
         return self.positions(
-            tuple(each for each in every if not isinstance(each, str) or (each in numbers and shown[numbers[each]]))
+            tuple(
+                each
+                for each in every
+                if not isinstance(each, str) or (each in numbers and shown[numbers[each]])
+            )
         )
 
     def everything(self) -> Floats:
@@ -270,14 +347,21 @@ class Sketch:
     def in_view(self) -> Floats:
         """What a fit should show."""
         guides = [self.guides(axis) or (0.0,) for axis in range(3)]
-        corners = [[pick(levels) for levels in guides] for pick in (min, max) if max(map(len, guides)) > 1]
-        points = np.vstack([self.places[self.shown_points], self.everything()[len(self.places) :], *corners])
+        corners = [
+            [pick(levels) for levels in guides] for pick in (min, max) if max(map(len, guides)) > 1
+        ]
+        points = np.vstack(
+            [self.places[self.shown_points], self.everything()[len(self.places) :], *corners]
+        )
         return points if len(points) else self.everything()
 
     def members_on(self, extent: Extent) -> Ints:
         """The numbers of those in view."""
         if extent.plane:
-            return np.flatnonzero(extent.holds(self.places, self.tolerance)[self.ends].all(axis=1) & self.shown_members)
+            return np.flatnonzero(
+                extent.holds(self.places, self.tolerance)[self.ends].all(axis=1)
+                & self.shown_members
+            )
         names = self.model.members_on(extent, self.tolerance)
         numbers = np.array([self.member_numbers[name] for name in names], dtype=int)
         return numbers[self.shown_members[numbers]]
@@ -286,7 +370,8 @@ class Sketch:
         """In a flat model. A side that runs beyond the limits of a plane is cut to them."""
         if self.model.dimensions == 3:
             return []
-        drawn, found = [side for side in self.sides if side.owner[0] == "regions"], []
+        drawn = [side for side in self.sides if side.owner[0] == "regions"]
+        found = []
         for numbers, faces in self.given.chosen(extent, self.tolerance) if self.given else ():
             found += self._edges(numbers, faces)
         found = found[:: 1 + len(found) // 40]
@@ -307,7 +392,9 @@ class Sketch:
         found = [samples_of(self.facets, extent, self.tolerance)]
         if self.given and self.model.dimensions == 3:
             found.append(self.given.samples(extent, self.tolerance))
-        return np.vstack([places for places, _ in found]), np.vstack([normals for _, normals in found])
+        return np.vstack([places for places, _ in found]), np.vstack(
+            [normals for _, normals in found]
+        )
 
     def points_on(self, extent: Extent) -> Floats:
         """The points in a plane, or at the ends of the members that an extent names."""
@@ -319,7 +406,9 @@ class Sketch:
         return np.abs(points[:, plane[0]] - plane[1]) <= self.tolerance
 
     def guides(self, axis: int) -> tuple[float, ...]:
-        return getattr(self.model.guides, "xyz"[axis]) if axis < self.model.dimensions else ()
+        if axis < self.model.dimensions:
+            return getattr(self.model.guides, "xyz"[axis])
+        return ()
 
     def levels(self, axis: int) -> list[float]:
         """Where there is a grid line, a storey or a point along an axis."""

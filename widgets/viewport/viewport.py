@@ -6,7 +6,16 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QImage, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QImage,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QWidget
 
 from plastica.core.base.arrays import Floats
@@ -17,22 +26,23 @@ from plastica.widgets.display import shown
 from plastica.widgets.editor import Editor
 from plastica.widgets.language import tr
 from plastica.widgets.theme import ACCENT, PAPER, having
-from plastica.widgets.viewport import furniture, glyphs
-from plastica.widgets.viewport.camera import Camera, WorkPlane
 from plastica.widgets.viewport.drawing_looks import Looks
-from plastica.widgets.viewport.figures import Figure
-from plastica.widgets.viewport.model_painter import ModelPainter
-from plastica.widgets.viewport.model_surfaces import MeshPicture, surfaces_of
+from plastica.widgets.viewport.figures.figure import Figure
 from plastica.widgets.viewport.overlay import Overlay
-from plastica.widgets.viewport.picking import Picker
-from plastica.widgets.viewport.position_entry import PositionEntry
-from plastica.widgets.viewport.renderer import NO_OPENGL, Renderer, has_opengl
+from plastica.widgets.viewport.render import glyphs
+from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render.camera import Camera, WorkPlane
+from plastica.widgets.viewport.render.model_painter import ModelPainter
+from plastica.widgets.viewport.render.model_surfaces import MeshPicture, surfaces_of
+from plastica.widgets.viewport.render.renderer import NO_OPENGL, Renderer, has_opengl
+from plastica.widgets.viewport.render.symbols import Symbols
 from plastica.widgets.viewport.scene import Scene as Scene
 from plastica.widgets.viewport.sketch import Sketch
-from plastica.widgets.viewport.snapping import typed_position
-from plastica.widgets.viewport.symbols import Symbols
-from plastica.widgets.viewport.toolbox import TOOLS
-from plastica.widgets.viewport.tools import SelectTool
+from plastica.widgets.viewport.tools.basic import SelectTool
+from plastica.widgets.viewport.tools.picking import Picker
+from plastica.widgets.viewport.tools.position_entry import PositionEntry
+from plastica.widgets.viewport.tools.snapping import typed_position
+from plastica.widgets.viewport.tools.toolbox import TOOLS
 from plastica.widgets.wording import explanation
 
 CLICK_PIXELS = 4
@@ -41,7 +51,9 @@ MARGINS = (110.0, 85.0, 110.0, 70.0)
 BLANK_HEIGHTS = {"mm": 240, "cm": 700, "in": 280, "inch": 280, "ft": 24}
 """How much of an empty drawing is in view, by unit of length; otherwise 7."""
 
-Key, Button, Modifier = Qt.Key, Qt.MouseButton, Qt.KeyboardModifier
+Key = Qt.Key
+Button = Qt.MouseButton
+Modifier = Qt.KeyboardModifier
 _ARROWS: dict[int, tuple[int, int]] = {
     Key.Key_Left: (1, 0),
     Key.Key_Right: (-1, 0),
@@ -63,11 +75,16 @@ class Viewport(QWidget):
     def __init__(self, editor: Editor) -> None:
         super().__init__()
         having(
-            self, mouseTracking=True, focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName=tr("Picture of the model")
+            self,
+            mouseTracking=True,
+            focusPolicy=Qt.FocusPolicy.StrongFocus,
+            accessibleName=tr("Picture of the model"),
         )
         self.setMinimumSize(360, 200)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.editor, self.camera, self.looks = editor, Camera(), Looks()
+        self.editor = editor
+        self.camera = Camera()
+        self.looks = Looks()
         self.settings: dict[str, Any] = {}
         """The tools' options, which outlast each tool."""
         self.tool = TOOLS["select"](editor, self.settings)
@@ -87,7 +104,9 @@ class Viewport(QWidget):
         self._figure: Figure | None = None  # what the renderer holds
         self._image: QImage | None = None
         self._drawing: QPixmap | None = None
-        self._is_still, self._fitted, self._has_surfaces = True, True, False
+        self._is_still = True
+        self._fitted = True
+        self._has_surfaces = False
         self._extra: Floats = np.empty((0, 3))
         self._pointer: Floats | None = None
         self._pressed_at: Floats | None = None
@@ -101,13 +120,18 @@ class Viewport(QWidget):
         model = scene.model if scene else self.editor.model
         if not (scene or self.scene) and model is self.sketch.model:
             return
-        was_drawing, self.scene, self._figure = self.scene is None, scene, None
+        was_drawing = self.scene is None
+        self.scene = scene
+        self._figure = None
         if model is not self.sketch.model or was_drawing != (scene is None):
-            self.sketch, self.notice = Sketch(model, None if scene else self.looks, self.sketch), ""
+            self.sketch = Sketch(model, None if scene else self.looks, self.sketch)
+            self.notice = ""
             self.state_changed.emit()
         if self.camera.z_is_up != (model.translations == 3):
             self.reset_view()
-        elif scene and (self._fitted or was_drawing):  # until the user moves the camera, keep the structure in view
+        elif scene and (
+            self._fitted or was_drawing
+        ):  # until the user moves the camera, keep the structure in view
             known = np.vstack([scene.extent] if was_drawing else [scene.extent, self._extra])
             ends = [pick(known @ self.camera.axes.T, axis=0) for pick in (np.argmin, np.argmax)]
             self._fit_with(known[np.concatenate(ends)])
@@ -115,7 +139,9 @@ class Viewport(QWidget):
 
     def start_afresh(self) -> None:
         """For another model."""
-        self.scene, self.mesh_picture, self.notice = None, None, ""
+        self.scene = None
+        self.mesh_picture = None
+        self.notice = ""
         self.sketch = Sketch(self.editor.model)
         self.set_looks(hidden=frozenset(), plane=WorkPlane(), only_in_plane=False, case="")
         self.reset_view()
@@ -123,7 +149,8 @@ class Viewport(QWidget):
     def set_looks(self, **changes: Any) -> None:
         self.looks = replace(self.looks, **changes)
         if not self.scene:
-            self.sketch, self._figure = Sketch(self.sketch.model, self.looks, self.sketch), None
+            self.sketch = Sketch(self.sketch.model, self.looks, self.sketch)
+            self._figure = None
         self.redraw()
         self.state_changed.emit()
 
@@ -135,13 +162,18 @@ class Viewport(QWidget):
         self.update()
 
     def set_mesh_picture(self, picture: MeshPicture | None) -> None:
-        self.mesh_picture, self._figure, self.notice = picture, None, ""
+        self.mesh_picture = picture
+        self._figure = None
+        self.notice = ""
         self.redraw()
 
     def set_tool(self, name: str) -> None:
-        self.tool, self.notice = TOOLS[name](self.editor, self.settings), ""
+        self.tool = TOOLS[name](self.editor, self.settings)
+        self.notice = ""
         self.entry.hide()
-        self.setCursor(Qt.CursorShape.ArrowCursor if name == "select" else Qt.CursorShape.CrossCursor)
+        self.setCursor(
+            Qt.CursorShape.ArrowCursor if name == "select" else Qt.CursorShape.CrossCursor
+        )
         self.hint_changed.emit(self.tool.hint)
         self.state_changed.emit()
         self.update()
@@ -163,14 +195,18 @@ class Viewport(QWidget):
 
     def _fit_with(self, extra: Floats) -> None:
         self._extra = extra
-        model, points = self.sketch.model, self.sketch.in_view()
+        model = self.sketch.model
+        points = self.sketch.in_view()
         if len(points) < 2 or not np.ptp(points, axis=0).any():
             height = BLANK_HEIGHTS.get(model.units.length if model.units else "", 7)
             far = (1.3 * height, 0.75 * height, 0.6 * height * (model.dimensions == 3))
             points = np.vstack([points, [(0, 0, 0), far, (far[0], 0, 0), (0, far[1], 0)]])
-        left, top, right, bottom = np.multiply(MARGINS, min(1.0, max(0.6, self.height() / 420))).tolist()
+        left, top, right, bottom = np.multiply(
+            MARGINS, min(1.0, max(0.6, self.height() / 420))
+        ).tolist()
         if self.scene:
-            points, right = np.vstack([points, self._extra]), self.scene.right_margin()
+            points = np.vstack([points, self._extra])
+            right = self.scene.right_margin()
         self.camera.fit(points, (left, top, right, bottom))
         self._fitted = True
         self.redraw()
@@ -191,12 +227,17 @@ class Viewport(QWidget):
 
     def still_image(self) -> QImage:
         """The picture, smoothed, without what follows the pointer."""
-        self._image, self._drawing, self._is_still, self._pointer = None, None, True, None
+        self._image = None
+        self._drawing = None
+        self._is_still = True
+        self._pointer = None
         return self.grab().toImage()
 
     def redraw(self) -> None:
         """After the camera, or what it looks at, has changed."""
-        self._image, self._drawing, self._is_still = None, None, False
+        self._image = None
+        self._drawing = None
+        self._is_still = False
         self.picker = Picker(self.camera, self.sketch, [])
         self._settle.start()
         if not self.is_busy:
@@ -213,20 +254,27 @@ class Viewport(QWidget):
         if self.is_busy:
             self._settle.start()
         elif self._has_surfaces:
-            self._image, self._drawing, self._is_still = None, None, True
+            self._image = None
+            self._drawing = None
+            self._is_still = True
             self.update()
 
     def _picture(self) -> QImage | None:
         """What needs a depth buffer. A drawing of lines alone does not, and never starts OpenGL."""
         if self._figure is None:
-            self._figure = self.scene.figure if self.scene else surfaces_of(self.sketch, self.mesh_picture)
+            if self.scene:
+                self._figure = self.scene.figure
+            else:
+                self._figure = surfaces_of(self.sketch, self.mesh_picture)
             self._has_surfaces = self._figure is not None
             if self._figure is None or not has_opengl():
                 return None
             self._renderer = self._renderer or Renderer()
             self._renderer.show(self._figure, len(self.sketch.member_names))
         if self._renderer and self._image is None:
-            self._image = self._renderer.image(self.camera, self.devicePixelRatioF(), self._is_still)
+            self._image = self._renderer.image(
+                self.camera, self.devicePixelRatioF(), self._is_still
+            )
         return self._image
 
     def _drawn(self) -> QPixmap:
@@ -238,7 +286,9 @@ class Viewport(QWidget):
             self._drawing.fill(PAPER)
             with QPainter(self._drawing) as painter:
                 painter.setFont(self.font())
-                painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+                painter.setRenderHints(
+                    QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+                )
                 ModelPainter(painter, self.picker).paint(self._picture())
                 if self.mesh_picture:
                     self.mesh_picture.paint(painter, self.camera)
@@ -246,7 +296,9 @@ class Viewport(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+            painter.setRenderHints(
+                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+            )
             if self.scene:
                 self._paint_scene(painter, self.scene)
             else:
@@ -257,7 +309,9 @@ class Viewport(QWidget):
                     glyphs.lines(painter, self.camera.project(self.ghost), ACCENT, 1.4)
                 if (pointer := self._pointer_or_last_point()) is not None:
                     is_dragging = self._pressed_at is not None and not self._is_click(pointer)
-                    self.tool.paint(painter, self.picker, pointer, self._pressed_at if is_dragging else None)
+                    self.tool.paint(
+                        painter, self.picker, pointer, self._pressed_at if is_dragging else None
+                    )
                 if self.notice:
                     furniture.notice(painter, self.camera, self.notice)
             if self._figure is not None and not has_opengl():
@@ -308,12 +362,18 @@ class Viewport(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pointer = self._pressed_at = pixel = _pixel(event)
         if event.button() == Button.LeftButton:
-            self._grabber = next((overlay for overlay in self._listeners() if overlay.grab(pixel)), None)
+            self._grabber = next(
+                (overlay for overlay in self._listeners() if overlay.grab(pixel)), None
+            )
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        before, self._pointer = self._pointer, _pixel(event)
-        buttons, shift = event.buttons(), event.modifiers() & Modifier.ShiftModifier
-        drags = buttons & (Button.RightButton | Button.MiddleButton) or (buttons & Button.LeftButton and self.scene)
+        before = self._pointer
+        self._pointer = _pixel(event)
+        buttons = event.buttons()
+        shift = event.modifiers() & Modifier.ShiftModifier
+        drags = buttons & (Button.RightButton | Button.MiddleButton) or (
+            buttons & Button.LeftButton and self.scene
+        )
         if self._grabber and self._pressed_at is not None:
             self._grabber.drag(self._pressed_at, self._pointer, False)
         elif before is not None and drags and not self._is_click(self._pointer):
@@ -329,20 +389,33 @@ class Viewport(QWidget):
         self.update()
 
     def _is_click(self, pixel: Floats) -> bool:
-        return self._pressed_at is not None and bool(np.abs(pixel - self._pressed_at).max() <= CLICK_PIXELS)
+        return self._pressed_at is not None and bool(
+            np.abs(pixel - self._pressed_at).max() <= CLICK_PIXELS
+        )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        pixel, start, is_left = _pixel(event), self._pressed_at, event.button() == Button.LeftButton
-        is_click, grabber, self._pressed_at, self._grabber = self._is_click(pixel), self._grabber, None, None
+        pixel = _pixel(event)
+        start = self._pressed_at
+        is_left = event.button() == Button.LeftButton
+        is_click = self._is_click(pixel)
+        grabber = self._grabber
+        self._pressed_at = None
+        self._grabber = None
         extend = bool(event.modifiers() & (Modifier.ControlModifier | Modifier.ShiftModifier))
         if start is None or (is_left and is_click and self._click_gizmo(pixel)):
             return
         if grabber:
             grabber.drag(start, pixel, True)
         elif self.scene:
-            any(overlay.click(pixel, extend) for overlay in self._listeners() if is_left and is_click)
+            any(
+                overlay.click(pixel, extend)
+                for overlay in self._listeners()
+                if is_left and is_click
+            )
         elif is_left:
-            self._fitted &= is_click and isinstance(self.tool, SelectTool)  # the paper must not move under the pen
+            self._fitted &= is_click and isinstance(
+                self.tool, SelectTool
+            )  # the paper must not move under the pen
             self._drawn()
             if is_click:
                 self._use_tool(lambda: self.tool.click(self.picker, pixel, extend))
@@ -372,8 +445,12 @@ class Viewport(QWidget):
         if any(overlay.key(event) for overlay in self._listeners()):
             self.update()
         elif key in _ARROWS:
-            turns = event.modifiers() & Modifier.ShiftModifier and self.sketch.model.translations == 3
-            (self.camera.turn if turns else self.camera.pan)(np.array(_ARROWS[key]) * (-20 if turns else 40))
+            turns = (
+                event.modifiers() & Modifier.ShiftModifier and self.sketch.model.translations == 3
+            )
+            (self.camera.turn if turns else self.camera.pan)(
+                np.array(_ARROWS[key]) * (-20 if turns else 40)
+            )
             self._camera_moved()
         elif key in (Key.Key_PageUp, Key.Key_PageDown):
             self.camera.zoom_at(self.camera.size / 2, 1.2 if key == Key.Key_PageUp else 1 / 1.2)
@@ -410,12 +487,15 @@ class Viewport(QWidget):
 
     def _take_typed(self, text: str) -> bool:
         def take() -> None:
-            tool, model = self.tool, self.editor.model
+            tool = self.tool
+            model = self.editor.model
             if text.startswith("@") and not tool.picked and tool.starts_anywhere:
                 tool.picked = [(0.0,) * model.dimensions]
             pointer = tool.snap(self.picker, self._pointer) if self._pointer is not None else None
             last = tool.picked[-1] if tool.picked else None
-            position = typed_position(text, model, self.looks.plane, last, pointer.position if pointer else None)
+            position = typed_position(
+                text, model, self.looks.plane, last, pointer.position if pointer else None
+            )
             tool.take(self.picker, position)
             self._bring_into_view(np.array([*tool.picked, position]))
 
@@ -425,7 +505,9 @@ class Viewport(QWidget):
     def _bring_into_view(self, positions: Floats) -> None:
         pixels = self.camera.project(positions)
         if ((pixels < 0) | (pixels > self.camera.size)).any():
-            points = np.vstack([self.sketch.in_view(), np.pad(positions, ((0, 0), (0, 3 - positions.shape[1])))])
+            points = np.vstack(
+                [self.sketch.in_view(), np.pad(positions, ((0, 0), (0, 3 - positions.shape[1])))]
+            )
             if np.ptp(points, axis=0).any():
                 self.camera.fit(points, MARGINS)
             else:
@@ -444,13 +526,18 @@ class Viewport(QWidget):
         self.update()
 
     def _report_pointer(self) -> None:
-        found = None if self._pointer is None or self.scene else self.tool.snap(self.picker, self._pointer)
+        if self._pointer is None or self.scene:
+            found = None
+        else:
+            found = self.tool.snap(self.picker, self._pointer)
         display = shown(self.sketch.model)
         parts = [
             f"{axis} {display.text(at, LENGTH, 6)}"
             for axis, at in zip("xyz", found.position if found else (), strict=False)
         ]
-        step = tr("snap {step}", step=display.text(furniture.grid_step(self.camera, display), LENGTH))
+        step = tr(
+            "snap {step}", step=display.text(furniture.grid_step(self.camera, display), LENGTH)
+        )
         self.pointer_moved.emit("    ".join([*parts, step]) if parts else "")
 
 

@@ -6,9 +6,10 @@ Under linear geometry the first two steps keep the derivatives of the unloaded s
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.elements.beam_levers import Levers
-from plastica.core.elements.block import ElementBlock, Loads
-from plastica.core.elements.hinge_strains import HingeStrains
+from plastica.core.elements.contract import ElementBlock, Loads
+from plastica.core.elements.frame.hinge_strains import HingeStrains
+from plastica.core.elements.frame.levers import Levers
+from plastica.core.elements.frame.stations import stations_of
 from plastica.core.elements.positional.braces import brace_stiffness
 from plastica.core.elements.positional.end_stresses import EndStresses
 from plastica.core.elements.positional.geometry import G1, Geometry, Y, lagrange
@@ -17,14 +18,17 @@ from plastica.core.elements.positional.nodes import Nodes
 from plastica.core.elements.positional.sections import Sections
 from plastica.core.elements.positional.spreading import Spreading
 from plastica.core.elements.positional.strains import COLUMN, GIVEN, HEAT, PAIRS, plane_strains
-from plastica.core.elements.stations import stations_of
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
 
-SPREAD, AT_A_POINT = 0, 1
+SPREAD = 0
+AT_A_POINT = 1
 """The `arms` of a load are (elements, these two, 2 ends, 6): its forces times its height, and times its side."""
-INVERTED = "a section has turned inside out", "Its strains are far too large: stop earlier, or use longer elements."
+INVERTED = (
+    "a section has turned inside out",
+    "Its strains are far too large: stop earlier, or use longer elements.",
+)
 _PER_LENGTH = np.array([0, 1, 1, 2, 2, 2, 0, 0, 1, 1, 1])
 """The power of one over a length in each of the kinematics' vectors."""
 
@@ -33,8 +37,10 @@ class PositionalBlock(ElementBlock):
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
         self.geometry = geometry = Geometry(model, mesh, group)
-        self.weight, self.rotates_finitely = geometry.weight, model.analysis.geometry != "linear"
-        self.nodes, self.sections = Nodes(geometry, mesh, group), Sections(model, geometry)
+        self.weight = geometry.weight
+        self.rotates_finitely = model.analysis.geometry != "linear"
+        self.nodes = Nodes(geometry, mesh, group)
+        self.sections = Sections(model, geometry)
         self.kinematics = Kinematics(geometry, PAIRS[self.sections.transverse])
         self.sections.begin(geometry.length, self.rotates_finitely)
         self.batches = [(part.material, part.points) for _, _, part in self.sections.each_part()]
@@ -49,21 +55,31 @@ class PositionalBlock(ElementBlock):
         self._springs = np.zeros(self.dofs.shape)
         for column, extra in enumerate(group.extras, 2 * len(self._joint)):
             if ":" in extra:
-                self._springs[:, column] = group.used[:, column] * [each.spring(extra) for each in geometry.members]
+                self._springs[:, column] = group.used[:, column] * [
+                    each.spring(extra) for each in geometry.members
+                ]
         self.sections.respond()
         extension = COLUMN[A0, A0]
-        axial = 4 * self.sections.tangents[:: self.weight.shape[1], extension, extension] / geometry.length
+        axial = (
+            4
+            * self.sections.tangents[:: self.weight.shape[1], extension, extension]
+            / geometry.length
+        )
         self._braces = brace_stiffness(Places(model, mesh), group, geometry, axial)
         self.change: Floats = self.nodes.change
         self._gradient = self.kinematics.shapes @ self.nodes.slopes
         self._rest = self._chord_bending()[1]
 
     def update(self, displacement: Floats) -> None:
-        sections, nodes, kinematics, values = self.sections, self.nodes, self.kinematics, displacement[self.dofs]
+        sections = self.sections
+        nodes = self.nodes
+        kinematics = self.kinematics
+        values = displacement[self.dofs]
         if self.rotates_finitely:
             nodes.update(values)
             kinematics.update(nodes.change)
-            self._gradient, sections.measures[:, GIVEN:] = kinematics.shapes @ nodes.slopes, kinematics.measures
+            self._gradient = kinematics.shapes @ nodes.slopes
+            sections.measures[:, GIVEN:] = kinematics.measures
         else:
             self.change, sections.measures[:, GIVEN:] = self._linearised(values)
         sections.measures[:, HEAT] = self.loads.get("heat", 0.0)
@@ -71,7 +87,9 @@ class PositionalBlock(ElementBlock):
         self._resultants = sections.forces[:, GIVEN:] + self.initial_forces(self.loads)
         self._nodal = self._nodal_forces(self._resultants, self.change, self.loads)
         self.forces[:] = self._on_dofs(self._nodal)
-        tangents = kinematics.B.swapaxes(1, 2) @ (sections.tangents[:, GIVEN:, GIVEN:] @ kinematics.B)
+        tangents = kinematics.B.swapaxes(1, 2) @ (
+            sections.tangents[:, GIVEN:, GIVEN:] @ kinematics.B
+        )
         if self.rotates_finitely:
             kinematics.add_stress_stiffness(self._resultants, tangents)
         self._integrate(tangents, self.stiffness)
@@ -82,7 +100,9 @@ class PositionalBlock(ElementBlock):
             self._refuse_inversion()
         if self._braces is not None:
             slopes = nodes.slopes.reshape(*self.change.shape, -1)
-            self.stiffness += nodes.slopes.swapaxes(1, 2) @ (self._braces @ slopes).reshape(nodes.slopes.shape)
+            self.stiffness += nodes.slopes.swapaxes(1, 2) @ (self._braces @ slopes).reshape(
+                nodes.slopes.shape
+            )
         if self._springs.any():
             self.forces += self._springs * values
             self.stiffness += self._springs[:, :, None] * np.eye(values.shape[1])
@@ -102,11 +122,15 @@ class PositionalBlock(ElementBlock):
     def _nodal_forces(self, resultants: Floats, change: Floats, loads: Loads) -> Floats:
         """(elements, nodes, 12): those of the sections and the braces, less the loads on the section vectors."""
         on_variables = (resultants * self.weight.reshape(-1, 1))[:, None] @ self.kinematics.B
-        forces = (on_variables.reshape(len(change), 1, -1) @ self.kinematics.shapes).reshape(change.shape)
+        forces = (on_variables.reshape(len(change), 1, -1) @ self.kinematics.shapes).reshape(
+            change.shape
+        )
         return forces + self._in_braces(change) - self.arm_forces(loads)
 
     def _in_braces(self, change: Floats) -> Floats:
-        return np.zeros(change.shape) if self._braces is None else (self._braces @ change[..., None])[..., 0]
+        if self._braces is None:
+            return np.zeros(change.shape)
+        return (self._braces @ change[..., None])[..., 0]
 
     def arm_forces(self, loads: Loads, with_spread: bool = True) -> Floats:
         """(elements, nodes, 12): what loads at a height put on the section vectors."""
@@ -134,11 +158,15 @@ class PositionalBlock(ElementBlock):
         """The law would let a section pass through itself and find equilibrium as its own mirror image."""
         ratios = self.kinematics.volume_ratios()[:, None] @ self.sections.outline
         inverted = (ratios <= 0).reshape(len(self.dofs), -1).any(axis=1)
-        self.batches[0][1].stress.flat[0] = (
-            np.nan if inverted.any() else np.nan_to_num(self.batches[0][1].stress.flat[0])
-        )
-        if inverted.any():  # the solver takes a stress that is no number for a point that has failed
-            self.forces[inverted], self.trouble = np.nan, INVERTED
+        if inverted.any():
+            self.batches[0][1].stress.flat[0] = np.nan
+        else:
+            self.batches[0][1].stress.flat[0] = np.nan_to_num(self.batches[0][1].stress.flat[0])
+        if (
+            inverted.any()
+        ):  # the solver takes a stress that is no number for a point that has failed
+            self.forces[inverted] = np.nan
+            self.trouble = INVERTED
 
     def commit(self) -> None:
         self.nodes.commit()
@@ -149,8 +177,11 @@ class PositionalBlock(ElementBlock):
     def _added(self, change: Floats, measures: Floats, loads: Loads) -> tuple[Floats, Floats]:
         """The sections' and the nodes' forces that a small change and more loads would add."""
         more = np.zeros_like(self.sections.measures)
-        more[:, HEAT], more[:, GIVEN:] = loads.get("heat", 0.0), measures
-        resultants = (self.sections.tangents[:, GIVEN:] @ more[:, :, None])[:, :, 0] + self.initial_forces(loads)
+        more[:, HEAT] = loads.get("heat", 0.0)
+        more[:, GIVEN:] = measures
+        resultants = (self.sections.tangents[:, GIVEN:] @ more[:, :, None])[
+            :, :, 0
+        ] + self.initial_forces(loads)
         return resultants, self._nodal_forces(resultants, change, loads)
 
     def force_rate(self, loads: Loads) -> Floats:
@@ -158,15 +189,21 @@ class PositionalBlock(ElementBlock):
         self._levers.add(loads, self._values, rate)
         return rate
 
-    def stress_stiffness(self, increment: Floats | None = None, loads: Loads | None = None) -> Floats:
-        resultants, nodal = self._resultants, self._nodal
+    def stress_stiffness(
+        self, increment: Floats | None = None, loads: Loads | None = None
+    ) -> Floats:
+        resultants = self._resultants
+        nodal = self._nodal
         if increment is not None:
             resultants, nodal = self._added(*self._linearised(increment[self.dofs]), loads or {})
-        tangents, matrices = np.zeros((len(resultants), VARIABLES, VARIABLES)), np.empty_like(self.stiffness)
+        tangents = np.zeros((len(resultants), VARIABLES, VARIABLES))
+        matrices = np.empty_like(self.stiffness)
         self.kinematics.add_stress_stiffness(resultants, tangents)
         self._integrate(tangents, matrices)
         self.nodes.add_turning_stiffness(nodal, matrices)
-        self._levers.add(self.loads if increment is None else loads or {}, self._values, stiffness=matrices)
+        self._levers.add(
+            self.loads if increment is None else loads or {}, self._values, stiffness=matrices
+        )
         return matrices
 
     def brace_forces(self) -> Floats:
@@ -178,33 +215,41 @@ class PositionalBlock(ElementBlock):
     def largest_strain(self) -> float:
         """Less the plastic strain that a hinge has only through the shortness of its elements."""
         plastic = self.sections.plastic_strains()
-        return super().largest_strain() - float(plastic.max() - self._hinges.reported(plastic).max())
+        return super().largest_strain() - float(
+            plastic.max() - self._hinges.reported(plastic).max()
+        )
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
-        axes, count = self.nodes.end_axes(), len(self.dofs)
+        axes = self.nodes.end_axes()
+        count = len(self.dofs)
         at_joints = self._in_braces(self.change) - self.arm_forces(loads, with_spread=False)
         carried = self.forces - loads.get("ends", 0.0) - self._on_dofs(at_joints)
         on_ends = np.zeros((count, 2, 6))
         on_ends[:, :, self._joint] = carried[:, : 2 * len(self._joint)].reshape(count, 2, -1)
         chord, bending = self._chord_bending()
         fields = self.sections.fields() | {
-            "section-forces": (on_ends.reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(count, 2, 6)
+            "section-forces": (on_ends.reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(
+                count, 2, 6
+            )
             * [[-1], [1]],
             "nodal": self.change.copy(),
             "deformations": (bending - self._rest)[:, : len(self._joint)],
             "axes": chord,
             "section-axes": axes,
         }
-        fields["equivalent-plastic-strain"] = self._hinges.reported(fields["equivalent-plastic-strain"])
+        fields["equivalent-plastic-strain"] = self._hinges.reported(
+            fields["equivalent-plastic-strain"]
+        )
         if "intensity" in loads:
-            fields["intensity"] = (loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)).reshape(
-                count, 2, 6
-            )
+            fields["intensity"] = (
+                loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)
+            ).reshape(count, 2, 6)
         return fields | self._stresses.fields(fields, loads.get("offset"))
 
     def _chord_bending(self) -> tuple[Floats, Floats]:
         """As the other beams store them: the chord's axes, and the end slopes from it among six deformations."""
-        initial, knots = self.geometry.initial, self.geometry.knots
+        initial = self.geometry.initial
+        knots = self.geometry.knots
         now = initial + self.nodes.change
         x = now[:, -1, Y] - now[:, 0, Y]
         z = np.cross(x, now[:, :, G1].mean(axis=1))
@@ -212,7 +257,10 @@ class PositionalBlock(ElementBlock):
         axes /= np.linalg.norm(axes, axis=2, keepdims=True)
         off_chord = lagrange(knots, np.array([0.0, 1.0]), 1) - (knots == 1) + (knots == 0)
         slopes = (
-            off_chord @ (initial + self.change)[:, :, Y] @ axes.swapaxes(1, 2) / self.geometry.length[:, None, None]
+            off_chord
+            @ (initial + self.change)[:, :, Y]
+            @ axes.swapaxes(1, 2)
+            / self.geometry.length[:, None, None]
         )
         return axes, np.pad(np.hstack([slopes[:, :, 1], -slopes[:, :, 2]]), ((0, 0), (1, 1)))
 
@@ -228,7 +276,10 @@ class PositionalBlock(ElementBlock):
         weights = self._inertia()[:, 0, :, None] * np.pad(down, (0, 3 - down.size))
         loads: Loads = {"intensity": np.zeros((count, 2, 6))}
         loads["intensity"][:, :, :3] = weights[:, :1]
-        if np.abs(weights[:, 1:]).max() > 1e-9 * np.abs(weights[:, 0]).max() * self.geometry.length.mean():
+        if (
+            np.abs(weights[:, 1:]).max()
+            > 1e-9 * np.abs(weights[:, 0]).max() * self.geometry.length.mean()
+        ):
             loads["arms"] = np.zeros((count, 2, 2, 6))
             loads["arms"][:, SPREAD] = weights[:, 1:].reshape(count, 1, 6)
         return loads
@@ -236,17 +287,29 @@ class PositionalBlock(ElementBlock):
     def equivalents(self, loads: Loads) -> Loads:
         if "intensity" not in loads:
             return {}
-        ends = self._spreading.equivalents(loads["intensity"], self.nodes.slopes, self.rotates_finitely)
+        ends = self._spreading.equivalents(
+            loads["intensity"], self.nodes.slopes, self.rotates_finitely
+        )
         return {"ends": ends} | self._levers.loads(self._spreading.lever_forces(loads["intensity"]))
 
     def compatibility(self, length: float) -> Floats:
         count, size = self.dofs.shape
         powers = _PER_LENGTH[self.kinematics.pairs].sum(axis=1)
         rows = self.kinematics.B @ self._gradient.reshape(-1, VARIABLES, size)
-        rows *= (np.repeat(self.geometry.length, self.weight.shape[1])[:, None] ** powers)[:, :, None]
+        rows *= (np.repeat(self.geometry.length, self.weight.shape[1])[:, None] ** powers)[
+            :, :, None
+        ]
         parts = [rows.reshape(count, -1, size), (self._springs > 0)[:, :, None] * np.eye(size)]
         if self._braces is not None:
             held = self._braces[:, [0, -1], Y]
-            held = held / np.maximum(np.linalg.norm(held[..., Y], axis=3, keepdims=True), 1e-300) / length
-            parts.append((held @ self.nodes.slopes.reshape(count, -1, 12, size)[:, [0, -1]]).reshape(count, -1, size))
+            held = (
+                held
+                / np.maximum(np.linalg.norm(held[..., Y], axis=3, keepdims=True), 1e-300)
+                / length
+            )
+            parts.append(
+                (held @ self.nodes.slopes.reshape(count, -1, 12, size)[:, [0, -1]]).reshape(
+                    count, -1, size
+                )
+            )
         return np.concatenate(parts, axis=1)

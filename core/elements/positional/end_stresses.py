@@ -9,23 +9,28 @@ from collections.abc import Mapping
 import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
-from plastica.core.elements.beam_stresses import stays_linear
+from plastica.core.elements.frame.stresses import stays_linear
 from plastica.core.elements.positional.geometry import Geometry, lagrange
 from plastica.core.elements.positional.kinematics import A0, D1, D2, D3, D4, D5
 from plastica.core.elements.positional.parts import Part
 from plastica.core.elements.positional.sections import Sections, SectionSet
 from plastica.core.elements.positional.strains import COLUMN, plane_strains
 from plastica.core.model.model import Model
-from plastica.core.sections.general import General
+from plastica.core.sections.shapes.general import General
 
-STORED = {"fibre-stress": "member-stress", "axial-stress": "member-axial-stress", "shear-stress": "member-shear-stress"}
+STORED = {
+    "fibre-stress": "member-stress",
+    "axial-stress": "member-axial-stress",
+    "shear-stress": "member-shear-stress",
+}
 """The arrays at the integration points, and those at the samples."""
 
 
 class EndStresses:
     def __init__(self, model: Model, sections: Sections, geometry: Geometry, spans: Floats) -> None:
         """`spans` run from node to node along each member."""
-        self._sections, self._shares = sections, geometry.shares
+        self._sections = sections
+        self._shares = geometry.shares
         self._flexible = (geometry.spans - spans[:, :1]) / np.diff(spans)
         count, points = sections.shape
         self._is_shapeless = np.zeros(count, dtype=bool)
@@ -44,10 +49,14 @@ class EndStresses:
         shares = np.tile([0.0, 0.5, 1.0, *self._shares], (count, 1))
         shares[:, 1] = _peaks(self._shares, stored["fibre-stress"])
         nearest = np.abs(shares[..., None] - self._shares).argmin(axis=2)
-        values = np.take_along_axis(np.array([stored[name] for name in STORED]), nearest[None], axis=2)
+        values = np.take_along_axis(
+            np.array([stored[name] for name in STORED]), nearest[None], axis=2
+        )
         values[:, self._is_shapeless] = np.nan
 
-        fresh = 3 if initial is None else shares.shape[1]  # the points' own stresses lack only the initial forces
+        fresh = (
+            3 if initial is None else shares.shape[1]
+        )  # the points' own stresses lack only the initial forces
         weights = lagrange(self._shares, shares[:, :fresh].ravel()).reshape(count, fresh, points)
         measures = weights @ self._sections.measures.reshape(count, points, -1)
         is_virgin = ~stored["equivalent-plastic-strain"].any(axis=1)
@@ -58,14 +67,19 @@ class EndStresses:
             if initial is not None:
                 at += initial[::points][chosen, None] @ _flexibility(each.stiffness)
             found = np.concatenate(
-                [_elastic_stresses(part, at.reshape(-1, at.shape[2])) for part in each.parts], axis=2
+                [_elastic_stresses(part, at.reshape(-1, at.shape[2])) for part in each.parts],
+                axis=2,
             )
             worst = np.take_along_axis(found, np.abs(found).argmax(axis=2)[..., None], axis=2)
             values[:, chosen, :fresh] = worst.reshape(len(STORED), -1, fresh)
 
         order = shares.argsort(axis=1)
-        fields = dict(zip(STORED.values(), np.take_along_axis(values, order[None], axis=2), strict=True))
-        fields["stress-shares"] = self._flexible[:, :1] + np.diff(self._flexible) * np.sort(shares, axis=1)
+        fields = dict(
+            zip(STORED.values(), np.take_along_axis(values, order[None], axis=2), strict=True)
+        )
+        fields["stress-shares"] = self._flexible[:, :1] + np.diff(self._flexible) * np.sort(
+            shares, axis=1
+        )
         return fields
 
 
@@ -94,7 +108,13 @@ def _elastic_stresses(part: Part, measures: Floats) -> Floats:
     """(3, sections, shown points): von Mises, axial and shear stress, scaled back where they would pass yield."""
     strains = part.strains(measures)
     von_mises = part.von_mises(strains)
-    axial, xy, xz = np.moveaxis(strains @ (part.moduli[:, None] * part.to_components[:, [0, 3, 4]]), 2, 0)
+    axial, xy, xz = np.moveaxis(
+        strains @ (part.moduli[:, None] * part.to_components[:, [0, 3, 4]]), 2, 0
+    )
     limits = part.material.limits
-    strength = part.material.modulus * np.where(axial > 0, limits.yielding_in_tension, limits.yielding_in_compression)
-    return np.array([von_mises, axial, np.sqrt(xy * xy + xz * xz)]) / np.maximum(von_mises / strength, 1.0)
+    strength = part.material.modulus * np.where(
+        axial > 0, limits.yielding_in_tension, limits.yielding_in_compression
+    )
+    return np.array([von_mises, axial, np.sqrt(xy * xy + xz * xz)]) / np.maximum(
+        von_mises / strength, 1.0
+    )

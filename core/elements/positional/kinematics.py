@@ -17,9 +17,21 @@ from plastica.core.base.kernel import kernel
 from plastica.core.elements.positional.geometry import Geometry, lagrange
 
 A0, A1, A2, A3, A4, A5, D1, D2, D3, D4, D5 = range(11)
-VECTORS, VARIABLES = 11, 21
+VECTORS = 11
+VARIABLES = 21
 # A section's variables: Y', g1, g2, L1, L2, W, then the rates of the last five. ONE stands in for a missing factor.
-_DY, _G1, _G2, _L1, _L2, _W, _DG1, _DG2, _DL1, _DL2, _DW, _ONE = 0, 3, 6, 9, 10, 11, 12, 15, 18, 19, 20, 21
+_DY = 0
+_G1 = 3
+_G2 = 6
+_L1 = 9
+_L2 = 10
+_W = 11
+_DG1 = 12
+_DG2 = 15
+_DL1 = 18
+_DL2 = 19
+_DW = 20
+_ONE = 21
 
 
 def _terms() -> Ints:
@@ -53,20 +65,29 @@ class Kinematics:
 
     def __init__(self, geometry: Geometry, pairs: Ints) -> None:
         """`pairs` is (measures, 2): the vectors of each scalar product."""
-        (count, points), self.pairs = geometry.weight.shape, pairs
-        values, slopes = (lagrange(geometry.knots, geometry.shares, derivative) for derivative in (0, 1))
+        count, points = geometry.weight.shape
+        self.pairs = pairs
+        values, slopes = (
+            lagrange(geometry.knots, geometry.shares, derivative) for derivative in (0, 1)
+        )
         shapes = np.zeros((count, points, VARIABLES, geometry.knots.size, 12))
         for variable, component in enumerate([*range(12), *range(3, 12)]):
             is_rate = not _G1 <= variable < _DG1
-            shapes[:, :, variable, :, component] = slopes / geometry.jacobian[:, :, None] if is_rate else values
+            if is_rate:
+                shapes[:, :, variable, :, component] = slopes / geometry.jacobian[:, :, None]
+            else:
+                shapes[:, :, variable, :, component] = values
         self.shapes = shapes.reshape(count, points * VARIABLES, -1)
         """The variables from the nodes' values."""
         centred = geometry.initial.copy()
         centred[:, :, :3] -= geometry.initial[:, :1, :3]
-        self._initial, sections = self.variables(centred), count * points
-        self._now, self._slopes = np.ones((sections, VARIABLES + 1)), np.zeros((sections, 3 * VECTORS, VARIABLES))
+        self._initial = self.variables(centred)
+        sections = count * points
+        self._now = np.ones((sections, VARIABLES + 1))
+        self._slopes = np.zeros((sections, 3 * VECTORS, VARIABLES))
         self.vectors = np.zeros((sections, VECTORS, 3))
-        self.measures, self.B = np.zeros((sections, len(pairs))), np.zeros((sections, len(pairs), VARIABLES))
+        self.measures = np.zeros((sections, len(pairs)))
+        self.B = np.zeros((sections, len(pairs), VARIABLES))
         """The change in each scalar product, and its derivative by the variables."""
         self.update(np.zeros_like(centred))
 
@@ -76,32 +97,54 @@ class Kinematics:
     def update(self, change: Floats) -> None:
         moved = self.variables(change)
         self._now[:, :-1] = self._initial + moved
-        _measure(_TERMS, self.pairs, self._now, moved, self.vectors, self._slopes, self.measures, self.B)
+        _measure(
+            _TERMS, self.pairs, self._now, moved, self.vectors, self._slopes, self.measures, self.B
+        )
 
     def add_stress_stiffness(self, forces: Floats, stiffness: Floats) -> None:
         """Add the measures' second derivatives, times the `forces` that work on them."""
-        _add_second_derivatives(_TERMS, self.pairs, self._now, self.vectors, self._slopes, forces, stiffness)
+        _add_second_derivatives(
+            _TERMS, self.pairs, self._now, self.vectors, self._slopes, forces, stiffness
+        )
 
     def volume_ratios(self) -> Floats:
         """(sections, 3): the determinant of the deformation gradient on the axis, and its rates along y and z."""
-        return (self.vectors[:, : A2 + 1] @ np.cross(self.vectors[:, D1], self.vectors[:, D2])[:, :, None])[:, :, 0]
+        return (
+            self.vectors[:, : A2 + 1]
+            @ np.cross(self.vectors[:, D1], self.vectors[:, D2])[:, :, None]
+        )[:, :, 0]
 
 
 @kernel
 def _measure(
-    terms: Ints, pairs: Ints, now: Floats, moved: Floats, vectors: Floats, slopes: Floats, measures: Floats, B: Floats
+    terms: Ints,
+    pairs: Ints,
+    now: Floats,
+    moved: Floats,
+    vectors: Floats,
+    slopes: Floats,
+    measures: Floats,
+    B: Floats,
 ) -> None:
     change = np.empty(3 * VECTORS)
     for s in range(len(now)):
-        x, V, dV = now[s], vectors[s].reshape(3 * VECTORS), slopes[s]
+        x = now[s]
+        V = vectors[s].reshape(3 * VECTORS)
+        dV = slopes[s]
         for row in range(3 * VECTORS):
             V[row] = change[row] = 0.0
             for v in range(VARIABLES):
                 dV[row, v] = 0.0
         for t in range(len(terms)):
-            row, sign, i, j, k = terms[t, 0], terms[t, 1], terms[t, 2], terms[t, 3], terms[t, 4]
+            row = terms[t, 0]
+            sign = terms[t, 1]
+            i = terms[t, 2]
+            j = terms[t, 3]
+            k = terms[t, 4]
             V[row] += sign * x[i] * x[j] * x[k]
-            change[row] += sign * moved[s, i] * x[j] * x[k]  # in a product, the first factor starts from zero
+            change[row] += (
+                sign * moved[s, i] * x[j] * x[k]
+            )  # in a product, the first factor starts from zero
             dV[row, i] += sign * x[j] * x[k]
             if j != _ONE:
                 dV[row, j] += sign * x[i] * x[k]
@@ -112,8 +155,10 @@ def _measure(
             for v in range(VARIABLES):
                 B[s, m, v] = 0.0
             for c in range(3):
-                a, b = 3 * pairs[m, 0] + c, 3 * pairs[m, 1] + c
-                one, two = V[a], V[b]
+                a = 3 * pairs[m, 0] + c
+                b = 3 * pairs[m, 1] + c
+                one = V[a]
+                two = V[b]
                 measures[s, m] += one * change[b] + change[a] * two - change[a] * change[b]
                 for v in range(VARIABLES):
                     B[s, m, v] += one * dV[b, v] + two * dV[a, v]
@@ -121,11 +166,22 @@ def _measure(
 
 @kernel
 def _add_second_derivatives(
-    terms: Ints, pairs: Ints, now: Floats, vectors: Floats, slopes: Floats, forces: Floats, stiffness: Floats
+    terms: Ints,
+    pairs: Ints,
+    now: Floats,
+    vectors: Floats,
+    slopes: Floats,
+    forces: Floats,
+    stiffness: Floats,
 ) -> None:
-    pull, rate = np.empty(3 * VECTORS), np.empty((3 * VECTORS, VARIABLES))  # the force on each vector, and its rate
+    # the force on each vector, and its rate
+    pull = np.empty(3 * VECTORS)
+    rate = np.empty((3 * VECTORS, VARIABLES))
     for s in range(len(now)):
-        x, V, dV, K = now[s], vectors[s].reshape(3 * VECTORS), slopes[s], stiffness[s]
+        x = now[s]
+        V = vectors[s].reshape(3 * VECTORS)
+        dV = slopes[s]
+        K = stiffness[s]
         for row in range(3 * VECTORS):
             pull[row] = 0.0
             for v in range(VARIABLES):
@@ -133,14 +189,18 @@ def _add_second_derivatives(
         for m in range(len(pairs)):
             force = forces[s, m]
             for c in range(6):
-                a, b = 3 * pairs[m, c // 3] + c % 3, 3 * pairs[m, 1 - c // 3] + c % 3
+                a = 3 * pairs[m, c // 3] + c % 3
+                b = 3 * pairs[m, 1 - c // 3] + c % 3
                 pull[a] += force * V[b]
                 for v in range(VARIABLES):
                     rate[a, v] += force * dV[b, v]
         for t in range(len(terms)):
-            row, sign = terms[t, 0], terms[t, 1]
+            row = terms[t, 0]
+            sign = terms[t, 1]
             for first in range(3):
-                i, j, k = terms[t, 2 + first], terms[t, 2 + (first + 1) % 3], terms[t, 2 + (first + 2) % 3]
+                i = terms[t, 2 + first]
+                j = terms[t, 2 + (first + 1) % 3]
+                k = terms[t, 2 + (first + 2) % 3]
                 if i != _ONE:
                     slope = sign * x[j] * x[k]
                     for v in range(VARIABLES):

@@ -8,11 +8,16 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.kernel import specialised
-from plastica.core.elements.positional.plasticity import law_of, nominal, return_sections, yield_weights
+from plastica.core.elements.positional.plasticity import (
+    law_of,
+    nominal,
+    return_sections,
+    yield_weights,
+)
 from plastica.core.elements.positional.strains import TO_MODES
-from plastica.core.materials.material import ACCUMULATED, Material, Points
-from plastica.core.materials.von_mises import VonMises
-from plastica.core.sections.solid import SolidPart
+from plastica.core.materials.contract import ACCUMULATED, Material, Points
+from plastica.core.materials.plasticity.von_mises import VonMises
+from plastica.core.sections.warping.solid import SolidPart
 
 _COMPASS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)])
 
@@ -20,9 +25,16 @@ _COMPASS = np.array([(1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1)
 class Part:
     """An elastic one. `rows` is (points, components, columns), and `measures` are (sections, columns or more)."""
 
-    def __init__(self, shape: SolidPart, material: Material, rows: Floats, moduli: Floats, volumes: Floats) -> None:
-        self.shape, self.material, self.rows, self.moduli, self.volumes = shape, material, rows, moduli, volumes
-        self.columns, self.shown = rows.shape[2], slice(shape.corner_count or None)
+    def __init__(
+        self, shape: SolidPart, material: Material, rows: Floats, moduli: Floats, volumes: Floats
+    ) -> None:
+        self.shape = shape
+        self.material = material
+        self.rows = rows
+        self.moduli = moduli
+        self.volumes = volumes
+        self.columns = rows.shape[2]
+        self.shown = slice(shape.corner_count or None)
         """The points whose results are kept."""
         self._flat = rows.reshape(-1, self.columns)
         self.stiffness = (self._flat.T * np.outer(volumes, moduli).ravel()) @ self._flat
@@ -37,7 +49,8 @@ class Part:
         twisted = np.abs(self.shape.shear[:, :, 2]).argmax(axis=0)
         shear = np.einsum("mk,kmc->kc", self.to_components[:, 3:5], self.rows[twisted])
         self._watched = np.vstack([self._watched, shear / np.sqrt(3)])
-        strain, flowed = np.zeros((bands.size, len(self._watched))), np.zeros((1, bands.size))
+        strain = np.zeros((bands.size, len(self._watched)))
+        flowed = np.zeros((1, bands.size))
         self.points = Points(strain, strain.copy(), np.empty(0), flowed, flowed.copy())
 
     def respond(self, measures: Floats, where: Ints, forces: Floats, tangents: Floats) -> None:
@@ -57,7 +70,9 @@ class Part:
     def strains(self, measures: Floats) -> Floats:
         """(sections, shown points, modes)"""
         rows = self.rows[self.shown]
-        return (measures[:, : self.columns] @ rows.reshape(-1, self.columns).T).reshape(-1, *rows.shape[:2])
+        return (measures[:, : self.columns] @ rows.reshape(-1, self.columns).T).reshape(
+            -1, *rows.shape[:2]
+        )
 
     def at_every_point(self, measures: Floats) -> tuple[Floats, Floats]:
         """(sections, points, modes): the strain that the law reads, and the stress in the trial state."""
@@ -80,19 +95,27 @@ class YieldingPart(Part):
 
     def begin(self, bands: Floats, plastic_nu: float, knee: float) -> None:
         super().begin(bands, plastic_nu, knee)
-        self._return_sections = specialised(return_sections, OVERLAID=bool(self.material.overlays.size))
+        self._return_sections = specialised(
+            return_sections, OVERLAID=bool(self.material.overlays.size)
+        )
         self._knee = knee
         self._law, used = law_of(self.moduli, plastic_nu), np.abs(self.rows).max(axis=0) > 0
-        self._reach = np.column_stack([used.argmax(axis=1), self.columns - used[:, ::-1].argmax(axis=1)])
-        self._committed = np.zeros((bands.size, self.volumes.size, self.material.continuum_variables(self.moduli.size)))
+        self._reach = np.column_stack(
+            [used.argmax(axis=1), self.columns - used[:, ::-1].argmax(axis=1)]
+        )
+        self._committed = np.zeros(
+            (bands.size, self.volumes.size, self.material.continuum_variables(self.moduli.size))
+        )
         self._trial = np.zeros(self._committed.shape)
-        self._anchors, self._margins = np.zeros((bands.size, self.columns)), np.full(bands.size, -1.0)
+        self._anchors = np.zeros((bands.size, self.columns))
+        self._margins = np.full(bands.size, -1.0)
         self._bound = self.von_mises(self.rows.swapaxes(1, 2)).max(axis=0)
         """No point's von Mises stress moves by more than this, for a unit of each measure."""
 
     def respond(self, measures: Floats, where: Ints, forces: Floats, tangents: Floats) -> None:
         super().respond(measures, where, forces, tangents)
-        measures, steel = measures[:, : self.columns], self.material
+        measures = measures[:, : self.columns]
+        steel = self.material
         active = np.flatnonzero(~(np.abs(measures - self._anchors) @ self._bound < self._margins))
         if not active.size:
             return
@@ -113,12 +136,14 @@ class YieldingPart(Part):
 
     def inelastic(self, strains: Floats) -> tuple[Ints, Floats]:
         yielded = np.flatnonzero(self.points.committed[ACCUMULATED])
-        values, green = self._committed[yielded, self.shown, : 1 + self.moduli.size], strains[yielded, :, 0]
+        values = self._committed[yielded, self.shown, : 1 + self.moduli.size]
+        green = strains[yielded, :, 0]
         values[:, :, 1] += green - nominal(green, self._knee)[0]
         return yielded, values
 
     def largest_plastic_strain(self) -> Floats:
-        largest, yielded = super().largest_plastic_strain(), np.flatnonzero(self.points.committed[ACCUMULATED])
+        largest = super().largest_plastic_strain()
+        yielded = np.flatnonzero(self.points.committed[ACCUMULATED])
         largest[yielded] = self._committed[yielded, :, 0].max(axis=1)
         return largest
 
@@ -138,17 +163,24 @@ class FibrePart(Part):
 
     def begin(self, bands: Floats, plastic_nu: float, knee: float) -> None:
         self._knee = knee
-        self.points, self._size = Points.uniaxial(self.material, bands.size * self.volumes.size), (bands.size, -1)
+        self.points = Points.uniaxial(self.material, bands.size * self.volumes.size)
+        self._size = (bands.size, -1)
         self.material.regularise(self.points, np.repeat(bands, self.volumes.size))
         self._axial = self.rows[:, 0].copy()
-        self._squares = (self._axial[:, None] * self._axial[:, :, None]).reshape(self.volumes.size, -1)
+        self._squares = (self._axial[:, None] * self._axial[:, :, None]).reshape(
+            self.volumes.size, -1
+        )
 
     def respond(self, measures: Floats, where: Ints, forces: Floats, tangents: Floats) -> None:
-        points, E, size = self.points, self.material.modulus, self.columns
+        points = self.points
+        E = self.material.modulus
+        size = self.columns
         green = (measures[:, :size] @ self._axial.T).ravel()
         points.strain[:], slope = nominal(green, self._knee)
         self.material.respond_uniaxial(points)
-        forces[where, :size] -= ((E * green - slope * points.stress).reshape(self._size) * self.volumes) @ self._axial
+        forces[where, :size] -= (
+            (E * green - slope * points.stress).reshape(self._size) * self.volumes
+        ) @ self._axial
         kept = slope**2 * (points.tangent - (slope != 1) * slope * points.stress)
         lost = ((E - kept).reshape(self._size) * self.volumes) @ self._squares
         tangents[where, :size, :size] -= lost.reshape(-1, size, size)
@@ -158,9 +190,12 @@ class FibrePart(Part):
 
     def inelastic(self, strains: Floats) -> tuple[Ints, Floats]:
         flowed, stress = (
-            each.reshape(self._size)[:, self.shown] for each in (self.points.committed[ACCUMULATED], self.points.stress)
+            each.reshape(self._size)[:, self.shown]
+            for each in (self.points.committed[ACCUMULATED], self.points.stress)
         )
-        values = np.dstack([flowed, strains[:, :, 0] - stress / self.moduli[0], 0 * flowed, 0 * flowed])
+        values = np.dstack(
+            [flowed, strains[:, :, 0] - stress / self.moduli[0], 0 * flowed, 0 * flowed]
+        )
         return np.arange(len(values)), values
 
     def largest_plastic_strain(self) -> Floats:
@@ -175,4 +210,6 @@ class FibrePart(Part):
 
 
 def kind_of_part(material: Material) -> type[Part]:
-    return Part if material.is_elastic else YieldingPart if isinstance(material, VonMises) else FibrePart
+    if material.is_elastic:
+        return Part
+    return YieldingPart if isinstance(material, VonMises) else FibrePart

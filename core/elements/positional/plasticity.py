@@ -10,9 +10,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.kernel import kernel
-from plastica.core.materials.hardening import rise_and_slope, rise_at
-from plastica.core.materials.material import LEAST_SLOPE
-from plastica.core.materials.overlays import elastic_radius, return_with_overlays
+from plastica.core.materials.contract import LEAST_SLOPE
+from plastica.core.materials.plasticity.hardening import rise_and_slope, rise_at
+from plastica.core.materials.plasticity.overlays import elastic_radius, return_with_overlays
 
 ON_SURFACE = 1e-10
 MODULUS, YIELD, FLOW, NORM = range(4)
@@ -30,7 +30,9 @@ def law_of(moduli: Floats, nu: float) -> Floats:
     normal = [1.0] if moduli.size == 3 else [1 - 2 * nu, 1 + nu, 1 + nu]
     flow = np.array(normal + [2 * (1 + nu)] * (moduli.size - len(normal)))
     norm = np.where(np.arange(moduli.size) < len(normal), 1.0, 0.5) / (1 + 2 * nu * nu)
-    norm[0] = 1.0 if moduli.size == 3 else norm[0]  # its transverse flow is not among the three components
+    norm[0] = (
+        1.0 if moduli.size == 3 else norm[0]
+    )  # its transverse flow is not among the three components
     return np.array([moduli, yield_weights(moduli.size), flow, norm])
 
 
@@ -42,10 +44,17 @@ def _flow(
 
     Returns mu, the hardening strain, the rise in strength over it, and the slope of the curve there.
     """
-    before, mu, ratio, low, high = rise_at(pieces, kappa)[0], 0.0, 1.0, 0.0, math.inf
+    before = rise_at(pieces, kappa)[0]
+    mu = 0.0
+    ratio = 1.0
+    low = 0.0
+    high = math.inf
     for _ in range(60):
         rise, H = rise_and_slope(pieces, kappa + ratio * mu)
-        rise, size, slope, norm = rise - before, 0.0, 0.0, 0.0
+        rise = rise - before
+        size = 0.0
+        slope = 0.0
+        norm = 0.0
         for i in range(n.size):
             stiffness = law[MODULUS, i] * law[FLOW, i]
             d[i] = radius + rise + stiffness * mu
@@ -57,11 +66,18 @@ def _flow(
         is_settled = abs(latest - ratio) < 1e-12
         if is_settled and abs(size - 1) < 1e-13:
             return mu, ratio * mu, rise, H
-        low, high = (0.0, math.inf) if not is_settled else (mu, high) if size > 1 else (low, mu)
-        mu, ratio = (
-            mu + size * (math.sqrt(size) - 1) / slope,
-            latest,
-        )  # Newton on 1 / sqrt(size), which is nearly linear
+        if not is_settled:
+            low = 0.0
+            high = math.inf
+        elif size > 1:
+            low = mu
+            high = high
+        else:
+            low = low
+            high = mu
+        # Newton on 1 / sqrt(size), which is nearly linear
+        mu = mu + size * (math.sqrt(size) - 1) / slope
+        ratio = latest
         if not low <= mu <= high:
             mu = (low + high) / 2 if high < math.inf else low
     return math.nan, math.nan, math.nan, math.nan
@@ -69,16 +85,29 @@ def _flow(
 
 @kernel
 def _linearise(
-    law: Floats, mu: float, H: float, strength: float, n: Floats, d: Floats, left: Floats, right: Floats
+    law: Floats,
+    mu: float,
+    H: float,
+    strength: float,
+    n: Floats,
+    d: Floats,
+    left: Floats,
+    right: Floats,
 ) -> None:
     """The tangent is M strength / d on the diagonal, less the outer product of `left` and `right`."""
     ratio = by_rise = by_flow = ratio_by_rise = ratio_by_flow = 0.0
     for i in range(n.size):
-        stiffness, square = law[MODULUS, i] * law[FLOW, i], law[NORM, i] * (law[FLOW, i] * n[i]) ** 2
-        left[i], ratio = stiffness * n[i] / d[i], ratio + square
-        by_rise, by_flow = by_rise + law[YIELD, i] * n[i] ** 2 / d[i], by_flow + law[YIELD, i] * n[i] * left[i]
-        ratio_by_rise, ratio_by_flow = ratio_by_rise + square / d[i], ratio_by_flow + square * stiffness / d[i]
-    ratio = math.sqrt(ratio)  # of the hardening strain to mu; it moves with n, unless the flow is associated
+        stiffness = law[MODULUS, i] * law[FLOW, i]
+        square = law[NORM, i] * (law[FLOW, i] * n[i]) ** 2
+        left[i] = stiffness * n[i] / d[i]
+        ratio = ratio + square
+        by_rise = by_rise + law[YIELD, i] * n[i] ** 2 / d[i]
+        by_flow = by_flow + law[YIELD, i] * n[i] * left[i]
+        ratio_by_rise = ratio_by_rise + square / d[i]
+        ratio_by_flow = ratio_by_flow + square * stiffness / d[i]
+    ratio = math.sqrt(
+        ratio
+    )  # of the hardening strain to mu; it moves with n, unless the flow is associated
     damped = H / (ratio + H * mu * ratio_by_rise)
     rise_rate = damped * (ratio**2 - mu * ratio_by_flow)
     for i in range(n.size):
@@ -102,12 +131,16 @@ def _flow_with_overlays(
         metric[1, i] = law[YIELD, i]
         metric[2, i] = law[NORM, i] * law[FLOW, i] ** 2
         stress[i] = relative[i] + old[1 + size + i]
-    mu, radius, _ = return_with_overlays(fy, kinematic, pieces, overlays, metric, stress, old, new, n, tangent)
+    mu, radius, _ = return_with_overlays(
+        fy, kinematic, pieces, overlays, metric, stress, old, new, n, tangent
+    )
     for i in range(size):
         new[1 + i] += mu * law[FLOW, i] * n[i]
         for j in range(size):
             tangent[i, j] *= 0.0 if secant else -metric[0, i] * law[MODULUS, j]
-        tangent[i, i] += law[MODULUS, i] * (radius / (radius + metric[0, i] * mu) if secant else 1.0)
+        tangent[i, i] += law[MODULUS, i] * (
+            radius / (radius + metric[0, i] * mu) if secant else 1.0
+        )
 
 
 def nominal(green: Floats, knee: float) -> tuple[Floats, Floats]:
@@ -132,31 +165,61 @@ def return_sections(
     A state is the hardening strain, the plastic strains, the back stresses and any overlays. Component i of `rows` is
     zero outside the columns `reach[i]`. A margin is how far the section is from yield, or -1 once it has yielded.
     """
-    size, columns = rows.shape[1], rows.shape[2]
-    relative, n, d, left, right = np.empty(size), np.empty(size), np.empty(size), np.empty(size), np.empty(size)
-    kept, normal, lost = np.empty(size), np.empty(columns), np.empty(columns)
+    size = rows.shape[1]
+    columns = rows.shape[2]
+    relative = np.empty(size)
+    n = np.empty(size)
+    d = np.empty(size)
+    left = np.empty(size)
+    right = np.empty(size)
+    kept = np.empty(size)
+    normal = np.empty(columns)
+    lost = np.empty(columns)
     coupled = np.zeros((size, size))
     for a in range(active.size):
-        s, K, largest = active[a], tangents[targets[a]], 0.0
+        s = active[a]
+        K = tangents[targets[a]]
+        largest = 0.0
         for p in range(volumes.size):
-            kappa, square, radius, green, slope = committed[s, p, 0], 0.0, fy, strain[a, p, 0], 1.0
+            kappa = committed[s, p, 0]
+            square = 0.0
+            radius = fy
+            green = strain[a, p, 0]
+            slope = 1.0
             if abs(green) > knee:  # as in `nominal`
                 stretch = math.sqrt(1 + 2 * (green - math.copysign(knee, green)))
-                strain[a, p, 0], slope = math.copysign(knee, green) + (stretch - 1), 1 / stretch
+                strain[a, p, 0] = math.copysign(knee, green) + (stretch - 1)
+                slope = 1 / stretch
             for i in range(trial.shape[2]):
                 trial[s, p, i] = committed[s, p, i]
             for i in range(size):
-                relative[i] = law[MODULUS, i] * (strain[a, p, i] - trial[s, p, 1 + i]) - trial[s, p, 1 + size + i]
+                relative[i] = (
+                    law[MODULUS, i] * (strain[a, p, i] - trial[s, p, 1 + i])
+                    - trial[s, p, 1 + size + i]
+                )
                 square += law[YIELD, i] * relative[i] ** 2
-                kept[i], left[i], right[i] = law[MODULUS, i], 0.0, 0.0
+                kept[i] = law[MODULUS, i]
+                left[i] = 0.0
+                right[i] = 0.0
             if kappa > 0:
-                radius, largest = fy + (1 - kinematic) * rise_at(pieces, kappa)[0], math.inf
+                radius = fy + (1 - kinematic) * rise_at(pieces, kappa)[0]
+                largest = math.inf
                 if OVERLAID:
                     radius = elastic_radius(fy, kinematic, pieces, overlays, kappa)[0]
-            largest, flows = max(largest, square), square > (radius + ON_SURFACE * fy) ** 2
+            largest = max(largest, square)
+            flows = square > (radius + ON_SURFACE * fy) ** 2
             if OVERLAID and flows:
                 _flow_with_overlays(
-                    law, fy, kinematic, pieces, overlays, secant, relative, committed[s, p], trial[s, p], coupled
+                    law,
+                    fy,
+                    kinematic,
+                    pieces,
+                    overlays,
+                    secant,
+                    relative,
+                    committed[s, p],
+                    trial[s, p],
+                    coupled,
                 )
                 for i in range(size):  # the diagonal is kept apart, as for any other law
                     kept[i] = coupled[i, i]
@@ -178,7 +241,9 @@ def return_sections(
                 strain[a, p, i] = volumes[p] * law[MODULUS, i] * trial[s, p, 1 + i]
             strain[a, p, 0] = volumes[p] * (law[MODULUS, 0] * green - slope * axial)
             if volumes[p] != 0 and (flows or slope != 1):
-                kept[0], left[0], right[0] = slope**2 * kept[0], slope * left[0], slope * right[0]
+                kept[0] = slope**2 * kept[0]
+                left[0] = slope * left[0]
+                right[0] = slope * right[0]
                 kept[0] -= slope**3 * axial if slope != 1 else 0.0
                 for c in range(columns):
                     normal[c] = 0.0
@@ -186,7 +251,8 @@ def return_sections(
                     for c in range(columns):
                         normal[c] += right[i] * rows[p, i, c]
                 for i in range(size):
-                    own, shared = law[MODULUS, i] - kept[i], left[i]
+                    own = law[MODULUS, i] - kept[i]
+                    shared = left[i]
                     for c in range(columns):
                         lost[c] = own * rows[p, i, c] + shared * normal[c]
                     if OVERLAID and flows:

@@ -11,17 +11,25 @@ _CROSS = np.cross(np.eye(3)[:, None], np.eye(3)).transpose(0, 2, 1)
 """K for each unit vector."""
 _TERMS = 32
 # sin t / t and (1 - cos t) / t² as series in t², which have no special case at zero and hold to two whole turns.
-_SERIES = np.array([[(-1) ** k / math.factorial(2 * k + shift) for shift in (1, 2)] for k in range(_TERMS)])
-_WITH_DERIVATIVES = np.hstack([np.pad(polynomial.polyder(_SERIES, n), ((0, n), (0, 0))) for n in range(3)])
+_SERIES = np.array(
+    [[(-1) ** k / math.factorial(2 * k + shift) for shift in (1, 2)] for k in range(_TERMS)]
+)
+_WITH_DERIVATIVES = np.hstack(
+    [np.pad(polynomial.polyder(_SERIES, n), ((0, n), (0, 0))) for n in range(3)]
+)
 
 
 class Rotations:
     """By each of the vectors `w`, which are (rotations, 3)."""
 
     def __init__(self, w: Floats) -> None:
-        self._w, K = w, np.tensordot(w, _CROSS, 1)
-        self._series = (np.vander((w * w).sum(axis=1), _TERMS, True) @ _WITH_DERIVATIVES).T[:, :, None, None]
-        (a, b, da, db), square = self._series[:4], K @ K
+        self._w = w
+        K = np.tensordot(w, _CROSS, 1)
+        self._series = (np.vander((w * w).sum(axis=1), _TERMS, True) @ _WITH_DERIVATIVES).T[
+            :, :, None, None
+        ]
+        a, b, da, db = self._series[:4]
+        square = K @ K
         self.change = a * K + b * square
         """R - I, which keeps the digits of a small turn."""
         self.matrix = np.eye(3) + self.change
@@ -35,10 +43,15 @@ class Rotations:
     def curvature(self, A: Floats) -> Floats:
         """(rotations, 3, 3): the second derivatives of A : R."""
         _, b, da, db, dda, ddb = self._series
-        w, axial = self._w[:, :, None], np.tensordot(A, _CROSS, ((1, 2), (1, 2)))[:, :, None]
-        form = A + A.transpose(0, 2, 1) - 2 * np.trace(A, axis1=1, axis2=2)[:, None, None] * np.eye(3)
+        w = self._w[:, :, None]
+        axial = np.tensordot(A, _CROSS, ((1, 2), (1, 2)))[:, :, None]
+        form = (
+            A + A.transpose(0, 2, 1) - 2 * np.trace(A, axis1=1, axis2=2)[:, None, None] * np.eye(3)
+        )
         across = w.transpose(0, 2, 1)
-        linear, quadratic = across @ axial, across @ form @ w / 2  # A : K and A : K²
+        # A : K and A : K²
+        linear = across @ axial
+        quadratic = across @ form @ w / 2
         mixed = 2 * (da * axial + db * form @ w) @ across
         return (
             mixed

@@ -12,9 +12,9 @@ from plastica.core.base.expressions import InvalidError
 from plastica.core.elements.positional import strains
 from plastica.core.elements.positional.geometry import Geometry
 from plastica.core.elements.positional.parts import Part, kind_of_part
+from plastica.core.model.io.validation import problem_from
 from plastica.core.model.model import Model
-from plastica.core.model.validation import problem_from
-from plastica.core.sections.solid import SolidSection, solid_section
+from plastica.core.sections.warping.solid import SolidSection, solid_section
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,32 +32,50 @@ class Sections:
     """`measures` and `forces` are (sections, columns), laid out as `strains.COLUMN` says."""
 
     def __init__(self, model: Model, geometry: Geometry) -> None:
-        self.transverse, self.shape = geometry.members[0].transverse, geometry.weight.shape
-        self.size, alike = (
-            strains.GIVEN + len(strains.PAIRS[self.transverse]),
-            dict[tuple[Any, ...], list[int]](),
-        )
-        for element, (member, span) in enumerate(zip(geometry.members, geometry.spans, strict=True)):
+        self.transverse = geometry.members[0].transverse
+        self.shape = geometry.weight.shape
+        self.size = strains.GIVEN + len(strains.PAIRS[self.transverse])
+        alike = dict[tuple[Any, ...], list[int]]()
+        for element, (member, span) in enumerate(
+            zip(geometry.members, geometry.spans, strict=True)
+        ):
             for point, name in enumerate(member.sections_at(span.mean())):
-                key = name, 0.5 if member.plastic_nu is None else member.plastic_nu, *geometry.curvatures[element]
+                key = (
+                    name,
+                    0.5 if member.plastic_nu is None else member.plastic_nu,
+                    *geometry.curvatures[element],
+                )
                 alike.setdefault(key, []).append(element * self.shape[1] + point)
-        solids = {name: solid_section(model.sections[name], model.materials) for name in {key[0] for key in alike}}
+        solids = {
+            name: solid_section(model.sections[name], model.materials)
+            for name in {key[0] for key in alike}
+        }
         self.sets = [
-            SectionSet(name, np.array(where), *self._parts(model, solids[name], np.array(curvature)), nu)
+            SectionSet(
+                name, np.array(where), *self._parts(model, solids[name], np.array(curvature)), nu
+            )
             for (name, nu, *curvature), where in alike.items()
         ]
 
-    def _parts(self, model: Model, solid: SolidSection, curvature: Floats) -> tuple[list[Part], Floats]:
-        materials, is_free = [model.materials[each.material] for each in solid.parts], self.transverse == "free"
-        parts, stiffness = [], strains.stiffness_across(solid, materials) if is_free else np.zeros((self.size,) * 2)
+    def _parts(
+        self, model: Model, solid: SolidSection, curvature: Floats
+    ) -> tuple[list[Part], Floats]:
+        materials = [model.materials[each.material] for each in solid.parts]
+        is_free = self.transverse == "free"
+        parts = []
+        if is_free:
+            stiffness = strains.stiffness_across(solid, materials)
+        else:
+            stiffness = np.zeros((self.size,) * 2)
         for shape, material in zip(solid.parts, materials, strict=True):
-            rows, moduli = (
-                strains.free_strains(shape, material, curvature, solid.shear_centre)
-                if is_free
-                else strains.kinematic_strains(shape, material, curvature)
-            )
+            if is_free:
+                rows, moduli = strains.free_strains(shape, material, curvature, solid.shear_centre)
+            else:
+                rows, moduli = strains.kinematic_strains(shape, material, curvature)
             parts.append(
-                part := kind_of_part(material)(shape, material, rows, moduli, strains.volumes(shape, curvature))
+                part := kind_of_part(material)(
+                    shape, material, rows, moduli, strains.volumes(shape, curvature)
+                )
             )
             stiffness[: part.columns, : part.columns] += part.stiffness
         return parts, stiffness
@@ -65,33 +83,42 @@ class Sections:
     def each_part(self) -> Iterator[tuple[str, Ints, Part]]:
         """With the key of its stored results, and its sections."""
         for number, each in enumerate(self.sets):
-            yield from ((f"{number}.{index}", each.where, part) for index, part in enumerate(each.parts))
+            yield from (
+                (f"{number}.{index}", each.where, part) for index, part in enumerate(each.parts)
+            )
 
     def begin(self, lengths: Floats, is_large: bool) -> None:
         """Make room for a solve. `lengths` are the elements'; `is_large` says that the measures are not linearised."""
         count = lengths.size * self.shape[1]
         self.measures, self.forces = np.zeros((count, self.size)), np.zeros((count, self.size))
         self.measures[:, strains.UNIT] = 1.0
-        self.tangents, self.inertia = np.zeros((count, self.size, self.size)), np.zeros((count, 3, 3))
+        self.tangents = np.zeros((count, self.size, self.size))
+        self.inertia = np.zeros((count, 3, 3))
         """`inertia`: for a unit of length, the weight times the products of 1, y and z."""
         self.outline = np.zeros((count, 3, 8))
         """1, y and z of the outermost points."""
         for each in self.sets:
             for part in reversed(each.parts):
-                knee = part.material.limits.yielding if is_large and self.transverse == "free" else np.inf
+                if is_large and self.transverse == "free":
+                    knee = part.material.limits.yielding
+                else:
+                    knee = np.inf
                 try:
                     part.begin(lengths[each.where // self.shape[1]], each.plastic_nu, knee)
                 except InvalidError as error:
                     raise ModelError(problem_from(error, ("sections", each.name))) from None
                 levers = np.vstack([np.ones_like(part.volumes), part.shape.places.T])
-                self.inertia[each.where] += part.material.unit_weight * (levers * part.volumes) @ levers.T
+                self.inertia[each.where] += (
+                    part.material.unit_weight * (levers * part.volumes) @ levers.T
+                )
                 self.outline[each.where] = levers[:, part.outermost]
 
     def respond(self) -> None:
         """Set `forces` and `tangents` from `measures`."""
         for each in self.sets:
             measures = self.measures[each.where]
-            self.forces[each.where], self.tangents[each.where] = measures @ each.stiffness, each.stiffness
+            self.forces[each.where] = measures @ each.stiffness
+            self.tangents[each.where] = each.stiffness
             for part in each.parts:
                 part.respond(measures, each.where, self.forces, self.tangents)
 
@@ -105,7 +132,8 @@ class Sections:
     def fields(self) -> dict[str, Floats]:
         """What is stored of the committed state."""
         count = len(self.measures)
-        fields, ratios = {"measures": self.measures.copy()}, np.zeros((count, 4))
+        fields = {"measures": self.measures.copy()}
+        ratios = np.zeros((count, 4))
         stress, shear, axial = np.zeros((3, count))
         for key, where, part in self.each_part():
             total = part.strains(self.measures[where])
@@ -113,7 +141,9 @@ class Sections:
             ratios[where] = np.maximum(ratios[where], part.limit_ratios(total))
             total[yielded] -= inelastic[:, :, 1:]
             stress[where] = np.maximum(stress[where], part.von_mises(total).max(axis=1))
-            along, xy, xz = np.moveaxis(total @ (part.moduli[:, None] * part.to_components[:, [0, 3, 4]]), 2, 0)
+            along, xy, xz = np.moveaxis(
+                total @ (part.moduli[:, None] * part.to_components[:, [0, 3, 4]]), 2, 0
+            )
             along = np.column_stack([axial[where], along])
             axial[where] = along[np.arange(where.size), np.abs(along).argmax(axis=1)]
             shear[where] = np.maximum(shear[where], np.sqrt((xy * xy + xz * xz).max(axis=1)))
@@ -121,7 +151,9 @@ class Sections:
                 fields |= {f"yielded-{key}": yielded.astype(float), f"inelastic-{key}": inelastic}
         plane = strains.plane_strains()
         return fields | {
-            "section-strains": (self.measures[:, : plane.shape[1]] @ plane.T).reshape(*self.shape, 6),
+            "section-strains": (self.measures[:, : plane.shape[1]] @ plane.T).reshape(
+                *self.shape, 6
+            ),
             "axial-stress": axial.reshape(self.shape),
             "shear-stress": shear.reshape(self.shape),
             "fibre-stress": stress.reshape(self.shape),
@@ -130,7 +162,9 @@ class Sections:
         }
 
 
-def stored_state(key: str, where: Ints, part: Part, stored: Mapping[str, Floats]) -> tuple[Floats, Floats, Floats]:
+def stored_state(
+    key: str, where: Ints, part: Part, stored: Mapping[str, Floats]
+) -> tuple[Floats, Floats, Floats]:
     """At a part's shown points: strain and stress, (sections, points, 6), and the accumulated plastic strain."""
     total = part.strains(stored["measures"][where])
     inelastic = np.zeros((*total.shape[:2], 1 + total.shape[2]))

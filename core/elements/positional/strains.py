@@ -11,19 +11,36 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.elements.positional.kinematics import A0, A1, A2, A3, A4, A5, D1, D2, D3, D4, D5, VECTORS
-from plastica.core.materials.material import Material
-from plastica.core.sections.solid import SolidPart, SolidSection
-from plastica.core.sections.warping import swirl
+from plastica.core.elements.positional.kinematics import (
+    A0,
+    A1,
+    A2,
+    A3,
+    A4,
+    A5,
+    D1,
+    D2,
+    D3,
+    D4,
+    D5,
+    VECTORS,
+)
+from plastica.core.materials.contract import Material
+from plastica.core.sections.warping.saint_venant import swirl
+from plastica.core.sections.warping.solid import SolidPart, SolidSection
 
-HEAT, UNIT, GIVEN = slice(0, 3), 3, 4
+HEAT = slice(0, 3)
+UNIT = 3
+GIVEN = 4
 """Before the scalar products come the temperature, its two gradients, and a one that carries the residual stress."""
 
 _AXIAL = list(combinations_with_replacement(range(A5 + 1), 2))
 _SHEAR = [(A0, D1), (A0, D2), (A1, D2), (A2, D1), (A0, D5)]
 _ACROSS = [(D1, D1), (D2, D2), (D1, D2), (D1, D3), (D2, D4), (A1, D1), (A2, D2), (A3, D1), (A4, D2)]
 _FREE = _AXIAL + _SHEAR + _ACROSS
-_ALL = _FREE + [pair for pair in combinations_with_replacement(range(VECTORS), 2) if pair not in _FREE]
+_ALL = _FREE + [
+    pair for pair in combinations_with_replacement(range(VECTORS), 2) if pair not in _FREE
+]
 PAIRS = {"free": np.array(_FREE), "kinematic": np.array(_ALL)}
 COLUMN = {pair: GIVEN + index for index, pair in enumerate(_ALL)}
 
@@ -51,10 +68,17 @@ def _product(first: Floats, second: Floats, pairs: list[tuple[int, int]]) -> Flo
 
 def _tangents(part: SolidPart, curvature: Floats) -> Floats:
     """(3, points, vectors): the deformation gradient's columns, as sums of the vectors."""
-    (y, z), columns = part.places.T, np.zeros((3, part.area.size, VECTORS))
-    columns[0, :, : A5 + 1] = np.column_stack([y**0, y, z, y * y, z * z, part.mode]) / _fibre_length(part, curvature)
-    columns[1, :, D1], columns[1, :, D3], columns[1, :, D5] = 1, 2 * y, part.slope[:, 0]
-    columns[2, :, D2], columns[2, :, D4], columns[2, :, D5] = 1, 2 * z, part.slope[:, 1]
+    y, z = part.places.T
+    columns = np.zeros((3, part.area.size, VECTORS))
+    columns[0, :, : A5 + 1] = np.column_stack(
+        [y**0, y, z, y * y, z * z, part.mode]
+    ) / _fibre_length(part, curvature)
+    columns[1, :, D1] = 1
+    columns[1, :, D3] = 2 * y
+    columns[1, :, D5] = part.slope[:, 0]
+    columns[2, :, D2] = 1
+    columns[2, :, D4] = 2 * z
+    columns[2, :, D5] = part.slope[:, 1]
     return columns
 
 
@@ -71,40 +95,64 @@ def _thermal(part: SolidPart, material: Material) -> Floats:
     return -material.expansion * np.column_stack([np.ones_like(part.area), part.places * [-1, 1]])
 
 
-def kinematic_strains(part: SolidPart, material: Material, curvature: Floats) -> tuple[Floats, Floats]:
+def kinematic_strains(
+    part: SolidPart, material: Material, curvature: Floats
+) -> tuple[Floats, Floats]:
     """(points, 6, columns) in the modes of TO_MODES, and their six moduli."""
-    F, rows = _tangents(part, curvature), np.zeros((part.area.size, 6, GIVEN + len(_ALL)))
+    F = _tangents(part, curvature)
+    rows = np.zeros((part.area.size, 6, GIVEN + len(_ALL)))
     for row, (i, j) in enumerate(((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))):
         rows[:, row, GIVEN:] = _product(F[i], F[j], _ALL) / (1 + (i == j))
     rows[:, :3, HEAT] = _thermal(part, material)[:, None]
     rows[:, :3, UNIT] = np.outer(part.residual / material.modulus, [1, -material.nu, -material.nu])
     G = material.shear_modulus
-    return TO_MODES @ rows, np.array([material.modulus / (1 - 2 * material.nu), 2 * G, 2 * G, G, G, G])
+    return TO_MODES @ rows, np.array(
+        [material.modulus / (1 - 2 * material.nu), 2 * G, 2 * G, G, G, G]
+    )
 
 
-def free_strains(part: SolidPart, material: Material, curvature: Floats, centre: Floats) -> tuple[Floats, Floats]:
+def free_strains(
+    part: SolidPart, material: Material, curvature: Floats, centre: Floats
+) -> tuple[Floats, Floats]:
     """(points, 3, columns): xx, xy and xz; and their three moduli. `centre` is the shear centre."""
-    along, plane = _tangents(part, curvature)[0], plane_strains()
+    along = _tangents(part, curvature)[0]
+    plane = plane_strains()
     rows = np.zeros((part.area.size, 3, plane.shape[1]))
-    rows[:, 0, HEAT], rows[:, 0, UNIT] = _thermal(part, material), part.residual / material.modulus
+    rows[:, 0, HEAT] = _thermal(part, material)
+    rows[:, 0, UNIT] = part.residual / material.modulus
     rows[:, 0, GIVEN : GIVEN + len(_AXIAL)] = _product(along, along, _AXIAL) / 2
     about_centre = plane[1:4] + np.outer([*swirl(centre), 0], plane[3])
     lag = np.eye(plane.shape[1])[COLUMN[A0, D5]] - plane[3]  # of the warping behind the twist
-    rows[:, 1:] = (part.shear @ about_centre + part.slope[:, :, None] * lag) / _fibre_length(part, curvature)[:, None]
+    rows[:, 1:] = (part.shear @ about_centre + part.slope[:, :, None] * lag) / _fibre_length(
+        part, curvature
+    )[:, None]
     return rows, np.array([material.modulus, material.shear_modulus, material.shear_modulus])
 
 
 def stiffness_across(section: SolidSection, materials: list[Material]) -> Floats:
     """With `free` strains: the elastic stiffness against the stretch, skew and strain rates of the section vectors."""
     EA, GA, EI, GI = sum(
-        np.outer([part.area.sum(), part.area @ (part.places**2).sum(axis=1)], [each.modulus, each.shear_modulus])
+        np.outer(
+            [part.area.sum(), part.area @ (part.places**2).sum(axis=1)],
+            [each.modulus, each.shear_modulus],
+        )
         for part, each in zip(section.parts, materials, strict=True)
     ).ravel()  # type: ignore[union-attr]
-    diagonal = dict(zip(_ACROSS, (EA / 4, EA / 4, GA, 2 * EI, 2 * EI, GI, GI, GI**2 / GA, GI**2 / GA), strict=True))
-    stiffness, skewing = np.zeros((GIVEN + len(_FREE),) * 2), [COLUMN[A1, D2], COLUMN[A2, D1]]
+    diagonal = dict(
+        zip(
+            _ACROSS,
+            (EA / 4, EA / 4, GA, 2 * EI, 2 * EI, GI, GI, GI**2 / GA, GI**2 / GA),
+            strict=True,
+        )
+    )
+    stiffness = np.zeros((GIVEN + len(_FREE),) * 2)
+    skewing = [COLUMN[A1, D2], COLUMN[A2, D1]]
     stiffness[np.ix_(skewing, skewing)] = GI / 4
     for pair, value in diagonal.items():
         stiffness[COLUMN[pair], COLUMN[pair]] = value
-    if not any(part.mode.any() for part in section.parts):  # without a shape, nothing else holds the warping
-        stiffness[COLUMN[A0, D5], COLUMN[A0, D5]], stiffness[COLUMN[A0, A5], COLUMN[A0, A5]] = GI, GI**2 / GA
+    if not any(
+        part.mode.any() for part in section.parts
+    ):  # without a shape, nothing else holds the warping
+        stiffness[COLUMN[A0, D5], COLUMN[A0, D5]] = GI
+        stiffness[COLUMN[A0, A5], COLUMN[A0, A5]] = GI**2 / GA
     return stiffness

@@ -49,16 +49,33 @@ class Report:
     blocks: Sequence[Block]
 
 
-def table(headings: Sequence[str], rows: Sequence[Sequence[str]], first_number: int = 99) -> list[Block]:
+def table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], first_number: int = 99
+) -> list[Block]:
     """Nothing for no rows. A long table is cut short, and says so."""
-    more = [Paragraph(f"The first {MOST_ROWS} of {len(rows)} rows are shown.")] if len(rows) > MOST_ROWS else []
-    return [Table(headings, rows[:MOST_ROWS], first_number), *more] if rows else []
+    if len(rows) > MOST_ROWS:
+        more = [Paragraph(f"The first {MOST_ROWS} of {len(rows)} rows are shown.")]
+    else:
+        more = []
+    if rows:
+        return [Table(headings, rows[:MOST_ROWS], first_number), *more]
+    return []
 
 
 def labelled(display: Display, name: str, dimension: Dimension | None) -> str:
-    return f"{name} ({unit})" if (unit := display.unit(dimension)) else name
+    if unit := display.unit(dimension):
+        return f"{name} ({unit})"
+    return name
 
 
-def number(display: Display, value: float, dimension: Dimension | None, beside: float = 0.0, digits: int = 4) -> str:
+def number(
+    display: Display,
+    value: float,
+    dimension: Dimension | None,
+    beside: float = 0.0,
+    digits: int = 4,
+) -> str:
     """Without its unit. A value that is only round-off `beside` a larger one is zero."""
-    return with_unit(value * display.factor(dimension) if abs(value) > 1e-8 * beside else 0.0, "", digits)
+    return with_unit(
+        value * display.factor(dimension) if abs(value) > 1e-8 * beside else 0.0, "", digits
+    )

@@ -11,7 +11,9 @@ from plastica.core.exchange.report.blocks import Report
 def _template() -> Any:
     from jinja2 import Environment
 
-    text = resources.files("plastica.resources").joinpath("templates/report.html").read_text("utf-8")
+    text = (
+        resources.files("plastica.resources").joinpath("templates/report.html").read_text("utf-8")
+    )
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.globals["kind"] = lambda block: type(block).__name__
     return environment.from_string(text)

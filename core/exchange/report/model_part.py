@@ -13,11 +13,19 @@ from plastica.core.base.declaration import Declaration, Measure
 from plastica.core.base.fields import Kind, fields_of
 from plastica.core.base.units import Dimension
 from plastica.core.exchange.draft import import_notes
-from plastica.core.exchange.report.blocks import Block, Heading, Paragraph, Table, labelled, number, table
+from plastica.core.exchange.report.blocks import (
+    Block,
+    Heading,
+    Paragraph,
+    Table,
+    labelled,
+    number,
+    table,
+)
 from plastica.core.exchange.report.canvas import Series, chart
 from plastica.core.exchange.report.pictures import model_picture, section_picture
 from plastica.core.exchange.run_view import RunView
-from plastica.core.model.places import Extent
+from plastica.core.model.schema.places import Extent
 from plastica.core.model.sections import analyse_section
 
 LONGEST_LIST = 12
@@ -52,12 +60,19 @@ def shown(run: RunView, value: Any, kind: Kind, siblings: Mapping[str, Any]) -> 
     if isinstance(value, tuple | np.ndarray):
         kinds = kind.items or (kind,)
         texts = [
-            shown(run, each, kinds[min(i, len(kinds) - 1)], siblings) for i, each in enumerate(value[:LONGEST_LIST])
+            shown(run, each, kinds[min(i, len(kinds) - 1)], siblings)
+            for i, each in enumerate(value[:LONGEST_LIST])
         ]
-        text = ", ".join(texts) + (f" and {len(value) - LONGEST_LIST} more" if len(value) > LONGEST_LIST else "")
-        return f"[{text}]" if len(value) > 1 and not isinstance(value[0], str | BaseModel) else text
+        text = ", ".join(texts) + (
+            f" and {len(value) - LONGEST_LIST} more" if len(value) > LONGEST_LIST else ""
+        )
+        if len(value) > 1 and not isinstance(value[0], str | BaseModel):
+            return f"[{text}]"
+        return text
     if isinstance(value, float):
-        dimension: Dimension | None = next((getattr(each, "dimension", None) for each in kind.marks), None)
+        dimension: Dimension | None = next(
+            (getattr(each, "dimension", None) for each in kind.marks), None
+        )
         if measure := kind.mark(Measure):
             dimension = measure.dimension_given(siblings, run.model.written)
         elif kind.marks and dimension is None:  # coordinates
@@ -65,7 +80,9 @@ def shown(run: RunView, value: Any, kind: Kind, siblings: Mapping[str, Any]) -> 
         return run.display.text(value, dimension, 6)
     if isinstance(value, Extent) and value.plane:
         return f"{value} {run.model.unit_of(units.LENGTH)}".rstrip()
-    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
+    if isinstance(value, bool):
+        return {True: "yes", False: "no"}[value]
+    return str(value)
 
 
 def values_of(run: RunView, entry: Declaration, every: bool = False) -> dict[str, str]:
@@ -82,7 +99,9 @@ def values_of(run: RunView, entry: Declaration, every: bool = False) -> dict[str
 
 
 def summary(run: RunView, entry: Declaration, *without: str) -> str:
-    return "; ".join(f"{key} = {text}" for key, text in values_of(run, entry).items() if key not in without)
+    return "; ".join(
+        f"{key} = {text}" for key, text in values_of(run, entry).items() if key not in without
+    )
 
 
 def _place(run: RunView, entry: Declaration) -> str:
@@ -91,13 +110,17 @@ def _place(run: RunView, entry: Declaration) -> str:
 
 
 def model_part(run: RunView) -> Iterator[Block]:
-    model, mesh, display = run.model, run.mesh, run.display
+    model = run.model
+    mesh = run.mesh
+    display = run.display
     yield from (Heading("Model"), model_picture(run))
     kinds = Counter[str]()
     for group in mesh.groups:
         kinds[group.kind] += len(group.nodes)
     elements = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
-    yield Paragraph(f"The mesh has {len(mesh.nodes)} nodes, {elements} elements, and {run.results.unknowns} unknowns.")
+    yield Paragraph(
+        f"The mesh has {len(mesh.nodes)} nodes, {elements} elements, and {run.results.unknowns} unknowns."
+    )
     if model.points:
         yield Heading("Points", 2)
         axes = [labelled(display, axis, units.LENGTH) for axis in "xyz"[: model.dimensions]]
@@ -114,7 +137,10 @@ def model_part(run: RunView) -> Iterator[Block]:
             for name, each in model.members.items()
         ]  # fmt: skip
         width = 6 if any(row[5] for row in rows) else 5
-        yield from table(["Member", "From", "To", "Section", "Elements", "Also"][:width], [row[:width] for row in rows])
+        yield from table(
+            ["Member", "From", "To", "Section", "Elements", "Also"][:width],
+            [row[:width] for row in rows],
+        )
     if model.continua:
         yield Heading("Bodies", 2)
         rows = [
@@ -124,16 +150,27 @@ def model_part(run: RunView) -> Iterator[Block]:
         ]  # fmt: skip
         yield from table(["Body", "Material", "Elements", "Given as"], rows)
     yield Heading("Supports", 2)
-    rows = [[str(i), _place(run, each), summary(run, each, "at", "on")] for i, each in enumerate(model.supports, 1)]
+    rows = [
+        [str(i), _place(run, each), summary(run, each, "at", "on")]
+        for i, each in enumerate(model.supports, 1)
+    ]
     yield from table(["Support", "Place", "Holds"], rows)
     if model.loads:
         yield Heading("Loads", 2)
-        rows = [[each.case, _place(run, each), summary(run, each, "case", "at", "on")] for each in model.loads]
+        rows = [
+            [each.case, _place(run, each), summary(run, each, "case", "at", "on")]
+            for each in model.loads
+        ]
         yield from table(["Case", "Place", "Values"], rows)
     yield from _other_tables(run)
     yield Heading("Stages", 2)
-    rows = [[str(i), each.control, summary(run, each, "control")] for i, each in enumerate(model.stages, 1)]
-    yield from table(["Stage", "Control", "Settings"], rows) or [Paragraph("One stage applies every load case once.")]
+    rows = [
+        [str(i), each.control, summary(run, each, "control")]
+        for i, each in enumerate(model.stages, 1)
+    ]
+    yield from table(["Stage", "Control", "Settings"], rows) or [
+        Paragraph("One stage applies every load case once.")
+    ]
 
 
 def _other_tables(run: RunView) -> Iterator[Block]:
@@ -142,36 +179,54 @@ def _other_tables(run: RunView) -> Iterator[Block]:
     rows = []
     for key in (each for each in type(run.model).model_fields if each not in told.split()):
         entries = getattr(run.model, key)
-        pairs = (
-            entries.items()
-            if isinstance(entries, Mapping)
-            else enumerate(entries, 1)
-            if isinstance(entries, tuple)
-            else ()
-        )
+        if isinstance(entries, Mapping):
+            pairs = entries.items()
+        elif isinstance(entries, tuple):
+            pairs = enumerate(entries, 1)
+        else:
+            pairs = ()
         for name, each in (pair for pair in pairs if pair[0] not in run.model.continua):
             rows.append(
                 [
                     f"{key}: {name}",
-                    summary(run, each) if isinstance(each, Declaration) else shown(run, each, Kind(dict), {}),
+                    summary(run, each)
+                    if isinstance(each, Declaration)
+                    else shown(run, each, Kind(dict), {}),
                 ]
             )
     yield from [Heading("Also in the model", 2), *table(["Entry", "Values"], rows)] if rows else ()
 
 
 def assumptions(run: RunView) -> Iterator[Block]:
-    model, kinds = run.model, {group.kind for group in run.mesh.groups}
+    model = run.model
+    kinds = {group.kind for group in run.mesh.groups}
     lines = [("Space", _SPACES[model.space]), ("Geometry", _GEOMETRY[model.analysis.geometry])]
     lines += [("Members", text) for kind, text in _ELEMENTS.items() if kind in kinds]
     if kinds & {"euler", "force", "timoshenko"}:
-        lines.append(("Not modelled", "In those beams: failure in shear or torsion, warping, and local buckling."))
+        lines.append(
+            (
+                "Not modelled",
+                "In those beams: failure in shear or torsion, warping, and local buckling.",
+            )
+        )
     has_flaws = model.imperfections or any(any(each.bow or ()) for each in model.members.values())
-    lines.append(("Imperfections", "As listed under Model." if has_flaws else "None: the geometry is perfect."))
     lines.append(
-        ("Loading", "Static. The load factor starts at 0 in each stage, and what earlier stages applied stays on.")
+        (
+            "Imperfections",
+            "As listed under Model." if has_flaws else "None: the geometry is perfect.",
+        )
     )
     lines.append(
-        ("Factors", "Loads and strengths are as listed. No other partial factor is applied, and no code is checked.")
+        (
+            "Loading",
+            "Static. The load factor starts at 0 in each stage, and what earlier stages applied stays on.",
+        )
+    )
+    lines.append(
+        (
+            "Factors",
+            "Loads and strengths are as listed. No other partial factor is applied, and no code is checked.",
+        )
     )
     lines.append(
         (
@@ -181,9 +236,17 @@ def assumptions(run: RunView) -> Iterator[Block]:
     )
     names = [run.display.unit(each) for each in (units.FORCE, units.LENGTH, units.STRESS)]
     lines.append(
-        ("Units", f"{', '.join(names)} and radians." if model.units else "The model names none; they are consistent.")
+        (
+            "Units",
+            f"{', '.join(names)} and radians."
+            if model.units
+            else "The model names none; they are consistent.",
+        )
     )
-    yield from (Heading("Assumptions"), Table((), [*lines, *(("Import", each) for each in import_notes(model))]))
+    yield from (
+        Heading("Assumptions"),
+        Table((), [*lines, *(("Import", each) for each in import_notes(model))]),
+    )
 
 
 def _meaning(description: str) -> str:
@@ -192,31 +255,58 @@ def _meaning(description: str) -> str:
 
 
 def materials_and_sections(run: RunView) -> Iterator[Block]:
-    model, display = run.model, run.display
-    sections = list(dict.fromkeys(name for each in model.all_members.values() for name in each.section_names()))
+    model = run.model
+    display = run.display
+    sections = list(
+        dict.fromkeys(name for each in model.all_members.values() for name in each.section_names())
+    )
     yield Heading("Materials and sections" if sections else "Materials")
     for name, material in model.materials.items():
-        specs, values = fields_of(type(material)), values_of(run, material, every=True)
+        specs = fields_of(type(material))
+        values = values_of(run, material, every=True)
         yield Heading(f"Material “{name}”: {material.type}", 2)
         yield Paragraph(" ".join((type(material).__doc__ or "").split("\n\n")[0].split()))
         idle = {"type", *({"algorithm", "tangent"} - material.model_fields_set)}
-        used = (key for key in values if key not in idle and (getattr(material, key, 1) != 0 or key == "nu"))
-        yield Table(["Key", "Meaning", "Value"], [[key, _meaning(specs[key].description), values[key]] for key in used])
+        used = (
+            key
+            for key in values
+            if key not in idle and (getattr(material, key, 1) != 0 or key == "nu")
+        )
+        yield Table(
+            ["Key", "Meaning", "Value"],
+            [[key, _meaning(specs[key].description), values[key]] for key in used],
+        )
         if not material.is_elastic and (sections or material.type == "von-mises"):
             strain, stress = material.curve()
             curve = Series("", strain, stress * display.factor(units.STRESS))
             labels = "Strain", labelled(display, "Stress", units.STRESS)
-            yield chart([curve], labels, height=170).figure(f"“{name}” under a uniaxial strain that only grows.")
+            yield chart([curve], labels, height=170).figure(
+                f"“{name}” under a uniaxial strain that only grows."
+            )
     if sections:
         yield Heading("Sections", 2)
         yield from filter(None, [section_picture(run, sections)])
-        yield from table(["Section", "Given as"], [[name, summary(run, model.sections[name])] for name in sections])
+        yield from table(
+            ["Section", "Given as"],
+            [[name, summary(run, model.sections[name])] for name in sections],
+        )
         keys = list(_PROPERTIES)[: 2 if model.space == "plane" else 4]
         found = {name: analyse_section(model, name).properties() for name in sections[:60]}
         rows = [
-            [name, *(number(display, own[key], _PROPERTIES[key]) if key in own else "" for key in keys)]
+            [
+                name,
+                *(
+                    number(display, own[key], _PROPERTIES[key]) if key in own else ""
+                    for key in keys
+                ),
+            ]
             for name, own in found.items()
         ]
         yield from table(
-            ["Section, without its bars", *(labelled(display, key, _PROPERTIES[key]) for key in keys)], rows, 1
+            [
+                "Section, without its bars",
+                *(labelled(display, key, _PROPERTIES[key]) for key in keys),
+            ],
+            rows,
+            1,
         )

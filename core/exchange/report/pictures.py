@@ -11,11 +11,11 @@ from plastica.core.exchange.report.canvas import FAINT, INK, MUTED, SERIES, SUPP
 from plastica.core.exchange.report.scene import Scene
 from plastica.core.exchange.run_view import RunView
 from plastica.core.meshing.places import Places
-from plastica.core.model.beam_checks import local_axes
-from plastica.core.model.loads import Load, MemberPointLoad, PointLoad, SpreadLoad
-from plastica.core.model.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
-from plastica.core.results import fields
-from plastica.core.results.diagrams import Diagrams
+from plastica.core.model.checks.beams import local_axes
+from plastica.core.model.schema.loads import Load, MemberPointLoad, PointLoad, SpreadLoad
+from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
+from plastica.core.results.queries import fields
+from plastica.core.results.queries.diagrams import Diagrams
 from plastica.core.sections.section import Shape
 from plastica.core.solver.events import ModesFound
 
@@ -23,13 +23,25 @@ MOST_LABELS = 40
 MOST_ARROWS = 150
 
 
-def _scene(run: RunView, *extents: Floats, tallest: float = 280, width: float = WIDTH, side: float = 0) -> Scene:
-    return Scene(run.mesh, run.model.translations == 2, np.vstack([run.mesh.nodes, *extents]), tallest, width, side)
+def _scene(
+    run: RunView, *extents: Floats, tallest: float = 280, width: float = WIDTH, side: float = 0
+) -> Scene:
+    return Scene(
+        run.mesh,
+        run.model.translations == 2,
+        np.vstack([run.mesh.nodes, *extents]),
+        tallest,
+        width,
+        side,
+    )
 
 
 def model_picture(run: RunView) -> Figure:
-    model, mesh, scene = run.model, run.mesh, _scene(run, tallest=430)
-    canvas, places = scene.canvas, Places(model, mesh)
+    model = run.model
+    mesh = run.mesh
+    scene = _scene(run, tallest=430)
+    canvas = scene.canvas
+    places = Places(model, mesh)
     scene.bodies(mesh.nodes)
     scene.reinforcement(mesh.nodes)
     scene.members(mesh.nodes)
@@ -37,7 +49,9 @@ def model_picture(run: RunView) -> Figure:
         nodes = places.nodes(support, ("supports", index))
         seen = scene.at(mesh.nodes[nodes])
         is_clamped = any(dof[0] == "r" for dof in support.fix)
-        shape = np.array([[-7, 0], [7, 0], [7, 7], [-7, 7]] if is_clamped else [[0, 0], [6, 10], [-6, 10]])
+        shape = np.array(
+            [[-7, 0], [7, 0], [7, 7], [-7, 7]] if is_clamped else [[0, 0], [6, 10], [-6, 10]]
+        )
         for node, at in list(zip(nodes.tolist(), seen, strict=True))[:: 1 + len(seen) // 1000]:
             if not model.continua or len(seen) <= 4:
                 canvas.path([at + shape], "none", fill=SUPPORT)
@@ -48,7 +62,9 @@ def model_picture(run: RunView) -> Figure:
         arrows = _arrows(run, places, load, index)
         for place, vector, length in arrows[:: 1 + len(arrows) // MOST_ARROWS]:
             if size := float(np.linalg.norm(vector)):
-                canvas.arrow(scene.at(place), length * scene.direction(vector / size), colours[load.case])
+                canvas.arrow(
+                    scene.at(place), length * scene.direction(vector / size), colours[load.case]
+                )
             else:
                 canvas.dot(scene.at(place), 7, "none", colours[load.case])
     for name, node in mesh.points.items() if len(mesh.points) <= MOST_LABELS else ():
@@ -59,49 +75,77 @@ def model_picture(run: RunView) -> Figure:
     scene.triad()
     canvas.height += 22
     bars = [("reinforcement", SERIES[0])] * bool(model.reinforcement)
-    canvas.legend([("supports", SUPPORT), *bars, *list(colours.items())[:6]], canvas.height - 20, 70)
-    sizes = " × ".join(
-        number(run.display, each, units.LENGTH) for each in np.ptp(mesh.drawn, axis=0)[: model.dimensions]
+    canvas.legend(
+        [("supports", SUPPORT), *bars, *list(colours.items())[:6]], canvas.height - 20, 70
     )
-    hidden = " Supports on faces that look away are not drawn." * bool(model.continua and not scene.is_flat)
+    sizes = " × ".join(
+        number(run.display, each, units.LENGTH)
+        for each in np.ptp(mesh.drawn, axis=0)[: model.dimensions]
+    )
+    hidden = " Supports on faces that look away are not drawn." * bool(
+        model.continua and not scene.is_flat
+    )
     caption = f"The model, {sizes} {run.display.unit(units.LENGTH)}".rstrip()
     return canvas.figure(
         f"{caption} overall. Arrows show where each load case acts and which way, but not its size.{hidden}"
     )
 
 
-def _arrows(run: RunView, places: Places, load: Load, index: int) -> list[tuple[Floats, Floats, float]]:
+def _arrows(
+    run: RunView, places: Places, load: Load, index: int
+) -> list[tuple[Floats, Floats, float]]:
     """The tip, the direction and the length of each. A moment has no direction."""
-    model, mesh, where = run.model, run.mesh, ("loads", index)
+    model = run.model
+    mesh = run.mesh
+    where = ("loads", index)
     moved = np.array([load.imposed().get(dof, 0.0) for dof in ("ux", "uy", "uz")])
     if isinstance(load, PointLoad):
         force = np.array([load.fx, load.fy, load.fz]) + moved
-        nodes = (
-            [node for spot in load.at for node in places.nodes_at(spot, where)] if load.forces() or moved.any() else []
-        )
+        if load.forces() or moved.any():
+            nodes = [node for spot in load.at for node in places.nodes_at(spot, where)]
+        else:
+            nodes = []
         return [(mesh.nodes[node], force, 34 if len(nodes) < 30 else 18) for node in nodes]
     if not isinstance(load, SpreadLoad | MemberPointLoad):
         return []
-    found, arrows = places.find(load.on, where), []
+    found = places.find(load.on, where)
+    arrows = []
     for name in found.members:
         member = model.all_members[name]
         start, end = mesh.nodes[[mesh.points[member.start], mesh.points[member.end]]]
-        axes, length = local_axes(model, member) if load.axes == "local" else np.eye(3), math.dist(start, end)
+        axes = local_axes(model, member) if load.axes == "local" else np.eye(3)
+        length = math.dist(start, end)
         if isinstance(load, MemberPointLoad):
             arrows.append(
-                (start + (end - start) * load.distance / length, np.array([load.fx, load.fy, load.fz]) @ axes, 34.0)
+                (
+                    start + (end - start) * load.distance / length,
+                    np.array([load.fx, load.fy, load.fz]) @ axes,
+                    34.0,
+                )
             )
             continue
         first, last = load.intensities()[:, :3] + moved
         for share in np.linspace(0, 1, 7):
-            force, distance = first + share * (last - first), np.interp(share, [0, 1], load.part or (0, length))
-            size = 16 * np.linalg.norm(force) / (max(np.linalg.norm(first), np.linalg.norm(last)) or 1)
-            arrows += [(start + (end - start) * distance / length, force @ axes, float(size))] if size else []
+            force = first + share * (last - first)
+            distance = np.interp(share, [0, 1], load.part or (0, length))
+            size = (
+                16 * np.linalg.norm(force) / (max(np.linalg.norm(first), np.linalg.norm(last)) or 1)
+            )
+            arrows += (
+                [(start + (end - start) * distance / length, force @ axes, float(size))]
+                if size
+                else []
+            )
     for side in found.sides if isinstance(load, SpreadLoad) else ():
         assert isinstance(load, SpreadLoad)
         for corners in mesh.nodes[side.edges]:
-            normal = np.cross(corners[1] - corners[0], [0, 0, 1] if model.dimensions == 2 else corners[2] - corners[0])
-            force = np.array([load.tx, load.ty, load.tz]) - load.pressure * normal / np.linalg.norm(normal)
+            normal = np.cross(
+                corners[1] - corners[0],
+                [0, 0, 1] if model.dimensions == 2 else corners[2] - corners[0],
+            )
+            force = np.array([load.tx, load.ty, load.tz]) - load.pressure * normal / np.linalg.norm(
+                normal
+            )
             force = force + load.intensities()[:, :3].mean(axis=0) + moved
             arrows += [(corners.mean(axis=0), force, 18.0)] if force.any() else []
     return arrows
@@ -126,49 +170,76 @@ def deformed_picture(run: RunView, step: int) -> Figure:
         number_, elements = run.mesh.parts[True, hinge.member]
         group = run.mesh.groups[number_]
         ends = nodes[np.append(group.nodes[elements, 0], group.nodes[elements[-1], 1])]
-        place = [np.interp(hinge.position, np.append(group.spans[elements, 0], 1), axis) for axis in ends.T]
+        place = [
+            np.interp(hinge.position, np.append(group.spans[elements, 0], 1), axis)
+            for axis in ends.T
+        ]
         scene.canvas.dot(scene.at(np.array(place)), 4, SERIES[1])
     scene.triad()
     hinges = " Dots are plastic hinges." * any(each.step < step for each in run.results.hinges)
-    return scene.canvas.figure(f"The deformed shape at {run.state(step)}, with displacements × {factor:g}.{hinges}")
+    return scene.canvas.figure(
+        f"The deformed shape at {run.state(step)}, with displacements × {factor:g}.{hinges}"
+    )
 
 
 def contour_picture(run: RunView, step: int, name: str) -> Figure | None:
     """None where the field is zero everywhere."""
-    mesh, snapshot, field = run.mesh, run.snapshot(step), fields.available_fields(run.mesh)[name]
+    mesh = run.mesh
+    snapshot = run.snapshot(step)
+    field = fields.available_fields(run.mesh)[name]
     values = {}
     for index in (index for index, group in enumerate(mesh.groups) if group.is_continuum):
         if name in fields.NODAL_FIELDS:
             values[index] = fields.nodal_values(mesh.at_nodes(snapshot.displacement)[:, :3], name)
         elif (found := fields.at_region_nodes(mesh, index, snapshot, name)) is not None:
             values[index] = found
-    used = np.concatenate([[], *(each[mesh.groups[index].nodes.ravel()] for index, each in values.items())])
+    used = np.concatenate(
+        [[], *(each[mesh.groups[index].nodes.ravel()] for index, each in values.items())]
+    )
     if not used.any():
         return None
-    (nodes, factor), limits = _magnified(run, snapshot.displacement), (float(used.min()), float(used.max()))
-    if limits[1] - limits[0] < 1e-6 * np.abs(used).max():  # a uniform field, which round-off must not colour
+    nodes, factor = _magnified(run, snapshot.displacement)
+    limits = (float(used.min()), float(used.max()))
+    if (
+        limits[1] - limits[0] < 1e-6 * np.abs(used).max()
+    ):  # a uniform field, which round-off must not colour
         limits = (min(0.0, limits[0]), max(0.0, limits[1]))
-    scene, shown = _scene(run, nodes, tallest=380, side=100), run.display.factor(field.dimension)
+    scene = _scene(run, nodes, tallest=380, side=100)
+    shown = run.display.factor(field.dimension)
     scene.bodies(nodes, values, limits)
     scene.members(nodes, INK, 1.2)
-    scene.scale_bar(labelled(run.display, field.label, field.dimension), (limits[0] * shown, limits[1] * shown))
+    scene.scale_bar(
+        labelled(run.display, field.label, field.dimension), (limits[0] * shown, limits[1] * shown)
+    )
     scene.triad()
     smoothing = "" if name in fields.NODAL_FIELDS else ", smoothed to the nodes"
-    return scene.canvas.figure(f"{field.label} at {run.state(step)}{smoothing}, with displacements × {factor:g}.")
+    return scene.canvas.figure(
+        f"{field.label} at {run.state(step)}{smoothing}, with displacements × {factor:g}."
+    )
 
 
 def diagram_picture(run: RunView, diagrams: Diagrams, step: int, name: str) -> Figure | None:
     """None where the force is only round-off."""
-    mesh, column, dimension = run.mesh, SECTION_FORCES.index(name), QUANTITY_DIMENSIONS[name]
-    sizes = np.max([np.abs(each.most).max(axis=(0, 1)) for each in diagrams.groups.values()], axis=0)
-    if sizes[column] <= 1e-6 * (sizes / np.repeat([1, mesh.size], 3)).max() * (mesh.size if column > 2 else 1):
+    mesh = run.mesh
+    column = SECTION_FORCES.index(name)
+    dimension = QUANTITY_DIMENSIONS[name]
+    sizes = np.max(
+        [np.abs(each.most).max(axis=(0, 1)) for each in diagrams.groups.values()], axis=0
+    )
+    if sizes[column] <= 1e-6 * (sizes / np.repeat([1, mesh.size], 3)).max() * (
+        mesh.size if column > 2 else 1
+    ):
         return None
     shapes = []
     for member in run.model.all_members:
         index, elements = mesh.parts[True, member]
-        found, ends = diagrams.groups[index], mesh.nodes[mesh.groups[index].nodes[elements, :2]]
-        base = (ends[:, :1] + found.shares[elements, :, None] * np.diff(ends, axis=1)).reshape(-1, 3)
-        axes, values = local_axes(run.model, run.model.all_members[member]), found.most[elements, :, column].ravel()
+        found = diagrams.groups[index]
+        ends = mesh.nodes[mesh.groups[index].nodes[elements, :2]]
+        base = (ends[:, :1] + found.shares[elements, :, None] * np.diff(ends, axis=1)).reshape(
+            -1, 3
+        )
+        axes = local_axes(run.model, run.model.all_members[member])
+        values = found.most[elements, :, column].ravel()
         across = {"Mz": -axes[1], "My": axes[2], "Vz": axes[2]}.get(name, axes[1])
         shapes.append((base, base + np.outer(values / sizes[column], across) * _reach(run), values))
     scene = _scene(run, *(tops for _, tops, _ in shapes))
@@ -176,10 +247,17 @@ def diagram_picture(run: RunView, diagrams: Diagrams, step: int, name: str) -> F
         for sign, stroke, fill in ((1, SERIES[0], "#cfe0f3"), (-1, SERIES[1], "#f6dccd")):
             if (own := sign * values > 1e-9 * sizes[column]).any():
                 scene.canvas.path(
-                    [scene.at(np.vstack([np.where(own[:, None], tops, base), base[::-1]]))], stroke, 0.6, fill
+                    [scene.at(np.vstack([np.where(own[:, None], tops, base), base[::-1]]))],
+                    stroke,
+                    0.6,
+                    fill,
                 )
     scene.members(mesh.nodes, INK, 1.2)
-    peaks = [(values[i], tops[i], base[i]) for base, tops, values in shapes for i in {values.argmax(), values.argmin()}]
+    peaks = [
+        (values[i], tops[i], base[i])
+        for base, tops, values in shapes
+        for i in {values.argmax(), values.argmin()}
+    ]
     for value, top, base in sorted(peaks, key=lambda each: -abs(each[0]))[: MOST_LABELS // 2]:
         if abs(value) > 0.02 * sizes[column]:
             away = scene.direction(top - base)
@@ -187,17 +265,22 @@ def diagram_picture(run: RunView, diagrams: Diagrams, step: int, name: str) -> F
             scene.canvas.text(at, number(run.display, value, dimension), "middle", if_free=True)
     label = labelled(run.display, fields.FIELDS[name].label, dimension)
     side = " on the side in tension" if name in ("My", "Mz") else ""
-    return scene.canvas.figure(f"{label} at {run.state(step)}, drawn{side or ' across each member'}: blue is positive.")
+    return scene.canvas.figure(
+        f"{label} at {run.state(step)}, drawn{side or ' across each member'}: blue is positive."
+    )
 
 
 def _reach(run: RunView) -> float:
     points = run.model.all_points
-    typical = np.median([math.dist(points[each.start], points[each.end]) for each in run.model.all_members.values()])
+    typical = np.median(
+        [math.dist(points[each.start], points[each.end]) for each in run.model.all_members.values()]
+    )
     return float(min(0.12 * run.mesh.size, 0.35 * typical))
 
 
 def mode_picture(run: RunView, found: ModesFound) -> Figure:
-    shown, scenes = min(3, len(found.values)), []
+    shown = min(3, len(found.values))
+    scenes = []
     for shape in found.shapes[:shown]:
         nodes = run.mesh.nodes + 0.08 * run.mesh.size * run.mesh.at_nodes(shape)[:, :3]
         scenes.append(scene := _scene(run, nodes, tallest=220, width=WIDTH / shown - 1))
@@ -215,27 +298,39 @@ def mode_picture(run: RunView, found: ModesFound) -> Figure:
 
 def section_picture(run: RunView, names: list[str]) -> Figure | None:
     """The sections that have a shape or fibres, side by side and to one scale."""
-    model, drawn = run.model, []
+    model = run.model
+    drawn = []
     for name in (each for each in names if model.sections[each].type != "general"):
         section = model.sections[name]
-        dots = [(each.y[0], each.z[0], each.area[0]) for _, each in section.parts(model.materials) if each.y.size == 1]
-        dots = [each for each in dots if each[2] > 0] if not isinstance(section, Shape) or section.bars else []
-        extent = np.vstack([*(each.rings[0] for each in section.patches()), np.reshape(dots, (-1, 3))[:, :2]])
+        dots = [
+            (each.y[0], each.z[0], each.area[0])
+            for _, each in section.parts(model.materials)
+            if each.y.size == 1
+        ]
+        if not isinstance(section, Shape) or section.bars:
+            dots = [each for each in dots if each[2] > 0]
+        else:
+            dots = []
+        extent = np.vstack(
+            [*(each.rings[0] for each in section.patches()), np.reshape(dots, (-1, 3))[:, :2]]
+        )
         drawn.append((name, section.patches(), dots, extent))
     if not (drawn := drawn[:12]):
         return None
     across = min(4, len(drawn))
-    canvas, scale = (
-        Canvas(150 * math.ceil(len(drawn) / across)),
-        55 / (max(np.abs(each[3]).max() for each in drawn) or 1),
-    )
+    canvas = Canvas(150 * math.ceil(len(drawn) / across))
+    scale = 55 / (max(np.abs(each[3]).max() for each in drawn) or 1)
     for index, (name, patches, dots, _) in enumerate(drawn):
         centre = np.array([(index % across + 0.5) * WIDTH / across, 150 * (index // across) + 66])
         for patch in patches:
-            canvas.path([centre + scale * ring[:, ::-1] * [1, -1] for ring in patch.rings], INK, 0.8, FAINT)
+            canvas.path(
+                [centre + scale * ring[:, ::-1] * [1, -1] for ring in patch.rings], INK, 0.8, FAINT
+            )
         for y, z, area in dots:
             canvas.dot(
-                centre + scale * np.array([z, -y]), max(1.2, scale * math.sqrt(area / math.pi)) if patches else 2, INK
+                centre + scale * np.array([z, -y]),
+                max(1.2, scale * math.sqrt(area / math.pi)) if patches else 2,
+                INK,
             )
         canvas.text(centre + np.array([0, 72]), name[:24], "middle")
     return canvas.figure("The sections, to one scale, with local y up and z to the right.")

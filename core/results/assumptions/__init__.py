@@ -1,42 +1,53 @@
 """Tests the theory that a run used against the answer that came out. A new check is a function and a line here."""
 
 from plastica.core.model.model import Model
-from plastica.core.results.assumptions.bar_buckling import bar_buckling
-from plastica.core.results.assumptions.bowing import enough_for_hinges, enough_to_bow, shear_locking
-from plastica.core.results.assumptions.coarse_mesh import coarse_mesh
-from plastica.core.results.assumptions.cone_fit import cone_fit
-from plastica.core.results.assumptions.continuum_strains import continuum_strains, reinforcement_strains
-from plastica.core.results.assumptions.contract import Check, Evidence, Finding
-from plastica.core.results.assumptions.first_order import (
-    moved_share,
-    second_order_effects,
-    small_motions,
-    snap_before_buckling,
-)
-from plastica.core.results.assumptions.hidden_modes import (
+from plastica.core.results.assumptions.continua.coarse_mesh import coarse_mesh
+from plastica.core.results.assumptions.continua.cone_fit import cone_fit
+from plastica.core.results.assumptions.continua.hidden_modes import (
     axisymmetric_modes,
     elastic_modes,
     out_of_plane_modes,
     ovalisation,
     plate_buckling,
 )
-from plastica.core.results.assumptions.initial_forces import initial_forces
-from plastica.core.results.assumptions.lateral_buckling import lateral_buckling
-from plastica.core.results.assumptions.member_strains import member_strains
-from plastica.core.results.assumptions.mode_mesh import mode_mesh
-from plastica.core.results.assumptions.path import bifurcations, equilibrium
-from plastica.core.results.assumptions.restraint import (
+from plastica.core.results.assumptions.continua.mode_mesh import mode_mesh
+from plastica.core.results.assumptions.continua.splitting import splitting
+from plastica.core.results.assumptions.continua.strains import (
+    continuum_strains,
+    reinforcement_strains,
+)
+from plastica.core.results.assumptions.contract import Check, Evidence, Finding
+from plastica.core.results.assumptions.frames.bar_buckling import bar_buckling
+from plastica.core.results.assumptions.frames.bowing import (
+    enough_for_hinges,
+    enough_to_bow,
+    shear_locking,
+)
+from plastica.core.results.assumptions.frames.first_order import (
+    moved_share,
+    second_order_effects,
+    small_motions,
+    snap_before_buckling,
+)
+from plastica.core.results.assumptions.frames.initial_forces import initial_forces
+from plastica.core.results.assumptions.frames.lateral_buckling import lateral_buckling
+from plastica.core.results.assumptions.frames.restraint import (
     membrane_action,
     rigid_arms,
     rigid_floors,
     stretching,
     warping_torsion,
 )
-from plastica.core.results.assumptions.shear import shear_and_torsion, shear_centre
+from plastica.core.results.assumptions.frames.shear import shear_and_torsion, shear_centre
+from plastica.core.results.assumptions.frames.stiffness import (
+    enough_to_vibrate,
+    shear_deformation,
+    skew_bending,
+)
+from plastica.core.results.assumptions.frames.strains import member_strains
+from plastica.core.results.assumptions.path import bifurcations, equilibrium
 from plastica.core.results.assumptions.softening import softening
-from plastica.core.results.assumptions.splitting import splitting
-from plastica.core.results.assumptions.stiffness import enough_to_vibrate, shear_deformation, skew_bending
-from plastica.core.results.store import Store
+from plastica.core.results.store.reader import Store
 
 CHECKS: tuple[Check, ...] = (
     bifurcations,
@@ -80,6 +91,8 @@ def examine(model: Model, store: Store) -> tuple[Finding, ...]:
     evidence = Evidence(model, store)
     if not (evidence.stages.size or store.modes()):
         return ()
-    is_absurd = model.analysis.geometry != "nonlinear" and moved_share(evidence) > 1  # all else follows from that
+    is_absurd = (
+        model.analysis.geometry != "nonlinear" and moved_share(evidence) > 1
+    )  # all else follows from that
     checks = (small_motions, shear_locking) if is_absurd else CHECKS
     return tuple(finding for check in checks for finding in check(evidence))

@@ -10,7 +10,7 @@ import numpy as np
 from plastica.core.base.errors import Problem
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.results.store import Store
+from plastica.core.results.store.reader import Store
 from plastica.core.solver.events import Snapshot
 
 Reading = TypeVar("Reading")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from plastica.core.base.errors import Problem
 from plastica.core.model.model import Model
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed
-from plastica.core.results.store import Store
+from plastica.core.results.store.reader import Store
 from plastica.core.solver.events import CriticalPoint
 
 POOR_EQUILIBRIUM = 1e-3
@@ -13,13 +13,20 @@ POOR_EQUILIBRIUM = 1e-3
 
 def passed_bifurcations(model: Model, store: Store) -> Iterator[tuple[CriticalPoint, int]]:
     """Where a stable path forked and the run went straight on; each with its number among its stage's forks."""
-    pivots, forks, last = [0, *store.column("negative_pivots")], dict[int, int](), None
+    pivots = [0, *store.column("negative_pivots")]
+    forks = dict[int, int]()
+    last = None
     for point in store.critical_points():
-        before = last.negative_pivots if last and last.after_step == point.after_step else pivots[point.after_step]
+        if last and last.after_step == point.after_step:
+            before = last.negative_pivots
+        else:
+            before = pivots[point.after_step]
         last = point
         if point.kind == "bifurcation":
             number = forks[point.stage] = forks.get(point.stage, 0) + 1
-            taken = model.stages and getattr(model.stages[point.stage - 1], "branch", None) == number
+            taken = (
+                model.stages and getattr(model.stages[point.stage - 1], "branch", None) == number
+            )
             if before == 0 and not taken:
                 yield point, number
 
@@ -43,4 +50,9 @@ def equilibrium(evidence: Evidence) -> Iterator[Finding]:
         yield Passed(f"Every step is in equilibrium, to {max(errors):.1e} of the largest force.")
         return
     message = f"forces are out of balance by up to {max(errors):.1%}."
-    yield Problem(message, "Use a smaller tolerance, or the force criterion.", ("analysis",), severity="warning")
+    yield Problem(
+        message,
+        "Use a smaller tolerance, or the force criterion.",
+        ("analysis",),
+        severity="warning",
+    )

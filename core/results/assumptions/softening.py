@@ -24,9 +24,13 @@ def softening(evidence: Evidence) -> Iterator[Finding]:
         yield Passed("The run ends before any peak, so softening has not gathered in one element.")
         return
     for name in unscaled:
-        message = "softens or breaks, so the path after the peak depends on the size of the elements"
+        message = (
+            "softens or breaks, so the path after the peak depends on the size of the elements"
+        )
         yield warning_at(
-            ("materials", name), message, "Compare two meshes. Concrete can be given its fracture energies."
+            ("materials", name),
+            message,
+            "Compare two meshes. Concrete can be given its fracture energies.",
         )
 
 
@@ -39,7 +43,9 @@ def _has_passed_a_peak(evidence: Evidence) -> bool:
     forces = np.abs(evidence.load_factors)
     if any(load.imposed() for load in evidence.model.loads):
         is_force = ~evidence.mesh.is_rotation
-        forces = np.array([np.linalg.norm(each[is_force]) for each in store.history("state/reactions")])[: forces.size]
+        forces = np.array(
+            [np.linalg.norm(each[is_force]) for each in store.history("state/reactions")]
+        )[: forces.size]
     for stage in np.unique(evidence.stages):
         force = forces[evidence.stages == stage]
         motion = motions[evidence.stages == stage]

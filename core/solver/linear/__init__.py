@@ -25,14 +25,23 @@ def make_solver(
         return Condensed(indptr, indices, inner, partial(make_solver, name))
     if name == "auto":
         light = "qdldl" if symmetric else "superlu"
-        name = light if len(indices) <= LIGHT_LIMIT else "pardiso" if find_mkl() else "superlu"
+        if len(indices) <= LIGHT_LIMIT:
+            name = light
+        elif find_mkl():
+            name = "pardiso"
+        else:
+            name = "superlu"
     if name == "qdldl":
         if not symmetric:
             message = (
                 'solver = "qdldl" takes only a symmetric stiffness, and non-associated flow, damage or a pressure '
                 "that follows the surface makes this one unsymmetric."
             )
-            raise ModelError(message, fix='Use solver = "auto", "pardiso" or "superlu".', where=("analysis", "solver"))
+            raise ModelError(
+                message,
+                fix='Use solver = "auto", "pardiso" or "superlu".',
+                where=("analysis", "solver"),
+            )
         from plastica.core.solver.linear.light import Qdldl
 
         return Qdldl(indptr, indices)

@@ -17,26 +17,43 @@ class Condensed(LinearSolver):
     name = "condensed"
 
     def __init__(
-        self, indptr: Ints, indices: Ints, inner: Ints, solver_for: Callable[[Ints, Ints], LinearSolver]
+        self,
+        indptr: Ints,
+        indices: Ints,
+        inner: Ints,
+        solver_for: Callable[[Ints, Ints], LinearSolver],
     ) -> None:
         """`inner` lists the unknowns to eliminate, in an order that keeps their rows short."""
         super().__init__(indptr, indices)
-        count, size = inner.size, self.size
-        self.count, self.order = count, np.r_[inner, np.setdiff1d(np.arange(size), inner)]
-        numbered = sparse.csr_matrix((np.arange(1, indices.size + 1, dtype=np.int32), indices, indptr), (size, size))
+        count = inner.size
+        size = self.size
+        self.count = count
+        self.order = np.r_[inner, np.setdiff1d(np.arange(size), inner)]
+        numbered = sparse.csr_matrix(
+            (np.arange(1, indices.size + 1, dtype=np.int32), indices, indptr), (size, size)
+        )
         upper = sparse.triu(numbered[self.order][:, self.order], format="csr")
         upper.sort_indices()
         eliminated = _filled_rows(upper, count)
         reach = eliminated[:, count:]
         joints = (upper[count:, count:].astype(bool) + reach.T @ reach).tocsr()
         filled = sparse.vstack(
-            [eliminated, sparse.hstack([sparse.csr_matrix((size - count, count), dtype=bool), sparse.triu(joints)])],
+            [
+                eliminated,
+                sparse.hstack(
+                    [sparse.csr_matrix((size - count, count), dtype=bool), sparse.triu(joints)]
+                ),
+            ],
             "csr",
         )
         filled.sort_indices()
-        self.pointers, self.columns = filled.indptr.astype(np.uint64), filled.indices.astype(np.uint32)
-        places = sparse.csr_matrix((np.arange(1, filled.nnz + 1), filled.indices, filled.indptr), (size, size))
-        self.kept, self.places = upper.data - 1, places.multiply(upper.astype(bool)).tocsr().data - 1
+        self.pointers = filled.indptr.astype(np.uint64)
+        self.columns = filled.indices.astype(np.uint32)
+        places = sparse.csr_matrix(
+            (np.arange(1, filled.nnz + 1), filled.indices, filled.indptr), (size, size)
+        )
+        self.kept = upper.data - 1
+        self.places = places.multiply(upper.astype(bool)).tocsr().data - 1
         self.work = np.zeros(filled.nnz)
 
         lengths = np.diff(filled.indptr[: count + 1]).astype(np.int64)
@@ -59,7 +76,8 @@ class Condensed(LinearSolver):
             self.outer.factor(self.work[self.outer_places])
 
     def solve(self, right: Floats) -> Floats:
-        ordered, solution = np.take(right, self.order, axis=1), np.empty(right.shape)
+        ordered = np.take(right, self.order, axis=1)
+        solution = np.empty(right.shape)
         _substitute(False, self.count, self.pointers, self.columns, self.work, ordered)
         if self.outer:
             ordered[:, self.count :] = self.outer.solve(ordered[:, self.count :].copy())
@@ -73,34 +91,59 @@ class Condensed(LinearSolver):
 
 def _filled_rows(upper: sparse.csr_matrix, count: int) -> sparse.csr_matrix:
     """The pattern of the first rows of the factor."""
-    pointers, room, size = np.zeros(count + 1, np.int64), 2 * upper.nnz, upper.shape[0]
+    pointers = np.zeros(count + 1, np.int64)
+    room = 2 * upper.nnz
+    size = upper.shape[0]
     while True:
-        columns, lists = np.empty(room, np.int64), np.full((3, size), -1)
-        if _fill_in(count, upper.indptr.astype(np.int64), upper.indices.astype(np.int64), lists, pointers, columns):
-            return sparse.csr_matrix((np.ones(pointers[-1], bool), columns[: pointers[-1]], pointers), (count, size))
+        columns = np.empty(room, np.int64)
+        lists = np.full((3, size), -1)
+        if _fill_in(
+            count,
+            upper.indptr.astype(np.int64),
+            upper.indices.astype(np.int64),
+            lists,
+            pointers,
+            columns,
+        ):
+            return sparse.csr_matrix(
+                (np.ones(pointers[-1], bool), columns[: pointers[-1]], pointers), (count, size)
+            )
         room *= 2
 
 
 @lean
-def _fill_in(count: int, indptr: Ints, indices: Ints, lists: Ints, pointers: Ints, columns: Ints) -> bool:
+def _fill_in(
+    count: int, indptr: Ints, indices: Ints, lists: Ints, pointers: Ints, columns: Ints
+) -> bool:
     """A row has its own columns, and those of each earlier row whose first column after the diagonal it is."""
-    seen, first_child, next_child, end = lists[0], lists[1], lists[2], 0
+    seen = lists[0]
+    first_child = lists[1]
+    next_child = lists[2]
+    end = 0
     for row in range(count):
-        child, parent = row, seen.size
+        child = row
+        parent = seen.size
         while child >= 0:
             for entry in range(
-                *((indptr[row], indptr[row + 1]) if child == row else (pointers[child], pointers[child + 1]))
+                *(
+                    (indptr[row], indptr[row + 1])
+                    if child == row
+                    else (pointers[child], pointers[child + 1])
+                )
             ):
                 column = indices[entry] if child == row else columns[entry]
                 if column >= row and seen[column] != row:
                     if end == columns.size:
                         return False
-                    seen[column], columns[end], end = row, column, end + 1
+                    seen[column] = row
+                    columns[end] = column
+                    end = end + 1
                     parent = min(parent, column) if column > row else parent
             child = first_child[row] if child == row else next_child[child]
         pointers[row + 1] = end
         if parent < count:
-            next_child[row], first_child[parent] = first_child[parent], row
+            next_child[row] = first_child[parent]
+            first_child[parent] = row
     return True
 
 
@@ -115,20 +158,26 @@ def _find_targets(count: int, pointers: Ints, columns: Ints, targets: Ints) -> N
             for second in range(first, stop):
                 while columns[target] != columns[second]:
                     target += 1
-                targets[done], done = target, done + 1
+                targets[done] = target
+                done = done + 1
 
 
 @lean
 def _eliminate(count: int, pointers: Ints, targets: Ints, work: Floats) -> int:
     """Returns the number of negative pivots, or -1 at a zero one."""
-    done, one, negative = np.uint64(0), np.uint64(1), 0
+    done = np.uint64(0)
+    one = np.uint64(1)
+    negative = 0
     for row in range(count):
-        start, stop = pointers[row], pointers[row + 1]
+        start = pointers[row]
+        stop = pointers[row + 1]
         if work[start] == 0:
             return -1
-        negative, per_pivot = negative + (work[start] < 0), 1 / work[start]
+        negative = negative + (work[start] < 0)
+        per_pivot = 1 / work[start]
         for first in range(start + one, stop):
-            factor, shift = work[first] * per_pivot, done - first
+            factor = work[first] * per_pivot
+            shift = done - first
             for second in range(first, stop):
                 work[targets[shift + second]] -= factor * work[second]
             done += stop - first
@@ -136,11 +185,14 @@ def _eliminate(count: int, pointers: Ints, targets: Ints, work: Floats) -> int:
 
 
 @reordered
-def _substitute(backward: bool, count: int, pointers: Ints, columns: Ints, work: Floats, right: Floats) -> None:
+def _substitute(
+    backward: bool, count: int, pointers: Ints, columns: Ints, work: Floats, right: Floats
+) -> None:
     one = np.uint64(1)
     for step in range(count):
         row = count - 1 - step if backward else step
-        start, stop = pointers[row], pointers[row + 1]
+        start = pointers[row]
+        stop = pointers[row + 1]
         per_pivot = 1 / work[start]
         for case in range(right.shape[0]):
             value = right[case, row]

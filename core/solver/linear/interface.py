@@ -21,8 +21,10 @@ class LinearSolver:
     """The memory that the first factorisation will add, where that is known."""
 
     def __init__(self, indptr: Ints, indices: Ints, symmetric: bool = True) -> None:
-        self.size, self.symmetric = len(indptr) - 1, symmetric
-        self.indptr, self.indices = indptr, indices
+        self.size = len(indptr) - 1
+        self.symmetric = symmetric
+        self.indptr = indptr
+        self.indices = indices
 
     def rows(self) -> Ints:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.indptr))

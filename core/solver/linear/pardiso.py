@@ -13,8 +13,14 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.threads import on_a_lasting_thread
 from plastica.core.solver.linear.interface import LinearSolver, SingularError
 
-DEFINITE, SYMMETRIC_INDEFINITE, STRUCTURALLY_SYMMETRIC = 2, -2, 1
-ANALYSE, FACTOR, SOLVE, RELEASE_FACTORS, RELEASE = 11, 22, 33, 0, -1
+DEFINITE = 2
+SYMMETRIC_INDEFINITE = -2
+STRUCTURALLY_SYMMETRIC = 1
+ANALYSE = 11
+FACTOR = 22
+SOLVE = 33
+RELEASE_FACTORS = 0
+RELEASE = -1
 OUT_OF_MEMORY = (-2, -8, -9)
 
 # Places in `iparm`, counted from zero.
@@ -27,8 +33,14 @@ SETTINGS = {
     20: 1,  # Bunch-Kaufman pivoting
     34: 1,  # indices count from zero
 }
-ORDER, KILOBYTES, ENTRIES, MEGAFLOPS, NEGATIVE_EIGENVALUES, SINGLE = 4, 16, 17, 18, 22, 27
-TAKE_ORDER, TELL_ORDER = 1, 2
+ORDER = 4
+KILOBYTES = 16
+ENTRIES = 17
+MEGAFLOPS = 18
+NEGATIVE_EIGENVALUES = 22
+SINGLE = 27
+TAKE_ORDER = 1
+TELL_ORDER = 2
 MOST_KEPT_TWICE = 1e9
 """Bytes. Of larger factors, only those in one precision are kept at a time."""
 FLOPS_FOR_A_READ = 33
@@ -55,16 +67,18 @@ class Pardiso(LinearSolver):
         if symmetric:
             self.kept, pointers, columns = self.triangle(upper=True)
         else:
-            self.kept, pointers, columns = (
-                np.arange(indices.size, dtype=np.int32),
-                indptr.astype(np.int32),
-                indices.astype(np.int32),
-            )
-        self.exact = self.latest = _Handle(pointers, columns, DEFINITE if symmetric else STRUCTURALLY_SYMMETRIC)
+            self.kept = np.arange(indices.size, dtype=np.int32)
+            pointers = indptr.astype(np.int32)
+            columns = indices.astype(np.int32)
+        self.exact = self.latest = _Handle(
+            pointers, columns, DEFINITE if symmetric else STRUCTURALLY_SYMMETRIC
+        )
         self.rough: _Handle | None = None
         kilobytes, entries, megaflops = self.exact.estimates
         self.bytes_to_factor = max(1024 * kilobytes, 8 * entries)
-        self.solves_for_a_factor = min(40, round(1e6 * megaflops / (FLOPS_FOR_A_READ * max(entries, 1))))
+        self.solves_for_a_factor = min(
+            40, round(1e6 * megaflops / (FLOPS_FOR_A_READ * max(entries, 1)))
+        )
 
     def factor(self, values: Floats) -> None:
         """Cholesky's method is the faster, until the first matrix that is not definite."""
@@ -89,35 +103,50 @@ class Pardiso(LinearSolver):
     def _factor(self, handle: "_Handle", values: Floats) -> None:
         if handle is not self.latest and self.bytes_to_factor > MOST_KEPT_TWICE:
             self.latest.call(RELEASE_FACTORS)
-        self.latest, handle.values = handle, values.astype(handle.values.dtype, copy=False)
+        self.latest = handle
+        handle.values = values.astype(handle.values.dtype, copy=False)
         handle.call(FACTOR)
 
     def solve(self, right: Floats) -> Floats:
         if self.latest is self.exact:
             return self.exact.call(SOLVE, np.ascontiguousarray(right))
         size = np.abs(right).max() or 1.0  # single precision has a short range
-        return size * self.latest.call(SOLVE, (right / size).astype(np.float32, order="C")).astype(float)
+        return size * self.latest.call(SOLVE, (right / size).astype(np.float32, order="C")).astype(
+            float
+        )
 
     def negative_pivots(self) -> int:
-        return 0 if self.exact.kind == DEFINITE else int(self.exact.settings[NEGATIVE_EIGENVALUES])
+        if self.exact.kind == DEFINITE:
+            return 0
+        return int(self.exact.settings[NEGATIVE_EIGENVALUES])
 
 
 class _Handle:
     """PARDISO's private memory for one analysed pattern, with the arrays that it points into."""
 
     def __init__(
-        self, pointers: Ints, columns: Ints, kind: int, precision: Any = float, order: Ints | None = None
+        self,
+        pointers: Ints,
+        columns: Ints,
+        kind: int,
+        precision: Any = float,
+        order: Ints | None = None,
     ) -> None:
-        os.environ.setdefault("KMP_BLOCKTIME", "1")  # or its idle threads spin through the whole assembly
-        self.kind, self.pointers, self.columns = kind, pointers, columns
+        os.environ.setdefault(
+            "KMP_BLOCKTIME", "1"
+        )  # or its idle threads spin through the whole assembly
+        self.kind = kind
+        self.pointers = pointers
+        self.columns = columns
         self.values: Floats = np.ones(columns.size, precision)
-        self.order = np.zeros(pointers.size - 1, np.int32) if order is None else order.copy()
+        if order is None:
+            self.order = np.zeros(pointers.size - 1, np.int32)
+        else:
+            self.order = order.copy()
         self.settings = np.zeros(64, dtype=np.int32)
         self.settings[list(SETTINGS)] = list(SETTINGS.values())
-        self.settings[ORDER], self.settings[SINGLE] = (
-            TELL_ORDER if order is None else TAKE_ORDER,
-            precision is not float,
-        )
+        self.settings[ORDER] = TELL_ORDER if order is None else TAKE_ORDER
+        self.settings[SINGLE] = precision is not float
         memory = np.zeros(64, dtype=np.int64)
         self._call = partial(_call, memory, kind, pointers, columns, self.order, self.settings)
         weakref.finalize(self, self._call, RELEASE, np.zeros(1), np.zeros((1, 1)))
@@ -130,7 +159,9 @@ class _Handle:
         return _Handle(self.pointers, self.columns, kind, precision, self.order)
 
     def call(self, phase: int, right: Floats | None = None) -> Floats:
-        return on_a_lasting_thread(self._call, phase, self.values, np.zeros((1, 1)) if right is None else right)
+        return on_a_lasting_thread(
+            self._call, phase, self.values, np.zeros((1, 1)) if right is None else right
+        )
 
 
 @cache
@@ -144,12 +175,15 @@ def _call(
     memory: Ints, kind: int, pointers: Ints, columns: Ints, order: Ints, settings: Ints,
     phase: int, values: Floats, right: Floats,
 ) -> Floats:  # fmt: skip
-    solution, error = np.empty_like(right), ctypes.c_int32(0)
+    solution = np.empty_like(right)
+    error = ctypes.c_int32(0)
 
     def number(value: int) -> Any:
         return ctypes.byref(ctypes.c_int32(value))
 
-    usual = _mkl().MKL_Set_Num_Threads_Local(1 if columns.size < ENTRIES_FOR_THREADS else 0)  # 0 is MKL's own count
+    usual = _mkl().MKL_Set_Num_Threads_Local(
+        1 if columns.size < ENTRIES_FOR_THREADS else 0
+    )  # 0 is MKL's own count
     _mkl().pardiso(
         memory.ctypes, number(1), number(1), number(kind), number(phase), number(pointers.size - 1),
         values.ctypes, pointers.ctypes, columns.ctypes, order.ctypes,

@@ -20,7 +20,12 @@ class SuperLu(LinearSolver):
         # A symmetric matrix keeps its pivots on the diagonal, so that their signs are those of the eigenvalues.
         threshold = 0.0 if self.symmetric else 1e-3
         try:
-            self.factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=threshold, options={"SymmetricMode": True})
+            self.factors = splu(
+                matrix,
+                "MMD_AT_PLUS_A",
+                diag_pivot_thresh=threshold,
+                options={"SymmetricMode": True},
+            )
         except RuntimeError:
             raise SingularError from None
 

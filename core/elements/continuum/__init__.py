@@ -1,0 +1,1 @@
+"""Plane, axisymmetric and solid cells."""

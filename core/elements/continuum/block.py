@@ -1,0 +1,226 @@
+"""Plane, axisymmetric and solid continua, at small or large strain."""
+
+import numpy as np
+
+from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.errors import ModelError, problem_at
+from plastica.core.base.expressions import InvalidError
+from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
+from plastica.core.elements.continuum.kernels import find_elastic, integrate
+from plastica.core.elements.continuum.large_strain import LargeStrain
+from plastica.core.elements.continuum.operators import Operators, volumes
+from plastica.core.elements.continuum.overstress import Overstress
+from plastica.core.elements.contract import ElementBlock, Loads
+from plastica.core.materials.contract import ACCUMULATED, Points
+from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
+from plastica.core.materials.tensors import as_matrix
+from plastica.core.meshing.cells.kinds import jacobians
+from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.model.model import Model
+
+WEAKENING_STEP = 1e-7
+
+
+class ContinuumBlock(ElementBlock):
+    def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
+        super().__init__(group.dofs)
+        name = group.owners[0]
+        self.cell = group.cell
+        body = model.continua[name]
+        self.material = model.solid_of(name)
+        self.plane_stress = body.is_plane_stress
+        self.is_symmetric = self.material.is_symmetric
+        self.is_large = model.analysis.geometry != "linear"
+        self.coordinates = mesh.nodes[group.nodes, : self.cell.dimension]
+        self._shape = body.depth, model.space == "axisymmetric"
+        self._gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
+        self.operators = operators = Operators(
+            self.cell, self.coordinates, model.integration_of(name), *self._shape
+        )
+        if self.plane_stress:  # the thickness is free, so nothing locks
+            operators.projection = None
+        self.weight = operators.weight
+        self.B = operators.with_smooth_volume(operators.strain_operator())
+        self.points = Points.continuum(self.material, self.weight.size, operators.components)
+        self.batches = [(self.material, self.points)]
+        self.overstress = Overstress(self.points)
+        self._thinning = np.zeros(self.weight.size)
+        if self.is_large:
+            self._large = LargeStrain(self.material, self.weight.shape, operators.components)
+        else:
+            self._large = None
+        self._elastic_moduli: Floats | None = None
+        self._is_elastic = np.zeros(len(self.weight), bool)
+        self._hourglass = None
+        if operators.hourglass is not None:
+            self._hourglass = operators.on_each_axis(
+                self.material.shear_modulus * operators.hourglass
+            )
+        if self.material.cracks:
+            try:
+                self.material.fit_to_cells(
+                    self.points, self._bands(), self.cell.shape in ("tri", "tet")
+                )
+            except InvalidError as error:
+                raise ModelError(
+                    problem_at(model.address_of_body(name), error.message, error.fix)
+                ) from None
+
+    def _bands(self) -> Floats:
+        """(elements, 3, 3): the edges of the part of an element in which a crack gathers (Jirásek and Bauer 2012)."""
+        cell = self.cell
+        edges = np.zeros((len(self.weight), 3, 3))
+        spans = (
+            np.ptp(cell.nodes, axis=0)[:, None] / cell.order
+        )  # in a quadratic element, about half
+        edges[:, : cell.dimension, : cell.dimension] = (
+            spans * jacobians(cell, self.coordinates, cell.centre[None])[:, 0]
+        )
+        return edges
+
+    def _by_element(self, values: Floats) -> Floats:
+        return values.reshape(*self.weight.shape, *values.shape[1:])
+
+    def _strains(self, moved: Floats) -> Floats:
+        return (self.B.reshape(len(moved), -1, moved.shape[1]) @ moved[..., None]).reshape(
+            self.points.strain.shape
+        )
+
+    def _elastic_thinning(self) -> Floats:
+        return (
+            -self.material.nu
+            / (1 - self.material.nu)
+            * (self.points.strain[:, 0] + self.points.strain[:, 1])
+        )
+
+    def _respond(self, points: Points) -> None:
+        if self.plane_stress:
+            respond_in_plane_stress(
+                self.material, points, self._thinning + self._elastic_thinning()
+            )
+        else:
+            self.material.respond_continuum(points)
+
+    def update(self, displacement: Floats) -> None:
+        points = self.points
+        operators = self.operators
+        moved = displacement[self.dofs]
+        points.weakening = float(self.loads.get("weakening", 0.0)) or 1.0
+        if large := self._large:
+            large.deform(operators.displacement_gradient(moved))
+            green = operators.strain_operator(large.F)
+            self.B = operators.with_smooth_volume(large.rate @ green)
+            points.strain[:] = operators.with_smooth_volume(large.strain).reshape(
+                points.strain.shape
+            )
+        else:
+            points.strain[:] = self._strains(moved)
+        self._respond(points)
+        if self._elastic_moduli is not None:
+            self.overstress.add(self._elastic_moduli)
+        self.forces[:] = self._forces(points.stress)
+        moduli = self._by_element(points.tangent)
+        changed = np.arange(len(moduli)) if large else self._changed(moduli)
+        integrate(self.B, moduli, self.weight, self.stiffness, changed)
+        if large:
+            stress = operators.with_smooth_volume(self._by_element(points.stress).copy())
+            turning = np.empty_like(self.stiffness)
+            integrate(green, large.curvature(stress), self.weight, turning)
+            self.stiffness += turning + operators.stress_stiffness(large.second_piola(stress))
+        if self._hourglass is not None:
+            self.forces += (self._hourglass @ moved[..., None])[..., 0]
+            self.stiffness[changed] += self._hourglass[changed]
+
+    def _changed(self, moduli: Floats) -> Ints:
+        """The elements whose matrices must be made anew: all but those that were elastic, and still are."""
+        if self._elastic_moduli is None:
+            self._elastic_moduli = moduli[0, 0].copy()
+        was_elastic = self._is_elastic.copy()
+        find_elastic(moduli, self._elastic_moduli, self._is_elastic)
+        return np.flatnonzero(~(was_elastic & self._is_elastic))
+
+    def _forces(self, stress: Floats) -> Floats:
+        weighted = (self._by_element(stress) * self.weight[..., None]).reshape(len(self.B), 1, -1)
+        return (weighted @ self.B.reshape(len(self.B), weighted.shape[2], -1))[:, 0]
+
+    def force_rate(self, loads: Loads) -> Floats:
+        weaker = self.points.subset(np.arange(self.weight.size))
+        weaker.weakening += WEAKENING_STEP
+        self._respond(weaker)
+        return (
+            loads["weakening"] * self._forces(weaker.stress - self.points.stress) / WEAKENING_STEP
+        )
+
+    def commit(self) -> None:
+        super().commit()
+        self.overstress.commit()
+        if self._large:
+            self._large.commit(
+                self._by_element(self.points.strain), self._by_element(self.points.stress)
+            )
+        if self.plane_stress:  # makes the next guess exact wherever the next step is elastic
+            self._thinning = self.points.strain[:, ZZ] - self._elastic_thinning()
+
+    def largest_strain(self) -> float:
+        return float(
+            np.abs(np.linalg.eigvalsh(as_matrix(self.points.strain, is_strain=True))).max()
+        )
+
+    def fields(self, loads: Loads) -> dict[str, Floats]:
+        points = self.points
+        own = {
+            "strain": points.strain,
+            "stress": points.stress,
+            "equivalent-plastic-strain": points.committed[ACCUMULATED],
+        }
+        fields = {
+            name: self._by_element(each).copy()
+            for name, each in (own | self.material.stored(points)).items()
+        }
+        if self._large:
+            fields["strain"], fields["stress"] = self._large.in_space(
+                fields["strain"], fields["stress"], self.plane_stress
+            )
+        return fields
+
+    def stress_stiffness(
+        self, increment: Floats | None = None, loads: Loads | None = None
+    ) -> Floats:
+        stress = self.points.stress
+        if increment is not None:
+            stress = (self.points.tangent @ self._strains(increment[self.dofs])[:, :, None])[
+                :, :, 0
+            ]
+        return self.operators.stress_stiffness(
+            as_matrix(self.operators.with_smooth_volume(self._by_element(stress).copy()))
+        )
+
+    def _shapes_and_volumes(self) -> tuple[Floats, Floats]:
+        rule = self.cell.rule("exact")
+        return self.cell.shapes(rule.points), volumes(
+            self.cell, self.coordinates, rule, *self._shape
+        )
+
+    def weights(self) -> Floats:
+        shapes, volume = self._shapes_and_volumes()
+        unit_weight = self.material.density * self._gravity or self.material.unit_weight
+        return self.operators.on_each_axis(shapes.T @ (unit_weight * volume[..., None] * shapes))
+
+    def own_weight(self, down: Floats) -> Loads:
+        shapes, volume = self._shapes_and_volumes()
+        ends = np.zeros_like(self.forces)
+        ends[:, : self.coordinates[0].size] = np.kron(
+            self.material.unit_weight * volume @ shapes, down
+        )
+        return {"ends": ends}
+
+    def compatibility(self, length: float) -> Floats:
+        rows = self.B.reshape(len(self.B), -1, self.B.shape[3])
+        if self._hourglass is None:
+            return rows
+        return np.hstack(
+            [
+                rows,
+                self._hourglass / np.abs(self._hourglass).max(axis=(1, 2), keepdims=True) / length,
+            ]
+        )

@@ -1,0 +1,1 @@
+"""Bars bonded inside cells."""

@@ -1,0 +1,1 @@
+"""INSANE's XML."""

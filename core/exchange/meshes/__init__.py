@@ -1,0 +1,1 @@
+"""Other programs' meshes, STEP solids, and ParaView's time series."""

@@ -1,0 +1,1 @@
+"""Concrete that cracks, for plates and solids."""

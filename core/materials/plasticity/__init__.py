@@ -1,0 +1,1 @@
+"""Hardening, and the returns to a yield surface."""

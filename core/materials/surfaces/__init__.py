@@ -1,0 +1,1 @@
+"""Yield surfaces in principal stresses, and the laws made of them."""

@@ -1,0 +1,1 @@
+"""Laws for bars and fibres alone."""

@@ -1,0 +1,1 @@
+"""Meshing regions and solids."""

@@ -1,0 +1,1 @@
+"""The kinds of cell, their integration and their quality."""

@@ -1,0 +1,1 @@
+"""Joining members and bars to bodies."""

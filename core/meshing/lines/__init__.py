@@ -1,0 +1,1 @@
+"""Dividing members into elements."""

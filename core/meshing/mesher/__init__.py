@@ -1,0 +1,1 @@
+"""Free meshes by gmsh, and the sizes asked of it."""

@@ -1,0 +1,1 @@
+"""What looks joined in the drawing, and is not."""

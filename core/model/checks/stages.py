@@ -1,0 +1,89 @@
+"""Stages that apply other loads than the user is likely to mean."""
+
+from collections.abc import Iterator, Mapping
+
+from plastica.core.base.errors import Problem, listing, warning_at
+from plastica.core.model.model import Model
+from plastica.core.model.schema.stages import BucklingStage, LoadedStage, LoadStage
+
+
+def check_stage_loads(model: Model) -> Iterator[Problem]:
+    yield from _unused_combinations(model)
+    yield from _repeated_cases(model)
+
+
+def _unused_combinations(model: Model) -> Iterator[Problem]:
+    """A stage that names its cases has chosen them, and a combination of every case once is what acts anyway."""
+    stages = [each for each in model.stages if isinstance(each, LoadedStage)]
+    if model.stages and all(each.loads is not None for each in stages):
+        return
+    if any(name in model.combinations for each in stages for name in each.loads or ()):
+        return
+    if all(dict(each) == model.factors(None) for each in model.combinations.values()):
+        return
+    first = next(iter(model.combinations))
+    message = (
+        f"no stage uses a combination ({listing(model.combinations)}), so the cases act together and unfactored: "
+        f"{listing(model.cases)}."
+    )
+    fix = f'In a stage\'s `loads`, give a combination such as "{first}" the factor 1; or name the cases there.'
+    yield Problem(message, fix, ("combinations", first), severity="warning")
+
+
+def _repeated_cases(model: Model) -> Iterator[Problem]:
+    """A stage adds to what earlier ones left on. Those who come from other programs may expect it to replace that."""
+    left_on: dict[str, float] = {}
+    for index, stage in enumerate(model.stages):
+        if not isinstance(stage, LoadedStage):
+            continue
+        factors = model.factors(stage.loads)
+        again = [case for case, factor in factors.items() if factor * left_on.get(case, 0.0) > 0]
+        if again and stage.loads is None and not _carries_on(stage, factors, left_on):
+            message = f"gives no `loads`, so it applies every case, and adds {listing(again)} again to what is on"
+            yield warning_at(
+                ("stages", index), message, "Name the cases that it should add, in `loads`."
+            )
+        elif again and stage.loads and _reads_as_totals(model, stage.loads, left_on, again):
+            message = f"adds {listing(again)} again, on top of what earlier stages left on"
+            fix = "Give only what this stage adds. To check combinations one by one, run each in a model of its own."
+            yield warning_at(("stages", index), message, fix)
+        if not isinstance(stage, BucklingStage):
+            last = stage.target[-1] if isinstance(stage, LoadStage) else 1.0
+            for case, factor in factors.items():
+                left_on[case] = round(left_on.get(case, 0.0) + last * factor, 12)
+
+
+def _carries_on(
+    stage: LoadedStage, factors: Mapping[str, float], left_on: Mapping[str, float]
+) -> bool:
+    """Going on with the same loads under another control, or to a stated target, is plainly meant."""
+    has_no_target = isinstance(stage, LoadStage) and "target" not in stage.model_fields_set
+    return _is_proportional(factors, left_on) and not (
+        has_no_target or isinstance(stage, BucklingStage)
+    )
+
+
+def _reads_as_totals(
+    model: Model, loads: Mapping[str, float], left_on: Mapping[str, float], again: list[str]
+) -> bool:
+    """Another combination on top of the last, or a new case listed along with the whole of those already on."""
+    factors = model.factors(loads)
+    if min(loads.values()) < 0 or _is_proportional(factors, left_on):
+        return False
+    if any(name in model.combinations for name in loads):
+        return True
+    has_new = any(factor and not left_on.get(case) for case, factor in factors.items())
+    return has_new and all(abs(factors[case]) >= abs(left_on[case]) for case in again)
+
+
+def _is_proportional(factors: Mapping[str, float], left_on: Mapping[str, float]) -> bool:
+    return (
+        len(
+            {
+                round(left_on.get(case, 0.0) / factor, 9)
+                for case, factor in factors.items()
+                if factor
+            }
+        )
+        == 1
+    )

@@ -1,0 +1,1 @@
+"""Edits: functions from a model to a model."""

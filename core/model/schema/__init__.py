@@ -1,0 +1,1 @@
+"""The declarations of the tables of a model file."""

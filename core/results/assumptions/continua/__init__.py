@@ -1,0 +1,1 @@
+"""What the meshes and theories of continua leave out."""

@@ -1,0 +1,1 @@
+"""What the theories of bars and beams leave out."""

@@ -1,0 +1,1 @@
+"""What happened inside the members of a stored run."""

@@ -1,0 +1,1 @@
+"""A section as fibres, and their sum."""

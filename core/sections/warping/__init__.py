@@ -1,0 +1,1 @@
+"""Torsion, shear and warping of a section."""

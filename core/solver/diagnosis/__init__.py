@@ -1,0 +1,1 @@
+"""Why a structure cannot be solved, or how near it is to that."""

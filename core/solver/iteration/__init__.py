@@ -1,0 +1,1 @@
+"""Newton's method, and the stepping that it serves."""

@@ -1,0 +1,1 @@
+"""From the model's loads to forces and actions on blocks."""

@@ -1,0 +1,1 @@
+"""The discrete structure: assembly, restraints and factorisation."""

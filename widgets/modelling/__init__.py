@@ -1,0 +1,1 @@
+"""The panes that show and edit the model."""

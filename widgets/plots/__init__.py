@@ -1,0 +1,1 @@
+"""Plots of the path and of convergence."""

@@ -1,0 +1,279 @@
+"""What the window has heard of a run. It keeps numbers for each step, and reads a step's state from the store."""
+
+import time
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from plastica.core.base import units
+from plastica.core.base.arrays import Floats
+from plastica.core.base.errors import PlasticaError
+from plastica.core.meshing.mesh import Mesh
+from plastica.core.model.model import Model
+from plastica.core.results.members.fibre_skins import FibreSkins, Skin
+from plastica.core.results.members.hinges import Hinge, HingeFinder
+from plastica.core.results.members.milestones import Milestones
+from plastica.core.results.queries import continua, envelopes
+from plastica.core.results.queries.diagrams import Diagrams, envelope_of
+from plastica.core.results.queries.energy import Energy, EnergyLedger
+from plastica.core.results.results import Results
+from plastica.core.results.store.reader import Store
+from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot, StepConverged
+from plastica.widgets.background import Errands
+from plastica.widgets.language import tr
+
+Answer = TypeVar("Answer")
+WRITING_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class StepRow:
+    stage: int
+    load_factor: float
+    largest_displacement: float
+    monitors: dict[str, float]
+    negative_pivots: int
+
+
+@dataclass(frozen=True)
+class Series:
+    """Something that can be plotted: a monitor by its name, an attribute of each step, or what a query gives."""
+
+    label: str
+    dimension: units.Dimension | None
+    attribute: str = ""
+    query: Callable[[], Floats | None] | None = None
+
+    def of(self, point: StepRow | CriticalPoint) -> float:
+        if self.attribute:
+            return getattr(point, self.attribute)
+        return point.monitors[self.label]
+
+
+@dataclass(frozen=True)
+class _Found:
+    about: Hashable
+    steps: int
+    value: Any
+    failure: PlasticaError | None = None
+
+
+@dataclass
+class RunRecord:
+    model: Model
+    mesh: Mesh
+    path: Path
+    errands: Errands | None = None
+    """Without them, every query is answered at once."""
+    steps: list[StepRow] = field(default_factory=list)
+    critical_points: list[CriticalPoint] = field(default_factory=list)
+    modes: list[ModesFound] = field(default_factory=list)
+    errors: list[list[float]] = field(default_factory=list)
+    """For each step, the error at each iteration of the attempt that converged."""
+    added: list[Series] = field(default_factory=list)
+    _newest: Snapshot | None = None
+    _shown: tuple[int, Snapshot] | None = None
+    _store: Store | None = None
+    _found: dict[str, _Found] = field(default_factory=dict)
+    _ranges: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+
+    @staticmethod
+    def of(results: Results, errands: Errands | None = None) -> "RunRecord":
+        """From the results of a run that the window did not hear."""
+        store = results._store
+        rows = [StepRow(*row) for row in store.path_rows()]
+        points = list(results.critical_points)
+        modes = list(results.mode_sets)
+        return RunRecord(
+            results.model,
+            store.mesh,
+            store.path,
+            errands,
+            rows,
+            points,
+            modes,
+            [[] for _ in rows],
+            _store=store,
+        )
+
+    def add(self, step: StepConverged, errors: list[float]) -> None:
+        monitors = dict(step.monitors)
+        self.steps.append(
+            StepRow(
+                step.stage,
+                step.load_factor,
+                step.largest_displacement,
+                monitors,
+                step.negative_pivots,
+            )
+        )
+        self.errors.append(errors)
+        self._newest = step.snapshot
+
+    @property
+    def store(self) -> Store:
+        if self._store is None:
+            self._store = Store(self.path, self.model)
+            self._store.mesh = self.mesh
+        return self._store
+
+    @cached_property
+    def results(self) -> Results:
+        return Results(self.store)
+
+    def snapshot(self, step: int) -> Snapshot:
+        """Counted from 1. Only the newest and the last one asked for are kept."""
+        if self._newest and step == len(self.steps):
+            return self._newest
+        if self._shown is None or self._shown[0] != step:
+            self._shown = step, self.store.lazy_snapshot(step)
+        return self._shown[1]
+
+    def ask(
+        self, key: str, query: Callable[[], Answer], about: Hashable = None, grows: bool = True
+    ) -> Answer | None:
+        """The latest answer to a slow query, or None; where that is out of date, a newer one is sent for.
+
+        A key keeps one answer, that for the latest `about`. An answer that `grows` is out of date after each step.
+        """
+        found = self._found.get(key)
+        steps = len(self.steps) * grows
+
+        def work() -> None:
+            try:
+                self._wait_for(steps)
+                self._found[key] = _Found(about, steps, query())
+            except PlasticaError as error:
+                self._found[key] = _Found(about, steps, None, error)
+            except Exception as error:  # a fault of ours is reported once, not at every frame
+                self._found[key] = _Found(
+                    about, steps, None, PlasticaError(f"a query met a fault: {error!r}.")
+                )
+                raise
+
+        if self.steps and (found is None or (found.about, found.steps) != (about, steps)):
+            self.errands.start(key, work) if self.errands else work()
+        found = self._found.get(key)
+        return found.value if found and found.about == about else None
+
+    def _wait_for(self, step: int) -> None:
+        """A large step is heard of a moment before it is written."""
+        deadline = time.monotonic() + WRITING_SECONDS
+        while (
+            len(self.store.column("step")) < step
+            and time.monotonic() < deadline
+            and not self.cancelled()
+        ):
+            time.sleep(0.005)
+
+    def failure(self, key: str) -> PlasticaError | None:
+        if found := self._found.get(key):
+            return found.failure
+        return None
+
+    def cancelled(self) -> bool:
+        return bool(self.errands and self.errands.cancelled())
+
+    @cached_property
+    def _hinge_finder(self) -> HingeFinder:
+        return HingeFinder(self.model, self.store)
+
+    @cached_property
+    def _milestones(self) -> Milestones:
+        return Milestones(self.store)
+
+    @cached_property
+    def _ledger(self) -> EnergyLedger:
+        return EnergyLedger(self.model, self.store)
+
+    @cached_property
+    def _skins(self) -> FibreSkins:
+        return FibreSkins(self.model, self.store)
+
+    @cached_property
+    def _can_yield(self) -> bool:
+        return not all(material.is_elastic for material in self.model.materials.values())
+
+    def hinges(self) -> tuple[Hinge, ...]:
+        is_possible = self._can_yield and any(group.is_beam for group in self.mesh.groups)
+        return (is_possible and self.ask("hinges", lambda: self._hinge_finder.catch_up())) or ()
+
+    def milestones(self) -> dict[str, float]:
+        return (
+            self._can_yield
+            and self.ask("milestones", lambda: self._milestones.catch_up(self.cancelled))
+        ) or {}
+
+    def energy(self) -> Energy | None:
+        return self.ask("energy", lambda: self._ledger.catch_up(self.cancelled))
+
+    def skins(self, step: int) -> list[Skin]:
+        if not self.steps:
+            return []
+        self._wait_for(step)
+        return self._skins.at(step)
+
+    def envelope(self, kind: str) -> Diagrams | None:
+        """Of the `steps`, or of the model's `combinations`."""
+        if kind == "combinations":
+            return self.ask(
+                "envelope",
+                lambda: envelopes.envelope(self.model, None, self.cancelled),
+                kind,
+                grows=False,
+            )
+        steps = range(1, len(self.steps) + 1)
+        return self.ask(
+            "envelope", lambda: envelope_of(self.mesh, map(self.store.lazy_snapshot, steps)), kind
+        )
+
+    def range_of(self, name: str) -> tuple[float, float] | None:
+        """A field's least and greatest value in the whole run."""
+
+        def query() -> tuple[float, float]:
+            known = self._ranges.setdefault(name, [])
+            stored = len(self.store.column("step"))
+            while len(known) < stored and not self.cancelled():
+                snapshot = self.store.lazy_snapshot(len(known) + 1)
+                values = np.nan_to_num(continua.at_points_and_nodes(self.mesh, snapshot, name)[1])
+                known.append((float(values.min()), float(values.max())))
+            return min((low for low, _ in known), default=0.0), max(
+                (high for _, high in known), default=0.0
+            )
+
+        return self.ask("range", query, name)
+
+    def series(self) -> list[Series]:
+        energies = {
+            "work": tr("external work"),
+            "stored": tr("stored energy"),
+            "dissipated": tr("dissipated energy"),
+        }
+        return [
+            Series(tr("load factor"), None, "load_factor"),
+            *(Series(name, monitor.dimension) for name, monitor in self.model.monitors.items()),
+            Series(tr("largest displacement"), units.LENGTH, "largest_displacement"),
+            Series(tr("step"), None, query=lambda: np.arange(1.0, len(self.steps) + 1)),
+            *(
+                Series(
+                    label, units.MOMENT, query=lambda name=name: getattr(self.energy(), name, None)
+                )  # type: ignore[misc]
+                for name, label in energies.items()
+            ),
+            *self.added,
+        ]
+
+    def values(self, series: Series) -> Floats:
+        """At the unloaded start and at each step; NaN where a query has not got that far."""
+        if series.query is None:
+            return np.array([0.0, *map(series.of, self.steps)])
+        values = np.full(len(self.steps) + 1, np.nan)
+        known = series.query()
+        values[0] = 0.0
+        if known is not None:
+            values[1 : known.size + 1] = known[: len(self.steps)]
+        return values

@@ -1,0 +1,1 @@
+"""Painting, with VTK and with Qt."""
