@@ -70,7 +70,10 @@ def compare(name: str, folder: Path, repeats: int, kept: Path | None) -> tuple[s
         title, peer = in_calculix(model, folder)
     if kept and (record := kept / f"{name}.json").exists():
         title = f"{title} (time of an earlier run)"
-        peer = lambda: tuple(json.loads(record.read_text()))
+
+        def peer() -> tuple[float, dict[str, Any]]:
+            return tuple(json.loads(record.read_text()))
+
     theirs = [peer()]
     answer = theirs[0][1]
     if kept:

@@ -27,7 +27,10 @@ def _page(head: str, entries: Iterable[Entry], prefix: str = "") -> str:
 
 
 def pages() -> dict[Path, str]:
-    python = f"# Every public name\n\n{MADE} [Python](python.md) shows them in use. `Floats` and `Ints` are NumPy arrays."
+    python = (
+        f"# Every public name\n\n{MADE} [Python](python.md) "
+        "shows them in use. `Floats` and `Ints` are NumPy arrays."
+    )
     commands = f"# Every command and option\n\n{MADE} [Command line](command-line.md) has the exit codes and the JSON."
     return {
         DOCS / "reference-python.md": _page(python, python_entries()),

@@ -27,7 +27,10 @@ def holds(kind: Kind) -> str:
     if kind.is_nested:
         return "a table, below"
     if kind.items:
-        return f"{'a table' if kind.base is dict else 'a list'} of: {' and '.join(dict.fromkeys(map(holds, kind.items)))}"
+        return (
+            f"{'a table' if kind.base is dict else 'a list'} of: "
+            f"{' and '.join(dict.fromkeys(map(holds, kind.items)))}"
+        )
     if (measure := kind.mark(Measure)) and kind.base is not int:
         if callable(measure.dimension) or not measure.dimension:
             return "a quantity"

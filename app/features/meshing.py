@@ -1,6 +1,5 @@
 """The preview of the mesh. It is made on another thread, and made again whenever the model changes."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -43,9 +42,10 @@ class Meshing(QObject):
         self.mesher: _Mesher | None = None
         self._soon = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._soon.timeout.connect(self._start)
-        has_bodies: Callable[[], bool] = lambda: (
-            window.is_open and bool(self.document.model.continua)
-        )
+
+        def has_bodies() -> bool:
+            return window.is_open and bool(self.document.model.continua)
+
         window.bind(
             "mesh_preview",
             lambda: self.show(not self.is_on),

@@ -35,9 +35,9 @@ class Files:
     def recent(self) -> list[str]:
         return [
             path
-            for path in map(str, self.settings.value("recent", [], list))
+            for path in map(str, self.settings.value("recent", [], list))  # type: ignore[call-overload]
             if Path(path).is_file()
-        ]  # type: ignore[call-overload]
+        ]
 
     def list_recent_in(self, menu: QMenu) -> None:
         def fill() -> None:

@@ -4,14 +4,11 @@ import hashlib
 import os
 import tempfile
 import threading
-from collections.abc import Callable, Hashable
-from contextlib import suppress
+from collections.abc import Callable
 from functools import cache, cached_property, update_wrapper
 from pathlib import Path
 from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
-
-from plastica.core.base import machine_code
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -73,23 +70,10 @@ class _Kernel:
         self.options = options
         self.replaced = replaced
         self.dispatcher: Any = None
-        self._versions: dict[Hashable, Callable[..., Any]] = {}
         update_wrapper(self, function)
 
     def __call__(self, *arguments: Any) -> Any:
-        kinds = machine_code.kinds_of(arguments)
-        if version := self._versions.get(kinds):
-            return version(*arguments)
-        with _building:
-            folder = _cache_folder()
-            path = folder and machine_code.file_for(folder / self.key, kinds)
-            loaded = self._versions.get(kinds) or (path and machine_code.load(path))
-            version = self._versions[kinds] = loaded or self.build()
-        result = version(*arguments)
-        if path and not loaded:
-            with _building:
-                machine_code.store(path, self.dispatcher, arguments)
-        return result
+        return (self.dispatcher or self.build())(*arguments)
 
     def _used(self) -> dict[str, Any]:
         names = self.function.__globals__ | self.replaced
@@ -120,7 +104,6 @@ class _Kernel:
                     self.dispatcher = numba.njit(function, cache=bool(folder), **self.options)
                 finally:
                     numba.config.CACHE_DIR = usual
-                _load_without_the_compiler(self.dispatcher)
         return self.dispatcher
 
     def _with_compiled_callees(self) -> FunctionType:
@@ -141,27 +124,6 @@ class _Kernel:
 @cache
 def _source(path: str) -> bytes:
     return hashlib.sha256(Path(path).read_bytes()).digest()
-
-
-def _load_without_the_compiler(dispatcher: Any) -> None:
-    """Numba imports its whole compiler before it reads a cached kernel, which takes 0.4 s; its runtime is enough.
-
-    This reaches into Numba, so on a version that is laid out differently it does nothing.
-    """
-    with suppress(AttributeError, ImportError):
-        from numba.core.runtime import rtsys
-
-        stored = dispatcher._cache
-        read = stored._load_overload
-        guard = stored._guard_against_spurious_io_errors
-        start_runtime = rtsys.initialize
-
-        def load(signature: Any, context: Any) -> Any:
-            start_runtime(context)
-            with guard():
-                return read(signature, context)
-
-        stored.load_overload = load
 
 
 @cache

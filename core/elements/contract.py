@@ -25,9 +25,9 @@ INSIDE = ("heat", "offset", "arms", "levers", "weakening", "prestrain")
 
 def combine(first: Loads, factor: float, second: Loads) -> Loads:
     return {
-        key: first.get(key, 0.0) + factor * second.get(key, 0.0)
+        key: first.get(key, 0.0) + factor * second.get(key, 0.0)  # type: ignore[misc]
         for key in first.keys() | second.keys()
-    }  # type: ignore[misc]
+    }
 
 
 class Block:

@@ -155,6 +155,7 @@ class _Builder:
             list
         )  # so that within an element a load is linear
         for load in sorted(model.loads, key=lambda load: not isinstance(load, MemberPointLoad)):
+            edges: tuple[float, ...] | None
             if isinstance(load, MemberPointLoad):
                 edges = (load.distance,)
             else:

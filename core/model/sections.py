@@ -72,6 +72,7 @@ def add_outline(model: Model, name: str, corners: Sequence[tuple[float, float]])
             for index, patch in enumerate(section.outline())
             if drawn.is_valid and patch.polygon().contains(drawn)
         ]
+        inside: tuple[str | int, ...]
         if around:
             inside = (around[0], "holes", len(section.polygons[around[0]].holes))
         else:

@@ -75,7 +75,7 @@ class Check(_Strict):
             if self.read == "modes":
                 found = results.modes(self.stage)[0]
             else:
-                found = [p.load_factor for p in results.critical_points]
+                found = np.array([point.load_factor for point in results.critical_points])
             label = "mode" if self.read == "modes" else name
             label = f"stage {self.stage} {label}" if self.stage else label
             return [

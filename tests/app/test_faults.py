@@ -63,7 +63,7 @@ def test_kills_leave_every_model_whole_and_every_committed_step_readable(tmp_pat
         multiprocessing.get_context("forkserver" if os.name == "posix" else "spawn"),
     )
     context.set_forkserver_preload(
-        ["plastica.core.results.solving", "llvmlite.binding"]
+        ["plastica.core.results.solving", "numba"]
     )  # so each starts at once
     for _ in range(kills):
         ours, theirs = context.Pipe(duplex=False)

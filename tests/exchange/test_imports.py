@@ -116,7 +116,10 @@ def test_only_some_entities_in_groups_or_none(read):
 def two_halves(second):
     nodes = "\n".join(f"{1 + i + 3 * j} {i} {j} 0" for j in range(2) for i in range(3))
     head = OLD_MESH[: OLD_MESH.index("$Nodes")]
-    return f"{head}$Nodes\n6\n{nodes}\n$EndNodes\n$Elements\n3\n1 1 1 7 3 6\n2 3 0 1 2 5 4\n3 3 0 {second}\n$EndElements\n"
+    return (
+        f"{head}$Nodes\n6\n{nodes}\n$EndNodes\n$Elements\n3\n1 1 "
+        f"1 7 3 6\n2 3 0 1 2 5 4\n3 3 0 {second}\n$EndElements\n"
+    )
 
 
 def test_a_clockwise_element_is_turned_and_a_bow_tie_refused(read):

@@ -52,12 +52,12 @@ def frame(seed, space=None):
     moment = gravity * longest**2 / 10 + shear * lever
     column = _lightest(
         "HE",
-        lambda A, I, W: axial / A + moment / 2 / W < 0.6 * FY and needed * (1 + 2 * is_space) < I,
+        lambda A, Iz, W: axial / A + moment / 2 / W < 0.6 * FY and needed * (1 + 2 * is_space) < Iz,
     )
     beam = _lightest(
         "HEA" if is_space else "IPE",
-        lambda A, I, W: (
-            moment / W < 0.6 * FY and max(needed, 300 * gravity * longest**3 / 200 / 210e6) < I
+        lambda A, Iz, W: (
+            moment / W < 0.6 * FY and max(needed, 300 * gravity * longest**3 / 200 / 210e6) < Iz
         ),
     )
 
@@ -128,7 +128,7 @@ def irregular_frame(seed):
 
     top = members[beams[-1]]
     points["ridge"] = (
-        np.mean([points[top["from"]], points[top["to"]]], axis=0) + [0, 1.5]
+        np.mean([points[top["from"]], points[top["to"]]], axis=0) + np.array([0, 1.5])
     ).tolist()
     for side in ("from", "to"):
         members[f"rafter-{side}"] = {"from": top[side], "to": "ridge", "section": "beam"}

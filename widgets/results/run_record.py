@@ -260,8 +260,10 @@ class RunRecord:
             Series(tr("step"), None, query=lambda: np.arange(1.0, len(self.steps) + 1)),
             *(
                 Series(
-                    label, units.MOMENT, query=lambda name=name: getattr(self.energy(), name, None)
-                )  # type: ignore[misc]
+                    label,
+                    units.MOMENT,
+                    query=lambda name=name: getattr(self.energy(), name, None),  # type: ignore[misc]
+                )
                 for name, label in energies.items()
             ),
             *self.added,

@@ -76,8 +76,8 @@ def has_hot_spot(mesh: Mesh, snapshot: Snapshot, name: str) -> bool:
     if name not in (PLASTIC_STRAIN, "von-mises") or not numbers:
         return False
     values = np.concatenate(
-        [np.ravel(fields.at_points(mesh, each, snapshot, name)) for each in numbers]
-    )  # type: ignore[arg-type]
+        [np.ravel(fields.at_points(mesh, each, snapshot, name)) for each in numbers]  # type: ignore[arg-type]
+    )
     return bool(np.count_nonzero(values > values.max() / BANDS) < np.count_nonzero(values) / 4)
 
 

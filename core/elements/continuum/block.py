@@ -45,6 +45,7 @@ class ContinuumBlock(ElementBlock):
         self.batches = [(self.material, self.points)]
         self.overstress = Overstress(self.points)
         self._thinning = np.zeros(self.weight.size)
+        self._large: LargeStrain | None
         if self.is_large:
             self._large = LargeStrain(self.material, self.weight.shape, operators.components)
         else:

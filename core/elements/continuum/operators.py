@@ -20,6 +20,7 @@ def volumes(
     cell: Cell, coordinates: Floats, rule: Rule, depth: float, is_axisymmetric: bool
 ) -> Floats:
     """(elements, points): what each point stands for; in axisymmetry, the full circle."""
+    width: Floats | float
     if is_axisymmetric:
         width = 2 * math.pi * coordinates[..., 0] @ cell.shapes(rule.points).T
     else:

@@ -195,14 +195,12 @@ def _included_file(card: Card, name: str, main: Path) -> Path:
     try:
         for target in (main / name, card.path.parent / name):
             if target.parent.is_dir() and not target.exists():
-                twins = target.parent.iterdir()
+                twins = list(target.parent.iterdir())
             else:
                 twins = [target]
-            if found := next(
-                (each for each in twins if each.name.lower() == target.name.lower()), None
-            ):
-                if found.is_file():
-                    return found
+            found = next((each for each in twins if each.name.lower() == target.name.lower()), None)
+            if found and found.is_file():
+                return found
     except (OSError, ValueError):
         pass
     raise card.refusal(

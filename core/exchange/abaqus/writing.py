@@ -30,7 +30,10 @@ def calculix_deck(model: Model, run: RunView | None = None) -> tuple[str, list[s
     """The deck, and notes on where it differs from the model. A stage that steers needs a run to follow."""
     deck = _Deck(model, run)
     notes = "".join(f"** Note: {_ascii(each)}\n" for each in deck.notes)
-    head = f"** Written by Plastica for CalculiX.\n{notes}*HEADING\n{_ascii(model.title).strip('* ')[:80] or 'A model'}\n"
+    head = (
+        f"** Written by Plastica for CalculiX.\n{notes}*HEADING\n"
+        f"{_ascii(model.title).strip('* ')[:80] or 'A model'}\n"
+    )
     return head + "\n".join(deck.lines) + "\n", deck.notes
 
 

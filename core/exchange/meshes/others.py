@@ -99,6 +99,7 @@ def read_other_mesh(draft: Draft) -> None:
         else:
             tags = np.zeros(numbers.size)
         for tag in np.unique(tags).tolist():
+            groups: tuple[str, ...]
             if tag:
                 groups = (f"{('point', 'curve', 'surface', 'volume')[cells.dim]}-{tag:g}",)
             else:

@@ -443,7 +443,10 @@ class _Script:
         """`ends` is (2, 6) in local axes. A force-based element needs the load itself, not its nodal equivalent."""
         turns = not self.in_plane and self.model.analysis.geometry == "nonlinear"
         if turns or ends[:, 3:].any() or not np.allclose(ends[0], ends[1], rtol=1e-9, atol=0):
-            what = f'its load on "{group.owners[element]}" is not a uniform force, or is on a corotational beam in space'
+            what = (
+                f'its load on "{group.owners[element]}" is not a '
+                "uniform force, or is on a corotational beam in space"
+            )
             raise self._refusal(("stages", index), what, 'Use element = "euler".')
         x, y, z = ends[0, :3]
         self._call(

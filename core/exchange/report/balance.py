@@ -135,5 +135,8 @@ def _balance(run: RunView, chosen: int, columns: list[int]) -> Iterator[Block]:
     )
     text = f"The largest sum is {worst:.1e} of the forces that add to it."
     if worst > 1e-3:
-        text += " That is not a balance. Ties, equations and second-order theory can each leave a moment; find the cause."
+        text += (
+            " That is not a balance. Ties, equations and second-order "
+            "theory can each leave a moment; find the cause."
+        )
     yield Paragraph(text, is_warning=bool(worst > 1e-3))

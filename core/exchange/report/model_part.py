@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -179,6 +179,7 @@ def _other_tables(run: RunView) -> Iterator[Block]:
     rows = []
     for key in (each for each in type(run.model).model_fields if each not in told.split()):
         entries = getattr(run.model, key)
+        pairs: Iterable[tuple[str | int, Any]]
         if isinstance(entries, Mapping):
             pairs = entries.items()
         elif isinstance(entries, tuple):

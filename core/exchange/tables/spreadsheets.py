@@ -81,10 +81,9 @@ def table_of(run: RunView, name: str, step: int) -> list[Column]:
 
 
 def _named_nodes(run: RunView, table: list[Column], are_reactions: bool, step: int) -> list[Column]:
+    rows: Any = slice(None)
     if are_reactions:
         rows = run.mesh.at_nodes(run.snapshot(step).reactions).any(axis=1)
-    else:
-        rows = slice(None)
     return [
         Column("node", run.node_numbers[rows]),
         *(each for each in table if each.name != "node"),

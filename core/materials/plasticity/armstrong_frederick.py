@@ -53,7 +53,10 @@ class ArmstrongFrederick(Plastic):
             "algorithm": self.algorithm != "closest-point",
         }
         for key in (key for key, is_given in refused.items() if is_given):
-            message = "it takes no cut-off, no cutting plane and no kinematic share, as its back stresses do the shifting"
+            message = (
+                "it takes no cut-off, no cutting plane and no "
+                "kinematic share, as its back stresses do the shifting"
+            )
             raise InvalidError(message, "Remove that key.", key)
 
     @property

@@ -164,10 +164,10 @@ def mesh_sweep(model: Model, name: str, solid: Sweep, sheet: Sheet, profile: Cel
         mesh = replace(mesh, patches=(replace(whole, cells=whole.cells[:, cell.mirrored]),))
     outer = outer_faces(cell, mesh.patches[0].cells)
     sides = [
-        Side(*key, faces[on[faces].all(axis=1)], kind)
+        Side(*key, faces[on[faces].all(axis=1)], kind)  # type: ignore[arg-type, call-arg]
         for *key, on in marks
         for kind, faces in outer.items()
-    ]  # type: ignore[arg-type, call-arg]
+    ]
     return replace(mesh, sides=tuple(side for side in sides if len(side.edges)))
 
 

@@ -116,7 +116,10 @@ def _laws(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
             if isinstance(each, Solid) and not (
                 each.is_elastic or (isinstance(each, VonMises) and each.is_radial)
             ):
-                message = f'cannot have section "{name}": a positional member has no {each.type} law like its material\'s'
+                message = (
+                    f'cannot have section "{name}": a positional '
+                    f"member has no {each.type} law like its material's"
+                )
                 yield "section", message, 'Use von Mises without a cut-off, or element = "force".'
         if member.plastic_nu is not None and not any(
             isinstance(each, VonMises) for each in materials

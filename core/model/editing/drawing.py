@@ -277,6 +277,7 @@ def add_load(model: Model, place: Data, case: str = "") -> Drawn:
 
 
 def add_monitor(model: Model, place: Data) -> Drawn:
+    quantity: str
     if "at" in place:
         quantity = DOFS_OF[model.space][0]
     elif _is_member(model, place):

@@ -28,7 +28,7 @@ def add_bars(model: Model, path: Sequence[Position], kind: str) -> tuple[Model, 
         if steels:
             steel = steels[-1]
         else:
-            steel = draft.add("materials", {"grade": "B500"}, "steel")[1]
+            steel = str(draft.add("materials", {"grade": "B500"}, "steel")[1])
         like = {"material": steel, "diameter": "16 mm" if model.units else 16}
     where = draft.add(
         "reinforcement", {"type": kind, **like, "path": [draft.rounded(place) for place in path]}

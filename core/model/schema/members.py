@@ -237,10 +237,9 @@ class Member(Declaration):
 
     def hinges(self) -> list[str]:
         """Such as `start:rz`, for each rotation that is released or sprung."""
-        if self.releases or self.springs:
-            every = ((end, dof) for end in ("start", "end") for dof in ("rx", "ry", "rz"))
-        else:
-            every = ()
+        if not (self.releases or self.springs):
+            return []
+        every = ((end, dof) for end in ("start", "end") for dof in ("rx", "ry", "rz"))
         return [
             f"{end}:{dof}"
             for end, dof in every

@@ -150,9 +150,8 @@ class Plateau:
     ) -> Generator[Event, None, State | Failure]:
         is_prescribed = self.newton.reference.imposed.any()
         if is_prescribed:
-            constraint = fixed_load
-        else:
-            constraint = plane(self.newton.load_rate(start.response))
+            return (yield from self.newton.descend(start, Guess(increment, factor, fixed_load)))
+        constraint = plane(self.newton.load_rate(start.response))
         return (yield from self.newton.descend(start, Guess(increment, factor, constraint)))
 
     def _choose_viscosity(self, start: State, increment: Floats, factor: float) -> None:

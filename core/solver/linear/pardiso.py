@@ -139,6 +139,7 @@ class _Handle:
         self.pointers = pointers
         self.columns = columns
         self.values: Floats = np.ones(columns.size, precision)
+        self.order: Ints
         if order is None:
             self.order = np.zeros(pointers.size - 1, np.int32)
         else:

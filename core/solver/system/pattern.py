@@ -141,6 +141,7 @@ class Selection:
         self.source = pattern.source[entries]
         self.factors = factors
         self.mixed = np.flatnonzero(self.source < 0)
+        rows: slice | Ints
         if isinstance(entries, slice):
             rows = slice(None)
         else:

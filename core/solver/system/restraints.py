@@ -188,7 +188,10 @@ class Restraints:
                         > 1e-6 * np.abs(each.at_nodes[dofs]).max()
                         for each in cases.values()
                     ):
-                        message = f"a moment at {self.places.label(node)} turns it about an axis that no member resists."
+                        message = (
+                            f"a moment at {self.places.label(node)} turns "
+                            "it about an axis that no member resists."
+                        )
                         raise ModelError(
                             message,
                             fix="Remove a release there, or the moment.",

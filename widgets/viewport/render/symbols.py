@@ -188,6 +188,7 @@ class Symbols:
         placed = list[tuple[Address, Any, Any]]()
         for where, load in self._wanted("loads"):
             if isinstance(load, PointLoad | OnMembers) and load.case in cases:
+                places: Floats | Ints
                 if isinstance(load, PointLoad):
                     places = sketch.shown_positions(load.at)
                 else:
@@ -354,6 +355,7 @@ class Symbols:
         for dof, value in load.imposed().items():
             text = self._text(value, units.LENGTH, f"{dof} ")
             actions.append((np.tile(value * np.eye(3)[DOFS.index(dof)], (len(pixels), 1)), text))
+        factors: Floats | float
         if load.vary:
             factors = load.vary.at(stroke.at(np.linspace(0, 1, len(pixels))))[:, None]
         else:

@@ -112,6 +112,7 @@ class Picker:
                 number = int(given.mesh.parts[name].cells[faces.cells[row], 0])
                 normal = unit(area_vector(ring))
                 axis = int(np.abs(normal).argmax())
+                on: dict[str, float] | str
                 if abs(normal[axis]) > 1 - 1e-12:
                     on = {"xyz"[axis]: tidy(ring[0, axis])}
                 else:

@@ -169,7 +169,9 @@ def _snap_through(evidence: Evidence) -> Iterator[Problem]:
             return
         sway_works, work = _virtual_works(members, state.step, since=0)
         snapshot = state.snapshot
-        work += max(-snapshot.reactions @ snapshot.displacement, 0.0)  # of the supports' springs
+        work += max(
+            -float(snapshot.reactions @ snapshot.displacement), 0.0
+        )  # of the supports' springs
         if peak := _snap_factor(
             members, snapshot.displacement, snapshot.reactions, sway_works, work
         ):
@@ -268,10 +270,9 @@ def _virtual_works(members: Members, step: int, since: int) -> tuple[Floats, flo
     for number, rows in members.rows.items():
         stored = now.fields[number]
         name = "section-strains" if "section-strains" in stored else "strain"
+        straining = stored[name]
         if before:
-            straining = stored[name] - before.fields[number][name]
-        else:
-            straining = stored[name]
+            straining = straining - before.fields[number][name]
         lengths = members.lengths[rows]
         if name == "strain":
             work += float((stored["N"] * lengths) @ straining)
