@@ -11,7 +11,6 @@ from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.editing.edits import with_values
 from plastica.core.model.model import Model
-from plastica.core.model.schema.stages import LoadedStage
 from plastica.core.solver.events import (
     Finished,
     IterationDone,
@@ -38,11 +37,7 @@ def with_method(
     )
     if not control:
         return model
-    loaded = [
-        i
-        for i, each in enumerate(model.stages)
-        if isinstance(each, LoadedStage) and each.control != "buckling"
-    ]
+    loaded = [i for i, each in enumerate(model.stages) if each.leaves_loads_on]
     written = list(model.written.get("stages", ()))
     stage: dict[str, object] = {"control": control, "steps": STEPS}
     if control == "load":

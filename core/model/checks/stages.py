@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from plastica.core.base.errors import Problem, listing, warning_at
 from plastica.core.model.model import Model
-from plastica.core.model.schema.stages import BucklingStage, LoadedStage, LoadStage
+from plastica.core.model.schema.stages import Stage
 
 
 def check_stage_loads(model: Model) -> Iterator[Problem]:
@@ -14,10 +14,10 @@ def check_stage_loads(model: Model) -> Iterator[Problem]:
 
 def _unused_combinations(model: Model) -> Iterator[Problem]:
     """A stage that names its cases has chosen them, and a combination of every case once is what acts anyway."""
-    stages = [each for each in model.stages if isinstance(each, LoadedStage)]
-    if model.stages and all(each.loads is not None for each in stages):
+    stages = [each for each in model.stages if each.applies_loads]
+    if model.stages and all(each.case_factors is not None for each in stages):
         return
-    if any(name in model.combinations for each in stages for name in each.loads or ()):
+    if any(name in model.combinations for each in stages for name in each.case_factors or ()):
         return
     if all(dict(each) == model.factors(None) for each in model.combinations.values()):
         return
@@ -34,33 +34,30 @@ def _repeated_cases(model: Model) -> Iterator[Problem]:
     """A stage adds to what earlier ones left on. Those who come from other programs may expect it to replace that."""
     left_on: dict[str, float] = {}
     for index, stage in enumerate(model.stages):
-        if not isinstance(stage, LoadedStage):
+        if not stage.applies_loads:
             continue
-        factors = model.factors(stage.loads)
+        loads = stage.case_factors
+        factors = model.factors(loads)
         again = [case for case, factor in factors.items() if factor * left_on.get(case, 0.0) > 0]
-        if again and stage.loads is None and not _carries_on(stage, factors, left_on):
+        if again and loads is None and not _carries_on(stage, factors, left_on):
             message = f"gives no `loads`, so it applies every case, and adds {listing(again)} again to what is on"
             yield warning_at(
                 ("stages", index), message, "Name the cases that it should add, in `loads`."
             )
-        elif again and stage.loads and _reads_as_totals(model, stage.loads, left_on, again):
+        elif again and loads and _reads_as_totals(model, loads, left_on, again):
             message = f"adds {listing(again)} again, on top of what earlier stages left on"
             fix = "Give only what this stage adds. To check combinations one by one, run each in a model of its own."
             yield warning_at(("stages", index), message, fix)
-        if not isinstance(stage, BucklingStage):
-            last = stage.target[-1] if isinstance(stage, LoadStage) else 1.0
+        if stage.leaves_loads_on:
+            last = stage.load_targets[-1] if stage.load_targets else 1.0
             for case, factor in factors.items():
                 left_on[case] = round(left_on.get(case, 0.0) + last * factor, 12)
 
 
-def _carries_on(
-    stage: LoadedStage, factors: Mapping[str, float], left_on: Mapping[str, float]
-) -> bool:
+def _carries_on(stage: Stage, factors: Mapping[str, float], left_on: Mapping[str, float]) -> bool:
     """Going on with the same loads under another control, or to a stated target, is plainly meant."""
-    has_no_target = isinstance(stage, LoadStage) and "target" not in stage.model_fields_set
-    return _is_proportional(factors, left_on) and not (
-        has_no_target or isinstance(stage, BucklingStage)
-    )
+    has_no_target = bool(stage.load_targets) and "target" not in stage.model_fields_set
+    return _is_proportional(factors, left_on) and stage.takes_steps and not has_no_target
 
 
 def _reads_as_totals(
@@ -77,13 +74,7 @@ def _reads_as_totals(
 
 
 def _is_proportional(factors: Mapping[str, float], left_on: Mapping[str, float]) -> bool:
-    return (
-        len(
-            {
-                round(left_on.get(case, 0.0) / factor, 9)
-                for case, factor in factors.items()
-                if factor
-            }
-        )
-        == 1
-    )
+    ratios = {
+        round(left_on.get(case, 0.0) / factor, 9) for case, factor in factors.items() if factor
+    }
+    return len(ratios) == 1

@@ -1,7 +1,8 @@
 """The stages of an analysis: which loads grow, and how the solver steers along the path."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from dataclasses import dataclass
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -42,14 +43,89 @@ Factors = Annotated[tuple[Number, ...], OneOrMore()]
 CaseFactors = Table[Number]
 
 
+@dataclass(frozen=True)
+class Steered:
+    """A displacement that a stage takes to each of its targets in turn."""
+
+    at: At
+    dof: Dof
+    relative_to: At | None
+    targets: tuple[float, ...]
+
+
 class Stage(Declaration):
+    # The rest of the program asks a stage these questions, and never asks for its class.
+    # How a stage is solved is up to its driver, in `solver/stages`.
+
     control: str
+
+    takes_steps: ClassVar[bool] = True
+    """Whether it moves the structure. One that does not leaves the state as it found it."""
+    applies_loads: ClassVar[bool] = False
+    """Whether its load factor multiplies load cases: those of `case_factors`."""
+    needs_mass: ClassVar[bool] = False
+    finds_buckling: ClassVar[bool] = False
+    follows_path: ClassVar[bool] = False
+    """Whether it finds its own way along the equilibrium path, and so can take a `branch`."""
+    pushes_to_collapse: ClassVar[bool] = False
+    """Whether it passes peaks, snap-backs and plateaus, so that no control would get further."""
+    divides_strength: ClassVar[bool] = False
+    """Whether its load factor divides the strength of soils, up to `strength_limit`."""
+
+    @property
+    def leaves_loads_on(self) -> bool:
+        return self.applies_loads and self.takes_steps
+
+    @property
+    def case_factors(self) -> Mapping[str, float] | None:
+        """As written, for `Model.factors`: None stands for every case once."""
+        return {}
+
+    @property
+    def load_targets(self) -> tuple[float, ...]:
+        """The load factors that it goes to in turn, in static equilibrium, if it sets them."""
+        return ()
+
+    @property
+    def steered(self) -> Steered | None:
+        return None
+
+    @property
+    def steps_to_target(self) -> int:
+        """To each of `load_targets`, or of the steered displacement's."""
+        return 0
+
+    @property
+    def planned_steps(self) -> int | None:
+        """How many steps it will report, where that is known."""
+        targets = self.steered.targets if self.steered else self.load_targets
+        return self.steps_to_target * len(targets) or None
+
+    @property
+    def stop_rules(self) -> "Stop | None":
+        return None
+
+    @property
+    def mode_count(self) -> int:
+        """How many modes it asks for."""
+        return 0
+
+    @property
+    def strength_limit(self) -> float:
+        """The most that it divides the strength of soils by."""
+        return 1.0
 
 
 class LoadedStage(Stage):
     loads: CaseFactors | None = Field(
         None, description="Factor on each load case; left out, every case once"
     )
+
+    applies_loads: ClassVar[bool] = True
+
+    @property
+    def case_factors(self) -> Mapping[str, float] | None:
+        return self.loads
 
 
 class LoadStage(LoadedStage):
@@ -60,6 +136,14 @@ class LoadStage(LoadedStage):
         (1.0,), min_length=1, description="Load factor at the end; a list is a cyclic protocol"
     )
     steps: Count = Field(10, ge=1, le=MAX_STEPS, description="Reported steps to each target")
+
+    @property
+    def load_targets(self) -> tuple[float, ...]:
+        return self.target
+
+    @property
+    def steps_to_target(self) -> int:
+        return self.steps
 
 
 class DisplacementStage(LoadedStage):
@@ -79,6 +163,14 @@ class DisplacementStage(LoadedStage):
         )
     )
     steps: Count = Field(50, ge=1, le=MAX_STEPS, description="Reported steps to each target")
+
+    @property
+    def steered(self) -> Steered:
+        return Steered(self.at, self.dof, self.relative_to, self.target)
+
+    @property
+    def steps_to_target(self) -> int:
+        return self.steps
 
 
 class Stop(Declaration):
@@ -141,6 +233,16 @@ class PathStage(LoadedStage):
         None, ge=1, description="Leave the path at this bifurcation: 1 for the first"
     )
 
+    follows_path: ClassVar[bool] = True
+
+    @property
+    def planned_steps(self) -> int | None:
+        return self.steps
+
+    @property
+    def stop_rules(self) -> Stop | None:
+        return self.stop
+
     @classmethod
     def advice_on(cls, key: str) -> str:
         if key in ("target", "at", "dof"):
@@ -164,6 +266,8 @@ class AutoStage(PathStage):
     """Pushes to collapse with no tuning: passes peaks, snap-backs and plateaus."""
 
     control: Literal["auto"] = "auto"
+
+    pushes_to_collapse: ClassVar[bool] = True
 
 
 class ArcLengthStage(PathStage):
@@ -199,12 +303,26 @@ class BucklingStage(LoadedStage):
     control: Literal["buckling"] = "buckling"
     modes: Count = Field(3, ge=1, le=200, description="Number of modes")
 
+    takes_steps: ClassVar[bool] = False
+    finds_buckling: ClassVar[bool] = True
+
+    @property
+    def mode_count(self) -> int:
+        return self.modes
+
 
 class FrequencyStage(Stage):
     """Natural frequencies about the state that earlier stages left. Moves nothing."""
 
     control: Literal["frequency"] = "frequency"
     modes: Count = Field(3, ge=1, le=200, description="Number of modes")
+
+    takes_steps: ClassVar[bool] = False
+    needs_mass: ClassVar[bool] = True
+
+    @property
+    def mode_count(self) -> int:
+        return self.modes
 
 
 class StrengthReductionStage(Stage):
@@ -215,6 +333,12 @@ class StrengthReductionStage(Stage):
         0.05, gt=0, le=1, description="Rise of the factor in each reported step"
     )
     limit: Number = Field(10.0, gt=1, le=1000, description="The factor at which to give up")
+
+    divides_strength: ClassVar[bool] = True
+
+    @property
+    def strength_limit(self) -> float:
+        return self.limit
 
 
 STAGES: dict[str, type[Stage]] = {

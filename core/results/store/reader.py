@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from dataclasses import replace
@@ -78,6 +79,19 @@ class Store:
         """One column of the table of steps."""
         with self._reading() as connection:
             return [row[0] for row in connection.execute(f"SELECT {name} FROM steps ORDER BY step")]
+
+    def times(self) -> Floats:
+        """Of each step. Files from before steps had a time hold static stages, which count them."""
+        query = """SELECT stage, data FROM steps
+            LEFT JOIN arrays ON arrays.step = steps.step AND name = 'time' ORDER BY steps.step"""
+        with self._reading() as connection:
+            rows = connection.execute(query).fetchall()
+        counts: Counter[int] = Counter()
+        times = np.empty(len(rows))
+        for index, (stage, stored) in enumerate(rows):
+            counts[stage] += 1
+            times[index] = np.frombuffer(stored, "<f8")[0] if stored else counts[stage]
+        return times
 
     def path_rows(self) -> list[tuple[int, float, float, dict[str, float], int]]:
         """Each step's stage, load factor, largest displacement, monitors and negative pivots."""
