@@ -7,10 +7,10 @@ from pathlib import Path
 from plastica.core.base.errors import PlasticaError, Problem, listing, suggestion
 from plastica.core.base.files import write_atomically
 from plastica.core.base.units import Display
-from plastica.core.exchange.run_view import RunView
 from plastica.core.model.io.writing import save
 from plastica.core.model.model import Model
-from plastica.core.results.results import Results
+from plastica.core.results.results import Results, run_of
+from plastica.core.results.run import Run
 
 OF_MODELS = (".toml", ".inp", ".py")
 OF_RESULTS = (".csv", ".xlsx", ".pvd", ".html", ".pdf")
@@ -72,7 +72,7 @@ def write_export(
         )
     if not (source.stage.size or source.mode_sets):
         raise _refusal(path, "the run has no step to write", "Run the model again.")
-    run = RunView(source, display)
+    run = run_of(source).as_it_stands(display)
     if ending == ".pvd":
         from plastica.core.exchange.meshes.paraview import write_series
 
@@ -107,7 +107,9 @@ def _write_model(source: Model | Results, path: Path, ending: str) -> tuple[str,
     if ending == ".inp":
         from plastica.core.exchange.abaqus.writing import calculix_deck
 
-        text, notes = calculix_deck(model, None if isinstance(source, Model) else RunView(source))
+        text, notes = calculix_deck(
+            model, None if isinstance(source, Model) else run_of(source).as_it_stands()
+        )
     else:
         from plastica.core.exchange.opensees.script import opensees_script
 
@@ -116,7 +118,7 @@ def _write_model(source: Model | Results, path: Path, ending: str) -> tuple[str,
     return tuple(notes)
 
 
-def _report(run: RunView, ending: str, step: int | None, measured: list[Path]) -> str | bytes:
+def _report(run: Run, ending: str, step: int | None, measured: list[Path]) -> str | bytes:
     from plastica.core.exchange.report.contents import report_of
     from plastica.core.exchange.report.markup import html_of
     from plastica.core.exchange.tables.reading import read_curve

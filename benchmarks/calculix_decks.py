@@ -20,7 +20,7 @@ import numpy as np
 import plastica
 from plastica.core.exchange.draft import import_notes
 from plastica.core.exchange.importing import import_model
-from plastica.core.exchange.run_view import RunView
+from plastica.core.results.results import run_of
 
 INSTALLED = Path("/usr/share/doc/calculix-ccx-test/examples/test")
 LINEAR = 1e-5
@@ -54,7 +54,7 @@ def errors_of(
 ) -> list[tuple[str, float, float]]:
     """Each is a name, an error and its limit."""
     model = results.model
-    nodes = RunView(results).node_numbers
+    nodes = run_of(results).as_it_stands().node_numbers
     errors = []
     is_plastic = any(not each.is_elastic for each in model.materials.values())
     is_large = model.analysis.geometry != "linear"
@@ -80,7 +80,9 @@ def judged(errors: list[tuple[str, float, float]]) -> tuple[bool, str]:
 
 
 def against_calculix(path: Path, results: plastica.Results) -> tuple[bool, str]:
-    deck = printing_every_node(path.read_text("latin-1"), RunView(results).node_numbers)
+    deck = printing_every_node(
+        path.read_text("latin-1"), run_of(results).as_it_stands().node_numbers
+    )
     return judged(errors_of(results, calculix.solve(deck)))
 
 

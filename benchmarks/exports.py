@@ -21,8 +21,8 @@ import numpy as np
 
 import plastica
 from plastica.app.exporting import export
-from plastica.core.exchange.run_view import RunView
 from plastica.core.model.schema.stages import PathStage
+from plastica.core.results.results import run_of
 from plastica.core.verification.examples import examples
 
 LIMIT = 0.01
@@ -70,7 +70,7 @@ def first_peak(factors: np.ndarray) -> float:
 def with_calculix(results: plastica.Results, folder: Path) -> float:
     notes = " ".join(export(results, deck := folder / "model.inp"))
     theirs = calculix.solve(deck.read_text())
-    run = RunView(results)
+    run = run_of(results).as_it_stands()
     errors = []
     ends = []
     for number, stage in enumerate(results.model.stages or [None], 1):

@@ -29,7 +29,7 @@ def one_round(window: MainWindow, folder: Path | None) -> tuple[float, int]:
         window.files.open_example(name)
         window.commands["run"].trigger()
         wait(window.runs.ended)
-        while wait(milliseconds=300) or window.runs.errands.is_busy:
+        while wait(milliseconds=300) or window.runs.background.is_busy:
             pass
         if folder:
             window.grab().save(str(folder / f"{name}.png"))

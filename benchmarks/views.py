@@ -161,7 +161,7 @@ def browse(folder: Path) -> None:
 
     for kind in sys.argv[3:] or BODIES:
         window.files.open(folder / f"{kind}.results")
-        while wait(milliseconds=300) or window.runs.errands.is_busy:  # type: ignore[func-returns-value]
+        while wait(milliseconds=300) or window.runs.background.is_busy:  # type: ignore[func-returns-value]
             pass
         replay.field.setCurrentIndex(replay.field.findData("von-mises"))
         times = []

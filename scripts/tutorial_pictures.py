@@ -53,7 +53,7 @@ def frame(window: MainWindow) -> None:
     viewport = window.workspace.viewport
     foot = QPoint(*viewport.camera.project(np.array([6.0, 0.05])).round().astype(int).tolist())
     QTest.mouseClick(viewport, Qt.MouseButton.LeftButton, pos=foot)
-    keep(window, "frame-collapse", lambda: window.runs.errands.is_busy)
+    keep(window, "frame-collapse", lambda: window.runs.background.is_busy)
 
 
 def lab(window: MainWindow) -> None:
@@ -62,7 +62,7 @@ def lab(window: MainWindow) -> None:
     window.commands["lab"].trigger()
     room = window.features["classroom"].rooms["lab"]
     room.rival.setCurrentText("Tresca")
-    keep(room, "lab", lambda: room.errands.is_busy or not room.runs)
+    keep(room, "lab", lambda: room.background.is_busy or not room.runs)
     room.reject()
 
 

@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from PySide6.QtCore import QObject, Signal
 
 
-class Errands(QObject):
+class Background(QObject):
     finished = Signal()
     """One has ended. Emitted from its thread, so connect a method of a Qt object."""
 
@@ -25,7 +25,7 @@ class Errands(QObject):
         return not all(each.done() for each in self._running.values())
 
     def cancelled(self) -> bool:
-        """Long errands ask this now and then."""
+        """Long tasks ask this now and then."""
         return self._is_stopping
 
     def start(self, key: str, work: Callable[[], None]) -> None:

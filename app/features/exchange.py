@@ -139,7 +139,7 @@ class Exchange:
         runs = self.window.runs
         is_current = runs.record and not runs.is_running and runs.model == self.document.model
         if is_current and runs.record:
-            return Results(runs.record.store)
+            return Results(runs.record.run.as_it_stands())
         return None
 
     def export(self, command: Command, endings: tuple[str, ...]) -> None:

@@ -18,7 +18,7 @@ from plastica.core.solver.events import (
     Started,
     StepConverged,
 )
-from plastica.widgets.background import Errands
+from plastica.widgets.background import Background
 from plastica.widgets.results.run_record import RunRecord
 
 LAUNCH_MILLISECONDS = 80
@@ -40,7 +40,7 @@ class Runs(QObject):
         self.ending: Finished | None = None
         self.failure: PlasticaError | None = None
         self.early_warnings: tuple[Problem, ...] = ()
-        self.errands = Errands()
+        self.background = Background()
         self._scratch: tempfile.TemporaryDirectory[str] | None = None
         self._launch = QTimer(self, singleShot=True, interval=LAUNCH_MILLISECONDS)
         self._launch.timeout.connect(lambda: self.thread_ and self.thread_.start())
@@ -73,7 +73,7 @@ class Runs(QObject):
 
     def adopt(self, results: Results) -> None:
         """Show a run from its file, as if it had just ended here."""
-        self.record = RunRecord.of(results, self.errands)
+        self.record = RunRecord.of(results, self.background)
         self.model = self.record.model
         unfinished = Problem(
             "the run had not ended when this file was read.",
@@ -82,7 +82,7 @@ class Runs(QObject):
         )
         status: Any = results.status if results.reason else "cancelled"
         self.ending = Finished(
-            status, results.reason or unfinished, 0, 0, {}, self.record.store.residual()
+            status, results.reason or unfinished, 0, 0, {}, self.record.run.residual
         )
         self.state_changed.emit()
         self.ended.emit()
@@ -108,7 +108,7 @@ class Runs(QObject):
             self.thread_.stop()
             self.thread_.wait()
             QCoreApplication.removePostedEvents(self, QEvent.Type.MetaCall)
-        self.errands.stop()
+        self.background.stop()
         if self._scratch:
             self._scratch.cleanup()
         self.thread_ = self.model = self.record = self.ending = self.failure = self._scratch = None
@@ -122,7 +122,9 @@ class Runs(QObject):
 
     def _note(self, event: Event) -> None:
         if isinstance(event, Started) and self.thread_:
-            self.record = RunRecord(self.thread_.model, event.mesh, self.thread_.out, self.errands)
+            self.record = RunRecord(
+                self.thread_.model, event.mesh, self.thread_.out, self.background
+            )
             self.early_warnings = event.warnings
         elif isinstance(event, CriticalPoint) and self.record:
             self.record.critical_points.append(event)

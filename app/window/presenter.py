@@ -11,7 +11,6 @@ from plastica.app.session.document import Document
 from plastica.app.session.runs import Runs
 from plastica.app.window.workspace import Workspace
 from plastica.core.base.errors import Problem, ResultsError
-from plastica.core.results.assumptions.path import passed_bifurcations
 from plastica.core.results.queries.summary import event_line, limit_lines, quality_line
 from plastica.core.results.results import open_results
 from plastica.core.solver.diagnosis.mechanism import MechanismError
@@ -65,7 +64,7 @@ class Presenter(QObject):
         document.selection_changed.connect(self._selection_changed)
         document.units_changed.connect(self._show)
         runs.progressed.connect(self._schedule_frame)
-        runs.errands.finished.connect(self._schedule_frame)
+        runs.background.finished.connect(self._schedule_frame)
         workspace.path_plot.step_chosen.connect(self.show_step)
         runs.happened.connect(self._narrate)
         runs.ended.connect(self._end)
@@ -125,7 +124,7 @@ class Presenter(QObject):
     def _next_frame(self) -> None:
         """The dearer the last frame was, with its painting and its queries, the longer until the next."""
         now = time.monotonic()
-        spent = time.thread_time() + self.runs.errands.seconds
+        spent = time.thread_time() + self.runs.background.seconds
         began, spent_before = self._last_frame
         due = began + min((spent - spent_before) / DRAWING_SHARE, LONGEST_PAUSE_SECONDS)
         if now < due and self.runs.is_running and not self.runs.is_paused:
@@ -258,7 +257,7 @@ class Presenter(QObject):
         if record and record.steps:
             self.workspace.log.appendPlainText("\n".join(map(tr_message, limit_lines(results))))
             text += f" {tr_message(quality_line(results))}"
-            for point, number in passed_bifurcations(record.model, record.store):
+            for point, number in record.run.passed_bifurcations():
                 self.other_branch = self.other_branch or (point.stage - 1, number)
         if record and record.modes and record.modes[-1].stage == len(record.model.stages):
             self.replay.choose((len(record.modes) - 1, 0))

@@ -7,6 +7,7 @@ from pathlib import Path
 from plastica.core.base.errors import ResultsError
 from plastica.core.model.model import Model
 from plastica.core.results.results import Results
+from plastica.core.results.run import Run
 from plastica.core.results.store.recording import recorded_run
 from plastica.core.solver.events import Observer
 
@@ -27,4 +28,4 @@ def solve(
     if resume and out is None:
         raise ResultsError("there is no run to resume.", fix="Name its results file with `out`.")
     path = Path(out).absolute() if out else None
-    return Results(recorded_run(model, path, list(observers), resume, cancelled))
+    return Results(Run(recorded_run(model, path, list(observers), resume, cancelled)))

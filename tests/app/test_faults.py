@@ -219,8 +219,8 @@ window.close()
 @pytest.mark.slow
 def test_without_opengl_the_window_solves_and_says_what_it_cannot_draw(tmp_path):
     code = f"""{WINDOW}
-from plastica.widgets.viewport.render import surroundings as furniture
-furniture.notice = lambda painter, camera, text: print(text)
+from plastica.widgets.viewport.render import surroundings
+surroundings.notice = lambda painter, camera, text: print(text)
 window.files.open_example("star-dome-24")
 window.runs.ended.connect(lambda: (window.grab(), print(window.runs.ending.status), window.close()))
 window.run()

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from models import ELASTIC, STEEL, solved
 
-from plastica.core.exchange.run_view import RunView
 from plastica.core.exchange.tables.spreadsheets import table_of
 from plastica.core.results.queries.tables import field_table
+from plastica.core.results.results import run_of
 
 UNITS = {"force": "kN", "length": "m"}
 PLANE_CELLS = [
@@ -69,7 +69,7 @@ def test_every_reader_gives_the_surface_stress_and_none_at_the_neutral_axis():
     places, values = results.field("von-mises", smoothed=True)
     assert values == pytest.approx(surface * np.abs(places[:, 1] - 0.1) / 0.1, abs=1)
     assert results.along_line("von-mises", [0, 0.2], [0.8, 0.2])[1] == pytest.approx(surface)
-    run = RunView(results)
+    run = run_of(results).as_it_stands()
     exported = {column.name: column.values for column in table_of(run, "nodal-stresses", run.steps)}
     assert exported["Von Mises stress"].max() == pytest.approx(surface)
     assert field_table(run.model, run.mesh, run.snapshot(run.steps), "von-mises")[

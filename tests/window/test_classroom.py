@@ -24,7 +24,7 @@ def enter(user, name, tables=None):
 def settled(user, room):
     for _ in range(3):
         user.settle()
-        user.qtbot.waitUntil(lambda: not room.errands.is_busy, timeout=120_000)
+        user.qtbot.waitUntil(lambda: not room.background.is_busy, timeout=120_000)
 
 
 def test_two_methods_are_stepped_side_by_side(user):

@@ -26,7 +26,7 @@ MIDSPAN = {"w": {"at": [3, 0], "quantity": "uy"}}
 def settled(user):
     for _ in range(3):
         user.settle()
-        user.qtbot.waitUntil(lambda: not user.window.runs.errands.is_busy, timeout=60_000)
+        user.qtbot.waitUntil(lambda: not user.window.runs.background.is_busy, timeout=60_000)
 
 
 def run(user, tables):

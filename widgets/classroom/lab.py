@@ -26,7 +26,7 @@ from plastica.core.materials.driver import Response
 from plastica.core.materials.plasticity.plastic import Plastic
 from plastica.core.materials.surfaces import loci
 from plastica.core.model.model import Model
-from plastica.widgets.background import Errands
+from plastica.widgets.background import Background
 from plastica.widgets.classroom.lab_paths import MODES, SAMPLES, Mode, driven, lab_model
 from plastica.widgets.classroom.lab_views import COLOURS, SIGMA, Cut, Space, Specimen, titled
 from plastica.widgets.classroom.newton import chooser
@@ -50,7 +50,7 @@ class MaterialLab(QDialog):
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         self.resize(1320, 700)
         self.model = lab_model(source)
-        self.errands = Errands()
+        self.background = Background()
         self.corners: Floats = np.empty((0, 2))
         self.runs: list[tuple[Solid, Response]] = []
         self._wanted = self._answered = 0
@@ -90,7 +90,7 @@ class MaterialLab(QDialog):
         self.slider.valueChanged.connect(self._show)
         self.clear.clicked.connect(lambda: self._set_corners(self.corners[:0]))
         self.drawing.scene().sigMouseClicked.connect(self._clicked)
-        self.errands.finished.connect(self._driven)
+        self.background.finished.connect(self._driven)
         self._start()
 
     def _lay_out(self) -> None:
@@ -226,7 +226,7 @@ class MaterialLab(QDialog):
 
     def _driven(self) -> None:
         """Off the window's thread, since a law's first use compiles it."""
-        if self.errands.is_busy:
+        if self.background.is_busy:
             return
         if self._answered == self._wanted:
             with QSignalBlocker(self.slider):
@@ -249,7 +249,7 @@ class MaterialLab(QDialog):
                 self._answered = wanted
 
         self.readout.setText(tr("Preparing…"))
-        self.errands.start("drive", work)
+        self.background.start("drive", work)
 
     def specimens(self) -> list[Specimen]:
         return [
@@ -339,5 +339,5 @@ class MaterialLab(QDialog):
         return f"{text} {tr('The material cannot carry the rest of the path.')}"
 
     def reject(self) -> None:
-        self.errands.stop()
+        self.background.stop()
         super().reject()

@@ -31,7 +31,7 @@ from plastica.core.results.matrices import (
 from plastica.core.results.replay import Replay
 from plastica.core.solver.preparation import prepare
 from plastica.core.solver.system.structure import System
-from plastica.widgets.background import Errands
+from plastica.widgets.background import Background
 from plastica.widgets.classroom.lab_views import titled
 from plastica.widgets.classroom.shape_picture import ShapePicture
 from plastica.widgets.language import tr
@@ -90,7 +90,7 @@ class MatrixWindow(QDialog):
         self.resize(1240, 700)
         self.model = model
         self.record = record
-        self.errands = Errands()
+        self.background = Background()
         self.system: System | None = None
         self.matrix: ElementMatrix | None = None
         self.starts = np.zeros(1, dtype=int)
@@ -138,7 +138,7 @@ class MatrixWindow(QDialog):
         for box in (self.element, self.node):
             box.valueChanged.connect(self._show)
         self.step.valueChanged.connect(self._catch_up)
-        self.errands.finished.connect(self._catch_up)
+        self.background.finished.connect(self._catch_up)
         self._catch_up()
 
     def _lay_out(self) -> None:
@@ -168,10 +168,10 @@ class MatrixWindow(QDialog):
     def _catch_up(self) -> None:
         if self.record:
             self.step.setMaximum(len(self.record.steps))
-        if self.errands.is_busy:
+        if self.background.is_busy:
             return
         if self._step != (step := self.step.value()):
-            self.errands.start("matrix", lambda: self._go_to(step))
+            self.background.start("matrix", lambda: self._go_to(step))
         elif self._failure:
             self.about.setText(explained(self._failure))
         elif self.system:
@@ -182,13 +182,13 @@ class MatrixWindow(QDialog):
     def _go_to(self, step: int) -> None:
         try:
             if self.record is None:
-                preparing = prepare(self.model, self.errands.cancelled)
+                preparing = prepare(self.model, self.background.cancelled)
                 while True:
                     next(preparing)
             if self._replay is None or self._replay.steps > step:
-                self._replay = Replay(self.model, self.record.store)
+                self._replay = self.record.run.replay()
             for _ in self._replay.increments(step):
-                if self.errands.cancelled():
+                if self.background.cancelled():
                     break
             self.system = self._replay.system
         except StopIteration as done:
@@ -218,7 +218,7 @@ class MatrixWindow(QDialog):
         self.entries.setSize(4 if size > 60 else 1)
 
     def _show(self) -> None:
-        if (system := self.system) is None or self.errands.is_busy:
+        if (system := self.system) is None or self.background.is_busy:
             return
         number, element = self.chosen()
         group = system.mesh.groups[number]
@@ -289,6 +289,6 @@ class MatrixWindow(QDialog):
         self.table.resizeColumnsToContents()
 
     def reject(self) -> None:
-        self.errands.stop()
+        self.background.stop()
         self.viewport.close_renderer()
         super().reject()

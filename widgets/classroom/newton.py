@@ -21,7 +21,7 @@ from plastica.core.base import units
 from plastica.core.base.errors import PlasticaError
 from plastica.core.model.model import Model
 from plastica.core.results.iterations import Walk, with_method
-from plastica.widgets.background import Errands
+from plastica.widgets.background import Background
 from plastica.widgets.display import shown
 from plastica.widgets.language import later, tr, tr_message
 from plastica.widgets.plots import plot as plots
@@ -215,7 +215,7 @@ class NewtonWindow(QDialog):
         self.setWindowFlag(Qt.WindowType.WindowMaximizeButtonHint)
         self.resize(1280, 700)
         self.model = model
-        self.errands = Errands()
+        self.background = Background()
         self.sides = [
             Side(model, method, "spherical" if peak else "")
             for method in ("newton", "modified-newton")
@@ -265,14 +265,14 @@ class NewtonWindow(QDialog):
         )
         self.compare.toggled.connect(self.start)
         self.zoom.toggled.connect(self._refresh)
-        self.errands.finished.connect(self._refresh)
+        self.background.finished.connect(self._refresh)
         self.start()
 
     def _used(self) -> list[Side]:
         return self.sides[: 1 + self.compare.isChecked()]
 
     def start(self) -> None:
-        self.errands.stop()
+        self.background.stop()
         self.sides[1].setVisible(self.compare.isChecked())
         self.increment.setModified(False)
         self.increment.setEnabled(any(side.control.currentData() for side in self._used()))
@@ -305,15 +305,15 @@ class NewtonWindow(QDialog):
             for side in behind:
                 side.do(lambda side=side: move(side.walk))  # type: ignore[misc]
 
-        self.errands.start("iterate", work)
+        self.background.start("iterate", work)
 
     def _refresh(self) -> None:
-        if not self.errands.is_busy:
+        if not self.background.is_busy:
             for side in self._used():
                 side.refresh(self.zoom.isChecked())
 
     def reject(self) -> None:
-        self.errands.stop()
+        self.background.stop()
         for side in self.sides:
             side.viewport.close_renderer()
         super().reject()

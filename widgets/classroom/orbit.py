@@ -6,8 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from plastica.core.base.arrays import Floats
 from plastica.widgets.theme import PAPER, having
-from plastica.widgets.viewport.render import glyphs
-from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render import glyphs, surroundings
 from plastica.widgets.viewport.render.camera import Camera
 
 
@@ -37,7 +36,7 @@ class Orbit(QWidget):
             painter.fillRect(self.rect(), PAPER)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.draw(painter)
-            furniture.caption(painter, [self.title])
+            surroundings.caption(painter, [self.title])
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._pointer = np.array([event.position().x(), event.position().y()])

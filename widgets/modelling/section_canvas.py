@@ -14,8 +14,7 @@ from plastica.core.sections.section import Shape
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr
 from plastica.widgets.theme import ACCENT, INK, MUTED, PAPER, SERIES
-from plastica.widgets.viewport.render import glyphs
-from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render import glyphs, surroundings
 from plastica.widgets.viewport.render.camera import Camera, round_step
 
 MOST_FIBRES_DRAWN = 4000
@@ -76,7 +75,7 @@ class SectionCanvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), QColor(PAPER))
-            furniture.grid(painter, self.camera, self.display)
+            surroundings.grid(painter, self.camera, self.display)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for index, rings in enumerate(self.outlines):
                 path = QPainterPath()
@@ -103,7 +102,7 @@ class SectionCanvas(QWidget):
                 f"{axis} {self.display.text(at, units.LENGTH)}"
                 for axis, at in zip("yz", self._pointer or (), strict=False)
             ]
-            furniture.caption(
+            surroundings.caption(
                 painter, [tr("y is up, z to the right"), "   ".join(where)][: 1 + bool(where)]
             )
 

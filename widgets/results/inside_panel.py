@@ -10,7 +10,7 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.materials.tensors import COMPONENTS
 from plastica.core.results.members.sections import SectionHistory
-from plastica.core.results.queries.points import PointHistory, nearest_point, point_history
+from plastica.core.results.queries.points import PointHistory
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr, tr_message
 from plastica.widgets.plots import plot as plots
@@ -125,13 +125,10 @@ class InsidePanel(QWidget):
 
         def query() -> SectionHistory | PointHistory:
             if group.is_beam:
-                return record.results.section_history(group.owners[spot.element], position)
+                return record.run.section_history(group.owners[spot.element], position)
             if not group.is_continuum:
-                return point_history(record.store, spot.group, spot.element, 0)
-            return point_history(
-                record.store,
-                *nearest_point(record.store, np.array(spot.place), (spot.group, spot.element)),
-            )
+                return record.run.bar_history(spot.group, spot.element)
+            return record.run.point_history(np.array(spot.place), (spot.group, spot.element))
 
         return record.ask("inside", query, spot)
 

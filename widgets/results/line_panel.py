@@ -72,7 +72,7 @@ class LinePanel(QWidget):
         place = model.points.get(text.strip()) or [
             typed_value(model, str(each), units.LENGTH) for each in parts
         ]
-        return self.record.results._place(place)
+        return self.record.run.place(place)
 
     def _read_ends(self) -> None:
         self.ends = None

@@ -10,7 +10,6 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import AXES, DOFS, DOFS_OF, FORCES
 from plastica.core.base.errors import PlasticaError
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, REACTIONS
-from plastica.core.results.queries.cuts import Cut
 from plastica.core.results.results import open_results
 from plastica.widgets.display import shown
 from plastica.widgets.forms import notation
@@ -93,13 +92,13 @@ def ask_monitor(plot: PathPlot, record: RunRecord) -> Question:
         if "on" in keys and name not in REACTIONS:
             keys["position"] = typed_value(model, position.text(), units.NUMBER)
             label += f" ({keys['position']:g})"
-        gauge = record.results._gauge(name, keys)
+        gauge = record.run.gauge(name, keys)
         known = list[float]()
 
         def query() -> Floats:
-            stored = len(record.store.column("step"))
+            stored = record.run.steps
             while len(known) < stored and not record.cancelled():
-                known.append(gauge(record.store.lazy_snapshot(len(known) + 1)))
+                known.append(gauge(record.run.snapshot(len(known) + 1)))
             return np.array(known)
 
         plot.add_series(
@@ -138,7 +137,7 @@ def ask_cut(plot: PathPlot, record: RunRecord) -> Question:
     def apply() -> None:
         at = typed_value(model, level.text(), units.LENGTH)
         column = FORCES.index(component.currentText())
-        cut = Cut(model, record.store, axis.currentText(), at)
+        cut = record.run.cut(axis.currentText(), at)
         label = f"{FORCES[column]}, {axis.currentText()} = {display.text(at, units.LENGTH)}"
         dimension = units.FORCE if column < 3 else units.MOMENT
         plot.add_series(

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from plastica.core.base.errors import Address, PlasticaError, ResultsError, suggestion
 from plastica.core.model.io.reading import load
 from plastica.core.model.model import Model
-from plastica.core.results.results import Results, open_results
+from plastica.core.results.results import Results, open_results, run_of
 from plastica.widgets.editor import Edit
 from plastica.widgets.plots.path_plot import PathPlot
 from plastica.widgets.results import saving
@@ -114,7 +114,7 @@ def picture(
             return studio.picture(scenes.mode_scene(record, len(record.modes) - 1, 0, 1.0))
         look = look_for(record, field, **options)
         return studio.picture(
-            scenes.step_scene(record, subject._number_of(step), look), look.revolved
+            scenes.step_scene(record, record.run.step_at(step), look), look.revolved
         )
 
 
@@ -141,8 +141,8 @@ def frames(
     **options: Any,
 ) -> Iterator[QImage]:
     """With one camera and one legend for the whole run; `with_path` puts the path at their right."""
-    results._number_of(0)
     record = RunRecord.of(results)
+    record.run.step_at(0)  # refuses a run without steps
     look = look_for(record, field, **{"whole_run": True, **options})
     steps = saving.frame_steps(len(record.steps), most)
     width = round(size[0] * (0.62 if with_path else 1))
@@ -183,7 +183,7 @@ def save_picture(
         saving.save_picture(picture(subject, field, step, size, scale=scale), path)
     elif suffix == ".svg":
         plot = path_plot(RunRecord.of(subject), size)
-        plot.show_step(subject._number_of(step))
+        plot.show_step(run_of(subject).step_at(step))
         saving.save_plot(plot.plot, path)
     else:
         saving.save_animation(

@@ -1,4 +1,4 @@
-"""What the window has heard of a run. It keeps numbers for each step, and reads a step's state from the store."""
+"""What the window has heard of a run. It asks slow questions of the `Run` in the background."""
 
 import time
 from collections.abc import Callable, Hashable
@@ -14,16 +14,15 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.results.members.fibre_skins import FibreSkins, Skin
-from plastica.core.results.members.hinges import Hinge, HingeFinder
-from plastica.core.results.members.milestones import Milestones
-from plastica.core.results.queries import continua, envelopes
-from plastica.core.results.queries.diagrams import Diagrams, envelope_of
-from plastica.core.results.queries.energy import Energy, EnergyLedger
-from plastica.core.results.results import Results
-from plastica.core.results.store.reader import Store
+from plastica.core.results.members.fibre_skins import Skin
+from plastica.core.results.members.hinges import Hinge
+from plastica.core.results.queries import envelopes
+from plastica.core.results.queries.diagrams import Diagrams
+from plastica.core.results.queries.energy import Energy
+from plastica.core.results.results import Results, run_of
+from plastica.core.results.run import Run
 from plastica.core.solver.events import CriticalPoint, ModesFound, Snapshot, StepConverged
-from plastica.widgets.background import Errands
+from plastica.widgets.background import Background
 from plastica.widgets.language import tr
 
 Answer = TypeVar("Answer")
@@ -67,8 +66,8 @@ class RunRecord:
     model: Model
     mesh: Mesh
     path: Path
-    errands: Errands | None = None
-    """Without them, every query is answered at once."""
+    background: Background | None = None
+    """Without it, every query is answered at once."""
     steps: list[StepRow] = field(default_factory=list)
     critical_points: list[CriticalPoint] = field(default_factory=list)
     modes: list[ModesFound] = field(default_factory=list)
@@ -77,27 +76,32 @@ class RunRecord:
     added: list[Series] = field(default_factory=list)
     _newest: Snapshot | None = None
     _shown: tuple[int, Snapshot] | None = None
-    _store: Store | None = None
+    _run: Run | None = None
     _found: dict[str, _Found] = field(default_factory=dict)
-    _ranges: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
 
     @staticmethod
-    def of(results: Results, errands: Errands | None = None) -> "RunRecord":
+    def of(results: Results, background: Background | None = None) -> "RunRecord":
         """From the results of a run that the window did not hear."""
-        store = results._store
-        rows = [StepRow(*row) for row in store.path_rows()]
-        points = list(results.critical_points)
-        modes = list(results.mode_sets)
+        run = run_of(results).as_it_stands()
+        columns = zip(
+            run.stage.tolist(),
+            run.load_factor.tolist(),
+            run.largest_displacement.tolist(),
+            run.readings,
+            run.negative_pivots.tolist(),
+            strict=True,
+        )
+        rows = [StepRow(*row) for row in columns]
         return RunRecord(
-            results.model,
-            store.mesh,
-            store.path,
-            errands,
-            rows,
-            points,
-            modes,
-            [[] for _ in rows],
-            _store=store,
+            run.model,
+            run.mesh,
+            run.path,
+            background,
+            steps=rows,
+            critical_points=list(run.critical_points),
+            modes=list(run.mode_sets),
+            errors=[[] for _ in rows],
+            _run=run,
         )
 
     def add(self, step: StepConverged, errors: list[float]) -> None:
@@ -115,22 +119,21 @@ class RunRecord:
         self._newest = step.snapshot
 
     @property
-    def store(self) -> Store:
-        if self._store is None:
-            self._store = Store(self.path, self.model)
-            self._store.mesh = self.mesh
-        return self._store
+    def run(self) -> Run:
+        if self._run is None:
+            self._run = Run.at(self.path, self.model, self.mesh)
+        return self._run
 
     @cached_property
     def results(self) -> Results:
-        return Results(self.store)
+        return Results(self.run)
 
     def snapshot(self, step: int) -> Snapshot:
         """Counted from 1. Only the newest and the last one asked for are kept."""
         if self._newest and step == len(self.steps):
             return self._newest
         if self._shown is None or self._shown[0] != step:
-            self._shown = step, self.store.lazy_snapshot(step)
+            self._shown = step, self.run.snapshot(step)
         return self._shown[1]
 
     def ask(
@@ -156,18 +159,14 @@ class RunRecord:
                 raise
 
         if self.steps and (found is None or (found.about, found.steps) != (about, steps)):
-            self.errands.start(key, work) if self.errands else work()
+            self.background.start(key, work) if self.background else work()
         found = self._found.get(key)
         return found.value if found and found.about == about else None
 
     def _wait_for(self, step: int) -> None:
         """A large step is heard of a moment before it is written."""
         deadline = time.monotonic() + WRITING_SECONDS
-        while (
-            len(self.store.column("step")) < step
-            and time.monotonic() < deadline
-            and not self.cancelled()
-        ):
+        while self.run.steps < step and time.monotonic() < deadline and not self.cancelled():
             time.sleep(0.005)
 
     def failure(self, key: str) -> PlasticaError | None:
@@ -176,46 +175,30 @@ class RunRecord:
         return None
 
     def cancelled(self) -> bool:
-        return bool(self.errands and self.errands.cancelled())
-
-    @cached_property
-    def _hinge_finder(self) -> HingeFinder:
-        return HingeFinder(self.model, self.store)
-
-    @cached_property
-    def _milestones(self) -> Milestones:
-        return Milestones(self.store)
-
-    @cached_property
-    def _ledger(self) -> EnergyLedger:
-        return EnergyLedger(self.model, self.store)
-
-    @cached_property
-    def _skins(self) -> FibreSkins:
-        return FibreSkins(self.model, self.store)
+        return bool(self.background and self.background.cancelled())
 
     @cached_property
     def _can_yield(self) -> bool:
         return not all(material.is_elastic for material in self.model.materials.values())
 
     def hinges(self) -> tuple[Hinge, ...]:
-        is_possible = self._can_yield and any(group.is_beam for group in self.mesh.groups)
-        return (is_possible and self.ask("hinges", lambda: self._hinge_finder.catch_up())) or ()
+        if not (self._can_yield and any(group.is_beam for group in self.mesh.groups)):
+            return ()
+        return self.ask("hinges", lambda: self.run.hinges()) or ()
 
     def milestones(self) -> dict[str, float]:
-        return (
-            self._can_yield
-            and self.ask("milestones", lambda: self._milestones.catch_up(self.cancelled))
-        ) or {}
+        if not self._can_yield:
+            return {}
+        return self.ask("milestones", lambda: self.run.milestones(self.cancelled)) or {}
 
     def energy(self) -> Energy | None:
-        return self.ask("energy", lambda: self._ledger.catch_up(self.cancelled))
+        return self.ask("energy", lambda: self.run.energy(self.cancelled))
 
     def skins(self, step: int) -> list[Skin]:
         if not self.steps:
             return []
         self._wait_for(step)
-        return self._skins.at(step)
+        return self.run.skins(step)
 
     def envelope(self, kind: str) -> Diagrams | None:
         """Of the `steps`, or of the model's `combinations`."""
@@ -226,26 +209,11 @@ class RunRecord:
                 kind,
                 grows=False,
             )
-        steps = range(1, len(self.steps) + 1)
-        return self.ask(
-            "envelope", lambda: envelope_of(self.mesh, map(self.store.lazy_snapshot, steps)), kind
-        )
+        return self.ask("envelope", lambda: self.run.envelope(), kind)
 
     def range_of(self, name: str) -> tuple[float, float] | None:
         """A field's least and greatest value in the whole run."""
-
-        def query() -> tuple[float, float]:
-            known = self._ranges.setdefault(name, [])
-            stored = len(self.store.column("step"))
-            while len(known) < stored and not self.cancelled():
-                snapshot = self.store.lazy_snapshot(len(known) + 1)
-                values = np.nan_to_num(continua.at_points_and_nodes(self.mesh, snapshot, name)[1])
-                known.append((float(values.min()), float(values.max())))
-            return min((low for low, _ in known), default=0.0), max(
-                (high for _, high in known), default=0.0
-            )
-
-        return self.ask("range", query, name)
+        return self.ask("range", lambda: self.run.range_of(name, self.cancelled), name)
 
     def series(self) -> list[Series]:
         energies = {

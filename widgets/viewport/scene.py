@@ -19,8 +19,7 @@ from plastica.widgets.language import tr
 from plastica.widgets.theme import with_unit
 from plastica.widgets.viewport.figures.figure import Figure
 from plastica.widgets.viewport.probing import Hit, hit_at
-from plastica.widgets.viewport.render import annotations
-from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render import annotations, surroundings
 from plastica.widgets.viewport.render.annotations import Note
 from plastica.widgets.viewport.render.camera import Camera
 
@@ -141,7 +140,7 @@ class Scene:
         annotations.notes(painter, camera, self.notes)
         if self.figure.scale:
             annotations.legend(painter, camera, self.figure.scale)
-        furniture.caption(painter, self.caption)
+        surroundings.caption(painter, self.caption)
         if pointer is not None and self.quantity and (hit := hit_at(self.figure, camera, pointer)):
             annotations.tip(painter, camera, pointer, self.probe(hit))
 

@@ -9,7 +9,6 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.model.schema.stages import DisplacementStage, LoadedStage
 from plastica.core.results.queries import fields
 from plastica.core.results.queries.diagrams import diagrams_at
 from plastica.core.results.queries.fields import available_fields
@@ -49,8 +48,8 @@ def automatic_scale(record: RunRecord) -> float:
     """One scale for the whole run, so that the shape grows. Where the model says how far it will go, that is used."""
     expected = [row.largest_displacement for row in record.steps]
     for stage in record.model.stages:
-        if isinstance(stage, DisplacementStage) and stage.dof[0] == "u":
-            expected += map(abs, stage.target)
+        if stage.steered and stage.steered.dof[0] == "u":
+            expected += map(abs, stage.steered.targets)
     largest = max(expected, default=0)
     mesh = record.mesh
     visible = (
@@ -160,9 +159,9 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     size = tr("Largest displacement {moved}, true scale", moved=moved)
     if scale != 1:
         size = tr("Largest displacement {moved}, drawn × {scale}", moved=moved, scale=f"{scale:g}")
-    stages = [
-        each.loads for each in model.stages[: row.stage] if isinstance(each, LoadedStage)
-    ] or [None]
+    stages = [each.case_factors for each in model.stages[: row.stage] if each.applies_loads] or [
+        None
+    ]
     cases = {case for loads in stages for case in model.factors(loads)}
     caption = [headline, size, *_add_damage(record, snapshot, deformed)]
     figure = replace(deformed.figure(), scale=colours)

@@ -29,8 +29,7 @@ from plastica.widgets.theme import ACCENT, PAPER, having
 from plastica.widgets.viewport.drawing_looks import Looks
 from plastica.widgets.viewport.figures.figure import Figure
 from plastica.widgets.viewport.overlay import Overlay
-from plastica.widgets.viewport.render import glyphs
-from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render import glyphs, surroundings
 from plastica.widgets.viewport.render.camera import Camera, WorkPlane
 from plastica.widgets.viewport.render.model_painter import ModelPainter
 from plastica.widgets.viewport.render.model_surfaces import MeshPicture, surfaces_of
@@ -313,10 +312,10 @@ class Viewport(QWidget):
                         painter, self.picker, pointer, self._pressed_at if is_dragging else None
                     )
                 if self.notice:
-                    furniture.notice(painter, self.camera, self.notice)
+                    surroundings.notice(painter, self.camera, self.notice)
             if self._figure is not None and not has_opengl():
-                furniture.notice(painter, self.camera, tr(NO_OPENGL))
-            furniture.axes(painter, self.camera, self.sketch.model.translations)
+                surroundings.notice(painter, self.camera, tr(NO_OPENGL))
+            surroundings.axes(painter, self.camera, self.sketch.model.translations)
 
     def _pointer_or_last_point(self) -> Floats | None:
         """So that an outline typed without the mouse is seen too."""
@@ -431,7 +430,7 @@ class Viewport(QWidget):
 
     def _click_gizmo(self, pixel: Floats) -> bool:
         """A tip looks along its axis; the one that points at the viewer goes back to the slanted view."""
-        gaps = np.linalg.norm(furniture.gizmo_tips(self.camera)[1] - pixel, axis=1)
+        gaps = np.linalg.norm(surroundings.gizmo_tips(self.camera)[1] - pixel, axis=1)
         if self.sketch.model.translations == 2 or gaps.min() > 9:
             return False
         if gaps.argmin() == self.camera.facing:
@@ -536,7 +535,7 @@ class Viewport(QWidget):
             for axis, at in zip("xyz", found.position if found else (), strict=False)
         ]
         step = tr(
-            "snap {step}", step=display.text(furniture.grid_step(self.camera, display), LENGTH)
+            "snap {step}", step=display.text(surroundings.grid_step(self.camera, display), LENGTH)
         )
         self.pointer_moved.emit("    ".join([*parts, step]) if parts else "")
 

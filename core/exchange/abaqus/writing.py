@@ -14,11 +14,11 @@ from plastica.core.exchange.abaqus.geometry import ELEMENT_TYPES, ElementType
 from plastica.core.exchange.abaqus.written_steps import LOADED, StepWriter, line
 from plastica.core.exchange.draft import printable, unused_name
 from plastica.core.exchange.peers import cannot_export
-from plastica.core.exchange.run_view import RunView, node_numbers
 from plastica.core.materials.elastic import Elastic
 from plastica.core.materials.plasticity.von_mises import VonMises
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.model.model import Model
+from plastica.core.results.run import Run, node_numbers
 from plastica.core.solver.preparation import prepared_now
 from plastica.core.solver.system.equations import equation_terms
 
@@ -26,7 +26,7 @@ FAR_STRAIN = 10.0
 _NEAREST = {"enhanced": "incompatible", "b-bar": "full"}
 
 
-def calculix_deck(model: Model, run: RunView | None = None) -> tuple[str, list[str]]:
+def calculix_deck(model: Model, run: Run | None = None) -> tuple[str, list[str]]:
     """The deck, and notes on where it differs from the model. A stage that steers needs a run to follow."""
     deck = _Deck(model, run)
     notes = "".join(f"** Note: {_ascii(each)}\n" for each in deck.notes)
@@ -42,7 +42,7 @@ def _ascii(text: str) -> str:
 
 
 class _Deck:
-    def __init__(self, model: Model, run: RunView | None) -> None:
+    def __init__(self, model: Model, run: Run | None) -> None:
         self.model = model
         self.lines = list[str]()
         self.notes = list[str]()

@@ -12,15 +12,11 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.exchange.peers import cannot_export, refuse_late_displacements
-from plastica.core.exchange.run_view import RunView
 from plastica.core.model.schema.loads import SpreadLoad
 from plastica.core.model.schema.stages import (
-    BucklingStage,
-    DisplacementStage,
-    FrequencyStage,
-    LoadStage,
-    PathStage,
+    Stage,
 )
+from plastica.core.results.run import Run
 from plastica.core.solver.loads.loading import Loading
 from plastica.core.solver.preparation import Prepared
 
@@ -50,7 +46,7 @@ class StepWriter:
         numbers: Ints,
         elements: list[Ints],
         equations: list[dict[int, float]],
-        run: RunView | None,
+        run: Run | None,
     ) -> None:
         self.system = prepared.system
         self.model = prepared.system.model
@@ -82,14 +78,11 @@ class StepWriter:
         ):
             if any("heat" in each or "offset" in each for each in loading.on_elements):
                 raise self._refusal(index, "it has a temperature or initial forces")
-            if isinstance(stage, BucklingStage | FrequencyStage):
+            if stage.mode_count:
                 self._add_modes(index, stage, loading, prepared.stages[index:])
-            elif isinstance(stage, LoadStage):
+            elif stage.load_targets:
                 self._add_load_stage(stage, loading)
-            elif (
-                isinstance(stage, DisplacementStage | PathStage)
-                and index == len(prepared.stages) - 1
-            ):
+            elif (stage.steered or stage.follows_path) and index == len(prepared.stages) - 1:
                 self._add_steered(index, stage, loading)
             else:
                 raise self._refusal(
@@ -203,35 +196,33 @@ class StepWriter:
         )
         self.is_loaded = True
 
-    def _add_load_stage(self, stage: LoadStage, loading: Loading) -> None:
-        own = self.model.factors(stage.loads)
-        for target in stage.target:
+    def _add_load_stage(self, stage: Stage, loading: Loading) -> None:
+        own = self.model.factors(stage.case_factors)
+        for target in stage.load_targets:
             cases = {
                 case: self.cases.get(case, 0.0) + target * own.get(case, 0.0)
                 for case in {**self.cases, **own}
             }
-            self._add_static(stage.steps, self._loads(self.held.plus(target, loading), cases))
-        self.held = self.held.plus(stage.target[-1], loading)
+            self._add_static(
+                stage.steps_to_target, self._loads(self.held.plus(target, loading), cases)
+            )
+        self.held = self.held.plus(stage.load_targets[-1], loading)
         self.cases = cases
 
-    def _add_modes(
-        self, index: int, stage: BucklingStage | FrequencyStage, loading: Loading, rest: Any
-    ) -> None:
-        if not all(isinstance(each, BucklingStage | FrequencyStage) for each in rest):
+    def _add_modes(self, index: int, stage: Stage, loading: Loading, rest: Any) -> None:
+        if not all(each.mode_count for each in rest):
             raise self._refusal(index, "a static stage follows it", "Put the stages of modes last.")
         options = ", PERTURBATION" * self.is_loaded
-        if isinstance(stage, BucklingStage):
+        if stage.finds_buckling:
             self._add_step(
-                ["*BUCKLE", line(stage.modes, 1e-6)],
-                self._loads(loading, self.model.factors(stage.loads)),
+                ["*BUCKLE", line(stage.mode_count, 1e-6)],
+                self._loads(loading, self.model.factors(stage.case_factors)),
                 options,
             )
         else:
-            self._add_step(["*FREQUENCY", line(stage.modes)], [], options)
+            self._add_step(["*FREQUENCY", line(stage.mode_count)], [], options)
 
-    def _add_steered(
-        self, index: int, stage: DisplacementStage | PathStage, loading: Loading
-    ) -> None:
+    def _add_steered(self, index: int, stage: Stage, loading: Loading) -> None:
         if (loading.followed and self.is_nonlinear) or loading.imposed.any():
             raise self._refusal(
                 index,
@@ -269,7 +260,7 @@ class StepWriter:
             *(np.flatnonzero(np.diff(moves)[:-1] * np.diff(moves)[1:] < 0) + 1).tolist(),
             moves.size - 1,
         ]
-        if len(turns) > 1 and isinstance(stage, PathStage):
+        if len(turns) > 1 and stage.follows_path:
             self.notes.append(
                 f"stage {index + 1} ends where the loads first move back, which CalculiX cannot follow."
             )

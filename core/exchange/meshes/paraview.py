@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.files import write_atomically
-from plastica.core.exchange.run_view import RunView
 from plastica.core.meshing.joints.embedding import at_bar_ends
 from plastica.core.results.queries import fields
+from plastica.core.results.run import Run
 from plastica.core.solver.events import Snapshot
 
 LINE = 3
@@ -30,14 +30,17 @@ _TYPES = {"f": ("Float64", "<f8"), "i": ("Int64", "<i8"), "u": ("UInt8", "u1")}
 Arrays = dict[str, NDArray[Any]]
 
 
-def write_series(run: RunView, path: Path) -> None:
+def write_series(run: Run, path: Path) -> None:
     """A step's time is its number, from the unloaded 0, since a load factor may fall and rise."""
     grid = _Grid(run)
     folder = path.with_name(f"{path.stem}_steps")
     folder.mkdir(exist_ok=True)
     entries = []
     for step in range(1, run.steps + 1):
-        about = {"stage": run.stage[step - 1 : step], "load_factor": run.factor[step - 1 : step]}
+        about = {
+            "stage": run.stage[step - 1 : step],
+            "load_factor": run.load_factor[step - 1 : step],
+        }
         about |= {
             f"monitor {name}": values[step - 1 : step] for name, values in grid.monitors.items()
         }
@@ -45,7 +48,7 @@ def write_series(run: RunView, path: Path) -> None:
             folder / f"step-{step:05}.vtu", grid.text(grid.fields(run.snapshot(step)), about)
         )
         entries.append((step, f"step-{step:05}.vtu"))
-    for found in run.results.mode_sets:
+    for found in run.mode_sets:
         for number, (value, shape) in enumerate(zip(found.values, found.shapes, strict=True), 1):
             name = f"stage-{found.stage}-mode-{number}.vtu"
             motion = grid.at_points(run.mesh.at_nodes(shape)[:, :3])
@@ -62,10 +65,10 @@ def write_series(run: RunView, path: Path) -> None:
 
 
 class _Grid:
-    def __init__(self, run: RunView) -> None:
+    def __init__(self, run: Run) -> None:
         self.run = run
         self.mesh = run.mesh
-        self.monitors = run.results.monitors
+        self.monitors = run.monitors
         self.own: list[NDArray[Any]] = []
         """For each group, the node that each of its points is; -1 on a bar that is embedded in cells."""
         cells = []

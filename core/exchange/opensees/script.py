@@ -16,7 +16,7 @@ from plastica.core.model.model import Model
 from plastica.core.model.schema.loads import InitialForces
 from plastica.core.model.schema.members import Member
 from plastica.core.model.schema.monitors import REACTIONS
-from plastica.core.model.schema.stages import DisplacementStage, LoadStage, PathStage
+from plastica.core.model.schema.stages import Stage
 from plastica.core.sections.fibres.fibre_sections import FibreSections
 from plastica.core.solver.loads.loading import Loading
 from plastica.core.solver.monitors import probes_of
@@ -363,7 +363,7 @@ class _Script:
                         "watch", name, "nodeDisp", self._dof(monitor.quantity), terms, prefix=""
                     )
                 elif any(
-                    getattr(getattr(each, "stop", None), "monitor", None) == name
+                    each.stop_rules and each.stop_rules.monitor == name
                     for each in self.model.stages
                 ):
                     raise self._refusal(
@@ -391,7 +391,7 @@ class _Script:
         for index, (stage, loading) in enumerate(
             zip(self.prepared.stages, self.prepared.loadings, strict=True)
         ):
-            if not isinstance(stage, LoadStage | DisplacementStage | PathStage):
+            if not (stage.load_targets or stage.steered or stage.follows_path):
                 self._note(f"stage {index + 1} is left out: only static stages are written.")
                 continue
             self._add_pattern(index, loading, written := written + 1)
@@ -458,28 +458,30 @@ class _Script:
             *([y, x] if self.in_plane else [y, z, x]),
         )
 
-    def _add_control(self, index: int, stage: LoadStage | DisplacementStage | PathStage) -> None:
+    def _add_control(self, index: int, stage: Stage) -> None:
         where = ("stages", index)
-        if isinstance(stage, LoadStage):
-            self._call("by_load", index + 1, list(stage.target), stage.steps, prefix="")
-        elif isinstance(stage, DisplacementStage):
-            if stage.relative_to:
+        if stage.load_targets:
+            self._call(
+                "by_load", index + 1, list(stage.load_targets), stage.steps_to_target, prefix=""
+            )
+        elif stage.steered:
+            if stage.steered.relative_to:
                 raise self._refusal(where, "it steers a relative displacement")
-            node = self.system.places.node(stage.at[0], where) + 1
+            node = self.system.places.node(stage.steered.at[0], where) + 1
             self._call(
                 "by_displacement",
                 index + 1,
                 node,
-                self._dof(stage.dof),
-                list(stage.target),
-                stage.steps,
+                self._dof(stage.steered.dof),
+                list(stage.steered.targets),
+                stage.steps_to_target,
                 prefix="",
             )
         else:
             self._note(
                 f"stage {index + 1} steers whichever translation moves fastest, in steps of its own."
             )
-            stop = stage.stop.model_dump(exclude_defaults=True) if stage.stop else {}
+            stop = stage.stop_rules.model_dump(exclude_defaults=True) if stage.stop_rules else {}
             rules = {
                 key: stop[key]
                 for key in ("monitor", "beyond", "load_factor", "drop", "displacement")

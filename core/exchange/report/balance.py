@@ -16,22 +16,23 @@ from plastica.core.exchange.report.blocks import (
     number,
     table,
 )
-from plastica.core.exchange.run_view import RunView
-from plastica.core.model.schema.stages import LoadedStage
 from plastica.core.results.queries.reactions import support_resultants
+from plastica.core.results.run import Run
 
 _DIMENSIONS = (units.FORCE,) * 3 + (units.MOMENT,) * 3
 
 
-def applied_forces(run: RunView, step: int) -> Floats:
+def applied_forces(run: Run, step: int) -> Floats:
     """(nodes, 6): everything that acts at a step, with pressures on their displaced surfaces."""
     system = run.system
     total = system.loads.nothing()
     for stage in np.unique(run.stage[:step]).tolist():
         declared = run.model.stages[stage - 1] if run.model.stages else None
-        if declared is None or isinstance(declared, LoadedStage):
-            factor = run.factor[:step][run.stage[:step] == stage][-1]
-            total = total.plus(factor, system.loads.combined(declared.loads if declared else None))
+        if declared is None or declared.applies_loads:
+            factor = run.load_factor[:step][run.stage[:step] == stage][-1]
+            total = total.plus(
+                factor, system.loads.combined(declared.case_factors if declared else None)
+            )
     forces = total.forces.copy()
     for block in system.loads.followers:
         block.update(run.snapshot(step).displacement)
@@ -39,7 +40,7 @@ def applied_forces(run: RunView, step: int) -> Floats:
     return run.mesh.at_nodes(forces)[:, :6]
 
 
-def resultants(run: RunView, step: int) -> tuple[Floats, Floats, float]:
+def resultants(run: Run, step: int) -> tuple[Floats, Floats, float]:
     """The loads' and the reactions' force, and moment about the origin; and the size of the forces that add to them."""
     snapshot = run.snapshot(step)
     places = run.mesh.nodes
@@ -57,7 +58,7 @@ def resultants(run: RunView, step: int) -> tuple[Floats, Floats, float]:
     )
 
 
-def reactions_part(run: RunView, chosen: int) -> Iterator[Block]:
+def reactions_part(run: Run, chosen: int) -> Iterator[Block]:
     model = run.model
     mesh = run.mesh
     display = run.display
@@ -100,7 +101,7 @@ def reactions_part(run: RunView, chosen: int) -> Iterator[Block]:
     yield from _balance(run, chosen, [1] if model.space == "axisymmetric" else own)
 
 
-def _balance(run: RunView, chosen: int, columns: list[int]) -> Iterator[Block]:
+def _balance(run: Run, chosen: int, columns: list[int]) -> Iterator[Block]:
     display = run.display
     rows = []
     worst = 0.0

@@ -29,15 +29,14 @@ from plastica.core.exchange.report.model_part import (
     model_part,
     summary,
 )
-from plastica.core.exchange.run_view import RunView
 from plastica.core.exchange.tables.reading import MeasuredCurve
 from plastica.core.model.schema.monitors import SECTION_FORCES
 from plastica.core.model.schema.places import spot_label
-from plastica.core.results.members.milestones import Milestones
 from plastica.core.results.queries import continua, fields
 from plastica.core.results.queries.diagrams import diagrams_at
 from plastica.core.results.queries.summary import CRITICAL_NAMES
 from plastica.core.results.queries.tables import member_table
+from plastica.core.results.run import Run
 
 PATH_ROWS = 16
 MOST_CHARTS = 4
@@ -58,12 +57,10 @@ _ENDINGS = {
 }
 
 
-def report_of(
-    run: RunView, step: int | None = None, measured: Sequence[MeasuredCurve] = ()
-) -> Report:
+def report_of(run: Run, step: int | None = None, measured: Sequence[MeasuredCurve] = ()) -> Report:
     """Diagrams and reactions are those of `step`, by default the peak of the last stage."""
     chosen = run.chosen(step, run.peak)
-    digest = hashlib.sha256(run.store.entry("model").encode()).hexdigest()
+    digest = hashlib.sha256(run.model_text.encode()).hexdigest()
     blocks = [
         *_summary(run, chosen, digest),
         *model_part(run),
@@ -71,7 +68,7 @@ def report_of(
         *materials_and_sections(run),
     ]
     if chosen:
-        firsts = Milestones(run.store).catch_up()
+        firsts = run.milestones()
         blocks += [*_path(run, chosen, measured, firsts), *_events(run, firsts)]
         blocks += [*_state(run, chosen), *reactions_part(run, chosen)]
     blocks += [*_modes(run), *_quality(run)]
@@ -89,19 +86,18 @@ def report_of(
     )
 
 
-def _summary(run: RunView, chosen: int, digest: str) -> Iterator[Block]:
-    results = run.results
-    reason = run.results.reason
+def _summary(run: Run, chosen: int, digest: str) -> Iterator[Block]:
+    reason = run.reason
     yield Heading("Summary")
-    if results.status != "completed":
+    if run.status != "completed":
         cause = f": {reason.message} {reason.fix}" if reason else "."
-        yield Paragraph(f"{_ENDINGS[results.status]}{cause}", is_warning=True)
+        yield Paragraph(f"{_ENDINGS[run.status]}{cause}", is_warning=True)
     rows = [
         (
             "Outcome",
             _sentence(reason.message)
-            if reason and results.status == "completed"
-            else results.status.capitalize(),
+            if reason and run.status == "completed"
+            else run.status.capitalize(),
         )
     ]
     if run.steps:
@@ -113,7 +109,7 @@ def _summary(run: RunView, chosen: int, digest: str) -> Iterator[Block]:
                 run.display.text(run.largest_displacement[chosen - 1], units.LENGTH),
             )
         )
-    for found in results.mode_sets:
+    for found in run.mode_sets:
         if found.kind == "buckling":
             name = "Lowest buckling factor"
         else:
@@ -131,30 +127,29 @@ def _summary(run: RunView, chosen: int, digest: str) -> Iterator[Block]:
     yield Table((), [*rows, ("Model's SHA-256", f"{digest[:32]} {digest[32:]}")])
     yield Heading("Warnings", 2)
     warnings = [
-        Paragraph(f"{_sentence(each.message)} {each.fix}", is_warning=True)
-        for each in results.warnings
+        Paragraph(f"{_sentence(each.message)} {each.fix}", is_warning=True) for each in run.warnings
     ]
     yield from warnings or [Paragraph("The analysis gave no warnings.")]
     for title, sentences in (
-        ("Checks that passed", results.passed_checks),
-        ("Not checked", results.assumptions),
+        ("Checks that passed", run.passed_checks),
+        ("Not checked", run.assumptions),
     ):
         if sentences:
             yield Heading(title, 2)
             yield from map(Paragraph, sentences)
 
 
-def _highest(run: RunView) -> tuple[str, str]:
+def _highest(run: Run) -> tuple[str, str]:
     stage = int(run.stage[-1])
-    value = f"{run.factor[run.peak - 1]:.5g}"
-    if run.model.stages and run.model.stages[stage - 1].control == "strength-reduction":
-        limit = getattr(run.model.stages[stage - 1], "limit", 0.0)
-        if run.results.status != "completed" or run.factor[-1] > limit - 1e-6:
+    value = f"{run.load_factor[run.peak - 1]:.5g}"
+    if run.model.stages and run.model.stages[stage - 1].divides_strength:
+        limit = run.model.stages[stage - 1].strength_limit
+        if run.status != "completed" or run.load_factor[-1] > limit - 1e-6:
             return "Highest strength divisor", f"{value}, in stage {stage}, which found no collapse"
         return "Factor of safety", f"{value}, by strength reduction in stage {stage}"
-    own = np.abs(run.factor[run.stage == stage])
+    own = np.abs(run.load_factor[run.stage == stage])
     remark = "the run ended there, so it need not be a collapse load"
-    if own[-1] < abs(run.factor[run.peak - 1]):
+    if own[-1] < abs(run.load_factor[run.peak - 1]):
         remark = "the load fell after it"
     elif own.size >= 8 and own[-1] - own[-own.size // 4] < 0.01 * own[-1]:
         remark = "it rose by under 1 % over the last quarter of the steps"
@@ -166,14 +161,11 @@ def _sentence(text: str) -> str:
 
 
 def _path(
-    run: RunView, chosen: int, measured: Sequence[MeasuredCurve], firsts: dict[str, float]
+    run: Run, chosen: int, measured: Sequence[MeasuredCurve], firsts: dict[str, float]
 ) -> Iterator[Block]:
     display = run.display
     monitors = run.model.monitors
-    columns = {
-        name: (values[: run.steps], monitors[name].dimension)
-        for name, values in run.results.monitors.items()
-    }
+    columns = {name: (values, monitors[name].dimension) for name, values in run.monitors.items()}
     moving = {
         name: each
         for name, each in columns.items()
@@ -186,7 +178,7 @@ def _path(
         series = []
         for stage in np.unique(run.stage).tolist():
             steps = np.flatnonzero(run.stage == stage) + 1
-            factors = np.append(0, run.factor[steps - 1])
+            factors = np.append(0, run.load_factor[steps - 1])
             series.append(
                 Series(
                     f"stage {stage}",
@@ -225,7 +217,7 @@ def _path(
     )
     listed = dict(list((columns or moving).items())[:5])
     rows = [
-        [str(i + 1), str(run.stage[i]), f"{run.factor[i]:.5g}",
+        [str(i + 1), str(run.stage[i]), f"{run.load_factor[i]:.5g}",
          *(number(display, values[i], dimension, np.abs(values).max()) for values, dimension in listed.values())]
         for i in picked.tolist()
     ]  # fmt: skip
@@ -244,17 +236,19 @@ def _path(
     )
 
 
-def _on_path(run: RunView, x: Floats, step: float) -> tuple[float, float]:
+def _on_path(run: Run, x: Floats, step: float) -> tuple[float, float]:
     """Where the path is at a step, which may have a fraction. `x` starts at the unloaded state."""
     index = max(int(np.ceil(step)) - 1, 0)
-    before = run.factor[index - 1] if index and run.stage[index - 1] == run.stage[index] else 0.0
+    before = (
+        run.load_factor[index - 1] if index and run.stage[index - 1] == run.stage[index] else 0.0
+    )
     share = step - index
     return x[index] + share * (x[index + 1] - x[index]), before + share * (
-        run.factor[index] - before
+        run.load_factor[index] - before
     )
 
 
-def _in_units(run: RunView, curve: MeasuredCurve, dimension: units.Dimension) -> Floats:
+def _in_units(run: Run, curve: MeasuredCurve, dimension: units.Dimension) -> Floats:
     try:
         return curve.x * Scope(run.display.model_units).magnitude(f"1 {curve.units[0]}", dimension)
     except InvalidError as error:
@@ -263,26 +257,25 @@ def _in_units(run: RunView, curve: MeasuredCurve, dimension: units.Dimension) ->
         ) from None
 
 
-def _events(run: RunView, firsts: dict[str, float]) -> Iterator[Block]:
-    results = run.results
+def _events(run: Run, firsts: dict[str, float]) -> Iterator[Block]:
     events = list[tuple[float, int, float, str, str]]()
-    for each in results.first_limits:
+    for each in run.first_limits():
         place = f"{each.member}, at {each.position:.2f} of its length" + (
             f"; NBR 6118 domain {each.domain}" if each.domain else ""
         )
         events.append((each.step + 1, each.stage, each.load_factor, f"first {each.kind}", place))
     for kind, step in firsts.items():
-        if kind not in {each.kind for each in results.first_limits}:
+        if kind not in {each.kind for each in run.first_limits()}:
             index = int(np.ceil(step)) - 1
             events.append(
-                (index + 1, run.stage[index], run.factor[index], f"first step with {kind}", "")
+                (index + 1, run.stage[index], run.load_factor[index], f"first step with {kind}", "")
             )
-    for count, hinge in enumerate(results.hinges, 1):
+    for count, hinge in enumerate(run.hinges(), 1):
         place = f"{hinge.member}, at {hinge.position:.2f} of its length"
         events.append(
             (hinge.step + 1, hinge.stage, hinge.load_factor, f"plastic hinge {count}", place)
         )
-    for point in results.critical_points:
+    for point in run.critical_points:
         events.append(
             (point.after_step + 1, point.stage, point.load_factor, CRITICAL_NAMES[point.kind], "")
         )
@@ -295,7 +288,7 @@ def _events(run: RunView, firsts: dict[str, float]) -> Iterator[Block]:
     yield from table(["Event", "Where", "Stage", "By step", "Load factor"], rows, 2) or [nothing]
 
 
-def _state(run: RunView, chosen: int) -> Iterator[Block]:
+def _state(run: Run, chosen: int) -> Iterator[Block]:
     mesh = run.mesh
     display = run.display
     snapshot = run.snapshot(chosen)
@@ -360,8 +353,8 @@ def _state(run: RunView, chosen: int) -> Iterator[Block]:
     )
 
 
-def _modes(run: RunView) -> Iterator[Block]:
-    for index, found in enumerate(run.results.mode_sets):
+def _modes(run: Run) -> Iterator[Block]:
+    for index, found in enumerate(run.mode_sets):
         yield from [] if index else [Heading("Modes")]
         yield pictures.mode_picture(run, found)
         rows = [[str(mode), f"{value:.6g}"] for mode, value in enumerate(found.values, 1)]
@@ -370,8 +363,7 @@ def _modes(run: RunView) -> Iterator[Block]:
         )
 
 
-def _quality(run: RunView) -> Iterator[Block]:
-    results = run.results
+def _quality(run: Run) -> Iterator[Block]:
     analysis = run.model.analysis
     rows = [
         (
@@ -380,22 +372,22 @@ def _quality(run: RunView) -> Iterator[Block]:
         )
     ]
     if run.steps:
-        unstable = np.flatnonzero(results.negative_pivots) + 1
+        unstable = np.flatnonzero(run.negative_pivots) + 1
         stability = "no step has a negative pivot"
         if not run.system.can_lose_stability:
             stability = "not watched: first-order theory cannot lose it"
         elif not run.system.is_symmetric or any(
-            "not conservative" in each.message for each in results.warnings
+            "not conservative" in each.message for each in run.warnings
         ):
             stability = "not watched: the stiffness is unsymmetric, so its pivots do not tell"
         rows += [
             (
                 "Steps",
-                f"{run.steps}, in {results.iterations.sum()} iterations; {results.cuts.sum()} attempts were cut",
+                f"{run.steps}, in {run.iterations.sum()} iterations; {run.cuts.sum()} attempts were cut",
             ),
             (
                 "Largest unbalanced force",
-                f"{results.equilibrium_error.max():.1e} of the largest force carried",
+                f"{run.equilibrium_error.max():.1e} of the largest force carried",
             ),
             (
                 "Stability",

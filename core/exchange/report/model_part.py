@@ -24,9 +24,9 @@ from plastica.core.exchange.report.blocks import (
 )
 from plastica.core.exchange.report.canvas import Series, chart
 from plastica.core.exchange.report.pictures import model_picture, section_picture
-from plastica.core.exchange.run_view import RunView
 from plastica.core.model.schema.places import Extent
 from plastica.core.model.sections import analyse_section
+from plastica.core.results.run import Run
 
 LONGEST_LIST = 12
 
@@ -51,7 +51,7 @@ _SPACES = {
 _PROPERTIES = {"A": units.AREA, "Iz": units.INERTIA, "Iy": units.INERTIA, "J": units.INERTIA}
 
 
-def shown(run: RunView, value: Any, kind: Kind, siblings: Mapping[str, Any]) -> str:
+def shown(run: Run, value: Any, kind: Kind, siblings: Mapping[str, Any]) -> str:
     """A validated value, with its unit."""
     if isinstance(value, Declaration):
         return f"({summary(run, value)})"
@@ -85,7 +85,7 @@ def shown(run: RunView, value: Any, kind: Kind, siblings: Mapping[str, Any]) -> 
     return str(value)
 
 
-def values_of(run: RunView, entry: Declaration, every: bool = False) -> dict[str, str]:
+def values_of(run: Run, entry: Declaration, every: bool = False) -> dict[str, str]:
     """By their keys in the file: those that were given, or with `every` all that have a value."""
     found = {}
     for (name, value), spec in zip(entry, fields_of(type(entry)).values(), strict=True):
@@ -98,18 +98,18 @@ def values_of(run: RunView, entry: Declaration, every: bool = False) -> dict[str
     return found
 
 
-def summary(run: RunView, entry: Declaration, *without: str) -> str:
+def summary(run: Run, entry: Declaration, *without: str) -> str:
     return "; ".join(
         f"{key} = {text}" for key, text in values_of(run, entry).items() if key not in without
     )
 
 
-def _place(run: RunView, entry: Declaration) -> str:
+def _place(run: Run, entry: Declaration) -> str:
     values = values_of(run, entry)
     return values.get("at") or values.get("on") or "everything"
 
 
-def model_part(run: RunView) -> Iterator[Block]:
+def model_part(run: Run) -> Iterator[Block]:
     model = run.model
     mesh = run.mesh
     display = run.display
@@ -119,7 +119,7 @@ def model_part(run: RunView) -> Iterator[Block]:
         kinds[group.kind] += len(group.nodes)
     elements = ", ".join(f"{count} {kind}" for kind, count in kinds.items())
     yield Paragraph(
-        f"The mesh has {len(mesh.nodes)} nodes, {elements} elements, and {run.results.unknowns} unknowns."
+        f"The mesh has {len(mesh.nodes)} nodes, {elements} elements, and {run.unknowns} unknowns."
     )
     if model.points:
         yield Heading("Points", 2)
@@ -173,7 +173,7 @@ def model_part(run: RunView) -> Iterator[Block]:
     ]
 
 
-def _other_tables(run: RunView) -> Iterator[Block]:
+def _other_tables(run: Run) -> Iterator[Block]:
     """Whatever else the model declares, so that nothing that acts is missing from the report."""
     told = "parameters materials sections points members supports loads stages monitors mesh analysis guides units"
     rows = []
@@ -198,7 +198,7 @@ def _other_tables(run: RunView) -> Iterator[Block]:
     yield from [Heading("Also in the model", 2), *table(["Entry", "Values"], rows)] if rows else ()
 
 
-def assumptions(run: RunView) -> Iterator[Block]:
+def assumptions(run: Run) -> Iterator[Block]:
     model = run.model
     kinds = {group.kind for group in run.mesh.groups}
     lines = [("Space", _SPACES[model.space]), ("Geometry", _GEOMETRY[model.analysis.geometry])]
@@ -255,7 +255,7 @@ def _meaning(description: str) -> str:
     return re.sub(r"(?i)(^|; )left out,.*", "", description)
 
 
-def materials_and_sections(run: RunView) -> Iterator[Block]:
+def materials_and_sections(run: Run) -> Iterator[Block]:
     model = run.model
     display = run.display
     sections = list(

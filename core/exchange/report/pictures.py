@@ -9,13 +9,13 @@ from plastica.core.base.arrays import Floats
 from plastica.core.exchange.report.blocks import Figure, labelled, number
 from plastica.core.exchange.report.canvas import FAINT, INK, MUTED, SERIES, SUPPORT, WIDTH, Canvas
 from plastica.core.exchange.report.scene import Scene
-from plastica.core.exchange.run_view import RunView
 from plastica.core.meshing.places import Places
 from plastica.core.model.checks.beams import local_axes
 from plastica.core.model.schema.loads import Load, MemberPointLoad, PointLoad, SpreadLoad
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.results.queries import fields
 from plastica.core.results.queries.diagrams import Diagrams
+from plastica.core.results.run import Run
 from plastica.core.sections.section import Shape
 from plastica.core.solver.events import ModesFound
 
@@ -24,7 +24,7 @@ MOST_ARROWS = 150
 
 
 def _scene(
-    run: RunView, *extents: Floats, tallest: float = 280, width: float = WIDTH, side: float = 0
+    run: Run, *extents: Floats, tallest: float = 280, width: float = WIDTH, side: float = 0
 ) -> Scene:
     return Scene(
         run.mesh,
@@ -36,7 +36,7 @@ def _scene(
     )
 
 
-def model_picture(run: RunView) -> Figure:
+def model_picture(run: Run) -> Figure:
     model = run.model
     mesh = run.mesh
     scene = _scene(run, tallest=430)
@@ -91,9 +91,7 @@ def model_picture(run: RunView) -> Figure:
     )
 
 
-def _arrows(
-    run: RunView, places: Places, load: Load, index: int
-) -> list[tuple[Floats, Floats, float]]:
+def _arrows(run: Run, places: Places, load: Load, index: int) -> list[tuple[Floats, Floats, float]]:
     """The tip, the direction and the length of each. A moment has no direction."""
     model = run.model
     mesh = run.mesh
@@ -151,7 +149,7 @@ def _arrows(
     return arrows
 
 
-def _magnified(run: RunView, displacement: Floats) -> tuple[Floats, float]:
+def _magnified(run: Run, displacement: Floats) -> tuple[Floats, float]:
     """The displaced nodes, and a round factor that makes the displacement about a tenth of the structure."""
     moves = run.mesh.at_nodes(displacement)[:, :3]
     wanted = 0.08 * run.mesh.size / (np.linalg.norm(moves, axis=1).max() or math.inf)
@@ -161,12 +159,12 @@ def _magnified(run: RunView, displacement: Floats) -> tuple[Floats, float]:
     return run.mesh.nodes + factor * moves, factor
 
 
-def deformed_picture(run: RunView, step: int) -> Figure:
+def deformed_picture(run: Run, step: int) -> Figure:
     nodes, factor = _magnified(run, run.snapshot(step).displacement)
     scene = _scene(run, nodes)
     scene.members(run.mesh.nodes, MUTED, 0.7, dashed=True)
     scene.members(nodes, SERIES[0])
-    for hinge in (each for each in run.results.hinges if each.step < step):
+    for hinge in (each for each in run.hinges() if each.step < step):
         number_, elements = run.mesh.parts[True, hinge.member]
         group = run.mesh.groups[number_]
         ends = nodes[np.append(group.nodes[elements, 0], group.nodes[elements[-1], 1])]
@@ -176,13 +174,13 @@ def deformed_picture(run: RunView, step: int) -> Figure:
         ]
         scene.canvas.dot(scene.at(np.array(place)), 4, SERIES[1])
     scene.triad()
-    hinges = " Dots are plastic hinges." * any(each.step < step for each in run.results.hinges)
+    hinges = " Dots are plastic hinges." * any(each.step < step for each in run.hinges())
     return scene.canvas.figure(
         f"The deformed shape at {run.state(step)}, with displacements × {factor:g}.{hinges}"
     )
 
 
-def contour_picture(run: RunView, step: int, name: str) -> Figure | None:
+def contour_picture(run: Run, step: int, name: str) -> Figure | None:
     """None where the field is zero everywhere."""
     mesh = run.mesh
     snapshot = run.snapshot(step)
@@ -218,7 +216,7 @@ def contour_picture(run: RunView, step: int, name: str) -> Figure | None:
     )
 
 
-def diagram_picture(run: RunView, diagrams: Diagrams, step: int, name: str) -> Figure | None:
+def diagram_picture(run: Run, diagrams: Diagrams, step: int, name: str) -> Figure | None:
     """None where the force is only round-off."""
     mesh = run.mesh
     column = SECTION_FORCES.index(name)
@@ -270,7 +268,7 @@ def diagram_picture(run: RunView, diagrams: Diagrams, step: int, name: str) -> F
     )
 
 
-def _reach(run: RunView) -> float:
+def _reach(run: Run) -> float:
     points = run.model.all_points
     typical = np.median(
         [math.dist(points[each.start], points[each.end]) for each in run.model.all_members.values()]
@@ -278,7 +276,7 @@ def _reach(run: RunView) -> float:
     return float(min(0.12 * run.mesh.size, 0.35 * typical))
 
 
-def mode_picture(run: RunView, found: ModesFound) -> Figure:
+def mode_picture(run: Run, found: ModesFound) -> Figure:
     shown = min(3, len(found.values))
     scenes = []
     for shape in found.shapes[:shown]:
@@ -296,7 +294,7 @@ def mode_picture(run: RunView, found: ModesFound) -> Figure:
     return canvas.figure(f"The lowest {found.kind} modes of stage {found.stage}.")
 
 
-def section_picture(run: RunView, names: list[str]) -> Figure | None:
+def section_picture(run: Run, names: list[str]) -> Figure | None:
     """The sections that have a shape or fibres, side by side and to one scale."""
     model = run.model
     drawn = []

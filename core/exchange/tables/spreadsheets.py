@@ -10,7 +10,6 @@ import numpy as np
 from plastica.core.base import units
 from plastica.core.base.errors import ResultsError
 from plastica.core.base.units import Display
-from plastica.core.exchange.run_view import RunView
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.results.queries import continua, fields
 from plastica.core.results.queries.diagrams import diagrams_at
@@ -22,6 +21,7 @@ from plastica.core.results.queries.tables import (
     member_table,
     node_table,
 )
+from plastica.core.results.run import Run
 
 MOST_ROWS = 1_048_575
 """A sheet's, below its heading."""
@@ -38,25 +38,24 @@ TABLES = (
 )
 
 
-def table_of(run: RunView, name: str, step: int) -> list[Column]:
+def table_of(run: Run, name: str, step: int) -> list[Column]:
     """Empty where the run has no such table. `step` counts from 1."""
-    results = run.results
     model = run.model
     mesh = run.mesh
     if name == "path":
-        counts = [Column("step", np.arange(results.stage.size) + 1), Column("stage", results.stage)]
+        counts = [Column("step", np.arange(run.stage.size) + 1), Column("stage", run.stage)]
         monitors = [
             Column(key, values, model.monitors[key].dimension)
-            for key, values in results.monitors.items()
+            for key, values in run.monitors.items()
         ]
         largest = Column("largest displacement", run.largest_displacement, units.LENGTH)
-        return [*counts, Column("load factor", results.load_factor), largest, *monitors]
+        return [*counts, Column("load factor", run.load_factor), largest, *monitors]
     if name == "hinges":
-        return hinge_table(results.hinges)
+        return hinge_table(run.hinges())
     if name == "modes":
         rows = [
             (each.stage, each.kind, *pair)
-            for each in results.mode_sets
+            for each in run.mode_sets
             for pair in enumerate(each.values, 1)
         ]
         names = ("stage", "kind", "mode", "factor, or frequency in Hz")
@@ -80,7 +79,7 @@ def table_of(run: RunView, name: str, step: int) -> list[Column]:
     return _at_points(run, step)
 
 
-def _named_nodes(run: RunView, table: list[Column], are_reactions: bool, step: int) -> list[Column]:
+def _named_nodes(run: Run, table: list[Column], are_reactions: bool, step: int) -> list[Column]:
     rows: Any = slice(None)
     if are_reactions:
         rows = run.mesh.at_nodes(run.snapshot(step).reactions).any(axis=1)
@@ -90,7 +89,7 @@ def _named_nodes(run: RunView, table: list[Column], are_reactions: bool, step: i
     ]
 
 
-def _along_members(run: RunView, step: int) -> list[Column]:
+def _along_members(run: Run, step: int) -> list[Column]:
     diagrams = diagrams_at(run.mesh, run.snapshot(step))
     known = fields.available_fields(run.mesh)
     names = list[str]()
@@ -113,7 +112,7 @@ def _along_members(run: RunView, step: int) -> list[Column]:
     ]
 
 
-def _at_points(run: RunView, step: int) -> list[Column]:
+def _at_points(run: Run, step: int) -> list[Column]:
     """The stresses and strains at the integration points of the continua."""
     mesh = run.mesh
     snapshot = run.snapshot(step)
@@ -131,7 +130,7 @@ def _at_points(run: RunView, step: int) -> list[Column]:
     return table
 
 
-def _at_nodes(run: RunView, step: int) -> list[Column]:
+def _at_nodes(run: Run, step: int) -> list[Column]:
     """The same, smoothed to the nodes. A node between materials or thicknesses has a row for each."""
     if not any(group.is_continuum for group in run.mesh.groups):
         return []
@@ -168,7 +167,7 @@ def _as_text(cell: Any) -> Any:
     return as_text_cell(cell) if isinstance(cell, str) else cell
 
 
-def csv_text(run: RunView, name: str, step: int) -> str:
+def csv_text(run: Run, name: str, step: int) -> str:
     """With a byte-order mark, without which Excel misreads the units' signs."""
     if not ((table := table_of(run, name, step)) and table[0].values.size):
         raise ResultsError(f'these results have no table of "{name}".', fix="Choose another table.")
@@ -178,7 +177,7 @@ def csv_text(run: RunView, name: str, step: int) -> str:
     return "\ufeff" + text.getvalue()
 
 
-def workbook(run: RunView, step: int) -> bytes:
+def workbook(run: Run, step: int) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
@@ -192,11 +191,11 @@ def workbook(run: RunView, step: int) -> bytes:
         lines = [
             ("model", run.model.title),
             ("program", f"Plastica {run.version}"),
-            ("status", run.results.status),
+            ("status", run.status),
         ]
         lines += [("state", run.state(step))] if step else []
         for row, (label, text) in enumerate(
-            [*lines, *(("warning", each.message) for each in run.results.warnings)]
+            [*lines, *(("warning", each.message) for each in run.warnings)]
         ):
             about.write_string(row, 0, label, bold)
             about.write_string(row, 1, text)

@@ -16,8 +16,7 @@ from plastica.widgets.display import shown
 from plastica.widgets.language import tr
 from plastica.widgets.theme import ACCENT, FAINT, INK, MUTED, PAPER, SELECTED, SERIES, faded
 from plastica.widgets.viewport.bodies import GivenSketch
-from plastica.widgets.viewport.render import glyphs
-from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render import glyphs, surroundings
 from plastica.widgets.viewport.render.symbols import Symbols
 from plastica.widgets.viewport.tools.picking import Picker
 
@@ -64,7 +63,7 @@ class ModelPainter:
         keys = colour_keys(self.model, looks.colour_by) if looks.colour_by else {}
         palette = palette_of(keys)
         if looks.grid:
-            furniture.grid(painter, self.camera, self.display, looks.plane)
+            surroundings.grid(painter, self.camera, self.display, looks.plane)
         self._guides()
         for name in self.sketch.rings:
             colour = palette.get(keys.get(("regions", name), ""), ACCENT)
@@ -112,7 +111,7 @@ class ModelPainter:
             self._dimensions(symbols.labels)
         self._names(symbols.labels)
         if palette:
-            furniture.key(painter, self.camera, palette)
+            surroundings.key(painter, self.camera, palette)
 
     def highlight(self, addresses: Collection[Address], is_hover: bool = False) -> None:
         painter = self.painter
@@ -231,7 +230,7 @@ class ModelPainter:
                     local_axes(self.model, self.model.all_members[sketch.member_names[number]])
                 )
             seen = axes[: self.model.translations] @ self.camera.axes[:2].T * [1, -1]
-            for direction, colour in zip(seen, furniture.AXIS_COLOURS, strict=False):
+            for direction, colour in zip(seen, surroundings.AXIS_COLOURS, strict=False):
                 if np.linalg.norm(direction) > 0.2:
                     glyphs.use(self.painter, colour, 1.6)
                     glyphs.arrow(

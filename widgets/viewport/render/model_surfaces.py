@@ -12,7 +12,7 @@ from plastica.widgets.language import tr
 from plastica.widgets.theme import TINT, themed
 from plastica.widgets.viewport.figures.extrusion import extruded
 from plastica.widgets.viewport.figures.figure import Cells, Figure
-from plastica.widgets.viewport.render import surroundings as furniture
+from plastica.widgets.viewport.render import surroundings
 from plastica.widgets.viewport.render.camera import Camera
 from plastica.widgets.viewport.render.model_painter import colour_keys, palette_of
 from plastica.widgets.viewport.sketch import Sketch
@@ -31,12 +31,12 @@ class MeshPicture:
     preview: MeshPreview | None = None
 
     def paint(self, painter: QPainter, camera: Camera) -> None:
-        furniture.caption(painter, self.caption)
+        surroundings.caption(painter, self.caption)
         if self.preview:
             names = [tr("quality under {limit}", limit=limit) for limit in QUALITY_LIMITS] + [
                 tr("well shaped")
             ]
-            furniture.key(painter, camera, dict(zip(names, _QUALITY_COLOURS, strict=True)))
+            surroundings.key(painter, camera, dict(zip(names, _QUALITY_COLOURS, strict=True)))
 
 
 def _floats(colour: QColor) -> tuple[float, float, float]:
