@@ -41,6 +41,8 @@ def prepare(extra: str = "") -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 - this script may be started by any Python
         sys.exit(f"Plastica needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     _install_system_libraries()
+    if extra == "test":
+        _install_peers()
     recipe = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "constraints.txt"))
     wanted = hashlib.sha256(recipe + bytes(ROOT)).hexdigest()
     stamp = VENV / f"installed-{extra or 'base'}"
@@ -95,6 +97,19 @@ def _install_system_libraries() -> None:
         _install_packages([*missing, "libgl1-mesa-dri", "fonts-dejavu-core"])
     elif VENV.exists():
         stamp.write_text(str(SYSTEM_LIBRARIES))
+
+
+def _install_peers() -> None:
+    """What the tests need of the system, to run exported files in CalculiX and OpenSeesPy."""
+    if sys.platform != "linux":
+        return
+    missing = []
+    if not shutil.which("ccx"):
+        missing.append("calculix-ccx")
+    if not _loads("libblas.so.3"):  # OpenSeesPy's LAPACK may look for it outside the wheel
+        missing.append("libblas3")
+    if missing:
+        _install_packages(missing)
 
 
 def _loads(library: str) -> bool:

@@ -1,4 +1,4 @@
-"""Exports and the report. The other solvers themselves are run in benchmarks/exports.py."""
+"""Exports and the report. The other solvers are run in test_*_runs.py."""
 
 import csv
 import json
@@ -25,7 +25,7 @@ from plastica.app.cli import doctor
 from plastica.app.exporting import write_export
 from plastica.core.base.units import UNIT_SYSTEMS, Display
 from plastica.core.exchange.report.balance import resultants
-from plastica.core.exchange.run_view import RunView
+from plastica.core.results.results import run_of
 
 NAMES = ["=1+1", "<b>bold</b>", "{=A1}"]
 UNITS = {"force": "kN", "length": "m"}
@@ -139,12 +139,12 @@ def test_the_report_says_that_a_run_stopped_and_gives_every_warning(tmp_path):
 
 def test_the_reports_balance_follows_a_pressure_and_sums_the_stages(tmp_path):
     stages = [{"steps": 2}, {"target": 4, "steps": 2}]
-    run = RunView(plastica.solve(block("hex8", analysis={"geometry": "nonlinear"}, stages=stages)))
-    loads, reactions, _ = resultants(run, 4)
-    side = 1 + run.results.displacements()[:, 1].min()
+    results = plastica.solve(block("hex8", analysis={"geometry": "nonlinear"}, stages=stages))
+    loads, reactions, _ = resultants(run_of(results), 4)
+    side = 1 + results.displacements()[:, 1].min()
     assert side < 0.99 and loads[0] == pytest.approx(50 * side**2)
     assert loads + reactions == pytest.approx(np.zeros(6), abs=1e-5)
-    plastica.export(run.results, tmp_path / "a.html")
+    plastica.export(results, tmp_path / "a.html")
     assert "Von Mises stress at step 4" in (tmp_path / "a.html").read_text("utf-8")
 
 
@@ -215,6 +215,7 @@ def test_an_opensees_script_builds_the_model_and_keeps_names_as_text(
     plastica.export(model, tmp_path / "a.py")
     exec((tmp_path / "a.py").read_text("utf-8"), {})
     assert sum(call[3] for call in calls if call[0] == "fiber") == pytest.approx(500e-6)
+    assert [call[1::2] for call in calls if call[0] == "uniaxialMaterial"] == [("Elastic", 200e6)]
     assert {("fix", 1, 1, 1, 1), ("load", 2, 100, 0, 0)} <= set(calls)
     assert capsys.readouterr().out.startswith("step,stage,load_factor,'=1+1,<b>bold</b>")
 

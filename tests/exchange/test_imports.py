@@ -94,7 +94,9 @@ def test_gmsh_meshes_in_every_form_and_a_step_solid(tmp_path):
         assert len(mesh.element_sets["all of it"]) == sum(
             len(part.cells) for part in mesh.parts.values()
         )
-        assert (mesh.coordinates[np.isin(mesh.numbers, mesh.node_sets["end"]), 0] == 20).all()
+        at_the_end = np.isclose(mesh.coordinates[:, 0], 20)
+        assert set(mesh.node_sets["end"]) == set(mesh.numbers[at_the_end])
+        assert len(mesh.face_sets["end"]) >= 2  # the triangles of a square
         assert set(mesh.face_sets["end"][:, 0]) < set(mesh.element_sets["box"])
     step = (tmp_path / "box.step").read_text().replace("\n", "\r\n").encode("utf-16")
     solid = plastica.import_model(saved(tmp_path, "peça um.STP", step), size=10)

@@ -1,5 +1,6 @@
 """Nothing that the file can say needs a text editor."""
 
+import re
 from typing import Annotated
 
 import pytest
@@ -226,5 +227,14 @@ def test_every_value_of_every_example_reads_back_from_its_form(units, locale):
 
 
 def same(back, value):
-    """A zero is added where a decimal comma could pass for a thousands separator."""
-    return str(back).replace("0", "") == str(value).replace("0", "")
+    """A fourth decimal, zero, is added where a decimal comma could pass for a thousands separator."""
+    padding = re.compile(r"(?<=\d\.\d{3})0(?!\d)")
+    return padding.sub("", str(back)) == padding.sub("", str(value))
+
+
+def test_only_the_added_zero_is_forgiven():
+    assert same("1.1250 m", "1.125 m")
+    assert not same(200.5, 2.5)
+    assert not same(2.05, 2.5)
+    assert not same("1.1205 m", "1.125 m")
+    assert not same("20 m", "2 m")
