@@ -3,6 +3,7 @@
 import ctypes
 import hashlib
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -34,6 +35,8 @@ SYSTEM_LIBRARIES = {
     "libXinerama.so.1": "libxinerama1",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
 }
+# And those that OpenSeesPy's wheel expects. Only the tests use it.
+OPENSEES_LIBRARIES = {"libblas.so.3": "libblas3", "libquadmath.so.0": "libquadmath0"}
 
 
 def prepare(extra: str = "") -> None:
@@ -106,8 +109,10 @@ def _install_peers() -> None:
     missing = []
     if not shutil.which("ccx"):
         missing.append("calculix-ccx")
-    if not _loads("libblas.so.3"):  # OpenSeesPy's LAPACK may look for it outside the wheel
-        missing.append("libblas3")
+    if platform.machine() == "x86_64":  # OpenSeesPy is built for no other
+        missing += [
+            package for library, package in OPENSEES_LIBRARIES.items() if not _loads(library)
+        ]
     if missing:
         _install_packages(missing)
 
