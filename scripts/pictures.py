@@ -14,12 +14,12 @@ from PIL import Image, ImageChops, ImageOps
 from PIL.ImageQt import fromqimage
 
 import plastica
+from plastica.core.results.figures.look import usual_look
 from plastica.core.verification.examples import Example, example, examples
 from plastica.widgets.results import pictures, saving
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.start_page import THUMBNAIL
 from plastica.widgets.viewport import scenes
-from plastica.widgets.viewport.look import usual_look
 
 COLLAPSE = "vogel-six-storey"
 ANIMATION = Path(__file__).resolve().parent.parent / "docs" / "images" / "collapse.gif"

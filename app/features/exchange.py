@@ -1,7 +1,7 @@
 """Other programs' files in the window: opening them, adding them to a model, exporting, and the report."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -16,6 +16,7 @@ from plastica.core.exchange.draft import DecimalMarkError, Draft, Options, impor
 from plastica.core.exchange.importing import FORMATS, import_model
 from plastica.core.model.model import Model
 from plastica.core.results.results import Results
+from plastica.widgets.background import Background
 from plastica.widgets.display import shown
 from plastica.widgets.forms.import_dialog import ImportDialog
 from plastica.widgets.language import later, tr, tr_message
@@ -172,8 +173,10 @@ class Exchange:
 
     def _busy(self, work: Callable[[], Value]) -> Value:
         """Does the work off the window's thread, which goes on drawing but takes no input."""
-        with ThreadPoolExecutor(1, "plastica-exchange") as pool:
-            if not wait([future := pool.submit(work)], PATIENCE).done:
+        background = Background()
+        future = background.submit(work)
+        try:
+            if not wait([future], PATIENCE).done:
                 sign = QProgressDialog(tr("Working…"), "", 0, 0, self.window)
                 loop = QEventLoop()
                 sign.setCancelButton(None)
@@ -186,6 +189,8 @@ class Exchange:
                 sign.hide()
                 sign.deleteLater()
             return future.result()
+        finally:
+            background.stop()
 
     def _tell_notes(self, headline: str, notes: list[str]) -> None:
         if not notes:

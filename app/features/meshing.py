@@ -1,14 +1,16 @@
 """The preview of the mesh. It is made on another thread, and made again whenever the model changes."""
 
+import threading
+from concurrent.futures import Future
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, QThread, QTimer
+from PySide6.QtCore import QObject, Qt, QTimer
 
 from plastica.core.base.errors import PlasticaError
 from plastica.core.meshing.bodies.preview import MeshPreview, preview_of
 from plastica.core.model.editing import mesh_sizes
-from plastica.core.model.model import Model
+from plastica.widgets.background import Background
 from plastica.widgets.language import tr
 from plastica.widgets.viewport.render.model_surfaces import MeshPicture
 from plastica.widgets.wording import explanation
@@ -19,19 +21,6 @@ if TYPE_CHECKING:
 PAUSE_MILLISECONDS = 120
 
 
-class _Mesher(QThread):
-    def __init__(self, parent: QObject, model: Model) -> None:
-        super().__init__(parent)
-        self.model = model
-        self.outcome: MeshPreview | Exception | None = None
-
-    def run(self) -> None:
-        try:
-            self.outcome = preview_of(self.model, self.isInterruptionRequested)
-        except Exception as error:  # shown, or raised again, on the window's thread
-            self.outcome = error
-
-
 class Meshing(QObject):
     def __init__(self, window: "MainWindow") -> None:
         super().__init__(window)
@@ -39,7 +28,12 @@ class Meshing(QObject):
         self.document = window.document
         self.viewport = window.workspace.viewport
         self.is_on = False
-        self.mesher: _Mesher | None = None
+        self.background = Background()
+        # Queued, since a short task may end before `_start` has kept it.
+        self.background.finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+        self.preview: Future[MeshPreview] | None = None
+        """The one that is being made."""
+        self._cancelled = threading.Event()
         self._soon = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
         self._soon.timeout.connect(self._start)
 
@@ -57,7 +51,7 @@ class Meshing(QObject):
         self.document.changed.connect(self._remesh)
         self.document.replaced.connect(partial(self.show, False))
         window.closing.connect(self._shut_down)
-        self.viewport.escaped.connect(lambda: self.mesher and self.show(False))
+        self.viewport.escaped.connect(lambda: self.preview and self.show(False))
 
     def show(self, is_on: bool) -> None:
         self.is_on = is_on
@@ -81,43 +75,37 @@ class Meshing(QObject):
 
     def _cancel(self) -> None:
         self._soon.stop()
-        if self.mesher:
-            self.mesher.requestInterruption()
-        self.mesher = None
+        self._cancelled.set()
+        self.preview = None
 
     def _start(self) -> None:
-        self.mesher = _Mesher(self, self.document.model)
-        self.mesher.finished.connect(self._finish)
-        self.mesher.start()
+        self._cancelled = threading.Event()
+        work = partial(preview_of, self.document.model, self._cancelled.is_set)
+        self.preview = self.background.submit(work)
 
     def _finish(self) -> None:
-        mesher = self.sender()
-        assert isinstance(mesher, _Mesher)
-        mesher.wait()
-        mesher.deleteLater()
-        if mesher is not self.mesher:
+        finished = self.preview
+        if finished is None or not finished.done():
             return
-        self.mesher = None
-        outcome = mesher.outcome
-        if isinstance(outcome, MeshPreview):
-            counts = tr(
-                "{elements} elements, {nodes} nodes",
-                elements=outcome.elements,
-                nodes=len(outcome.nodes),
-            )
-            worst = tr("Worst quality {worst} out of 1", worst=f"{outcome.worst:.2f}")
-            self.viewport.set_mesh_picture(MeshPicture([counts, worst], outcome))
+        self.preview = None
+        if finished.exception():
+            self.viewport.set_mesh_picture(MeshPicture([tr("No mesh")]))
+        try:
+            preview = finished.result()
+        except PlasticaError as error:
+            self.window.tell(explanation(error))
             return
-        self.viewport.set_mesh_picture(MeshPicture([tr("No mesh")]))
-        if isinstance(outcome, PlasticaError):
-            self.window.tell(explanation(outcome))
-        elif outcome:
-            raise outcome
+        counts = tr(
+            "{elements} elements, {nodes} nodes",
+            elements=preview.elements,
+            nodes=len(preview.nodes),
+        )
+        worst = tr("Worst quality {worst} out of 1", worst=f"{preview.worst:.2f}")
+        self.viewport.set_mesh_picture(MeshPicture([counts, worst], preview))
 
     def _shut_down(self) -> None:
         self._cancel()
-        for mesher in self.findChildren(_Mesher):
-            mesher.wait()
+        self.background.stop()
 
 
 def install(window: "MainWindow") -> Meshing:

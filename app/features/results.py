@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QProgressDialog, QWidge
 from plastica.app.window.actions import Command
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
+from plastica.core.results.figures.look import Look, usual_look
 from plastica.core.results.queries.points import PointHistory
 from plastica.widgets.language import tr
 from plastica.widgets.results import path_questions, saving
@@ -25,7 +26,6 @@ from plastica.widgets.results.line_panel import LinePanel
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.results.tables_panel import TablesPanel
 from plastica.widgets.theme import SELECTED
-from plastica.widgets.viewport.look import Look, usual_look
 from plastica.widgets.viewport.overlay import Overlay
 from plastica.widgets.viewport.probing import hit_at
 from plastica.widgets.viewport.render import glyphs
@@ -162,7 +162,7 @@ class ResultsDesk(QObject):
         assert record
         for panel in (self.display, self.inside, self.energy, self.tables):
             self.workspace.show_panel(panel, in_front=False)
-        if all(group.is_line for group in record.mesh.groups):
+        if all(group.traits.follows_member for group in record.mesh.groups):
             self.workspace.hide_panel(self.line)
         else:
             self.workspace.show_panel(self.line, in_front=False)

@@ -11,6 +11,7 @@ from plastica.app.session.document import Document
 from plastica.app.session.runs import Runs
 from plastica.app.window.workspace import Workspace
 from plastica.core.base.errors import Problem, ResultsError
+from plastica.core.results.figures.look import Look
 from plastica.core.results.queries.summary import event_line, limit_lines, quality_line
 from plastica.core.results.results import open_results
 from plastica.core.solver.diagnosis.mechanism import MechanismError
@@ -20,7 +21,6 @@ from plastica.widgets.results.replay_bar import MECHANISM, MODEL, RESIDUAL, STEP
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.theme import sentence
 from plastica.widgets.viewport import scenes
-from plastica.widgets.viewport.look import Look
 from plastica.widgets.viewport.scene import Scene
 
 FRAME_MILLISECONDS = 50

@@ -3,6 +3,7 @@
 import queue
 import tempfile
 import threading
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt, QTimer
@@ -26,6 +27,7 @@ from plastica.core.studies.plan import Plan
 from plastica.core.studies.running import run_plan
 from plastica.core.studies.summary import Summary
 from plastica.core.studies.table import Row, StudyResults
+from plastica.widgets.background import Background
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr, tr_message
 from plastica.widgets.studies.plots import CurvesChart, TrendChart
@@ -49,7 +51,7 @@ class StudyPanel(QDialog):
         self.rows: list[Row] = []
         self.chosen: Row | None = None
         self._note = ""
-        self._thread: threading.Thread | None = None
+        self._background = Background()
         self._news: queue.SimpleQueue[Row | str | PlasticaError] = queue.SimpleQueue()
         self._cancelled = threading.Event()
         self._scratch = tempfile.TemporaryDirectory(prefix="plastica-", ignore_cleanup_errors=True)
@@ -109,7 +111,7 @@ class StudyPanel(QDialog):
 
     @property
     def is_running(self) -> bool:
-        return self._thread is not None
+        return self._timer.isActive()
 
     def start(self) -> None:
         self._say("")
@@ -123,10 +125,7 @@ class StudyPanel(QDialog):
         self.chosen = None
         self._note = ""
         self._cancelled.clear()
-        self._thread = threading.Thread(
-            target=self._work, args=(plan, *self.setup.place()), name="plastica-study"
-        )
-        self._thread.start()
+        self._background.start("study", partial(self._work, plan, *self.setup.place()))
         self._timer.start()
         with QSignalBlocker(self.tables):
             for index in range(1, 4):
@@ -145,7 +144,7 @@ class StudyPanel(QDialog):
             tell(error)
 
     def _collect(self) -> None:
-        is_over = not (self._thread and self._thread.is_alive())
+        is_over = not self._background.is_busy
         has_news = not self._news.empty()
         while not self._news.empty():
             news = self._news.get()
@@ -158,16 +157,13 @@ class StudyPanel(QDialog):
                 self._say(news)
         if is_over:
             self._timer.stop()
-            self._thread = None
         if is_over or has_news:
             self._show_results()
 
     def shut_down(self) -> None:
         self._cancelled.set()
-        if self._thread:
-            self._thread.join()
+        self._background.stop()
         self._timer.stop()
-        self._thread = None
         self._scratch.cleanup()
         self.hide()
 

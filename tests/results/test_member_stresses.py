@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from models import ELASTIC, FIXED, PINNED, STEEL, beam, solved
 
+from plastica.core.results.figures.look import Look
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.viewport import scenes
-from plastica.widgets.viewport.look import Look
 
 FIBRE_ELEMENTS = ["euler", "force", "timoshenko"]
 ELEMENTS = [*FIBRE_ELEMENTS, "positional"]

@@ -9,9 +9,9 @@ from specimens import AREA, EXPANSION, FY, SPECIMENS, UNIT_WEIGHT, L
 import plastica
 from plastica.core.meshing.builder import build_mesh
 from plastica.widgets.results import pictures
+from plastica.widgets.results.field_labels import offered_fields
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.viewport import scenes
-from plastica.widgets.viewport.look import offered_fields
 
 every_specimen = pytest.mark.parametrize("specimen", SPECIMENS, ids=str)
 STRETCH, GRAVITY = 0.01, 9.80665

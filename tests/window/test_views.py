@@ -13,11 +13,11 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 import plastica
 from plastica.core.meshing.cells.kinds import CELLS
+from plastica.core.results.figures.look import Look
 from plastica.widgets import display
 from plastica.widgets.results import pictures, saving
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.viewport import scenes
-from plastica.widgets.viewport.look import Look
 from plastica.widgets.viewport.probing import hit_at
 
 MIDSPAN = {"w": {"at": [3, 0], "quantity": "uy"}}

@@ -22,6 +22,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
 from plastica.core.meshing.mesher.process import CancelledError
 from plastica.core.model.model import Model
+from plastica.core.results.figures.deformed import Deformed
 from plastica.core.results.matrices import (
     ElementMatrix,
     element_matrix,
@@ -50,7 +51,6 @@ from plastica.widgets.theme import (
     having,
     plain_label,
 )
-from plastica.widgets.viewport.figures.deformed import Deformed
 from plastica.widgets.viewport.overlay import Overlay
 from plastica.widgets.viewport.probing import hit_at
 from plastica.widgets.viewport.render import glyphs
@@ -75,8 +75,8 @@ class _Choosing(Overlay):
             number, element = self.window.chosen()
             group = system.mesh.groups[number]
             pixels = self.window.viewport.camera.project(system.mesh.nodes[group.nodes[element]])
-            glyphs.use(painter, SELECTED, 3 if group.is_continuum else 6)
-            for edge in group.cell.edges if group.is_continuum else [np.arange(2)]:
+            glyphs.use(painter, SELECTED, 3 if group.traits.fills_cell else 6)
+            for edge in group.cell.edges if group.traits.fills_cell else [np.arange(2)]:
                 painter.drawPolyline(glyphs.polygon(pixels[edge[[0, -1, 1]]]))
 
 
@@ -232,9 +232,9 @@ class MatrixWindow(QDialog):
                 free=system.unknowns, share=f"{100 * filled:.2g}",
             )
         )  # fmt: skip
-        self.node.setEnabled(group.is_continuum)
-        self.shapes.setCurrentIndex(int(not group.is_continuum))
-        if group.is_continuum:
+        self.node.setEnabled(group.traits.fills_cell)
+        self.shapes.setCurrentIndex(int(not group.traits.fills_cell))
+        if group.traits.fills_cell:
             with QSignalBlocker(self.node):
                 self.node.setMaximum(group.nodes.shape[1])
             self.surface.show_shape(group.cell, self.node.value() - 1, matrix.points)

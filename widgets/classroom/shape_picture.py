@@ -6,11 +6,12 @@ from PySide6.QtGui import QColor, QPainter
 
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.cells.kinds import CELLS, Cell
+from plastica.core.results.figures.scale import ColourScale
 from plastica.widgets.classroom.orbit import Orbit
 from plastica.widgets.language import tr
 from plastica.widgets.theme import INK, PAPER, SELECTED, SUPPORT, faded
 from plastica.widgets.viewport.render import glyphs
-from plastica.widgets.viewport.render.colours import ColourScale
+from plastica.widgets.viewport.render.colours import colours_of
 
 PIECES = 12
 _SCALE = ColourScale("", "", -1, 1, "signed", banded=False)
@@ -55,7 +56,7 @@ class ShapePicture(Orbit):
         cell = self.cell
         tiles = self.tiles
         facing = np.cross(tiles[:, 2] - tiles[:, 0], tiles[:, 3] - tiles[:, 1]) @ camera.axes[2]
-        colours = _SCALE.colours_of(self.values.mean(axis=1)).tolist()
+        colours = colours_of(_SCALE, self.values.mean(axis=1)).tolist()
         for index in np.argsort(tiles.mean(axis=1) @ camera.axes[2]):
             if cell.dimension == 2 or facing[index] < 0:
                 glyphs.use(

@@ -17,11 +17,11 @@ from PySide6.QtWidgets import (
 
 from plastica.core.base.dofs import AXES
 from plastica.core.meshing.mesh import Mesh
+from plastica.core.results.figures.look import CRACK_WIDTH, Look
 from plastica.core.results.queries.fields import available_fields
 from plastica.widgets.language import later, tr
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.theme import MUTED, having, plain_label
-from plastica.widgets.viewport.look import CRACK_WIDTH, Look
 from plastica.widgets.viewport.render.colours import COLOUR_MAPS
 
 _TICKS = {
@@ -122,8 +122,8 @@ class DisplayPanel(QScrollArea):
         self.record = record
         model = record.model
         groups = record.mesh.groups
-        has_beams = any(each.is_beam for each in groups)
-        has_body = not all(each.is_line for each in groups)
+        has_beams = any(each.traits.bends for each in groups)
+        has_body = not all(each.traits.follows_member for each in groups)
         offered = {
             "hinges": has_beams and not all(each.is_elastic for each in model.materials.values()),
             "extruded": has_beams,
@@ -146,7 +146,7 @@ class DisplayPanel(QScrollArea):
             self.cut_axis.clear()
             self.cut_axis.addItems([tr("None"), *AXES[: model.dimensions]])
             self.rows.setRowVisible(
-                self.cut_row, has_body or any(each.kind == "positional" for each in groups)
+                self.cut_row, has_body or any(each.traits.deforms_section for each in groups)
             )
             self.rows.setRowVisible(self.iso_row, has_body)
         self._changed()

@@ -121,12 +121,12 @@ class InsidePanel(QWidget):
 
     def _ask(self, record: RunRecord, spot: Spot) -> SectionHistory | PointHistory | None:
         group = record.mesh.groups[spot.group]
-        position = self.position() if group.is_beam else 0.0
+        position = self.position() if group.traits.bends else 0.0
 
         def query() -> SectionHistory | PointHistory:
-            if group.is_beam:
+            if group.traits.bends:
                 return record.run.section_history(group.owners[spot.element], position)
-            if not group.is_continuum:
+            if not group.traits.fills_cell:
                 return record.run.bar_history(spot.group, spot.element)
             return record.run.point_history(np.array(spot.place), (spot.group, spot.element))
 

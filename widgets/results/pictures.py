@@ -16,14 +16,15 @@ from PySide6.QtWidgets import QApplication, QWidget
 from plastica.core.base.errors import Address, PlasticaError, ResultsError, suggestion
 from plastica.core.model.io.reading import load
 from plastica.core.model.model import Model
+from plastica.core.results.figures.look import Look, usual_look
 from plastica.core.results.results import Results, open_results, run_of
 from plastica.widgets.editor import Edit
 from plastica.widgets.plots.path_plot import PathPlot
 from plastica.widgets.results import saving
+from plastica.widgets.results.field_labels import offered_fields
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.theme import apply_theme
 from plastica.widgets.viewport import scenes
-from plastica.widgets.viewport.look import Look, offered_fields, usual_look
 from plastica.widgets.viewport.render.renderer import has_opengl
 from plastica.widgets.viewport.scene import Scene
 from plastica.widgets.viewport.viewport import Viewport

@@ -3,10 +3,11 @@
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSlider, QToolButton, QWidget
 
+from plastica.core.results.figures.look import DIAGRAM, usual_look
 from plastica.widgets.language import tr
+from plastica.widgets.results.field_labels import offered_fields
 from plastica.widgets.results.run_record import RunRecord
 from plastica.widgets.theme import having, icon, plain_label
-from plastica.widgets.viewport.look import DIAGRAM, offered_fields, usual_look
 
 MODEL = "model"
 STEPS = "steps"

@@ -182,7 +182,7 @@ class RunRecord:
         return not all(material.is_elastic for material in self.model.materials.values())
 
     def hinges(self) -> tuple[Hinge, ...]:
-        if not (self._can_yield and any(group.is_beam for group in self.mesh.groups)):
+        if not (self._can_yield and any(group.traits.bends for group in self.mesh.groups)):
             return ()
         return self.ask("hinges", lambda: self.run.hinges()) or ()
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.model.model import Model
+from plastica.core.results.figures.scale import ColourScale
 from plastica.core.results.members.sections import SectionHistory
 from plastica.core.sections.fibres.patches import Patch
 from plastica.widgets.display import shown
@@ -17,7 +18,7 @@ from plastica.widgets.language import tr
 from plastica.widgets.theme import INK, MUTED, PAPER, SELECTED, faded, having
 from plastica.widgets.viewport.render import glyphs
 from plastica.widgets.viewport.render.camera import Camera
-from plastica.widgets.viewport.render.colours import COMPRESSION, TENSION, ColourScale
+from plastica.widgets.viewport.render.colours import COMPRESSION, TENSION, colours_of
 
 RASTER = 150
 
@@ -144,7 +145,7 @@ class SectionPicture(QWidget):
             pixels = np.ascontiguousarray(
                 (
                     255
-                    * np.pad(scale.colours_of(values), ((0, 0), (0, 0), (0, 1)), constant_values=1)
+                    * np.pad(colours_of(scale, values), ((0, 0), (0, 0), (0, 1)), constant_values=1)
                 ).astype(np.uint8)
             )
             path = QPainterPath()
@@ -161,8 +162,8 @@ class SectionPicture(QWidget):
             painter.drawPath(path)
         loose = self.loose
         own = float(np.abs(self.stress[loose]).max(initial=0)) or 1.0
-        colours = ColourScale("", "", -own, own, "signed", banded=False).colours_of(
-            self.stress[loose]
+        colours = colours_of(
+            ColourScale("", "", -own, own, "signed", banded=False), self.stress[loose]
         )
         for fibre, colour in zip(loose, colours.tolist(), strict=True):
             radius = max(3.0, math.sqrt(self.history.area[fibre] / math.pi) * self.camera.zoom)

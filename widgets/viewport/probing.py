@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.widgets.viewport.figures.figure import Cells, Figure
+from plastica.core.results.figures.figure import Cells, Figure
 from plastica.widgets.viewport.render.camera import Camera
 
 REACH = 8
@@ -18,7 +18,7 @@ class Hit:
     element: int
     rest: Floats
     """The place before any load."""
-    value: float
+    value: float | None
     depth: float
 
 
@@ -41,9 +41,10 @@ def _hit(cells: Cells, camera: Camera, cell: int, weights: Floats) -> Hit:
     corners = cells.cells[cell]
     group, element = cells.owners[cell].tolist()
     depth = float(weights @ cells.points[corners] @ camera.axes[2])
-    return Hit(
-        group, element, weights @ cells.rest[corners], float(weights @ cells.values[corners]), depth
-    )
+    value = None
+    if cells.has_value[corners].all():
+        value = float(weights @ cells.values_or_zeros[corners])
+    return Hit(group, element, weights @ cells.rest[corners], value, depth)
 
 
 def _on_lines(cells: Cells, camera: Camera, pixel: Floats) -> Hit | None:

@@ -14,10 +14,10 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
+from plastica.core.results.figures.figure import Figure
 from plastica.widgets.display import shown
 from plastica.widgets.language import tr
 from plastica.widgets.theme import with_unit
-from plastica.widgets.viewport.figures.figure import Figure
 from plastica.widgets.viewport.probing import Hit, hit_at
 from plastica.widgets.viewport.render import annotations, surroundings
 from plastica.widgets.viewport.render.annotations import Note
@@ -86,7 +86,9 @@ class Scene:
         """Where the figure shows a place of an element, near enough for a marker."""
         nodes = self.mesh.groups[group].nodes[element]
         for cells in (
-            (self.figure.members, self.figure.solids) if self.mesh.groups[group].is_line else ()
+            (self.figure.members, self.figure.solids)
+            if self.mesh.groups[group].traits.follows_member
+            else ()
         ):
             if (
                 cells.owners is not None
@@ -95,7 +97,7 @@ class Scene:
             ):
                 points = np.unique(cells.cells[own])
                 distances = np.linalg.norm(cells.rest[points] - place, axis=1)
-                if self.mesh.groups[group].is_beam:
+                if self.mesh.groups[group].traits.bends:
                     return cells.points[
                         points[distances <= distances.min() + 1e-9 * self.mesh.size][
                             : 1 if cells is self.figure.members else None
@@ -128,7 +130,7 @@ class Scene:
             for each in hit.rest[: self.model.dimensions].round(10)
         )
         lines = [tr("{name} at ({place})", name=group.owners[hit.element], place=place)]
-        if self.quantity and np.isfinite(hit.value):
+        if self.quantity and hit.value is not None:
             lines.insert(0, f"{self.quantity[0]}: {display.text(hit.value, self.quantity[1])}")
         return lines
 

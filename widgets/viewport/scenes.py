@@ -9,29 +9,32 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.results.queries import fields
-from plastica.core.results.queries.diagrams import diagrams_at
-from plastica.core.results.queries.fields import available_fields
-from plastica.core.solver.events import ModesFound, Snapshot
-from plastica.widgets.display import shown
-from plastica.widgets.language import tr, tr_message
-from plastica.widgets.results.run_record import RunRecord
-from plastica.widgets.theme import sentence
-from plastica.widgets.viewport.figures.damage import damage_of
-from plastica.widgets.viewport.figures.deformed import Deformed
-from plastica.widgets.viewport.figures.directions import principal_crosses
-from plastica.widgets.viewport.figures.figure import Figure
-from plastica.widgets.viewport.figures.member_lines import drawn_diagram
-from plastica.widgets.viewport.look import (
+from plastica.core.results.figures.damage import damage_of
+from plastica.core.results.figures.deformed import Deformed
+from plastica.core.results.figures.directions import principal_crosses
+from plastica.core.results.figures.figure import Figure
+from plastica.core.results.figures.look import (
     CRACK_WIDTH,
     FAILED,
     PLASTIC_STRAIN,
     Look,
     has_cracking_fibres,
 )
+from plastica.core.results.figures.medium import Slicer
+from plastica.core.results.figures.member_lines import drawn_diagram
+from plastica.core.results.figures.modes import words_for
+from plastica.core.results.figures.scale import BANDS, ColourScale
+from plastica.core.results.queries import fields
+from plastica.core.results.queries.diagrams import diagrams_at
+from plastica.core.results.queries.fields import available_fields
+from plastica.core.solver.events import ModesFound, Snapshot
+from plastica.widgets.display import shown
+from plastica.widgets.language import later, tr, tr_message
+from plastica.widgets.results.run_record import RunRecord
+from plastica.widgets.theme import sentence
 from plastica.widgets.viewport.render.annotations import Note
 from plastica.widgets.viewport.render.camera import round_step
-from plastica.widgets.viewport.render.colours import BANDS, ColourScale
+from plastica.widgets.viewport.render.colours import theme_inks
 from plastica.widgets.viewport.scene import Scene
 
 VISIBLE = 0.05
@@ -42,6 +45,10 @@ MOST_HINGES = 99
 MOST_SUPPORTS = 16
 MOST_WARNINGS = 2
 CAPTION_WIDTH = 80
+MODE_LABELS = {
+    "buckling": later("Buckling {number}: factor {value}"),
+    "frequency": later("Mode {number}: {value} Hz"),
+}
 
 
 def automatic_scale(record: RunRecord) -> float:
@@ -53,10 +60,10 @@ def automatic_scale(record: RunRecord) -> float:
     largest = max(expected, default=0)
     mesh = record.mesh
     visible = (
-        VISIBLE if all(group.is_line for group in mesh.groups) else VISIBLE / 2.5
+        VISIBLE if all(group.traits.follows_member for group in mesh.groups) else VISIBLE / 2.5
     )  # a continuum fills the picture
     if record.steps and any(
-        group.kind == "positional" for group in mesh.groups
+        group.traits.deforms_section for group in mesh.groups
     ):  # a solid shows its twist too
         turns = mesh.at_nodes(record.snapshot(len(record.steps)).displacement)[:, 3:]
         largest = max(largest, float(np.abs(turns).max()) * visible * mesh.size / VISIBLE_TURN)
@@ -71,7 +78,7 @@ def automatic_scale(record: RunRecord) -> float:
 
 def has_hot_spot(mesh: Mesh, snapshot: Snapshot, name: str) -> bool:
     """On an even scale, three quarters of the Gauss points that have any value would share the lowest band."""
-    numbers = [number for number, group in enumerate(mesh.groups) if group.is_continuum]
+    numbers = [number for number, group in enumerate(mesh.groups) if group.traits.fills_cell]
     if name not in (PLASTIC_STRAIN, "von-mises") or not numbers:
         return False
     values = np.concatenate(
@@ -80,14 +87,27 @@ def has_hot_spot(mesh: Mesh, snapshot: Snapshot, name: str) -> bool:
     return bool(np.count_nonzero(values > values.max() / BANDS) < np.count_nonzero(values) / 4)
 
 
+def _slicer_for(look: Look) -> Slicer | None:
+    """VTK's filters are slow to import, so only a look that cuts gets them."""
+    if not look.cut and look.iso is None:
+        return None
+    from plastica.widgets.viewport.render import slicing
+
+    return slicing
+
+
 def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
     """Steps are counted from 1, after the unloaded state."""
     model = record.model
     mesh = record.mesh
     display = shown(record.model)
     skins = record.skins(step) if look.extruded and not look.diagram else ()
+    inks = theme_inks()
+    slicer = _slicer_for(look)
     if step == 0:
-        unloaded = Deformed(mesh, np.zeros(mesh.dof_count), 1, None, look, skins, model)
+        unloaded = Deformed(
+            mesh, np.zeros(mesh.dof_count), 1, None, look, skins, model, inks, slicer
+        )
         return Scene(model, mesh, unloaded.figure(), [tr("Before any load")])
     row = record.steps[step - 1]
     snapshot = record.snapshot(step)
@@ -101,7 +121,9 @@ def step_scene(record: RunRecord, step: int, look: Look) -> Scene:
         return _diagram_scene(record, snapshot, look, headline)
 
     scale = look.scale or automatic_scale(record)
-    deformed = Deformed(mesh, snapshot.displacement, scale, snapshot, look, skins, model)
+    deformed = Deformed(
+        mesh, snapshot.displacement, scale, snapshot, look, skins, model, inks, slicer
+    )
     about = available_fields(mesh)[look.field]
     by_fibre = bool(skins) and look.field == "von-mises"
     title = tr("Fibre stress") if by_fibre else tr_message(about.label)
@@ -180,7 +202,11 @@ def _add_damage(record: RunRecord, snapshot: Snapshot, deformed: Deformed) -> li
         return [
             tr("{count} of {total} bricks have failed", count=int(failed.sum()), total=failed.size)
         ]
-    damage = damage_of(record.mesh, snapshot, deformed.nodes, look.cut) if look.cracks else None
+    damage = (
+        damage_of(record.mesh, snapshot, deformed.nodes, look.cut, deformed.inks)
+        if look.cracks
+        else None
+    )
     if damage is None or not (damage.widest or len(damage.crushed.cells)):
         return []
     widest = tr(
@@ -199,7 +225,7 @@ def _diagram_scene(record: RunRecord, snapshot: Snapshot, look: Look, headline: 
     name = look.diagram
     about = available_fields(mesh)[name]
     envelope = record.envelope(look.envelope) if look.envelope else None
-    drawn = drawn_diagram(envelope or diagrams_at(mesh, snapshot), name)
+    drawn = drawn_diagram(envelope or diagrams_at(mesh, snapshot), name, theme_inks())
     title = tr_message(about.label)
     unit = display.unit(about.dimension)
     to_shown = display.factor(about.dimension)
@@ -236,20 +262,10 @@ def _diagram_scene(record: RunRecord, snapshot: Snapshot, look: Look, headline: 
 
 
 def _hinge_notes(record: RunRecord, step: int, deformed: Deformed) -> list[Note]:
-    notes = []
-    curves = {}
-    shares = np.linspace(0, 1, 11)
-    for count, hinge in enumerate(record.hinges()[:MOST_HINGES], 1):
-        if hinge.step < step:
-            number, elements = record.mesh.parts[True, hinge.member]
-            if number not in curves:
-                curves[number] = deformed.along(number, shares)[2]
-            spans = record.mesh.groups[number].spans[elements]
-            nearest = np.abs(spans[:, :1] + np.diff(spans) * shares - hinge.position).argmin()
-            notes.append(
-                Note("hinge", curves[number][elements].reshape(-1, 3)[nearest], str(count))
-            )
-    return notes
+    numbered = enumerate(record.hinges()[:MOST_HINGES], 1)
+    formed = {count: hinge for count, hinge in numbered if hinge.step < step}
+    places = deformed.places_on([(each.member, each.position) for each in formed.values()])
+    return [Note("hinge", at, str(count)) for count, at in zip(formed, places, strict=True)]
 
 
 def _reaction_notes(model: Model, mesh: Mesh, snapshot: Snapshot, nodes: Floats) -> list[Note]:
@@ -262,7 +278,7 @@ def _reaction_notes(model: Model, mesh: Mesh, snapshot: Snapshot, nodes: Floats)
     actions = [
         (nodes[node], column, reactions[node, column]) for node in held for column in range(6)
     ]
-    if held.size > MOST_SUPPORTS and not all(group.is_line for group in mesh.groups):
+    if held.size > MOST_SUPPORTS and not all(group.traits.follows_member for group in mesh.groups):
         from plastica.core.results.queries.reactions import support_resultants
 
         every = support_resultants(model, mesh, reactions)
@@ -318,19 +334,16 @@ def motion_scene(model: Model, mesh: Mesh, shape: Floats, swing: float, caption:
 
 
 def mode_label(found: ModesFound, index: int) -> str:
-    if found.kind == "buckling":
-        return tr(
-            "Buckling {number}: factor {value}",
-            number=index + 1,
-            value=f"{found.values[index]:.5g}",
-        )
-    return tr("Mode {number}: {value} Hz", number=index + 1, value=f"{found.values[index]:.5g}")
+    value = f"{found.values[index]:.5g}"
+    if found.kind in MODE_LABELS:
+        return tr(MODE_LABELS[found.kind], number=index + 1, value=value)
+    return f"{found.kind} {index + 1}: {value}"
 
 
 def mode_scene(record: RunRecord, number: int, index: int, swing: float) -> Scene:
     """A vibration swings; a buckling mode stands still."""
     found = record.modes[number]
-    swing = swing if found.kind == "frequency" else 1.0
+    swing = swing if words_for(found).swings else 1.0
     return motion_scene(
         record.model, record.mesh, found.shapes[index], swing, mode_label(found, index)
     )

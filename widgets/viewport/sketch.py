@@ -97,7 +97,7 @@ class Sketch:
             bent = [
                 name
                 for name, each in model.members.items()
-                if each.element == "positional" and each.is_curved
+                if each.traits.deforms_section and each.is_curved
             ]
         for name in bent:
             curve = curve_of(model, model.members[name])

@@ -22,12 +22,12 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.units import LENGTH
+from plastica.core.results.figures.figure import Figure
 from plastica.widgets.display import shown
 from plastica.widgets.editor import Editor
 from plastica.widgets.language import tr
 from plastica.widgets.theme import ACCENT, PAPER, having
 from plastica.widgets.viewport.drawing_looks import Looks
-from plastica.widgets.viewport.figures.figure import Figure
 from plastica.widgets.viewport.overlay import Overlay
 from plastica.widgets.viewport.render import glyphs, surroundings
 from plastica.widgets.viewport.render.camera import Camera, WorkPlane

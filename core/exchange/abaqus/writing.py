@@ -48,7 +48,7 @@ class _Deck:
         self.notes = list[str]()
         self.names = {"NALL", "EALL", LOADED}
         for name, member in model.members.items():
-            if member.element != "truss":
+            if member.traits.bends:
                 raise self._refusal(
                     ("members", name),
                     "it is a beam",
@@ -108,7 +108,7 @@ class _Deck:
     def _add_group(self, group: Group, numbers: Any) -> None:
         model = self.model
         owner = group.owners[0]
-        if group.is_continuum:
+        if group.traits.fills_cell:
             body = model.continua[owner]
             family = getattr(body, "behaviour", None) or (
                 "solid" if model.space == "space" else "axisymmetric"
@@ -118,6 +118,8 @@ class _Deck:
                 owner, self._type(group, family), numbers, group.nodes, group.material, size
             )
             return
+        if group.kind != "truss":
+            raise self._refusal(("members", owner), f"it has {group.kind} elements", "Use truss.")
         sections = [model.all_members[name].section or "" for name in group.owners]
         for name in dict.fromkeys(sections):
             section = model.sections[name]
@@ -223,7 +225,10 @@ class _Deck:
         fixed = self.system.restraints.fixed
         held = np.isin(mesh.dofs[:, :3], list(fixed))
         on_bars = [
-            node for group in mesh.groups if group.is_line for node in group.nodes.ravel().tolist()
+            node
+            for group in mesh.groups
+            if group.traits.follows_member
+            for node in group.nodes.ravel().tolist()
         ]
         held[on_bars] |= mesh.dofs[on_bars, :3] == ABSENT
         self.lines += [

@@ -11,6 +11,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
+from plastica.core.elements import actions
 from plastica.core.exchange.peers import cannot_export, refuse_late_displacements
 from plastica.core.model.schema.loads import SpreadLoad
 from plastica.core.model.schema.stages import (
@@ -76,8 +77,12 @@ class StepWriter:
         for index, (stage, loading) in enumerate(
             zip(prepared.stages, prepared.loadings, strict=True)
         ):
-            if any("heat" in each or "offset" in each for each in loading.on_elements):
+            given = {action for loads in loading.on_elements for action in loads}
+            if given & {actions.TEMPERATURE, actions.INITIAL_FORCES}:
                 raise self._refusal(index, "it has a temperature or initial forces")
+            for action in given:
+                if action.is_internal and action is not actions.WEAKENING:
+                    raise self._refusal(index, f"it has {action.name}")
             if stage.mode_count:
                 self._add_modes(index, stage, loading, prepared.stages[index:])
             elif stage.load_targets:
@@ -131,7 +136,7 @@ class StepWriter:
                 wanted = {frozenset(face) for side in sides for face in side.edges.tolist()}
                 for group, numbers in zip(self.mesh.groups, self.elements, strict=True):
                     for face, (_, local) in enumerate(
-                        group.cell.faces if group.is_continuum else (), 1
+                        group.cell.faces if group.traits.fills_cell else (), 1
                     ):
                         for number, nodes in zip(
                             numbers.tolist(), group.nodes[:, local].tolist(), strict=True

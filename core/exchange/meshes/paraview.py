@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.files import write_atomically
-from plastica.core.meshing.joints.embedding import at_bar_ends
+from plastica.core.elements.registry import family_of
 from plastica.core.results.queries import fields
 from plastica.core.results.run import Run
 from plastica.core.solver.events import Snapshot
@@ -76,16 +76,18 @@ class _Grid:
         groups = []
         for number, group in enumerate(self.mesh.groups):
             count = len(group.nodes)
-            if group.is_continuum:
+            if group.traits.fills_cell:
                 nodes, local = np.unique(group.nodes, return_inverse=True)
+                cell_type = CELL_TYPES[group.cell.name]
             else:
-                if group.is_embedded:
+                cell_type = LINE
+                if group.traits.lies_in_cell:
                     nodes = np.full(2 * count, -1)
                 else:
                     nodes = group.nodes[:, :2].ravel()
                 local = np.arange(2 * count)
             cells.append(local.reshape(count, -1) + sum(map(len, self.own)))
-            types.append(np.full(count, CELL_TYPES.get(group.kind, LINE), dtype=np.uint8))
+            types.append(np.full(count, cell_type, dtype=np.uint8))
             groups.append(np.full(count, number))
             self.own.append(nodes)
         self.nodes = np.concatenate(self.own)
@@ -100,13 +102,13 @@ class _Grid:
         self.head += _section("CellData", {"group": np.concatenate(groups)})
 
     def at_points(self, nodal: Floats) -> Floats:
-        pairs = zip(self.mesh.groups, self.own, strict=True)
-        return np.vstack(
-            [
-                at_bar_ends(g, nodal).reshape(own.size, -1) if g.is_embedded else nodal[own]
-                for g, own in pairs
-            ]
-        )
+        parts = []
+        for group, own in zip(self.mesh.groups, self.own, strict=True):
+            if group.traits.fills_cell:
+                parts.append(nodal[own])
+            else:
+                parts.append(family_of(group).segments(group, nodal).reshape(own.size, -1))
+        return np.vstack(parts)
 
     def fields(self, snapshot: Snapshot) -> Arrays:
         motion = self.at_points(self.mesh.at_nodes(snapshot.displacement))
@@ -127,7 +129,7 @@ class _Grid:
         return found
 
     def _field(self, number: int, snapshot: Snapshot, name: str) -> Floats:
-        if self.mesh.groups[number].is_continuum:
+        if self.mesh.groups[number].traits.fills_cell:
             values = fields.at_region_nodes(self.mesh, number, snapshot, name)
             values = None if values is None else values[self.own[number]]
         else:

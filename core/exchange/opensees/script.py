@@ -8,12 +8,20 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError
+from plastica.core.elements import actions
 from plastica.core.exchange.draft import printable
 from plastica.core.exchange.opensees.materials import law_of
 from plastica.core.exchange.peers import cannot_export, refuse_late_displacements
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.model.model import Model
-from plastica.core.model.schema.loads import InitialForces
+from plastica.core.model.schema.loads import (
+    InitialForces,
+    MemberPointLoad,
+    PointLoad,
+    SelfWeight,
+    SpreadLoad,
+    Temperature,
+)
 from plastica.core.model.schema.members import Member
 from plastica.core.model.schema.monitors import REACTIONS
 from plastica.core.model.schema.stages import Stage
@@ -25,6 +33,10 @@ from plastica.core.solver.preparation import prepared_now
 STIFF = 1e7
 """A hinge in space is a spring; where it holds, it has this many times the element's stiffness."""
 _TRANSFORMATIONS = {"linear": "Linear", "p-delta": "PDelta", "nonlinear": "Corotational"}
+WRITTEN_ELEMENTS = ("truss", "euler", "force", "timoshenko")
+KNOWN_LOADS = (PointLoad, SpreadLoad, MemberPointLoad, SelfWeight, Temperature)
+FROM_SPAN_LOADS = (actions.INITIAL_FORCES, actions.LEVER_FORCES)
+"""A beam makes these of a load along it, which is written as such."""
 
 
 def opensees_script(model: Model) -> tuple[str, list[str]]:
@@ -48,7 +60,7 @@ class _Script:
         self.prepared = prepared_now(model)
         self.system, self.mesh = self.prepared.system, self.prepared.system.mesh
         self.in_plane = model.space == "plane"
-        self.has_beams = any(group.is_beam for group in self.mesh.groups)
+        self.has_beams = any(group.traits.bends for group in self.mesh.groups)
         self.axes = model.translations
         self.columns = [
             *range(self.axes),
@@ -79,8 +91,10 @@ class _Script:
                 "Write a CalculiX deck, ending in .inp.",
             )
         for name, member in model.members.items():
-            if member.element == "positional" or any(member.offsets or ()):
+            if member.traits.deforms_section or any(member.offsets or ()):
                 raise self._refusal(("members", name), "it is positional, or has rigid offsets")
+            if member.element not in WRITTEN_ELEMENTS:
+                raise self._refusal(("members", name), f"it has {member.element} elements")
         for index, support in enumerate(model.supports):
             if support.normal or support.stages:
                 raise self._refusal(
@@ -97,6 +111,8 @@ class _Script:
                 raise self._refusal(
                     ("loads", index), "it is an initial force, or acts off the member's axis"
                 )
+            if type(load) not in KNOWN_LOADS:
+                raise self._refusal(("loads", index), "this kind of load is not written")
 
     def _note(self, text: str) -> None:
         self.notes += [text] * (text not in self.notes)
@@ -191,7 +207,7 @@ class _Script:
         ends = (group.nodes[index] + 1).tolist()
         geometry = model.analysis.geometry
         chord = np.diff(self.mesh.nodes[group.nodes[index]], axis=0)[0]
-        if not group.is_beam:
+        if not group.traits.bends:
             self.elements[number, index] = (
                 self._bar(member, ends, float(np.linalg.norm(chord))),
                 ends,
@@ -402,8 +418,10 @@ class _Script:
             )
 
     def _add_pattern(self, index: int, loading: Loading, order: int) -> None:
-        if any("heat" in loads for loads in loading.on_elements):
-            raise self._refusal(("stages", index), "it has a temperature")
+        for loads in loading.on_elements:
+            for action in loads:
+                if action.is_internal and action not in FROM_SPAN_LOADS:
+                    raise self._refusal(("stages", index), f"it has {action.name}")
         if loading.imposed.any() and order > 1:
             raise self._refusal(
                 ("stages", index), "only the first stage may prescribe displacements"
@@ -418,14 +436,18 @@ class _Script:
             group = self.mesh.groups[number]
             if (
                 group.kind in ("force", "timoshenko")
-                and "intensity" in loads
-                and loads["intensity"][element].any()
+                and actions.LINE_LOAD in loads
+                and loads[actions.LINE_LOAD][element].any()
             ):
-                self._add_element_load(index, tag, group, element, loads["intensity"][element])
-            elif "ends" in loads:
-                width = len(self.columns) if group.is_beam else self.axes
+                self._add_element_load(
+                    index, tag, group, element, loads[actions.LINE_LOAD][element]
+                )
+            elif actions.NODAL_FORCES in loads:
+                width = len(self.columns) if group.traits.bends else self.axes
                 for node, values in zip(
-                    ends, loads["ends"][element, : 2 * width].reshape(2, -1), strict=True
+                    ends,
+                    loads[actions.NODAL_FORCES][element, : 2 * width].reshape(2, -1),
+                    strict=True,
                 ):
                     forces[node] = forces.get(node, 0.0) + np.pad(
                         values, (0, len(self.columns) - width)

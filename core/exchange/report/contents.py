@@ -32,6 +32,7 @@ from plastica.core.exchange.report.model_part import (
 from plastica.core.exchange.tables.reading import MeasuredCurve
 from plastica.core.model.schema.monitors import SECTION_FORCES
 from plastica.core.model.schema.places import spot_label
+from plastica.core.results.figures.modes import words_for
 from plastica.core.results.queries import continua, fields
 from plastica.core.results.queries.diagrams import diagrams_at
 from plastica.core.results.queries.summary import CRITICAL_NAMES
@@ -110,15 +111,9 @@ def _summary(run: Run, chosen: int, digest: str) -> Iterator[Block]:
             )
         )
     for found in run.mode_sets:
-        if found.kind == "buckling":
-            name = "Lowest buckling factor"
-        else:
-            name = "Lowest frequency"
+        words = words_for(found)
         rows.append(
-            (
-                name,
-                f"{found.values[0]:.5g}{' Hz' * (found.kind == 'frequency')}, in stage {found.stage}",
-            )
+            (f"Lowest {words.name}", f"{words.text(found.values[0])}, in stage {found.stage}")
         )
     rows += [
         ("Program", f"Plastica {run.version}"),
@@ -358,9 +353,7 @@ def _modes(run: Run) -> Iterator[Block]:
         yield from [] if index else [Heading("Modes")]
         yield pictures.mode_picture(run, found)
         rows = [[str(mode), f"{value:.6g}"] for mode, value in enumerate(found.values, 1)]
-        yield from table(
-            ["Mode", "Buckling factor" if found.kind == "buckling" else "Frequency (Hz)"], rows, 1
-        )
+        yield from table(["Mode", words_for(found).heading], rows, 1)
 
 
 def _quality(run: Run) -> Iterator[Block]:

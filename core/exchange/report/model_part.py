@@ -12,6 +12,7 @@ from plastica.core.base import units
 from plastica.core.base.declaration import Declaration, Measure
 from plastica.core.base.fields import Kind, fields_of
 from plastica.core.base.units import Dimension
+from plastica.core.elements.registry import family_of
 from plastica.core.exchange.draft import import_notes
 from plastica.core.exchange.report.blocks import (
     Block,
@@ -203,7 +204,9 @@ def assumptions(run: Run) -> Iterator[Block]:
     kinds = {group.kind for group in run.mesh.groups}
     lines = [("Space", _SPACES[model.space]), ("Geometry", _GEOMETRY[model.analysis.geometry])]
     lines += [("Members", text) for kind, text in _ELEMENTS.items() if kind in kinds]
-    if kinds & {"euler", "force", "timoshenko"}:
+    theories = dict.fromkeys(family_of(group).theory for group in run.mesh.groups)
+    lines += [("Members", theory) for theory in theories if theory]
+    if any(group.traits.has_plane_sections for group in run.mesh.groups):
         lines.append(
             (
                 "Not modelled",

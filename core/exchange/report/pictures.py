@@ -13,6 +13,11 @@ from plastica.core.meshing.places import Places
 from plastica.core.model.checks.beams import local_axes
 from plastica.core.model.schema.loads import Load, MemberPointLoad, PointLoad, SpreadLoad
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
+from plastica.core.results.figures.deformed import Deformed
+from plastica.core.results.figures.look import Look
+from plastica.core.results.figures.medium import Inks
+from plastica.core.results.figures.member_lines import drawn_diagram
+from plastica.core.results.figures.modes import words_for
 from plastica.core.results.queries import fields
 from plastica.core.results.queries.diagrams import Diagrams
 from plastica.core.results.run import Run
@@ -21,6 +26,9 @@ from plastica.core.solver.events import ModesFound
 
 MOST_LABELS = 40
 MOST_ARROWS = 150
+POSITIVE = (SERIES[0], "#cfe0f3")
+"""A diagram's outline and fill."""
+NEGATIVE = (SERIES[1], "#f6dccd")
 
 
 def _scene(
@@ -36,15 +44,24 @@ def _scene(
     )
 
 
+def _unloaded(run: Run) -> Deformed:
+    return Deformed(run.mesh, np.zeros(run.mesh.dof_count), 1.0)
+
+
+def _extent(deformed: Deformed) -> Floats:
+    return np.vstack([deformed.nodes, *(each.points for each in deformed.member_lines)])
+
+
 def model_picture(run: Run) -> Figure:
     model = run.model
     mesh = run.mesh
     scene = _scene(run, tallest=430)
     canvas = scene.canvas
     places = Places(model, mesh)
-    scene.bodies(mesh.nodes)
-    scene.reinforcement(mesh.nodes)
-    scene.members(mesh.nodes)
+    unloaded = _unloaded(run)
+    scene.bodies(unloaded.polygons())
+    scene.lines(unloaded.inner_lines, SERIES[0], 0.9)  # over the concrete that hides them
+    scene.lines(unloaded.chords)
     for index, support in enumerate(model.supports):
         nodes = places.nodes(support, ("supports", index))
         seen = scene.at(mesh.nodes[nodes])
@@ -149,70 +166,62 @@ def _arrows(run: Run, places: Places, load: Load, index: int) -> list[tuple[Floa
     return arrows
 
 
-def _magnified(run: Run, displacement: Floats) -> tuple[Floats, float]:
-    """The displaced nodes, and a round factor that makes the displacement about a tenth of the structure."""
+def _magnification(run: Run, displacement: Floats) -> float:
+    """A round factor that makes the displacement about a tenth of the structure."""
     moves = run.mesh.at_nodes(displacement)[:, :3]
     wanted = 0.08 * run.mesh.size / (np.linalg.norm(moves, axis=1).max() or math.inf)
     power = 10 ** math.floor(math.log10(wanted or 1.0))
     factor = max(each * power for each in (1, 2, 5) if each * power <= (wanted or 1.0) * 1.000001)
-    factor = max(factor, 1.0) if run.model.analysis.geometry == "nonlinear" else factor
-    return run.mesh.nodes + factor * moves, factor
+    return max(factor, 1.0) if run.model.analysis.geometry == "nonlinear" else factor
+
+
+def _deformed(run: Run, step: int, field: str = "displacement") -> Deformed:
+    snapshot = run.snapshot(step)
+    factor = _magnification(run, snapshot.displacement)
+    return Deformed(run.mesh, snapshot.displacement, factor, snapshot, Look(field))
 
 
 def deformed_picture(run: Run, step: int) -> Figure:
-    nodes, factor = _magnified(run, run.snapshot(step).displacement)
-    scene = _scene(run, nodes)
-    scene.members(run.mesh.nodes, MUTED, 0.7, dashed=True)
-    scene.members(nodes, SERIES[0])
-    for hinge in (each for each in run.hinges() if each.step < step):
-        number_, elements = run.mesh.parts[True, hinge.member]
-        group = run.mesh.groups[number_]
-        ends = nodes[np.append(group.nodes[elements, 0], group.nodes[elements[-1], 1])]
-        place = [
-            np.interp(hinge.position, np.append(group.spans[elements, 0], 1), axis)
-            for axis in ends.T
-        ]
-        scene.canvas.dot(scene.at(np.array(place)), 4, SERIES[1])
+    deformed = _deformed(run, step)
+    scene = _scene(run, _extent(deformed))
+    scene.lines(deformed.chords, MUTED, 0.7, dashed=True)
+    scene.lines(deformed.member_lines, SERIES[0])
+    hinges = [(each.member, each.position) for each in run.hinges() if each.step < step]
+    for place in deformed.places_on(hinges):
+        scene.canvas.dot(scene.at(place), 4, SERIES[1])
     scene.triad()
-    hinges = " Dots are plastic hinges." * any(each.step < step for each in run.hinges())
-    return scene.canvas.figure(
-        f"The deformed shape at {run.state(step)}, with displacements × {factor:g}.{hinges}"
-    )
+    caption = f"The deformed shape at {run.state(step)}, with displacements × {deformed.scale:g}."
+    if hinges:
+        caption += " Dots are plastic hinges."
+    return scene.canvas.figure(caption)
 
 
 def contour_picture(run: Run, step: int, name: str) -> Figure | None:
     """None where the field is zero everywhere."""
-    mesh = run.mesh
-    snapshot = run.snapshot(step)
     field = fields.available_fields(run.mesh)[name]
-    values = {}
-    for index in (index for index, group in enumerate(mesh.groups) if group.is_continuum):
-        if name in fields.NODAL_FIELDS:
-            values[index] = fields.nodal_values(mesh.at_nodes(snapshot.displacement)[:, :3], name)
-        elif (found := fields.at_region_nodes(mesh, index, snapshot, name)) is not None:
-            values[index] = found
-    used = np.concatenate(
-        [[], *(each[mesh.groups[index].nodes.ravel()] for index, each in values.items())]
-    )
+    deformed = _deformed(run, step, name)
+    in_groups = [
+        values[run.mesh.groups[group].nodes.ravel()] for group, values in deformed.smoothed.items()
+    ]
+    used = np.concatenate([[], *in_groups])
     if not used.any():
         return None
-    nodes, factor = _magnified(run, snapshot.displacement)
     limits = (float(used.min()), float(used.max()))
     if (
         limits[1] - limits[0] < 1e-6 * np.abs(used).max()
     ):  # a uniform field, which round-off must not colour
         limits = (min(0.0, limits[0]), max(0.0, limits[1]))
-    scene = _scene(run, nodes, tallest=380, side=100)
+    scene = _scene(run, _extent(deformed), tallest=380, side=100)
     shown = run.display.factor(field.dimension)
-    scene.bodies(nodes, values, limits)
-    scene.members(nodes, INK, 1.2)
+    scene.bodies(deformed.polygons(), limits)
+    scene.lines(deformed.member_lines, INK, 1.2)
     scene.scale_bar(
         labelled(run.display, field.label, field.dimension), (limits[0] * shown, limits[1] * shown)
     )
     scene.triad()
     smoothing = "" if name in fields.NODAL_FIELDS else ", smoothed to the nodes"
     return scene.canvas.figure(
-        f"{field.label} at {run.state(step)}{smoothing}, with displacements × {factor:g}."
+        f"{field.label} at {run.state(step)}{smoothing}, with displacements × {deformed.scale:g}."
     )
 
 
@@ -228,38 +237,19 @@ def diagram_picture(run: Run, diagrams: Diagrams, step: int, name: str) -> Figur
         mesh.size if column > 2 else 1
     ):
         return None
-    shapes = []
-    for member in run.model.all_members:
-        index, elements = mesh.parts[True, member]
-        found = diagrams.groups[index]
-        ends = mesh.nodes[mesh.groups[index].nodes[elements, :2]]
-        base = (ends[:, :1] + found.shares[elements, :, None] * np.diff(ends, axis=1)).reshape(
-            -1, 3
-        )
-        axes = local_axes(run.model, run.model.all_members[member])
-        values = found.most[elements, :, column].ravel()
-        across = {"Mz": -axes[1], "My": axes[2], "Vz": axes[2]}.get(name, axes[1])
-        shapes.append((base, base + np.outer(values / sizes[column], across) * _reach(run), values))
-    scene = _scene(run, *(tops for _, tops, _ in shapes))
-    for base, tops, values in shapes:
-        for sign, stroke, fill in ((1, SERIES[0], "#cfe0f3"), (-1, SERIES[1], "#f6dccd")):
-            if (own := sign * values > 1e-9 * sizes[column]).any():
-                scene.canvas.path(
-                    [scene.at(np.vstack([np.where(own[:, None], tops, base), base[::-1]]))],
-                    stroke,
-                    0.6,
-                    fill,
-                )
-    scene.members(mesh.nodes, INK, 1.2)
-    peaks = [
-        (values[i], tops[i], base[i])
-        for base, tops, values in shapes
-        for i in {values.argmax(), values.argmin()}
-    ]
-    for value, top, base in sorted(peaks, key=lambda each: -abs(each[0]))[: MOST_LABELS // 2]:
+    inks = Inks()
+    drawn = drawn_diagram(diagrams, name, inks)
+    scene = _scene(run, drawn.outline.points)
+    for colour, polygons in drawn.areas:
+        stroke, fill = POSITIVE if colour == inks.tension else NEGATIVE
+        for polygon in scene.at(polygons):
+            scene.canvas.path([polygon], fill, 0.5, fill)  # its stroke hides the seams
+            scene.canvas.path([polygon[1:-1]], stroke, 0.6)
+    scene.lines(_unloaded(run).chords, INK, 1.2)
+    for foot, tip, value in drawn.labels[: MOST_LABELS // 2]:
         if abs(value) > 0.02 * sizes[column]:
-            away = scene.direction(top - base)
-            at = scene.at(top) + away / (np.linalg.norm(away) or 1) * [22, 9]
+            away = scene.direction(tip - foot)
+            at = scene.at(tip) + away / (np.linalg.norm(away) or 1) * [22, 9]
             scene.canvas.text(at, number(run.display, value, dimension), "middle", if_free=True)
     label = labelled(run.display, fields.FIELDS[name].label, dimension)
     side = " on the side in tension" if name in ("My", "Mz") else ""
@@ -268,28 +258,21 @@ def diagram_picture(run: Run, diagrams: Diagrams, step: int, name: str) -> Figur
     )
 
 
-def _reach(run: Run) -> float:
-    points = run.model.all_points
-    typical = np.median(
-        [math.dist(points[each.start], points[each.end]) for each in run.model.all_members.values()]
-    )
-    return float(min(0.12 * run.mesh.size, 0.35 * typical))
-
-
 def mode_picture(run: Run, found: ModesFound) -> Figure:
     shown = min(3, len(found.values))
     scenes = []
     for shape in found.shapes[:shown]:
-        nodes = run.mesh.nodes + 0.08 * run.mesh.size * run.mesh.at_nodes(shape)[:, :3]
-        scenes.append(scene := _scene(run, nodes, tallest=220, width=WIDTH / shown - 1))
-        scene.members(run.mesh.nodes, MUTED, 0.7, dashed=True)
-        scene.bodies(nodes)
-        scene.members(nodes, SERIES[0])
+        deformed = Deformed(run.mesh, shape, 0.08 * run.mesh.size)
+        scene = _scene(run, _extent(deformed), tallest=220, width=WIDTH / shown - 1)
+        scene.lines(deformed.chords, MUTED, 0.7, dashed=True)
+        scene.bodies(deformed.polygons())
+        scene.lines(deformed.member_lines, SERIES[0])
+        scenes.append(scene)
     canvas = Canvas(max(each.canvas.height for each in scenes) + 18)
     for index, (scene, value) in enumerate(zip(scenes, found.values, strict=False)):
         shift = f"{index * WIDTH / shown:.0f} {(canvas.height - 18 - scene.canvas.height) / 2:.0f}"
         canvas.parts += [f'<g transform="translate({shift})">', *scene.canvas.parts, "</g>"]
-        label = f"mode {index + 1}: {value:.5g}{' Hz' * (found.kind == 'frequency')}"
+        label = f"mode {index + 1}: {words_for(found).text(value)}"
         canvas.text(((index + 0.5) * WIDTH / shown, canvas.height - 8), label, "middle")
     return canvas.figure(f"The lowest {found.kind} modes of stage {found.stage}.")
 

@@ -1,17 +1,16 @@
-"""A mesh seen from one side: its members as lines, and its bodies as faces painted from back to front."""
+"""Paints figures as seen from one side: lines, and faces from back to front."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.units import with_unit
-from plastica.core.exchange.report.canvas import INK, MUTED, SERIES, WIDTH, Canvas
-from plastica.core.meshing.cells.faces import outer_faces
-from plastica.core.meshing.cells.kinds import CELLS
-from plastica.core.meshing.joints.embedding import at_bar_ends
+from plastica.core.exchange.report.canvas import INK, MUTED, WIDTH, Canvas
 from plastica.core.meshing.mesh import Mesh
+from plastica.core.results.figures.figure import Cells, Polygons
 
 BANDS = (
     "#3b4cc0",
@@ -27,9 +26,20 @@ BANDS = (
 )
 SMOOTH_FACES = 3000
 """Up to this many faces, each is cut along the contours; beyond, each has one colour."""
+CROWDED = 2000
+"""From this many elements on, their lines are thin."""
 MARGIN = 42
 _TURN = math.radians(35)
 _TILT = math.radians(24)
+
+
+@dataclass(frozen=True)
+class _Face:
+    depth: float
+    light: float
+    """How squarely the light falls on it."""
+    among: Polygons
+    ring: Ints
 
 
 class Scene:
@@ -43,7 +53,6 @@ class Scene:
         side: float = 0,
     ) -> None:
         """`extent` holds every place that will be drawn; `side` leaves room on the right."""
-        self.mesh = mesh
         self.is_flat = is_flat
         self.facing: set[int] = set()
         """The nodes of the faces that have been drawn."""
@@ -79,75 +88,57 @@ class Scene:
             self.canvas.arrow(origin + axis, axis, MUTED)
             self.canvas.text(origin + 1.35 * axis, name, "middle", MUTED)
 
-    def members(
-        self, nodes: Floats, colour: str = INK, width: float = 1.8, dashed: bool = False
+    def lines(
+        self, parts: Sequence[Cells], colour: str = INK, width: float = 1.8, dashed: bool = False
     ) -> None:
-        ends = [self.at(nodes[group.nodes[:, :2]]) for group in self.mesh.groups if group.is_line]
-        count = sum(map(len, ends))
-        self.canvas.path(
-            np.concatenate(ends) if ends else [],
-            colour,
-            width if count < 2000 else 0.6,
-            dashed=dashed,
-        )
+        cells = Cells.joined(list(parts), 2)
+        if not len(cells.cells):
+            return
+        starts, ends = cells.cells.T
+        breaks = np.flatnonzero(starts[1:] != ends[:-1]) + 1
+        seen = self.at(cells.points)
+        curves = [
+            seen[np.append(each[:, 0], each[-1, 1])] for each in np.split(cells.cells, breaks)
+        ]
+        self.canvas.path(curves, colour, width if len(curves) < CROWDED else 0.6, dashed=dashed)
 
-    def reinforcement(self, nodes: Floats) -> None:
-        """Drawn over the concrete that hides it."""
-        for group in (each for each in self.mesh.groups if each.is_embedded):
-            self.canvas.path(self.at(at_bar_ends(group, nodes)), SERIES[0], 0.9)
+    def _faces(self, polygons: Polygons) -> Iterator[_Face]:
+        """Those that can be seen from this side."""
+        right, down, towards = self.axes
+        corners = polygons.skin.points[polygons.corners]
+        normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
+        depths = corners.mean(axis=1) @ towards
+        light = np.ones(len(corners))
+        is_seen = np.ones(len(corners), dtype=bool)
+        if polygons.is_closed:
+            light = normals @ (towards - 0.6 * down - 0.3 * right) / 1.2
+            is_seen = normals @ towards > -0.05
+        for index in np.flatnonzero(is_seen).tolist():
+            yield _Face(depths[index], light[index], polygons, polygons.rings[index])
 
-    def _faces(self, nodes: Floats) -> Iterator[tuple[float, float, int, Ints]]:
-        """Each face that looks this way: its depth, how squarely it looks, its group, and its nodes all round."""
-        for number, group in enumerate(self.mesh.groups):
-            if not group.is_continuum:
+    def bodies(self, polygons: Sequence[Polygons], limits: tuple[float, float] = (0, 1)) -> None:
+        """`limits` are the ends of the scale, for faces that have values."""
+        faces = [face for each in polygons for face in self._faces(each)]
+        is_smooth = len(faces) <= SMOOTH_FACES
+        edge = 0.35 if is_smooth else 0.12
+        low, high = limits
+        for face in sorted(faces, key=lambda face: face.depth):
+            self.facing.update(face.among.nodes[face.ring].tolist())
+            ring = self.at(face.among.skin.points[face.ring])
+            values = face.among.skin.values_at(face.ring)
+            if values is None:
+                self.canvas.path([ring], MUTED, edge, _shade(face))
                 continue
-            for kind, faces in (
-                {group.kind: group.nodes} if self.is_flat else outer_faces(group.cell, group.nodes)
-            ).items():
-                cell = CELLS[kind]
-                rings = faces[:, cell.edges[:, [0, 2][: cell.order]].ravel()]
-                corners = nodes[faces[:, : cell.corners]]
-                normals = np.cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1])
-                facing = (
-                    normals @ self.axes[2] / np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-                )
-                light = normals @ (self.axes[2] - 0.6 * self.axes[1] - 0.3 * self.axes[0]) / 1.2
-                light /= np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-                depths = corners.mean(axis=1) @ self.axes[2]
-                for index in np.flatnonzero((facing > -0.05) | self.is_flat).tolist():
-                    yield depths[index], 1.0 if self.is_flat else light[index], number, rings[index]
-
-    def bodies(
-        self,
-        nodes: Floats,
-        values: dict[int, Floats] | None = None,
-        limits: tuple[float, float] = (0, 1),
-    ) -> None:
-        """`values` holds, for each group, a field at every node."""
-        faces = sorted(self._faces(nodes), key=lambda face: face[0])
-        seen = self.at(nodes)
-        edge = 0.35 if len(faces) <= SMOOTH_FACES else 0.12
-        for _, light, number, ring in faces:
-            self.facing.update(ring.tolist())
-            if not values or number not in values:
-                red, green, blue = np.array([214, 223, 233]) * (0.8 + 0.2 * light) - 22 * (
-                    number % 3
-                ) * np.array([0, 0.4, 1])
-                self.canvas.path(
-                    [seen[ring]], MUTED, edge, f"#{int(red):02x}{int(green):02x}{int(blue):02x}"
-                )
-                continue
-            levels = (
-                (values[number][ring] - limits[0]) / (limits[1] - limits[0] or 1.0) * len(BANDS)
-            )
+            levels = (values - low) / (high - low or 1.0) * len(BANDS)
             bands = np.clip(levels.astype(int), 0, len(BANDS) - 1)
-            if len(faces) > SMOOTH_FACES or bands.min() == bands.max():
-                self.canvas.path([seen[ring]], INK, edge * 0.6, BANDS[round(bands.mean())])
+            if not is_smooth or bands.min() == bands.max():
+                self.canvas.path([ring], INK, edge * 0.6, BANDS[round(bands.mean())])
                 continue
-            self.canvas.path([seen[ring]], "none", fill=BANDS[bands.min()])
+            self.canvas.path([ring], "none", fill=BANDS[bands.min()])
             for band in range(bands.min() + 1, bands.max() + 1):
-                self.canvas.path([_above(seen[ring], levels - band)], "none", fill=BANDS[band])
-            self.canvas.path([seen[np.append(ring, ring[0])]], INK, edge * 0.6)
+                self.canvas.path([_above(ring, levels - band)], "none", fill=BANDS[band])
+            self.canvas.path([np.vstack([ring, ring[0]])], INK, edge * 0.6)
 
     def scale_bar(self, title: str, limits: tuple[float, float]) -> None:
         x = WIDTH - 92
@@ -161,6 +152,13 @@ class Scene:
             )
         for index, value in enumerate(np.linspace(*limits[::-1], len(BANDS) + 1)):
             self.canvas.text((x + 19, top + 15 * index), with_unit(value, ""))
+
+
+def _shade(face: _Face) -> str:
+    """Grey, with a tint that tells neighbouring groups apart."""
+    lit = np.array([214, 223, 233]) * (0.8 + 0.2 * face.light)
+    red, green, blue = (lit - 22 * (face.among.group % 3) * np.array([0, 0.4, 1])).astype(int)
+    return f"#{red:02x}{green:02x}{blue:02x}"
 
 
 def _above(ring: Floats, levels: Floats) -> Floats:

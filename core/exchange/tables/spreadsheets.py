@@ -10,6 +10,7 @@ import numpy as np
 from plastica.core.base import units
 from plastica.core.base.errors import ResultsError
 from plastica.core.base.units import Display
+from plastica.core.elements.registry import family_of
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.results.queries import continua, fields
 from plastica.core.results.queries.diagrams import diagrams_at
@@ -117,7 +118,7 @@ def _at_points(run: Run, step: int) -> list[Column]:
     mesh = run.mesh
     snapshot = run.snapshot(step)
     known = fields.available_fields(run.mesh)
-    groups = [number for number, group in enumerate(mesh.groups) if group.is_continuum]
+    groups = [number for number, group in enumerate(mesh.groups) if group.traits.fills_cell]
     if groups:
         table = coordinate_columns(run.model, fields.sampled(mesh, snapshot, "sxx")[0])
     else:
@@ -132,12 +133,13 @@ def _at_points(run: Run, step: int) -> list[Column]:
 
 def _at_nodes(run: Run, step: int) -> list[Column]:
     """The same, smoothed to the nodes. A node between materials or thicknesses has a row for each."""
-    if not any(group.is_continuum for group in run.mesh.groups):
+    families = [family_of(group) for group in run.mesh.groups if group.traits.fills_cell]
+    if not families:
         return []
     snapshot = run.snapshot(step)
     table = coordinate_columns(run.model, continua.smoothed_at_nodes(run.mesh, snapshot, "sxx")[0])
     for name, field in fields.available_fields(run.mesh).items():
-        if "continuum" in field.readers:
+        if any(name in family.readers for family in families):
             table.append(
                 Column(
                     field.label,

@@ -9,11 +9,12 @@ from PySide6.QtGui import QColor, QFontMetrics, QPainter
 from PySide6.QtWidgets import QApplication
 
 from plastica.core.base.arrays import Floats
+from plastica.core.results.figures.scale import ColourScale
 from plastica.widgets.language import tr
 from plastica.widgets.theme import INK, LINE, LOAD, PAPER, SUPPORT, faded, with_unit
 from plastica.widgets.viewport.render import glyphs
 from plastica.widgets.viewport.render.camera import Camera
-from plastica.widgets.viewport.render.colours import ColourScale
+from plastica.widgets.viewport.render.colours import bands_of, colours_of
 
 _AROUND = np.array(
     [(1, -1), (-1, -1), (1, 1), (-1, 1), (1, 0), (-1, 0), (0, -1), (0, 1)], dtype=float
@@ -177,7 +178,7 @@ def legend(painter: QPainter, camera: Camera, scale: ColourScale) -> None:
     left = box.left() + 10
     top = box.top() + len(titles) * line + (line if has_bands else 0)
     painter.drawText(box.adjusted(10, 5, 0, 0), "\n".join(titles))
-    bands = scale.bands[:: -1 if scale.banded else -4].tolist()
+    bands = bands_of(scale)[:: -1 if scale.banded else -4].tolist()
     for band, colour in enumerate(bands if has_bands else ()):
         depth = height / len(bands)
         painter.fillRect(
@@ -191,7 +192,7 @@ def legend(painter: QPainter, camera: Camera, scale: ColourScale) -> None:
         bound = "≤ " * bool(scale.logarithmic and share == 1)
         painter.drawText(QPointF(left + 26, top + share * height + line / 3), bound + text)
     if swatch:
-        colour = scale.colours_of(np.zeros(1))[0].tolist()
+        colour = colours_of(scale, np.zeros(1))[0].tolist()
         painter.fillRect(
             QRectF(left, top + height + line * 0.75, 18, line * 0.7), QColor.fromRgbF(*colour)
         )

@@ -1,6 +1,5 @@
 """Colour scales for fields. All can be read with any common colour blindness."""
 
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -8,14 +7,16 @@ import pyqtgraph
 from PySide6.QtGui import QColor
 
 from plastica.core.base.arrays import Floats
+from plastica.core.results.figures.medium import Inks
+from plastica.core.results.figures.scale import BANDS, ColourScale
 from plastica.widgets.language import later
+from plastica.widgets.theme import INK, PAPER, themed
 
-BANDS = 12
-SHADES = 240
-DECADES = 3
 UNYIELDED = (0.66, 0.72, 0.79)
-TENSION = (0.80, 0.27, 0.16)
-COMPRESSION = (0.16, 0.40, 0.75)
+TENSION = Inks().tension
+COMPRESSION = Inks().compression
+CRUSHED = themed("#8e3fb0", "#c792ea")
+FAILED = themed("#d9653b", "#e58a63")
 
 COLOUR_MAPS = {
     "viridis": (later("Viridis"), "viridis", 0.0, 0.95),
@@ -28,61 +29,20 @@ COLOUR_MAPS = {
 _USUAL = {"yield": "inferno", "signed": "blue-red", "size": "viridis"}
 
 
-@dataclass(frozen=True)
-class ColourScale:
-    """`low` and `high` are in the units shown, and values in the model's: `factor` turns the second into the first."""
+def bands_of(scale: ColourScale) -> Floats:
+    """(bands, 3), lowest first."""
+    return _bands(scale.colours or _USUAL[scale.palette], scale.band_count)
 
-    title: str
-    unit: str
-    low: float
-    high: float
-    palette: str
-    """`yield` shows zero apart, as elastic; `signed` is centred on zero; `size` runs from dark to light."""
-    factor: float = 1.0
-    banded: bool = True
-    colours: str = ""
-    nothing: str = ""
-    """What zero means, on a `yield` scale."""
-    logarithmic: bool = False
-    """The bands divide `DECADES` below `high`, and the lowest takes all that is less."""
 
-    @staticmethod
-    def spanning(low: float, high: float, palette: str) -> tuple[float, float]:
-        if palette == "signed":
-            return (-max(-low, high), max(-low, high))
-        return (min(low, 0.0), high)
+def colours_of(scale: ColourScale, values: Floats) -> Floats:
+    bands = np.vstack([UNYIELDED, bands_of(scale)])
+    shares = np.nan_to_num(scale.shares(values), nan=-1.0)
+    index = np.floor(shares * (len(bands) - 1)) + 1
+    return bands[np.clip(index, 0, len(bands) - 1).astype(int)]
 
-    @property
-    def bands(self) -> Floats:
-        """(bands, 3), lowest first."""
-        return _bands(self.colours or _USUAL[self.palette], BANDS if self.banded else SHADES)
 
-    def shares(self, values: Floats) -> Floats:
-        """From 0 to 1 over the scale; below 0 for what has not yielded."""
-        if self.high > self.low:
-            shares = np.maximum((values * self.factor - self.low) / (self.high - self.low), 0)
-        else:  # one value everywhere
-            shares = values * 0 + (0.3 * bool(self.high) if self.palette == "yield" else 0.45)
-        has_yielded = shares > 1e-6
-        if self.logarithmic:
-            shares = np.maximum(1 + np.log10(np.maximum(shares, 1e-9)) / DECADES, 0)
-        margin = 0.05 / len(self.bands)  # clear of the texture's rounding
-        if self.palette == "yield":
-            return np.where(has_yielded, np.maximum(shares, margin), -margin)
-        return shares
-
-    def value_at(self, share: float) -> float:
-        """In the units shown."""
-        if self.logarithmic:
-            return self.high * 10 ** (DECADES * (share - 1))
-        return self.high * share + self.low * (1 - share)
-
-    def colours_of(self, values: Floats) -> Floats:
-        bands = np.vstack([UNYIELDED, self.bands])
-        shares = np.nan_to_num(self.shares(values), nan=-1.0)
-        return bands[
-            np.clip(np.floor(shares * (len(bands) - 1)) + 1, 0, len(bands) - 1).astype(int)
-        ]
+def theme_inks() -> Inks:
+    return Inks(rgb(INK), rgb(PAPER), TENSION, COMPRESSION, rgb(CRUSHED), rgb(FAILED))
 
 
 @cache

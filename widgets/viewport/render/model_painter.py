@@ -174,7 +174,7 @@ class ModelPainter:
         for number in np.flatnonzero(sketch.shown_members[: len(self.model.members)]):
             member = self.model.members[sketch.member_names[number]]
             start, end = pixels[sketch.ends[number]]
-            pins += [start, end] * (member.element == "truss")
+            pins += [start, end] * (member.traits.is_pin_ended)
             for hinge in {each.partition(":")[0] for each in member.hinges()}:
                 along = 10 * (end - start) / (np.linalg.norm(end - start) or 1.0)
                 hinges.append(start + along if hinge == "start" else end - along)

@@ -8,10 +8,10 @@ from PySide6.QtGui import QColor, QPainter
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.bodies.hand_drawn import Faces
 from plastica.core.meshing.bodies.preview import MeshPreview
+from plastica.core.results.figures.extrusion import extruded
+from plastica.core.results.figures.figure import Cells, Figure
 from plastica.widgets.language import tr
 from plastica.widgets.theme import TINT, themed
-from plastica.widgets.viewport.figures.extrusion import extruded
-from plastica.widgets.viewport.figures.figure import Cells, Figure
 from plastica.widgets.viewport.render import surroundings
 from plastica.widgets.viewport.render.camera import Camera
 from plastica.widgets.viewport.render.model_painter import colour_keys, palette_of
@@ -87,10 +87,8 @@ def _tiles(places: Floats, faces: Faces, colours: Floats) -> tuple[Cells, Cells]
     points = np.concatenate([rings, rings.mean(axis=1, keepdims=True)], axis=1).reshape(-1, 3)
     fan = np.array([(corner, (corner + 1) % corners, corners) for corner in range(corners)])
     triangles = (fan + (corners + 1) * np.arange(count)[:, None, None]).reshape(-1, 3)
-    blank = np.full(len(points), np.nan)
-    return Cells(points, triangles, blank, np.repeat(colours, corners + 1, axis=0)), Cells(
-        points, triangles[:, :2], blank
-    )
+    tiles = Cells(points, triangles, colours=np.repeat(colours, corners + 1, axis=0))
+    return tiles, Cells(points, triangles[:, :2])
 
 
 def _sections(sketch: Sketch) -> Cells:

@@ -12,12 +12,13 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper, vtkRenderer, vtkRenderWindow
 
 from plastica.core.base.arrays import Floats
+from plastica.core.results.figures.figure import Cells, Figure
+from plastica.core.results.figures.scale import BANDS, ColourScale
 from plastica.widgets.language import later
 from plastica.widgets.theme import INK, TINT, themed
-from plastica.widgets.viewport.figures.figure import Cells, Figure
 from plastica.widgets.viewport.render import glyphs
 from plastica.widgets.viewport.render.camera import Camera
-from plastica.widgets.viewport.render.colours import BANDS, UNYIELDED, ColourScale, rgb
+from plastica.widgets.viewport.render.colours import UNYIELDED, bands_of, rgb
 
 CROWDED = 200
 """Above this many members, thinner lines keep them apart."""
@@ -82,16 +83,15 @@ class _Layer:
             return
         scale = scale if self.follows_scale else None
         colours: Floats = (
-            np.vstack([UNYIELDED, scale.bands])
+            np.vstack([UNYIELDED, bands_of(scale)])
             if scale
             else np.tile(rgb(self.plain), (BANDS + 1, 1))
         )
         below = -1 / (
             len(colours) - 1
         )  # one band below zero, for what has no value or has not yielded
-        shares = np.nan_to_num(
-            scale.shares(cells.values) if scale else cells.values * 0, nan=below / 2
-        )
+        shares = scale.shares(cells.values_or_zeros) if scale else np.zeros(len(cells.points))
+        shares = np.where(cells.has_value, shares, below / 2)
         self.data.GetPointData().SetScalars(numpy_to_vtk(shares.astype(np.float32), deep=True))
         self.mapper.SetScalarRange(below, 1)
         self.table.SetNumberOfTableValues(len(colours))

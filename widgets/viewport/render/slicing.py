@@ -1,4 +1,4 @@
-"""Cuts through continua and surfaces of equal value, by VTK's filters."""
+"""Cuts through continua and surfaces of equal value, by VTK's filters. This module is a `Slicer`."""
 
 from typing import Any
 
@@ -9,31 +9,12 @@ from vtkmodules.vtkCommonDataModel import vtkCellArray, vtkPolyData, vtkUnstruct
 from vtkmodules.vtkFiltersCore import vtkClipPolyData, vtkContourFilter, vtkTriangleFilter
 
 from plastica.core.base.arrays import Floats, Ints
-from plastica.core.meshing.mesh import Mesh
-from plastica.widgets.viewport.figures.figure import Cells
+from plastica.core.results.figures.figure import Cells
 
 _VTK_TYPES = {
     "tri3": 5, "quad4": 9, "tet4": 10, "hex8": 12, "wedge6": 13,
     "tri6": 22, "quad8": 23, "tet10": 24, "hex20": 25, "wedge15": 26, "quad9": 28,
 }  # fmt: skip
-
-
-def level_set(
-    mesh: Mesh, number: int, nodes: Floats, values: Floats | None, height: Floats, corners: int
-) -> Cells:
-    """Where a `height` at the nodes passes zero inside a group: triangles in a solid, and lines in a plane."""
-    group = mesh.groups[number]
-    above = (height > 0)[group.nodes]
-    elements = np.flatnonzero(above.any(axis=1) & ~above.all(axis=1))
-    if not elements.size:
-        return Cells.joined([], corners)
-    used, local = np.unique(group.nodes[elements], return_inverse=True)
-    cells = Cells(
-        nodes[used],
-        local.reshape(elements.size, -1),
-        np.full(used.size, np.nan) if values is None else values[used],
-    ).showing(number, elements, mesh.nodes[used])
-    return level_in(cells, group.kind, height[used], corners)
 
 
 def level_in(cells: Cells, kind: str, height: Floats, corners: int) -> Cells:

@@ -14,6 +14,7 @@ from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address
 from plastica.core.model.centrelines import local_axes
 from plastica.core.model.schema.loads import (
+    InitialForces,
     MemberPointLoad,
     OnMembers,
     PointLoad,
@@ -333,8 +334,10 @@ class Symbols:
         else:
             if isinstance(load, Temperature):
                 text = tr("temperature")
-            else:
+            elif isinstance(load, InitialForces):
                 text = tr("initial forces")
+            else:  # a plug-in's load goes by the keys that it is written with
+                text = ", ".join(sorted(load.model_fields_set - {"case", "on"}))
             self._label(middle, text * self._with_values, DOWN, where)
 
     def _spread_load(self, stroke: Stroke, load: SpreadLoad, axes: Floats, where: Address) -> None:

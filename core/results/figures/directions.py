@@ -5,8 +5,8 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.materials.tensors import as_matrix
 from plastica.core.meshing.mesh import Mesh
+from plastica.core.results.figures.figure import Cells
 from plastica.core.solver.events import Snapshot
-from plastica.widgets.viewport.figures.figure import Cells
 
 MOST_CROSSES = 2500
 PULLED = (0.75, 0.05, 0.05)
@@ -22,7 +22,7 @@ def principal_crosses(mesh: Mesh, snapshot: Snapshot, nodes: Floats) -> Cells:
     continua = [
         (group, stored)
         for group, stored in zip(mesh.groups, snapshot.fields, strict=True)
-        if group.is_continuum
+        if group.traits.fills_cell
     ]
     stride = 1 + sum(len(group.nodes) for group, _ in continua) // MOST_CROSSES
     for group, stored in continua:

@@ -6,16 +6,13 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.meshing.mesh import Group, Mesh
+from plastica.core.results.figures.figure import Cells
+from plastica.core.results.figures.look import CRACK_WIDTH
+from plastica.core.results.figures.medium import Inks
+from plastica.core.results.figures.surfaces import Surface
 from plastica.core.results.queries.continua import point_shapes
 from plastica.core.solver.events import Snapshot
-from plastica.widgets.theme import INK, PAPER, themed
-from plastica.widgets.viewport.figures.figure import Cells
-from plastica.widgets.viewport.figures.surfaces import Surface
-from plastica.widgets.viewport.look import CRACK_WIDTH
-from plastica.widgets.viewport.render.colours import rgb
 
-CRUSHED = themed("#8e3fb0", "#c792ea")
-FAILED = themed("#d9653b", "#e58a63")
 FINEST = 0.02
 """A crack narrower than this share of the widest is left out."""
 MOST_CRACKS = 20_000
@@ -34,11 +31,11 @@ class Damage:
 def _copies(points: Floats, triangles: Ints) -> Cells:
     """From (copies, points of each, 3)."""
     cells = (triangles + points.shape[1] * np.arange(len(points))[:, None, None]).reshape(-1, 3)
-    return Cells(points.reshape(-1, 3), cells, np.full(points[..., 0].size, np.nan))
+    return Cells(points.reshape(-1, 3), cells)
 
 
 def damage_of(
-    mesh: Mesh, snapshot: Snapshot, nodes: Floats, cut: tuple[int, float] | None
+    mesh: Mesh, snapshot: Snapshot, nodes: Floats, cut: tuple[int, float] | None, inks: Inks
 ) -> Damage | None:
     """A crack is a line as thick as it is wide or, in a solid, a disc whose area is in proportion to its width."""
     concrete = [
@@ -72,12 +69,13 @@ def damage_of(
                 shares[opened],
                 sizes[opened],
                 group.cell.dimension,
+                inks,
             )
         )
         corners = places[spent][:, None] + 0.45 * sizes[spent][:, None, None] * np.vstack(
             [np.eye(3), -np.eye(3)]
         )
-        crushed.append(_copies(corners, _OCTAHEDRON).painted(rgb(CRUSHED)))
+        crushed.append(_copies(corners, _OCTAHEDRON).painted(inks.crushed))
     return Damage(Cells.joined(cracks, 3), Cells.joined(crushed, 3), widest)
 
 
@@ -93,7 +91,7 @@ def _spacing(mesh: Mesh, group: Group, count: int) -> Floats:
 
 
 def _cracks(
-    places: Floats, normals: Floats, shares: Floats, sizes: Floats, dimension: int
+    places: Floats, normals: Floats, shares: Floats, sizes: Floats, dimension: int, inks: Inks
 ) -> Cells:
     other = np.where(np.abs(normals[:, 2:]) < 0.9, [0.0, 0, 1], [1.0, 0, 0])
     along = np.cross(normals, other)
@@ -111,14 +109,15 @@ def _cracks(
         + np.sin(_TURN)[:, None] * second[:, None]
     )
     ink = (0.45 + 0.55 * np.sqrt(shares)).repeat(_TURN.size)[:, None]
-    return _copies(rims, _FAN).painted(ink * np.array(rgb(INK)) + (1 - ink) * np.array(rgb(PAPER)))
+    return _copies(rims, _FAN).painted(ink * np.array(inks.ink) + (1 - ink) * np.array(inks.paper))
 
 
-def failed_bricks(mesh: Mesh, number: int, failed: Floats, nodes: Floats) -> tuple[Cells, Cells]:
+def failed_bricks(
+    mesh: Mesh, number: int, failed: Floats, nodes: Floats, inks: Inks
+) -> tuple[Cells, Cells]:
     """Their skin and their edges."""
     if not (elements := np.flatnonzero(failed.any(axis=1))).size:
         return Cells.joined([], 3), Cells.joined([], 2)
     surface = Surface(mesh, number, elements)
-    return surface.skin(nodes, np.ones(len(nodes))).painted(rgb(FAILED)), replace(
-        surface.lines(nodes, True), rest=None
-    )
+    skin = surface.skin(nodes, np.ones(len(nodes))).painted(inks.failed)
+    return skin, replace(surface.lines(nodes, True), rest=None)

@@ -10,9 +10,9 @@ from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.centrelines import curve_of
 from plastica.core.model.checks.beams import local_axes as axes_of_member
 from plastica.core.model.model import Model
+from plastica.core.results.figures.figure import Cells
+from plastica.core.results.figures.member_lines import local_axes
 from plastica.core.results.members.fibre_skins import outline_of
-from plastica.widgets.viewport.figures.figure import Cells
-from plastica.widgets.viewport.figures.member_lines import local_axes
 
 
 def extruded(
@@ -77,7 +77,7 @@ def caps(rings: Sequence[Floats], centres: Floats, across: Floats) -> Cells:
     )
     corners = shapely.get_coordinates(pieces).reshape(-1, 4, 2)[:, :3].reshape(-1, 2)
     points = (centres[:, :, None] + corners @ across).reshape(-1, 3)
-    return Cells(points, np.arange(len(points)).reshape(-1, 3), np.full(len(points), np.nan))
+    return Cells(points, np.arange(len(points)).reshape(-1, 3))
 
 
 def section_axes(

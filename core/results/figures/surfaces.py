@@ -1,7 +1,7 @@
 """What can be seen of a continuum: its skin as triangles, its edges, and the same swept about an axis."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.meshing.cells.kinds import CELLS, Cell
 from plastica.core.meshing.mesh import Group, Mesh
-from plastica.widgets.viewport.figures.figure import Cells
+from plastica.core.results.figures.figure import Cells, Polygons
 
 FINE = 20_000
 """With more faces than this, a face is a few pixels wide: its middle nodes and its edges are left out."""
@@ -51,7 +51,7 @@ class Surface:
         """Of all the group's elements, or of some."""
         group = mesh.groups[number]
         chosen = np.arange(len(group.nodes)) if elements is None else elements
-        self.cell = CELLS[group.kind]
+        self.cell = group.cell
         self.number = number
         self._connected = group.nodes
         outer = _outer_faces(self.cell, group.nodes[chosen], len(mesh.nodes))
@@ -87,11 +87,27 @@ class Surface:
 
     def skin(self, nodes: Floats, values: Floats | None) -> Cells:
         """From positions and values at all the nodes of the mesh."""
-        if values is None:
-            seen = np.full(self.nodes.size, np.nan)
-        else:
-            seen = values[self.nodes]
+        seen = None if values is None else values[self.nodes]
         return Cells(nodes[self.nodes], self.triangles, seen, rest=self.rest, owners=self.owners)
+
+    def polygons(self, skin: Cells) -> list[Polygons]:
+        """The faces of the `skin`, undivided."""
+        is_closed = self.cell.dimension == 3
+        return [
+            Polygons(self.number, skin, rings, corners, self.nodes, is_closed)
+            for rings, corners in self._rings
+        ]
+
+    @cached_property
+    def _rings(self) -> list[tuple[Ints, Ints]]:
+        found = []
+        for faces in self.faces:
+            face = CELLS[faces.kind].linear if self.is_fine else CELLS[faces.kind]
+            points = np.searchsorted(self.nodes, self._connected[faces.elements][:, faces.local])
+            start_and_middle = [0, 2][: face.order]
+            all_round = face.edges[:, start_and_middle].ravel()
+            found.append((points[:, all_round], points[:, : face.corners]))
+        return found
 
     def lines(self, nodes: Floats, every_edge: bool) -> Cells:
         chosen = self.edges if every_edge and not self.is_fine else self.outline
@@ -100,7 +116,7 @@ class Surface:
             return Cells.polylines(nodes[used]).showing(
                 self.number, np.zeros(1, dtype=int), self.rest[chosen]
             )
-        return Cells(nodes[self.nodes], chosen, np.full(self.nodes.size, np.nan), rest=self.rest)
+        return Cells(nodes[self.nodes], chosen, rest=self.rest)
 
     def tiles(self, mesh: Mesh, nodes: Floats, values: Floats) -> Cells:
         """The skin in pieces, each with the value of the nearest integration point."""
@@ -201,7 +217,8 @@ def turned_copies(cells: Cells) -> Cells:
 def revolved(surface: Surface, skin: Cells) -> Cells:
     """The outline of an axisymmetric body's smooth skin, swept through three quarters of a turn."""
     ends = surface.outline
-    swept = Cells.sheets(_turned(skin.points[ends], SWEEP), skin.values[ends].repeat(SWEEP.size))
+    values = None if skin.values is None else skin.values[ends].repeat(SWEEP.size)
+    swept = Cells.sheets(_turned(skin.points[ends], SWEEP), values)
     holder = np.zeros(len(skin.points), dtype=int)
     holder[surface.triangles] = surface.owners[:, 1:]
     return swept.showing(

@@ -10,11 +10,12 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
+from plastica.core.results.figures.figure import Cells
+from plastica.core.results.figures.look import Look
+from plastica.core.results.figures.medium import Slicer
 from plastica.core.results.members.solid_members import Body, SolidMembers
 from plastica.core.results.queries import fields
 from plastica.core.solver.events import Snapshot
-from plastica.widgets.viewport.figures.figure import Cells
-from plastica.widgets.viewport.look import Look
 
 SHARP = math.cos(math.radians(50))
 _KEPT: WeakKeyDictionary[Mesh, dict[int, SolidMembers]] = WeakKeyDictionary()
@@ -26,7 +27,7 @@ class DrawnSolid:
     faces: list[Cells]
     edges: list[Cells]
     points: Floats
-    values: Floats
+    values: Floats | None
     furthest: float
 
 
@@ -38,6 +39,7 @@ def drawn_solids(
     scale: float,
     snapshot: Snapshot | None,
     look: Look,
+    slicer: Slicer | None,
 ) -> Iterator[DrawnSolid]:
     """A group's elements whose sections have a shape."""
     if number not in (kept := _KEPT.setdefault(mesh, {})):
@@ -59,16 +61,14 @@ def drawn_solids(
             else:
                 values = np.broadcast_to(along[body.elements, :, None], rest.shape[:3])
         points = rest + scale * motion
-        values = np.full(rest.shape[:3], np.nan) if values is None else values
-        whole = Cells(
-            points.reshape(-1, 3), np.empty((0, 3), int), values.ravel(), rest=rest.reshape(-1, 3)
-        )
-        at = np.arange(values.size).reshape(values.shape)
+        flat = None if values is None else values.ravel()
+        whole = Cells(points.reshape(-1, 3), np.empty((0, 3), int), flat, rest=rest.reshape(-1, 3))
+        at = np.arange(len(whole.points)).reshape(rest.shape[:3])
         faces, edges = _surface(whole, at, body, number, members.group.owners)
-        if look.cut:
-            faces, edges = _cut(
-                whole, at, body, number, faces, edges, look.cut[0], look.cut[1] + 1e-7 * mesh.size
-            )
+        if look.cut and slicer:
+            axis, level = look.cut
+            level += 1e-7 * mesh.size  # a cut on a plane of nodes would leave slivers
+            faces, edges = _cut(whole, at, body, number, faces, edges, axis, level, slicer)
         yield DrawnSolid(
             body.elements,
             faces,
@@ -83,7 +83,7 @@ def _owned(whole: Cells, cells: Ints, number: int, elements: Ints) -> Cells:
     """`cells` are (elements, ..., corners). Only the points that they use are kept."""
     used, local = np.unique(cells, return_inverse=True)
     assert whole.rest is not None
-    part = Cells(whole.points[used], local.reshape(-1, cells.shape[-1]), whole.values[used])
+    part = Cells(whole.points[used], local.reshape(-1, cells.shape[-1]), whole.values_at(used))
     return part.showing(number, elements, whole.rest[used])
 
 
@@ -98,7 +98,7 @@ def _surface(
     assert whole.rest is not None
     strips = at[:, :, sides].transpose(0, 2, 1, 3).reshape(-1, at.shape[1], 2)
     faces = [
-        Cells.sheets(whole.points[strips], whole.values[strips]).showing(
+        Cells.sheets(whole.points[strips], whole.values_at(strips)).showing(
             number, body.elements, whole.rest[strips]
         )
     ]
@@ -121,7 +121,7 @@ def _surface(
             _owned(whole, ends[:, triangles[:, :: -1 if end == 0 else 1]], number, elements)
         )
         edges.append(_owned(whole, ends[:, sides], number, elements))
-    return faces, [replace(each, values=np.full_like(each.values, np.nan)) for each in edges]
+    return faces, [replace(each, values=None) for each in edges]
 
 
 def _cut(
@@ -133,13 +133,13 @@ def _cut(
     edges: list[Cells],
     axis: int,
     level: float,
+    slicer: Slicer,
 ) -> tuple[list[Cells], list[Cells]]:
-    from plastica.widgets.viewport.render.slicing import before_plane, level_in
-
     triangles = at[:, :, body.part.shape.triangles]
     wedges = _owned(
         whole, np.concatenate([triangles[:, 1:], triangles[:, :-1]], axis=-1), number, body.elements
     )
     assert wedges.rest is not None
-    faces, edges = ([before_plane(each, axis, level) for each in cells] for cells in (faces, edges))
-    return [*faces, level_in(wedges, "wedge6", wedges.rest[:, axis] - level, 3)], edges
+    faces = [slicer.before_plane(each, axis, level) for each in faces]
+    edges = [slicer.before_plane(each, axis, level) for each in edges]
+    return [*faces, slicer.level_in(wedges, "wedge6", wedges.rest[:, axis] - level, 3)], edges

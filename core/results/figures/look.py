@@ -7,9 +7,7 @@ import numpy as np
 from plastica.core.materials.uniaxial.concrete import Concrete
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
-from plastica.core.model.schema.monitors import SECTION_FORCES
 from plastica.core.results.queries.fields import available_fields
-from plastica.widgets.language import tr, tr_message
 
 DIAGRAM = "diagram:"
 """Before a section force's name, it makes a field of its diagram."""
@@ -60,13 +58,6 @@ class Look:
         return ""
 
 
-def offered_fields(model: Model, mesh: Mesh) -> dict[str, str]:
-    """The label of each field and diagram that a run has."""
-    labels = {name: tr_message(field.label) for name, field in available_fields(mesh).items()}
-    forces = [name for name in SECTION_FORCES if name in labels and model.all_members]
-    return labels | {DIAGRAM + name: tr("Diagram of {force}", force=name) for name in forces}
-
-
 def has_cracking_fibres(model: Model) -> bool:
     """A cracked fibre has no plastic strain, and yet is not elastic."""
     return any(isinstance(each, Concrete) for each in model.materials.values())
@@ -74,8 +65,10 @@ def has_cracking_fibres(model: Model) -> bool:
 
 def _is_stocky(model: Model, mesh: Mesh) -> bool:
     """A few beams whose sections are deep enough to be seen."""
-    beams = [each for each in model.all_members.values() if each.element != "truss"]
-    if not 0 < len(beams) <= MOST_EXTRUDED or not all(group.is_line for group in mesh.groups):
+    beams = [each for each in model.all_members.values() if each.traits.bends]
+    if not 0 < len(beams) <= MOST_EXTRUDED or not all(
+        group.traits.follows_member for group in mesh.groups
+    ):
         return False
     sections = [
         model.sections[name].patches()
@@ -99,7 +92,9 @@ def usual_look(model: Model, mesh: Mesh) -> Look:
             extruded=extruded,
         )
     if model.analysis.geometry == "linear" and any(
-        group.kind == "positional" for group in mesh.groups
+        group.traits.deforms_section for group in mesh.groups
     ):
         return Look("axial-stress")
-    return Look("displacement" if all(group.is_line for group in mesh.groups) else "von-mises")
+    return Look(
+        "displacement" if all(group.traits.follows_member for group in mesh.groups) else "von-mises"
+    )

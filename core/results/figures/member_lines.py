@@ -11,10 +11,9 @@ from plastica.core.elements.frame.chords import Chord
 from plastica.core.elements.frame.shapes import euler_shapes, values_at
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.schema.monitors import SECTION_FORCES
+from plastica.core.results.figures.figure import Cells
+from plastica.core.results.figures.medium import Colour, Inks
 from plastica.core.results.queries.diagrams import Diagrams
-from plastica.widgets.theme import PAPER
-from plastica.widgets.viewport.figures.figure import Cells
-from plastica.widgets.viewport.render.colours import COMPRESSION, TENSION, rgb
 
 DIAGRAM_HEIGHT = 0.22
 """Of the largest value, as a share of a long member's length."""
@@ -45,7 +44,7 @@ def motion_along(
 ) -> Floats:
     """(elements, shares, 3): how far points along each element move, given how far the nodes have `moved`."""
     motion = np.column_stack([1 - shares, shares]) @ moved[group.nodes[:, :2]]
-    if group.is_beam:
+    if group.traits.bends:
         return motion + _bending(mesh, group, displacement, shares, stored)
     return motion
 
@@ -80,9 +79,11 @@ class DrawnDiagram:
     outline: Cells
     labels: list[tuple[Floats, Floats, float]]
     """The foot and the tip of each ordinate worth a label, and its value; the largest first."""
+    areas: list[tuple[Colour, Floats]]
+    """The fill as polygons, (elements, points all round, 3), with the colour of their sign."""
 
 
-def drawn_diagram(diagrams: Diagrams, name: str) -> DrawnDiagram:
+def drawn_diagram(diagrams: Diagrams, name: str, inks: Inks) -> DrawnDiagram:
     mesh = diagrams.mesh
     column = SECTION_FORCES.index(name)
     axis, sign = _SIDES[name]
@@ -107,6 +108,7 @@ def drawn_diagram(diagrams: Diagrams, name: str) -> DrawnDiagram:
     fill = []
     outline = []
     labels = []
+    areas = []
     for number, found in diagrams.groups.items():
         group = mesh.groups[number]
         side = local_axes(mesh, mesh.groups[number])[:, None, axis] * per_unit
@@ -120,14 +122,15 @@ def drawn_diagram(diagrams: Diagrams, name: str) -> DrawnDiagram:
         governing = np.where(-least > most, least, most)
         members.append(Cells.polylines(feet, governing).showing(number, np.arange(len(feet)), feet))
         for values, colour, bound in (
-            (most, TENSION, np.maximum),
-            (least, COMPRESSION, np.minimum),
+            (most, inks.tension, np.maximum),
+            (least, inks.compression, np.minimum),
         ):
             at, heights = _with_zeros(feet, values)
             tips = at + bound(heights, 0)[..., None] * side
-            pale = 0.3 * np.array(colour) + 0.7 * np.array(rgb(PAPER))
+            pale = 0.3 * np.array(colour) + 0.7 * np.array(inks.paper)
             fill.append(Cells.sheets(np.stack([at, tips], axis=1)).painted(pale))
             closed = np.concatenate([at[:, :1], tips, at[:, -1:]], axis=1)
+            areas.append((colour, closed[bound(heights, 0).any(axis=1)]))
             inner = (
                 np.abs(group.spans - [0, 1]) > 1e-9
             )  # no line is drawn where two elements of a member meet
@@ -144,6 +147,7 @@ def drawn_diagram(diagrams: Diagrams, name: str) -> DrawnDiagram:
         Cells.joined(fill, 3),
         Cells.joined(outline, 2),
         labels[:MOST_LABELS],
+        areas,
     )
 
 

@@ -9,25 +9,25 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.elements.positional.geometry import lagrange
-from plastica.core.meshing.joints.embedding import at_bar_ends
-from plastica.core.meshing.mesh import Mesh
+from plastica.core.elements.registry import family_of
+from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.model import Model
 from plastica.core.model.schema.monitors import SECTION_FORCES
+from plastica.core.results.figures.damage import failed_bricks
+from plastica.core.results.figures.extrusion import section_axes
+from plastica.core.results.figures.figure import Cells, Figure, Polygons
+from plastica.core.results.figures.look import FAILED, PLASTIC_STRAIN, Look
+from plastica.core.results.figures.medium import Inks, Slicer
+from plastica.core.results.figures.member_lines import local_axes, motion_along
+from plastica.core.results.figures.solid_members import drawn_solids
+from plastica.core.results.figures.surfaces import Surface, revolved, surface_of, turned_copies
 from plastica.core.results.members.fibre_skins import Skin
 from plastica.core.results.queries import continua, fields
 from plastica.core.solver.events import Snapshot
-from plastica.widgets.viewport.figures.damage import failed_bricks
-from plastica.widgets.viewport.figures.extrusion import section_axes
-from plastica.widgets.viewport.figures.figure import Cells, Figure
-from plastica.widgets.viewport.figures.member_lines import local_axes, motion_along
-from plastica.widgets.viewport.figures.solid_members import drawn_solids
-from plastica.widgets.viewport.figures.surfaces import revolved, surface_of, turned_copies
-from plastica.widgets.viewport.look import FAILED, PLASTIC_STRAIN, Look
 
 FIBRE_FIELDS = (PLASTIC_STRAIN, "von-mises")
 """On extruded members these are drawn fibre by fibre, the stress with its sign."""
 _CORNERS = {
-    "members": 2,
     "edges": 2,
     "ghost": 2,
     "marks": 2,
@@ -36,6 +36,15 @@ _CORNERS = {
     "glass": 3,
     "patches": 3,
 }
+
+
+def _points_along(group: Group) -> int:
+    """Enough to show each element's curve, and fewer where there are many."""
+    if not group.traits.bends:
+        return 2
+    if len(group.nodes) < 100:
+        return 13
+    return 7 if len(group.nodes) < 5000 else 3
 
 
 @dataclass(frozen=True)
@@ -57,8 +66,14 @@ class Deformed:
         look: Look = Look(),  # noqa: B008 - it is immutable
         skins: Sequence[Skin] = (),
         model: Model | None = None,
+        inks: Inks = Inks(),  # noqa: B008 - it is immutable
+        slicer: Slicer | None = None,
     ) -> None:
-        """Given the `model`, positional members are drawn as solids."""
+        """Given the `model`, members with a body are drawn as solids. Cuts and levels need a `slicer`."""
+        if slicer is None and (look.cut or look.iso is not None):
+            raise ValueError("a cut or a level needs a slicer")
+        self.inks = inks
+        self.slicer = slicer
         self.model = model
         self.mesh = mesh
         self.displacement = displacement
@@ -75,11 +90,18 @@ class Deformed:
         self.hides_inside = False
         self.furthest = 0.0
         """The largest displacement on the surface of a solid member, which may twist about an axis at rest."""
-        self._smoothed: dict[int, Floats] = {}
+        self.smoothed: dict[int, Floats] = {}
+        """For each group of cells that has the field, its value at every node."""
+        self.chords: list[Cells] = []
+        """Of the members, before any load."""
+        self.member_lines: list[Cells] = []
+        self.inner_lines: list[Cells] = []
+        """Reinforcement. Both kinds of line are in the figure's `members`."""
+        self._skins: list[tuple[Surface, Cells]] = []
         for number, group in enumerate(mesh.groups):
-            if group.is_line:
+            if group.traits.follows_member:
                 self._add_members(number, [skin for skin in skins if skin.group == number])
-            elif group.is_embedded:
+            elif group.traits.lies_in_cell:
                 self._add_reinforcement(number)
             else:
                 self._add_continuum(number)
@@ -88,12 +110,31 @@ class Deformed:
         layers: dict[str, Any] = {
             name: Cells.joined(parts, _CORNERS[name]) for name, parts in self.layers.items()
         }
+        layers["members"] = Cells.joined([*self.member_lines, *self.inner_lines], 2)
         if not self.look.ghost:
             layers.pop("ghost", None)
         figure = Figure(nodes=self.nodes, **layers)
         for axis, level in self.look.mirrors:
             figure = figure.mirrored(axis, level)
         return figure
+
+    def polygons(self) -> list[Polygons]:
+        """The skins of the bodies, uncut, as whole faces."""
+        return [each for surface, skin in self._skins for each in surface.polygons(skin)]
+
+    def places_on(self, positions: Sequence[tuple[str, float]]) -> list[Floats]:
+        """Where shares of the lengths of named members are drawn."""
+        shares = np.linspace(0, 1, 11)
+        curves: dict[int, Floats] = {}
+        places = []
+        for member, position in positions:
+            number, elements = self.mesh.parts[True, member]
+            if number not in curves:
+                _, _, curves[number] = self.along(number, shares)
+            spans = self.mesh.groups[number].spans[elements]
+            nearest = np.abs(spans[:, :1] + np.diff(spans) * shares - position).argmin()
+            places.append(curves[number][elements].reshape(-1, 3)[nearest])
+        return places
 
     def along(self, number: int, shares: Floats) -> tuple[Floats, Floats, Floats]:
         """(elements, shares, 3): points of bars or beams at rest, how far they move, and where they are drawn."""
@@ -122,24 +163,16 @@ class Deformed:
 
     def _add_members(self, number: int, skins: list[Skin]) -> None:
         group = self.mesh.groups[number]
-        shares = np.linspace(
-            0,
-            1,
-            2
-            if not group.is_beam
-            else 13
-            if len(group.nodes) < 100
-            else 7
-            if len(group.nodes) < 5000
-            else 3,
-        )
+        shares = np.linspace(0, 1, _points_along(group))
         rest, motion, drawn = self.along(number, shares)
         values = self._line_values(number, shares, motion)
-        self.layers["ghost"].append(Cells.polylines(rest[:, [0, -1]]))
+        chords = Cells.polylines(rest[:, [0, -1]])
+        self.chords.append(chords)
+        self.layers["ghost"].append(chords)
         solid = [*(skin.elements for skin in skins), *self._add_solids(number)]
         lines = np.setdiff1d(np.arange(len(rest)), np.concatenate([np.empty(0), *solid]))
         cells = Cells.polylines(drawn[lines], None if values is None else values[lines])
-        self.layers["members"].append(cells.showing(number, lines, rest[lines]))
+        self.member_lines.append(cells.showing(number, lines, rest[lines]))
         if skins:
             self._add_sections(number, skins)
         if values is None or (skins and self.look.field in FIBRE_FIELDS):
@@ -154,14 +187,15 @@ class Deformed:
 
     def _add_solids(self, number: int) -> list[Ints]:
         """Returns the elements that were drawn."""
-        if self.model is None or self.mesh.groups[number].kind != "positional":
+        if self.model is None or not self.mesh.groups[number].traits.deforms_section:
             return []
-        state = self.displacement, self.scale, self.snapshot, self.look
+        state = self.displacement, self.scale, self.snapshot, self.look, self.slicer
         solids = list(drawn_solids(self.model, self.mesh, number, *state))
         for each in solids:
             self.layers["solids"] += each.faces
             self.layers["edges"] += each.edges
-            self._note_extremes(each.values, each.points)
+            if each.values is not None:
+                self._note_extremes(each.values, each.points)
             self.furthest = max(self.furthest, each.furthest)
         return [each.elements for each in solids]
 
@@ -222,18 +256,17 @@ class Deformed:
 
     def _add_reinforcement(self, number: int) -> None:
         group = self.mesh.groups[number]
+        family = family_of(group)
         ends = np.array([0.0, 1.0])
-        rest = at_bar_ends(group, self.mesh.nodes)
-        drawn = at_bar_ends(group, self.nodes)
-        values = self._line_values(number, ends, at_bar_ends(group, self.moved))
+        rest = family.segments(group, self.mesh.nodes)
+        drawn = family.segments(group, self.nodes)
+        values = self._line_values(number, ends, family.segments(group, self.moved))
         cells = Cells.polylines(drawn, values).showing(number, np.arange(len(rest)), rest)
         if values is not None:
             self._note_extremes(values, drawn)
-        if self.look.cut:
-            from plastica.widgets.viewport.render.slicing import before_plane
-
-            cells = before_plane(cells, *self.look.cut)
-        self.layers["members"].append(cells)
+        if self.look.cut and self.slicer:
+            cells = self.slicer.before_plane(cells, *self.look.cut)
+        self.inner_lines.append(cells)
 
     def _add_continuum(self, number: int) -> None:
         mesh = self.mesh
@@ -258,20 +291,23 @@ class Deformed:
                 )
                 self.extremes.append(Extreme(float(known[element, point]), at))
         if nodal is not None:
-            self._smoothed[number] = nodal
+            self.smoothed[number] = nodal
             if known is not None and not look.at_points:
                 self._note_extremes(nodal[surface.nodes], self.nodes, surface.nodes)
         smooth = surface.skin(self.nodes, nodal)
+        self._skins.append((surface, smooth))
         is_solid = surface.cell.dimension == 3
         is_glass = look.translucent or (is_solid and (look.iso is not None or look.principal))
         if self.snapshot and (
             look.field == FAILED
-            or (nodal is None and any(each.is_embedded for each in mesh.groups))
+            or (nodal is None and any(each.traits.lies_in_cell for each in mesh.groups))
         ):
             is_glass = True  # the news is inside
         if look.field == FAILED and known is not None:
             for layer, cells in zip(
-                ("solids", "edges"), failed_bricks(mesh, number, known, self.nodes), strict=True
+                ("solids", "edges"),
+                failed_bricks(mesh, number, known, self.nodes, self.inks),
+                strict=True,
             ):
                 self.layers[layer].append(cells)
             self.extremes.clear()
@@ -285,20 +321,21 @@ class Deformed:
         if look.revolved:
             skins = [turned_copies(skin), revolved(surface, smooth)]
             lines = turned_copies(lines)
-        elif look.cut:
-            from plastica.widgets.viewport.render.slicing import before_plane, level_set
-
+        elif look.cut and self.slicer:
             axis, level = look.cut
             level += 1e-7 * mesh.size  # a cut on a plane of nodes would leave slivers
-            skins = [before_plane(skin, axis, level)]
-            lines = before_plane(lines, axis, level)
+            skins = [self.slicer.before_plane(skin, axis, level)]
+            lines = self.slicer.before_plane(lines, axis, level)
             if is_solid:
                 self.layers["solids"].append(
-                    level_set(mesh, number, self.nodes, nodal, mesh.nodes[:, axis] - level, 3)
+                    self._level_set(number, nodal, mesh.nodes[:, axis] - level, 3)
                 )
-        self.layers[
-            "glass" if is_glass else "solids" if is_solid or look.revolved else "faces"
-        ] += skins
+        if is_glass:
+            self.layers["glass"] += skins
+        elif is_solid or look.revolved:
+            self.layers["solids"] += skins
+        else:
+            self.layers["faces"] += skins
         self.layers["edges"].append(replace(lines, rest=None, owners=None))
         if not (look.revolved or is_glass):
             self.layers["ghost"].append(
@@ -307,11 +344,24 @@ class Deformed:
 
     def add_level(self, value: float) -> None:
         """Where the smoothed field has this value: a surface in a solid, and a line in a plane."""
-        from plastica.widgets.viewport.render.slicing import level_set
-
-        for number, nodal in self._smoothed.items():
+        for number, nodal in self.smoothed.items():
             corners = self.mesh.groups[number].cell.dimension
-            found = level_set(self.mesh, number, self.nodes, nodal, nodal - value, corners)
-            self.layers["solids" if corners == 3 else "marks"].append(
-                found if corners == 3 else found.painted((0, 0, 0))
-            )
+            found = self._level_set(number, nodal, nodal - value, corners)
+            if corners == 3:
+                self.layers["solids"].append(found)
+            else:
+                self.layers["marks"].append(found.painted((0, 0, 0)))
+
+    def _level_set(self, number: int, values: Floats | None, height: Floats, corners: int) -> Cells:
+        """Where a `height` at the nodes passes zero inside a group: triangles in a solid, and lines in a plane."""
+        assert self.slicer
+        group = self.mesh.groups[number]
+        above = (height > 0)[group.nodes]
+        elements = np.flatnonzero(above.any(axis=1) & ~above.all(axis=1))
+        if not elements.size:
+            return Cells.joined([], corners)
+        used, local = np.unique(group.nodes[elements], return_inverse=True)
+        seen = None if values is None else values[used]
+        cells = Cells(self.nodes[used], local.reshape(elements.size, -1), seen)
+        cells = cells.showing(number, elements, self.mesh.nodes[used])
+        return self.slicer.level_in(cells, group.cell.name, height[used], corners)

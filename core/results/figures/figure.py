@@ -5,35 +5,47 @@ from typing import Any
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats, Ints
-from plastica.widgets.viewport.render.colours import ColourScale
+from plastica.core.base.arrays import Flags, Floats, Ints
+from plastica.core.results.figures.scale import ColourScale
 
 
 @dataclass(frozen=True)
 class Cells:
-    """Lines or triangles. A value of NaN is drawn in a plain colour."""
+    """Lines or triangles. Points without a value are drawn in a plain colour."""
 
     points: Floats
     cells: Ints
-    values: Floats
+    values: Floats | None = None
     colours: Floats | None = None
     """(points, 3): red, green and blue from 0 to 1, in place of the values' colours."""
     rest: Floats | None = None
     """Where each point lies before any load."""
     owners: Ints | None = None
     """(cells, 2): the group and the element that each shows."""
+    known: Flags | None = None
+    """Which of the `values` count, where only some do."""
+
+    @property
+    def has_value(self) -> Flags:
+        """For each point. A field is not finite where it cannot be found, as in a section with no shape."""
+        if self.values is None:
+            return np.zeros(len(self.points), dtype=bool)
+        finite = np.isfinite(self.values)
+        return finite if self.known is None else finite & self.known
+
+    @property
+    def values_or_zeros(self) -> Floats:
+        return np.zeros(len(self.points)) if self.values is None else self.values
 
     @staticmethod
     def joined(parts: list["Cells"], corners: int) -> "Cells":
         parts = [part for part in parts if len(part.cells)]
-        if len(parts) < 2:
-            if parts:
-                return parts[0]
-            return Cells(np.empty((0, 3)), np.empty((0, corners), dtype=np.int64), np.empty(0))
-        offsets = np.cumsum([0] + [len(part.points) for part in parts])
-        cells = np.vstack(
-            [part.cells + offset for part, offset in zip(parts, offsets, strict=False)]
-        )
+        if not parts:
+            return Cells(np.empty((0, 3)), np.empty((0, corners), dtype=np.int64))
+        if len(parts) == 1:
+            return parts[0]
+        offsets = np.cumsum([0] + [len(part.points) for part in parts[:-1]])
+        cells = [part.cells + offset for part, offset in zip(parts, offsets, strict=True)]
 
         def stacked(name: str) -> Any:
             arrays = [getattr(part, name) for part in parts]
@@ -42,7 +54,13 @@ class Cells:
             return np.concatenate(arrays)
 
         return Cells(
-            stacked("points"), cells, *map(stacked, ("values", "colours", "rest", "owners"))
+            stacked("points"),
+            np.vstack(cells),
+            np.concatenate([part.values_or_zeros for part in parts]),
+            colours=stacked("colours"),
+            rest=stacked("rest"),
+            owners=stacked("owners"),
+            known=np.concatenate([part.has_value for part in parts]),
         )
 
     @staticmethod
@@ -50,11 +68,7 @@ class Cells:
         """From (lines, points of each, 3)."""
         numbers = np.arange(points.shape[0] * points.shape[1]).reshape(points.shape[:2])
         cells = np.column_stack([numbers[:, :-1].ravel(), numbers[:, 1:].ravel()])
-        return Cells(
-            points.reshape(-1, 3),
-            cells,
-            np.full(numbers.size, np.nan) if values is None else values.ravel(),
-        )
+        return Cells(points.reshape(-1, 3), cells, None if values is None else values.ravel())
 
     @staticmethod
     def sheets(points: Floats, values: Floats | None = None) -> "Cells":
@@ -64,11 +78,10 @@ class Cells:
             [at[:, :-1, :-1], at[:, :-1, 1:], at[:, 1:, 1:], at[:, 1:, :-1]], axis=-1
         )
         cells = corners[..., [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
-        return Cells(
-            points.reshape(-1, 3),
-            cells,
-            np.full(at.size, np.nan) if values is None else values.ravel(),
-        )
+        return Cells(points.reshape(-1, 3), cells, None if values is None else values.ravel())
+
+    def values_at(self, points: Ints) -> Floats | None:
+        return None if self.values is None else self.values[points]
 
     def painted(self, colours: Any) -> "Cells":
         return replace(
@@ -88,6 +101,23 @@ class Cells:
         points = self.points.copy()
         points[:, axis] = 2 * level - points[:, axis]
         return Cells.joined([self, replace(self, points=points)], self.cells.shape[1])
+
+
+@dataclass(frozen=True)
+class Polygons:
+    """Whole faces of one kind, for a painter that has no depth buffer and so sorts them."""
+
+    group: int
+    skin: Cells
+    """The same surface as triangles, with its points and values."""
+    rings: Ints
+    """(faces, points all round), anticlockwise from outside."""
+    corners: Ints
+    """(faces, corners)"""
+    nodes: Ints
+    """The node of the mesh at each point."""
+    is_closed: bool
+    """They bound a solid, so one that looks away is hidden."""
 
 
 def _lines() -> Cells:

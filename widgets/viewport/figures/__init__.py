@@ -1,1 +1,0 @@
-"""What there is to draw, as plain arrays."""
