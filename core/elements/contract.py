@@ -1,8 +1,14 @@
 """What the solver asks of a block of like elements."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.elements import actions
+from plastica.core.elements.actions import Action, Loads
+from plastica.core.elements.continuum.overstress import Overstress
+from plastica.core.elements.energy import Energies
 from plastica.core.materials.contract import Material, Points
 
 LINEAR = 0
@@ -10,24 +16,8 @@ P_DELTA = 1
 NONLINEAR = 2
 GEOMETRY_CODES = {"linear": LINEAR, "p-delta": P_DELTA, "nonlinear": NONLINEAR}
 
-Loads = dict[str, Floats]
-"""What acts along a block's elements; a key that is left out is zero.
-
-`ends`: equivalent nodal forces. `intensity`: (elements, 2, 6) in global axes, at each end of a beam.
-`heat` and `offset`: for each section, its temperature laid out like its strains, and forces added to its own.
-`arms`: the forces on a positional element's section vectors, from loads at a height.
-`levers`: the forces that stand for a beam's `intensity` as the beam turns.
-`weakening`: what the strength of a soil is divided by. `prestrain`: added to the strain of embedded bars.
-"""
-INSIDE = ("heat", "offset", "arms", "levers", "weakening", "prestrain")
-"""The loads that the elements' forces depend on."""
-
-
-def combine(first: Loads, factor: float, second: Loads) -> Loads:
-    return {
-        key: first.get(key, 0.0) + factor * second.get(key, 0.0)  # type: ignore[misc]
-        for key in first.keys() | second.keys()
-    }
+INSIDE = ("heat", "offset", "arms", "levers", "weakening", "prestrain")  # TRANSITION
+combine = actions.combine  # TRANSITION
 
 
 class Block:
@@ -43,6 +33,9 @@ class Block:
     def update(self, displacement: Floats) -> None:
         """Set `forces`, `stiffness` and the trial state for this total displacement, from the committed state."""
         raise NotImplementedError
+
+    def commit(self) -> None:
+        """Keep the trial state."""
 
     def compatibility(self, length: float) -> Floats:
         """(elements, rows, dofs): what each motion strains, free of stiffness and of units, for finding mechanisms.
@@ -61,10 +54,40 @@ class ElementBlock(Block):
     rotates_finitely = False
     """Its rotation unknowns count from the last commit, so its forces must be formed again after one."""
 
+    can_rebase = False
+    """`rebase` forms them again, more cheaply than `update`."""
+    accepts: frozenset[Action] = frozenset({actions.NODAL_FORCES})
+    """A load that would act on it in any other way is refused."""
+    points_per_element = 1
+    """Its sections along a member, or its integration points in a cell."""
+    thermal_components = 1
+    """How many of a temperature and its two gradients each section takes."""
+    force_components: Sequence[int] = (0,)
+    """Which of N, Vy, Vz, T, My and Mz each section takes as initial forces, in its own order."""
+    overstress: Overstress | None = None
+    """A viscous stress that the solver may add to cross a plateau, where the block offers one."""
+
     def __init__(self, dofs: Ints) -> None:
         super().__init__(dofs)
         self.loads: Loads = {}
-        """The `heat` and `offset` that the next update works under."""
+        """The internal actions that the next update works under."""
+
+    def allow_inexact(self, is_allowed: bool) -> None:
+        """Whether the next updates may leave the material points out of date, until `settle`."""
+
+    def settle(self) -> None:
+        """Bring every material point up to date with the last update."""
+
+    def rebase(self, displacement: Floats) -> None:
+        """After a commit, turn `forces` to the rotations that now count from it."""
+
+    def brace_forces(self) -> Floats | None:
+        """(elements, dofs): the reactions of supports that the block holds itself, where it has any."""
+        return None
+
+    def energy(self, displacement: Floats) -> Energies:
+        """Of the committed state."""
+        raise NotImplementedError
 
     def commit(self) -> None:
         for _, points in self.batches:
@@ -86,7 +109,7 @@ class ElementBlock(Block):
         raise NotImplementedError
 
     def force_rate(self, loads: Loads) -> Floats:
-        """How `forces` change, at fixed displacement, as this `heat` and `offset` are added."""
+        """How `forces` change, at fixed displacement, as these internal actions are added."""
         raise NotImplementedError
 
     def stress_stiffness(
@@ -100,8 +123,10 @@ class ElementBlock(Block):
         raise NotImplementedError
 
     def own_weight(self, down: Floats) -> Loads:
-        return {"ends": self.weights() @ np.tile(down, self.dofs.shape[1] // down.size)}
+        return {
+            actions.NODAL_FORCES: self.weights() @ np.tile(down, self.dofs.shape[1] // down.size)
+        }
 
     def equivalents(self, loads: Loads) -> Loads:
-        """The `ends` and `offset` that stand for an `intensity`."""
+        """The nodal and initial forces that stand for a load per length."""
         return {}

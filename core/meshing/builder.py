@@ -24,6 +24,7 @@ from plastica.core.model.centrelines import Centreline, centreline_of, local_axe
 from plastica.core.model.checks.completeness import COINCIDENT, size_of
 from plastica.core.model.model import Model
 from plastica.core.model.schema.analysis import Sway
+from plastica.core.model.schema.element_traits import traits_of
 from plastica.core.model.schema.loads import MemberPointLoad, OnMembers
 from plastica.core.model.schema.members import Member
 from plastica.core.model.schema.places import Position, Spot
@@ -193,7 +194,7 @@ class _Builder:
             joints.seat(point, self.node_of[point])
 
     def _bond_bars(self, floating: set[str]) -> None:
-        bars = (member for member in self.model.all_members.values() if member.element == "truss")
+        bars = (member for member in self.model.all_members.values() if member.traits.is_pin_ended)
         ends = list(
             {end: None for bar in bars for end in (bar.start, bar.end) if end not in floating}
         )
@@ -220,10 +221,11 @@ class _Builder:
         model = self.model
         alike: dict[tuple[object, ...], list[_Element]] = defaultdict(list)
         for name, member in model.all_members.items():
-            if member.element == "truss":
+            if member.traits.is_pin_ended:
                 material = model.sections[member.section or ""].material
                 ends = (self.node_of[member.start], self.node_of[member.end])
-                alike["truss", material, member.strain].append(_Element(name, ends, (0.0, 1.0)))
+                bar = _Element(name, ends, (0.0, 1.0))
+                alike[member.element, material, member.strain].append(bar)
             else:
                 like = member.element, member.node_count, member.point_count, member.transverse
                 alike[like] += self._divide(name, member)
@@ -242,8 +244,11 @@ class _Builder:
         groups = []
         count = int(present.sum())
         for key, elements in alike.items():
-            columns = [*range(model.translations), *(() if key[0] == "truss" else rotations)]
-            groups.append(_line_group(str(key[0]), elements, dofs[:, columns], count))
+            kind = str(key[0])
+            columns = list(range(model.translations))
+            if traits_of(kind).bends:
+                columns += rotations
+            groups.append(_line_group(kind, elements, dofs[:, columns], count))
             count = max(count, int(groups[-1].dofs.max()) + 1)
         for patch in self.bodies.patches:
             groups.append(_cell_group(model, patch, dofs, count))
@@ -298,8 +303,9 @@ class _Builder:
 
         # A grillage's beams are free to lengthen, as cracked concrete does.
         own = ["axial"] * (model.space == "grillage")
-        inner = (member.node_count - 2) * (3 if model.space == "plane" else 6)
-        own += [f"inner{index:02}" for index in range(inner * (member.element == "timoshenko"))]
+        if member.traits.has_plane_sections:  # the others' inner nodes come with their sections
+            inner = (member.node_count - 2) * (3 if model.space == "plane" else 6)
+            own += [f"inner{index:02}" for index in range(inner)]
         elements = []
         all_hinges = member.hinges()
         for ends, span in zip(pairwise(nodes), pairwise(stations.tolist()), strict=True):

@@ -11,6 +11,7 @@ from plastica.core.base.dofs import DOFS
 from plastica.core.meshing.bodies.continuum_body import ContinuumBody
 from plastica.core.meshing.cells.kinds import CELLS, Cell
 from plastica.core.meshing.joints.links import Link
+from plastica.core.model.schema.element_traits import Traits, traits_of
 
 ABSENT = -1
 EMBEDDED = "bar in "
@@ -47,6 +48,10 @@ class Group:
     body: ContinuumBody | None = None
     """Of a continuum. It is not stored: a results file takes it from its model."""
 
+    @cached_property
+    def traits(self) -> Traits:
+        return traits_of(self.kind)
+
     @property
     def is_beam(self) -> bool:
         return self.kind in BEAMS
@@ -69,7 +74,7 @@ class Group:
 
     @property
     def cell(self) -> Cell:
-        return CELLS[self.kind.removeprefix(EMBEDDED)]
+        return CELLS[self.traits.cell]
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +127,7 @@ class Mesh:
     def element_size(self) -> float:
         """A typical distance between an element's first two nodes."""
         pairs = np.concatenate(
-            [group.nodes[:, :2] for group in self.groups if not group.is_embedded]
+            [group.nodes[:, :2] for group in self.groups if not group.traits.lies_in_cell]
         )
         return float(
             np.linalg.norm(self.drawn[pairs[:, 0]] - self.drawn[pairs[:, 1]], axis=1).mean()
@@ -133,9 +138,9 @@ class Mesh:
         """For each (is a member, name): its group, and its elements there in order."""
         found: dict[tuple[bool, str], tuple[int, list[int]]] = {}
         for number, group in enumerate(self.groups):
-            if group.is_continuum:
+            if group.traits.fills_cell:
                 found[False, group.owners[0]] = number, list(range(len(group.owners)))
-            for element, owner in enumerate(group.owners if group.is_line else ()):
+            for element, owner in enumerate(group.owners if group.traits.follows_member else ()):
                 found.setdefault((True, owner), (number, []))[1].append(element)
         return {key: (number, np.array(elements)) for key, (number, elements) in found.items()}
 

@@ -83,9 +83,7 @@ class Places:
     @cached_property
     def _beam_lines(self) -> tuple[list[str], Floats]:
         """The beams' names, and the drawn ends of each, (beams, 2, axes)."""
-        beams = {
-            name: each for name, each in self.model.all_members.items() if each.element != "truss"
-        }
+        beams = {name: each for name, each in self.model.all_members.items() if each.traits.bends}
         ends = [
             [self.model.all_points[end] for end in (each.start, each.end)]
             for each in beams.values()
@@ -122,7 +120,7 @@ class Places:
         return next(
             (group, int(element), end)
             for group in self.mesh.groups
-            if group.is_beam
+            if group.traits.bends
             for end, pair in enumerate(([near, far], [far, near]))
             for element in np.flatnonzero((group.nodes == pair).all(axis=1))
         )
@@ -147,7 +145,7 @@ class Places:
         found = self.find(extent, where)
         if is_per_area or extent.names or not (found.members and found.sides):
             return found
-        beams = [name for name in found.members if self.model.all_members[name].element != "truss"]
+        beams = [name for name in found.members if self.model.all_members[name].traits.bends]
         if beams and (
             extent.side or self.model.dimensions == 3
         ):  # a face takes no force per length
@@ -277,7 +275,7 @@ class Places:
         return [
             Side(group.owners[0], None, outer, kind)
             for group in self.mesh.groups
-            if group.is_continuum
+            if group.traits.fills_cell
             for kind, faces in faces_of(group.cell, group.nodes, within).items()
             if len(outer := faces[~twins(faces)[1]])
         ]
@@ -370,9 +368,9 @@ class Places:
     def address(self, group: Group, element: int) -> Address:
         """Where the thing that an element is part of is declared."""
         name = group.owners[element]
-        if group.is_embedded:
+        if group.traits.lies_in_cell:
             return "reinforcement", name
-        if group.is_continuum:
+        if group.traits.fills_cell:
             return self.model.address_of_body(name)
         return ("members", name)
 

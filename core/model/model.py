@@ -201,13 +201,10 @@ class Model(Declaration):
     def integration_of(self, name: str) -> str:
         body = self.continua[name]
         material = self.solid_of(name)
-        if material.cracks and body.element not in (
-            "quad8",
-            "hex20",
-        ):  # a crack must open evenly across an element
-            return body.integration or "full"
-        if body.element == "tet10" and material.keeps_volume:
-            return body.integration or "b-bar"
+        if material.cracks:
+            return body.integration or body.locking.for_cracks
+        if material.keeps_volume and body.locking.for_constant_volume:
+            return body.integration or body.locking.for_constant_volume
         return body.integration or INTEGRATIONS[body.element][0]
 
     @property

@@ -19,7 +19,7 @@ def warping_unknowns(model: Model) -> dict[End, End]:
     """For each end: FIXED, or the end whose warping it takes, which may be itself."""
     at_point: dict[str, list[End]] = defaultdict(list)
     for name, member in model.members.items():
-        if member.element == "positional":
+        if member.traits.deforms_section:
             at_point[member.start].append((name, 0))
             at_point[member.end].append((name, 1))
     found: dict[End, End] = {}

@@ -1,6 +1,6 @@
 """Reads a monitor from a snapshot. The solver and the results queries share this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from plastica.core.base.errors import Address, ModelError, problem_at
 from plastica.core.elements.continuum.fields import smoothed
 from plastica.core.elements.continuum.smoothing import continuity
 from plastica.core.elements.frame.motion import MemberPlace
-from plastica.core.elements.frame.statics import section_forces
+from plastica.core.elements.registry import line_family_of
 from plastica.core.meshing.mesh import ABSENT, Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.meshing.probes import (
@@ -24,10 +24,8 @@ from plastica.core.meshing.probes import (
     probe_on,
 )
 from plastica.core.model.schema.monitors import (
-    BAR_QUANTITIES,
     CONTINUUM_QUANTITIES,
     REACTIONS,
-    SECTION_FORCES,
     Monitor,
 )
 from plastica.core.model.schema.places import Spot, spot_label
@@ -90,7 +88,7 @@ def _member_place(places: Places, probe: OnMember, dof: str, where: Address) -> 
     place = MemberPlace(places, probe.name, probe.share)
     if dof not in DOFS_OF[places.model.space]:
         places.dof(place.nodes[0], dof, where)  # which refuses it
-    if dof[0] == "r" and not place.group.is_beam:
+    if dof[0] == "r" and not place.group.traits.bends:
         raise ModelError(
             problem_at(where, f"reads {dof} on a truss bar, which has none", "Read N.")
         )
@@ -162,7 +160,7 @@ def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     around = {
         continuity(each): i
         for i, each in enumerate(mesh.groups)
-        if each.is_continuum and np.isin(nodes, each.nodes).all()
+        if each.traits.fills_cell and np.isin(nodes, each.nodes).all()
     }
     if len(around) != 1:
         if nodes.size == 1:
@@ -192,29 +190,17 @@ def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     number, elements = places.mesh.parts[True, name]
     group = places.mesh.groups[number]
     quantity = monitor.quantity
-    if group.kind == "truss":
-        if quantity not in ("N", *BAR_QUANTITIES):
-            raise ModelError(
-                problem_at(where, f"reads {quantity} on a truss bar, which has none", "Read N.")
-            )
-        return lambda snapshot: float(bar_quantity(snapshot.fields[number], quantity)[elements[0]])
-    if quantity in BAR_QUANTITIES:
-        raise ModelError(
-            problem_at(where, f"reads {quantity}, which only a truss bar has", "Read N, Vy or Mz.")
-        )
+    family = line_family_of(group)
+    if quantity not in family.quantities:
+        if group.traits.bends:
+            message = f"reads {quantity}, which only a truss bar has"
+            raise ModelError(problem_at(where, message, "Read N, Vy or Mz."))
+        message = f"reads {quantity} on a truss bar, which has none"
+        raise ModelError(problem_at(where, message, "Read N."))
     element = elements[np.searchsorted(group.spans[elements[:-1], 1], monitor.position - 1e-12)]
     start, end = group.spans[element]
-    share = np.array([(monitor.position - start) / (end - start)])
-    column = SECTION_FORCES.index(quantity)
+    share = (monitor.position - start) / (end - start)
     lengths = places.mesh.lengths(group)
-    return lambda snapshot: float(
-        section_forces(snapshot.fields[number], lengths, share, [element])[0, 0, column]
+    return lambda snapshot: family.quantity(
+        snapshot.fields[number], quantity, lengths, element, share
     )
-
-
-def bar_quantity(fields: Mapping[str, Floats], quantity: str) -> Floats:
-    if quantity == "plastic-strain":
-        return fields["strain"] - fields["elastic-strain"]
-    if quantity == "cauchy-stress":
-        return fields["N"] / fields["area"]
-    return fields[quantity]

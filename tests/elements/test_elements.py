@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from models import ELASTIC, FIXED, STEEL, bar, beam, plate, solved, system_of, truss
 
-from plastica.core.elements import BLOCKS
+from plastica.core.elements.registry import FAMILIES
 from plastica.core.model.schema.continua import INTEGRATIONS
 
 HARDENING = STEEL | {"hardening": {"H": 4e6, "kinematic": 0.5}}
@@ -56,7 +56,7 @@ def test_every_element_has_a_case():
         "positional",
         *INTEGRATIONS,
         *(f"bar in {kind}" for kind in INTEGRATIONS),
-    } == set(BLOCKS)
+    } == set(FAMILIES)
 
 
 @pytest.mark.parametrize(("tables", "geometry"), CASES)

@@ -6,6 +6,7 @@ from models import ELASTIC, STEEL, solved, system_of
 from scipy.spatial.transform import Rotation
 
 from plastica.core.base.dofs import DOFS
+from plastica.core.elements import actions
 from plastica.core.elements.positional.rotations import Rotations
 
 IPE = {"type": "I", "h": 0.3, "b": 0.15, "tw": 0.0071, "tf": 0.0107}
@@ -73,8 +74,8 @@ def test_the_tangent_is_the_slope_of_the_forces(material, member):
     )
     (block,), random = system_of(tables, analysis=NONLINEAR).elements, np.random.default_rng(1)
     block.loads = {
-        "arms": random.normal(size=(1, 2, 2, 6)) * 100,
-        "heat": random.normal(size=(block.weight.size, 3)),
+        actions.ECCENTRIC_FORCES: random.normal(size=(1, 2, 2, 6)) * 100,
+        actions.TEMPERATURE: random.normal(size=(block.weight.size, 3)),
     }
     size = block.dofs.max() + 1
     block.update(first := 0.004 * random.normal(size=size))

@@ -6,11 +6,14 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
+from plastica.core.elements import actions
+from plastica.core.elements.actions import Loads
 from plastica.core.elements.continuum.kernels import find_elastic, integrate
 from plastica.core.elements.continuum.large_strain import LargeStrain
 from plastica.core.elements.continuum.operators import Operators, volumes
 from plastica.core.elements.continuum.overstress import Overstress
-from plastica.core.elements.contract import ElementBlock, Loads
+from plastica.core.elements.contract import ElementBlock
+from plastica.core.elements.energy import Energies
 from plastica.core.materials.contract import ACCUMULATED, Points
 from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
 from plastica.core.materials.tensors import as_matrix
@@ -22,6 +25,8 @@ WEAKENING_STEP = 1e-7
 
 
 class ContinuumBlock(ElementBlock):
+    overstress: Overstress
+
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
         name = group.owners[0]
@@ -43,6 +48,9 @@ class ContinuumBlock(ElementBlock):
         self.B = operators.with_smooth_volume(operators.strain_operator())
         self.points = Points.continuum(self.material, self.weight.size, operators.components)
         self.batches = [(self.material, self.points)]
+        self.points_per_element = self.weight.shape[1]
+        if self.material.is_soil:
+            self.accepts = self.accepts | {actions.WEAKENING}
         self.overstress = Overstress(self.points)
         self._thinning = np.zeros(self.weight.size)
         self._large: LargeStrain | None
@@ -106,7 +114,7 @@ class ContinuumBlock(ElementBlock):
         points = self.points
         operators = self.operators
         moved = displacement[self.dofs]
-        points.weakening = float(self.loads.get("weakening", 0.0)) or 1.0
+        points.weakening = float(self.loads.get(actions.WEAKENING, 0.0)) or 1.0
         if large := self._large:
             large.deform(operators.displacement_gradient(moved))
             green = operators.strain_operator(large.F)
@@ -149,7 +157,9 @@ class ContinuumBlock(ElementBlock):
         weaker.weakening += WEAKENING_STEP
         self._respond(weaker)
         return (
-            loads["weakening"] * self._forces(weaker.stress - self.points.stress) / WEAKENING_STEP
+            loads[actions.WEAKENING]
+            * self._forces(weaker.stress - self.points.stress)
+            / WEAKENING_STEP
         )
 
     def commit(self) -> None:
@@ -202,6 +212,15 @@ class ContinuumBlock(ElementBlock):
             self.cell, self.coordinates, rule, *self._shape
         )
 
+    def energy(self, displacement: Floats) -> Energies:
+        points = self.points
+        energies = Energies()
+        energies.add_points(self.material, self.weight.ravel(), points.stress, points.strain)
+        if self._hourglass is not None:
+            moved = displacement[self.dofs]
+            energies.stored += float(np.einsum("ei,eij,ej", moved, self._hourglass, moved)) / 2
+        return energies
+
     def weights(self) -> Floats:
         shapes, volume = self._shapes_and_volumes()
         unit_weight = self.material.density * self._gravity or self.material.unit_weight
@@ -213,7 +232,7 @@ class ContinuumBlock(ElementBlock):
         ends[:, : self.coordinates[0].size] = np.kron(
             self.material.unit_weight * volume @ shapes, down
         )
-        return {"ends": ends}
+        return {actions.NODAL_FORCES: ends}
 
     def compatibility(self, length: float) -> Floats:
         rows = self.B.reshape(len(self.B), -1, self.B.shape[3])

@@ -24,7 +24,7 @@ def alike(mesh: Mesh, number: int) -> tuple[int, ...]:
     return tuple(
         index
         for index, group in enumerate(mesh.groups)
-        if group.is_continuum and continuity(group) == own
+        if group.traits.fills_cell and continuity(group) == own
     )
 
 

@@ -5,7 +5,10 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
-from plastica.core.elements.contract import Block, ElementBlock, Loads
+from plastica.core.elements import actions
+from plastica.core.elements.actions import Loads
+from plastica.core.elements.contract import Block, ElementBlock
+from plastica.core.elements.energy import ZERO, Energies
 from plastica.core.materials.contract import ACCUMULATED, Points, worst_ratios
 from plastica.core.meshing.cells.kinds import CELLS
 from plastica.core.meshing.cells.locating import inverse_map
@@ -19,6 +22,8 @@ LINE = CELLS["line2"]
 
 class EmbeddedBlock(ElementBlock):
     """Under nonlinear geometry the strain is logarithmic and the stress Kirchhoff's, as in a truss bar."""
+
+    accepts = frozenset({actions.NODAL_FORCES, actions.PRESTRAIN})
 
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
@@ -46,6 +51,7 @@ class EmbeddedBlock(ElementBlock):
         """(pieces, points, nodes): the shape functions, and their slopes along the bar."""
         self.points = Points.uniaxial(self.material, self.weight.size)
         self.batches = [(self.material, self.points)]
+        self.points_per_element = self.weight.shape[1]
         self.B = self._operator(self.direction)
         try:
             self.material.regularise(self.points, np.repeat(length, len(rule.weights)))
@@ -68,7 +74,7 @@ class EmbeddedBlock(ElementBlock):
             strain = np.log1p(growth) / 2
             self._squares = 1 + growth
             self.B = self._operator((self.direction + change) / self._squares[..., None])
-        points.strain[:] = strain.ravel() + self.loads.get("prestrain", 0.0)
+        points.strain[:] = strain.ravel() + self.loads.get(actions.PRESTRAIN, 0.0)
         self.material.respond_uniaxial(points)
         self.forces[:] = self._forces(points.stress)
         modulus = (points.tangent - 2 * self.is_large * points.stress).reshape(self.weight.shape)
@@ -77,7 +83,7 @@ class EmbeddedBlock(ElementBlock):
             self.stiffness += self.stress_stiffness()
 
     def force_rate(self, loads: Loads) -> Floats:
-        return self._forces(self.points.tangent * loads["prestrain"])
+        return self._forces(self.points.tangent * loads[actions.PRESTRAIN])
 
     def _on_each_axis(self, functions: Floats, factor: Floats) -> Floats:
         return np.kron(
@@ -91,10 +97,21 @@ class EmbeddedBlock(ElementBlock):
         stress = self.points.stress
         if increment is not None:
             strain = (self.B @ increment[self.dofs][..., None]).ravel() + (loads or {}).get(
-                "prestrain", 0.0
+                actions.PRESTRAIN, 0.0
             )
             stress = self.points.tangent * strain
         return self._on_each_axis(self.slopes, stress.reshape(self.weight.shape) / self._squares)
+
+    def energy(self, displacement: Floats) -> Energies:
+        points = self.points
+        shortening = ZERO
+        if actions.PRESTRAIN in self.loads:
+            shortening = np.zeros(len(points.strain)) - self.loads[actions.PRESTRAIN]
+        energies = Energies()
+        energies.add_points(
+            self.material, self.weight.ravel(), points.stress, points.strain, shortening
+        )
+        return energies
 
     def weights(self) -> Floats:
         return self._on_each_axis(self.shapes, np.array(self.material.unit_weight))

@@ -9,7 +9,10 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.threads import in_parallel
-from plastica.core.elements.contract import ElementBlock, Loads
+from plastica.core.elements import actions
+from plastica.core.elements.actions import Loads
+from plastica.core.elements.contract import ElementBlock
+from plastica.core.elements.energy import ZERO, Conjugates, Energies
 from plastica.core.elements.frame import loads as beam_loads
 from plastica.core.elements.frame.chords import Chord
 from plastica.core.elements.frame.force_based import ForceBased
@@ -47,6 +50,17 @@ ELEMENTS_FOR_A_THREAD = 800
 
 
 class FrameBlock(ElementBlock):
+    can_rebase = True
+    accepts = frozenset(
+        {
+            actions.NODAL_FORCES,
+            actions.LINE_LOAD,
+            actions.TEMPERATURE,
+            actions.INITIAL_FORCES,
+            actions.LEVER_FORCES,
+        }
+    )
+
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
         members = [model.all_members[name] for name in group.owners]
@@ -66,24 +80,27 @@ class FrameBlock(ElementBlock):
         self.rotates_finitely = isinstance(self.chord, SpaceChord)
         length = self.chord.length
 
-        self.kind = group.kind
+        self.traits = group.traits
         self.shares = stations.shares
         self.weight = stations.weights
         self.sections = BeamSections(
-            model, stations.names, stations.bands.ravel(), with_shear=self.kind == "timoshenko"
+            model, stations.names, stations.bands.ravel(), with_shear=self.traits.shears
         )
+        self.points_per_element = self.weight.shape[1]
+        self.thermal_components = self.sections.bending
+        self.force_components = self.sections.components
         self.batches = [
             (each.material, each.points)
             for _, sections in self.sections.sets
             for each in sections.batches
         ]
-        if self.kind == "timoshenko":
+        if self.traits.shears:
             self.shapes = timoshenko_shapes(in_plane, members[0].node_count)
         else:
             self.shapes = euler_shapes(in_plane)
         self.core: Formulation = (
             ForceBased(self.sections, self.weight, self.shares)
-            if self.kind == "force"
+            if self.traits.interpolates_forces
             else DisplacementBased(self.sections, self.weight, self.shapes, self.shares)
         )
 
@@ -124,7 +141,8 @@ class FrameBlock(ElementBlock):
         So where the user divides such a member, it follows a second-order path as the classical element does: with
         its chord alone.
         """
-        always = self.kind == "euler" or not self.chord.second_order
+        is_cubic = not (self.traits.shears or self.traits.interpolates_forces)
+        always = is_cubic or not self.chord.second_order
         return np.array([always or each.divisions is None for each in members]) & self.bowing.any()
 
     def _lever_turns(self) -> Floats:
@@ -174,7 +192,11 @@ class FrameBlock(ElementBlock):
     def update(self, displacement: Floats) -> None:
         chord = self.chord
         values = displacement[self.dofs] * self.used
-        self.core.update(self._deform(values), self.loads.get("heat"), self.loads.get("offset"))
+        self.core.update(
+            self._deform(values),
+            self.loads.get(actions.TEMPERATURE),
+            self.loads.get(actions.INITIAL_FORCES),
+        )
         self._transform(self._gradient, self.core.stiffness, False, self.stiffness)
         if chord.second_order:
             self._add_stress_stiffness(self.core.forces, self.stiffness)
@@ -218,17 +240,52 @@ class FrameBlock(ElementBlock):
             )
             self._levers.add(self.loads, values, self.forces)
 
+    def allow_inexact(self, is_allowed: bool) -> None:
+        self.sections.may_hurry = is_allowed
+
+    def settle(self) -> None:
+        self.sections.settle()
+
+    def energy(self, displacement: Floats) -> Energies:
+        energies = Energies()
+        lengths = self.weight.ravel()
+        heat = self.loads.get(actions.TEMPERATURE)
+        for where, sections in self.sections.sets:
+            for batch in sections.batches:
+                volume = np.outer(lengths[where], batch.fibres.area).ravel()
+                thermal = ZERO
+                if heat is not None:
+                    thermal = (batch.material.expansion * heat[where] @ batch.lever).ravel()
+                points = batch.points
+                energies.add_points(batch.material, volume, points.stress, points.strain, thermal)
+
+        # Prestress, and a force-based beam's share of its member loads.
+        initial = ZERO
+        if actions.INITIAL_FORCES in self.loads:
+            initial = -self.loads[actions.INITIAL_FORCES] * lengths[:, None]
+        energies.external.append(Conjugates(initial, self.core.strain.copy()))
+
+        # Torsion and shear are elastic, and so are semi-rigid joints.
+        bending = self.sections.bending
+        moduli = np.einsum("sii->si", self.sections.elastic)[:, bending:]
+        along = lengths @ (moduli * self.core.strain[:, bending:] ** 2).sum(axis=1)
+        in_joints = (self.springs * displacement[self.dofs] ** 2).sum()
+        energies.stored += float(along + in_joints) / 2
+        return energies
+
     def commit(self) -> None:
         super().commit()
         self.chord.commit()
         self.core.commit()
 
     def _basic_rate(self, loads: Loads) -> Floats:
-        return self.core.rate(self.sections.rate(loads.get("heat"), loads.get("offset")))
+        return self.core.rate(
+            self.sections.rate(loads.get(actions.TEMPERATURE), loads.get(actions.INITIAL_FORCES))
+        )
 
     def force_rate(self, loads: Loads) -> Floats:
         rate = np.zeros(self.dofs.shape)
-        if "heat" in loads or "offset" in loads:
+        if actions.TEMPERATURE in loads or actions.INITIAL_FORCES in loads:
             rate += (self._basic_rate(loads)[:, None] @ self._gradient)[:, 0]
         if self.chord.second_order:
             self._levers.add(loads, self._values, rate)
@@ -256,16 +313,18 @@ class FrameBlock(ElementBlock):
         shape = self.weight.shape
         sections = self.sections
         strain: Floats = self.core.strain
-        on_ends = chord.to_local((self.forces - loads.get("ends", 0.0))[:, : self.nodal])
+        on_ends = chord.to_local(
+            (self.forces - loads.get(actions.NODAL_FORCES, 0.0))[:, : self.nodal]
+        )
         fields: dict[str, Floats] = {"section-forces": on_ends * [[-1], [1]]}
         fields["deformations"] = self.deformation[:, : chord.rows].copy()
         if chord.second_order and self._bows.any():
             pull = self.core.forces[:, 0] * self._bow_length * ~chord.offsets.any(axis=1)
             fields["bow"] = pull[:, None] * self.deformation[:, 1 : min(chord.rows, 5)]
-        if "intensity" in loads:
-            fields["intensity"] = self._in_local_axes(loads["intensity"])
+        if actions.LINE_LOAD in loads:
+            fields["intensity"] = self._in_local_axes(loads[actions.LINE_LOAD])
             if (
-                self.kind != "force" and sections.is_elastic.any()
+                not self.traits.interpolates_forces and sections.is_elastic.any()
             ):  # assumed displacements miss the load's own curve
                 shares = (
                     chord.offsets[:, :1] + np.outer(chord.length, self.shares)
@@ -273,7 +332,7 @@ class FrameBlock(ElementBlock):
                 exact = section_forces(fields, chord.full_length, shares).reshape(-1, 6)[
                     :, sections.components
                 ]
-                strain = sections.elastic_strains(strain, exact, loads.get("heat"))
+                strain = sections.elastic_strains(strain, exact, loads.get(actions.TEMPERATURE))
         strains = np.zeros((*shape, 6))
         worst = sections.each(FibreSections.worst_fibres)
         strains[:, :, sections.components] = strain.reshape(*shape, -1)
@@ -283,8 +342,8 @@ class FrameBlock(ElementBlock):
             "equivalent-plastic-strain": self._hinges.reported(worst[:, 1].reshape(shape)),
             "limits": np.column_stack([worst[:, 2:].max(axis=0), worst[:, 2:].argmax(axis=0)]),
         }
-        if "heat" in loads:
-            fields["heat"] = loads["heat"].reshape(*shape, -1)
+        if actions.TEMPERATURE in loads:
+            fields["heat"] = loads[actions.TEMPERATURE].reshape(*shape, -1)
         if type(chord) is not Chord:
             fields["axes"] = chord.axes.copy()
         return fields | self._stresses.fields(fields, worst)
@@ -304,27 +363,27 @@ class FrameBlock(ElementBlock):
     def own_weight(self, down: Floats) -> Loads:
         intensity = np.zeros((len(self.dofs), 2, 6))
         intensity[:, :, : down.size] = self._weight_per_length()[:, :1, None] * down
-        return {"intensity": intensity}
+        return {actions.LINE_LOAD: intensity}
 
     def _in_local_axes(self, intensity: Floats) -> Floats:
         return (intensity.reshape(-1, 4, 3) @ self.chord.axes.transpose(0, 2, 1)).reshape(-1, 2, 6)
 
     def equivalents(self, loads: Loads) -> Loads:
-        if "intensity" not in loads:
+        if actions.LINE_LOAD not in loads:
             return {}
-        intensity = self._in_local_axes(loads["intensity"])
+        intensity = self._in_local_axes(loads[actions.LINE_LOAD])
         ends = beam_loads.nodal_equivalents(
-            self._samples(), intensity, consistent=self.kind != "force"
+            self._samples(), intensity, consistent=not self.traits.interpolates_forces
         )
-        equivalents = {"ends": ends} | self._levers.loads(
+        equivalents = {actions.NODAL_FORCES: ends} | self._levers.loads(
             beam_loads.lever_forces(self.chord, intensity, self._bows)
         )
-        if self.kind != "force":
+        if not self.traits.interpolates_forces:
             return equivalents
         carried = beam_loads.simple_span_forces(self.chord, intensity, self.shares)[
             :, :, self.sections.components
         ]
-        return equivalents | {"offset": -carried.reshape(self.sections.forces.shape)}
+        return equivalents | {actions.INITIAL_FORCES: -carried.reshape(self.sections.forces.shape)}
 
     def compatibility(self, length: float) -> Floats:
         scale = np.ones(self.B.shape[2])

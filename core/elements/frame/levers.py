@@ -16,7 +16,8 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.kernel import inlined, lean
-from plastica.core.elements.contract import Loads
+from plastica.core.elements import actions
+from plastica.core.elements.actions import Loads
 
 
 class Levers:
@@ -30,7 +31,7 @@ class Levers:
         working = forces if self._turns_far else forces[..., 0]
         if np.abs(working).max() <= 1e-12 * np.abs(forces).max():
             return {}
-        return {"levers": forces}
+        return {actions.LEVER_FORCES: forces}
 
     def add(
         self,
@@ -40,7 +41,7 @@ class Levers:
         stiffness: Floats | None = None,
     ) -> None:
         """Take the derivatives of W, at these `values` of the degrees of freedom, from what is given."""
-        if "levers" not in loads:
+        if actions.LEVER_FORCES not in loads:
             return
         if forces is None:
             forces = np.zeros(values.shape)
@@ -48,7 +49,7 @@ class Levers:
             stiffness = np.empty((0, 0, 0))
         _add_work(
             self._turns,
-            np.ascontiguousarray(loads["levers"]),
+            np.ascontiguousarray(loads[actions.LEVER_FORCES]),
             self._turns_far,
             values,
             forces,

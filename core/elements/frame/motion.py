@@ -50,7 +50,7 @@ class MemberPlace:
 
     def motion(self, displacement: Floats, fields: Mapping[str, Floats]) -> Floats:
         """`fields` are those of the member's group."""
-        if self.rigid_end is not None or not self.group.is_beam:
+        if self.rigid_end is not None or not self.group.traits.bends:
             return self._between_ends(displacement, self.is_large)
         ends = self._ends(displacement, self.is_large)
         if "nodal" in fields:
@@ -71,7 +71,7 @@ class MemberPlace:
             unit = np.zeros(self.mesh.dof_count)
             unit[dof] = 1.0
             weights[dof] = self._between_ends(unit, is_large=False)
-            if self.rigid_end is None and self.group.is_beam:
+            if self.rigid_end is None and self.group.traits.bends:
                 weights[dof] += self._cubic(self._ends(unit, is_large=False))
         return weights
 

@@ -6,7 +6,10 @@ Under linear geometry the first two steps keep the derivatives of the unloaded s
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.elements.contract import ElementBlock, Loads
+from plastica.core.elements import actions
+from plastica.core.elements.actions import AT_A_POINT, SPREAD, Loads
+from plastica.core.elements.contract import ElementBlock
+from plastica.core.elements.energy import Conjugates, Energies
 from plastica.core.elements.frame.hinge_strains import HingeStrains
 from plastica.core.elements.frame.levers import Levers
 from plastica.core.elements.frame.stations import stations_of
@@ -22,9 +25,6 @@ from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.meshing.places import Places
 from plastica.core.model.model import Model
 
-SPREAD = 0
-AT_A_POINT = 1
-"""The `arms` of a load are (elements, these two, 2 ends, 6): its forces times its height, and times its side."""
 INVERTED = (
     "a section has turned inside out",
     "Its strains are far too large: stop earlier, or use longer elements.",
@@ -34,10 +34,24 @@ _PER_LENGTH = np.array([0, 1, 1, 2, 2, 2, 0, 0, 1, 1, 1])
 
 
 class PositionalBlock(ElementBlock):
+    accepts = frozenset(
+        {
+            actions.NODAL_FORCES,
+            actions.LINE_LOAD,
+            actions.TEMPERATURE,
+            actions.INITIAL_FORCES,
+            actions.ECCENTRIC_FORCES,
+            actions.LEVER_FORCES,
+        }
+    )
+    thermal_components = 3
+    force_components = (0, 1, 2, 3, 4, 5)
+
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
         self.geometry = geometry = Geometry(model, mesh, group)
         self.weight = geometry.weight
+        self.points_per_element = self.weight.shape[1]
         self.rotates_finitely = model.analysis.geometry != "linear"
         self.nodes = Nodes(geometry, mesh, group)
         self.sections = Sections(model, geometry)
@@ -82,7 +96,7 @@ class PositionalBlock(ElementBlock):
             sections.measures[:, GIVEN:] = kinematics.measures
         else:
             self.change, sections.measures[:, GIVEN:] = self._linearised(values)
-        sections.measures[:, HEAT] = self.loads.get("heat", 0.0)
+        sections.measures[:, HEAT] = self.loads.get(actions.TEMPERATURE, 0.0)
         sections.respond()
         self._resultants = sections.forces[:, GIVEN:] + self.initial_forces(self.loads)
         self._nodal = self._nodal_forces(self._resultants, self.change, self.loads)
@@ -114,9 +128,9 @@ class PositionalBlock(ElementBlock):
 
     def initial_forces(self, loads: Loads) -> Floats:
         forces = np.zeros(self.kinematics.measures.shape)
-        if "offset" in loads:
+        if actions.INITIAL_FORCES in loads:
             plane = plane_strains()[:, GIVEN:]
-            forces[:, : plane.shape[1]] = loads["offset"] @ plane
+            forces[:, : plane.shape[1]] = loads[actions.INITIAL_FORCES] @ plane
         return forces
 
     def _nodal_forces(self, resultants: Floats, change: Floats, loads: Loads) -> Floats:
@@ -135,9 +149,11 @@ class PositionalBlock(ElementBlock):
     def arm_forces(self, loads: Loads, with_spread: bool = True) -> Floats:
         """(elements, nodes, 12): what loads at a height put on the section vectors."""
         forces = np.zeros(self.change.shape)
-        if "arms" in loads:
-            forces[:, :, 3:9] = with_spread * self._spreading.to_nodes @ loads["arms"][:, SPREAD]
-            forces[:, [0, -1], 3:9] += loads["arms"][:, AT_A_POINT]
+        if actions.ECCENTRIC_FORCES in loads:
+            forces[:, :, 3:9] = (
+                with_spread * self._spreading.to_nodes @ loads[actions.ECCENTRIC_FORCES][:, SPREAD]
+            )
+            forces[:, [0, -1], 3:9] += loads[actions.ECCENTRIC_FORCES][:, AT_A_POINT]
         return forces
 
     def spring_energy(self, displacement: Floats) -> float:
@@ -177,7 +193,7 @@ class PositionalBlock(ElementBlock):
     def _added(self, change: Floats, measures: Floats, loads: Loads) -> tuple[Floats, Floats]:
         """The sections' and the nodes' forces that a small change and more loads would add."""
         more = np.zeros_like(self.sections.measures)
-        more[:, HEAT] = loads.get("heat", 0.0)
+        more[:, HEAT] = loads.get(actions.TEMPERATURE, 0.0)
         more[:, GIVEN:] = measures
         resultants = (self.sections.tangents[:, GIVEN:] @ more[:, :, None])[
             :, :, 0
@@ -223,7 +239,7 @@ class PositionalBlock(ElementBlock):
         axes = self.nodes.end_axes()
         count = len(self.dofs)
         at_joints = self._in_braces(self.change) - self.arm_forces(loads, with_spread=False)
-        carried = self.forces - loads.get("ends", 0.0) - self._on_dofs(at_joints)
+        carried = self.forces - loads.get(actions.NODAL_FORCES, 0.0) - self._on_dofs(at_joints)
         on_ends = np.zeros((count, 2, 6))
         on_ends[:, :, self._joint] = carried[:, : 2 * len(self._joint)].reshape(count, 2, -1)
         chord, bending = self._chord_bending()
@@ -240,11 +256,11 @@ class PositionalBlock(ElementBlock):
         fields["equivalent-plastic-strain"] = self._hinges.reported(
             fields["equivalent-plastic-strain"]
         )
-        if "intensity" in loads:
+        if actions.LINE_LOAD in loads:
             fields["intensity"] = (
-                loads["intensity"].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)
+                loads[actions.LINE_LOAD].reshape(count, 2, 2, 3) @ axes.swapaxes(2, 3)
             ).reshape(count, 2, 6)
-        return fields | self._stresses.fields(fields, loads.get("offset"))
+        return fields | self._stresses.fields(fields, loads.get(actions.INITIAL_FORCES))
 
     def _chord_bending(self) -> tuple[Floats, Floats]:
         """As the other beams store them: the chord's axes, and the end slopes from it among six deformations."""
@@ -271,26 +287,51 @@ class PositionalBlock(ElementBlock):
     def weights(self) -> Floats:
         return self._spreading.weight_matrices(self._inertia(), self.nodes.slopes)
 
+    def energy(self, displacement: Floats) -> Energies:
+        sections = self.sections
+        lengths = self.weight.reshape(-1, 1)
+        energies = Energies(self.spring_energy(displacement))
+        for each in sections.sets:
+            measures = sections.measures[each.where]
+            across = each.stiffness.copy()  # what is left of it is elastic, and in no point
+            for part in each.parts:
+                across[: part.columns, : part.columns] -= part.stiffness
+                strain, stress = part.at_every_point(measures)
+                force = stress * (lengths[each.where] * part.volumes)[:, :, None]
+                elastic = stress / part.moduli
+                energies.stored += float(np.vdot(force, elastic)) / 2
+                energies.dissipating.append(Conjugates(force, strain - elastic))
+            energies.stored += float(np.vdot(lengths[each.where] * measures, measures @ across)) / 2
+        initial = -lengths * self.initial_forces(self.loads)
+        energies.external += [
+            Conjugates(lengths * sections.forces[:, HEAT], sections.measures[:, HEAT].copy()),
+            Conjugates(initial, sections.measures[:, GIVEN:].copy()),
+            Conjugates(self.arm_forces(self.loads), self.change.copy()),
+        ]
+        return energies
+
     def own_weight(self, down: Floats) -> Loads:
         count = len(self.dofs)
         weights = self._inertia()[:, 0, :, None] * np.pad(down, (0, 3 - down.size))
-        loads: Loads = {"intensity": np.zeros((count, 2, 6))}
-        loads["intensity"][:, :, :3] = weights[:, :1]
+        loads: Loads = {actions.LINE_LOAD: np.zeros((count, 2, 6))}
+        loads[actions.LINE_LOAD][:, :, :3] = weights[:, :1]
         if (
             np.abs(weights[:, 1:]).max()
             > 1e-9 * np.abs(weights[:, 0]).max() * self.geometry.length.mean()
         ):
-            loads["arms"] = np.zeros((count, 2, 2, 6))
-            loads["arms"][:, SPREAD] = weights[:, 1:].reshape(count, 1, 6)
+            loads[actions.ECCENTRIC_FORCES] = np.zeros((count, 2, 2, 6))
+            loads[actions.ECCENTRIC_FORCES][:, SPREAD] = weights[:, 1:].reshape(count, 1, 6)
         return loads
 
     def equivalents(self, loads: Loads) -> Loads:
-        if "intensity" not in loads:
+        if actions.LINE_LOAD not in loads:
             return {}
         ends = self._spreading.equivalents(
-            loads["intensity"], self.nodes.slopes, self.rotates_finitely
+            loads[actions.LINE_LOAD], self.nodes.slopes, self.rotates_finitely
         )
-        return {"ends": ends} | self._levers.loads(self._spreading.lever_forces(loads["intensity"]))
+        return {actions.NODAL_FORCES: ends} | self._levers.loads(
+            self._spreading.lever_forces(loads[actions.LINE_LOAD])
+        )
 
     def compatibility(self, length: float) -> Floats:
         count, size = self.dofs.shape

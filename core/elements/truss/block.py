@@ -12,14 +12,16 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import lean
+from plastica.core.elements import actions
+from plastica.core.elements.actions import Loads
 from plastica.core.elements.contract import (
     GEOMETRY_CODES,
     LINEAR,
     NONLINEAR,
     P_DELTA,
     ElementBlock,
-    Loads,
 )
+from plastica.core.elements.energy import Conjugates, Energies
 from plastica.core.materials.contract import ACCUMULATED, Points, worst_ratios
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.io.validation import problem_from
@@ -27,6 +29,8 @@ from plastica.core.model.model import Model
 
 
 class TrussBlock(ElementBlock):
+    accepts = frozenset({actions.NODAL_FORCES, actions.TEMPERATURE, actions.INITIAL_FORCES})
+
     def __init__(self, model: Model, mesh: Mesh, group: Group) -> None:
         super().__init__(group.dofs)
         members = [model.all_members[name] for name in group.owners]
@@ -60,13 +64,13 @@ class TrussBlock(ElementBlock):
         In any other, such as concrete, it stands for a tendon.
         """
         nothing = np.zeros_like(self.length)
-        if "heat" in loads:
-            thermal = self.material.expansion * loads["heat"][:, 0]
+        if actions.TEMPERATURE in loads:
+            thermal = self.material.expansion * loads[actions.TEMPERATURE][:, 0]
         else:
             thermal = nothing
-        if "offset" not in loads:
+        if actions.INITIAL_FORCES not in loads:
             return thermal, nothing
-        stress = loads["offset"][:, 0] / self.area
+        stress = loads[actions.INITIAL_FORCES][:, 0] / self.area
         if math.isinf(self._limits.yielding_in_tension):
             return thermal, stress
         return thermal - stress / self.material.modulus, nothing
@@ -166,6 +170,16 @@ class TrussBlock(ElementBlock):
             matrices,
         )
         return matrices
+
+    def energy(self, displacement: Floats) -> Energies:
+        free_strain, tendon_stress = self.imposed(self.loads)
+        volume = self.area * self.length
+        strain = self.points.strain
+        stress = self.points.stress - tendon_stress
+        energies = Energies()
+        energies.add_points(self.material, volume, stress, strain, free_strain)
+        energies.external.append(Conjugates(-tendon_stress * volume, strain + free_strain))
+        return energies
 
     def weights(self) -> Floats:
         shares = np.kron([[2, 1], [1, 2]], np.eye(self.chord.shape[1])) / 6

@@ -63,7 +63,7 @@ def _neighbours(kind: str) -> list[list[int]]:
 
 def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
     """Yields warnings. Raises ModelError for an element that folds, overlaps another or is at a negative radius."""
-    for group in (each for each in mesh.groups if each.is_continuum):
+    for group in (each for each in mesh.groups if each.traits.fills_cell):
         name = group.owners[0]
         cell = group.cell
         where = model.address_of_body(name)
@@ -111,7 +111,7 @@ def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
         if not group.numbers.size:
             yield from _check_filling(model, mesh, group)
     yield from _folded_grids(model)
-    if given := [group for group in mesh.groups if group.is_continuum and group.numbers.size]:
+    if given := [group for group in mesh.groups if group.traits.fills_cell and group.numbers.size]:
         yield from _check_overlaps(model, mesh, given)
 
 

@@ -45,7 +45,7 @@ class BodyJoints:
         self._seats: dict[int, list[Footprint]] = defaultdict(list)
         self._floating = {plate.point for plate in model.plates.values()}
         for name, member in model.all_members.items() if bodies.patches else ():
-            if member.element != "truss":
+            if member.traits.bends:
                 self._survey(name, member)
 
     def _survey(self, name: str, member: Member) -> None:

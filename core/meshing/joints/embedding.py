@@ -7,8 +7,9 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.meshing.cells.locating import inverse_map, locate
-from plastica.core.meshing.mesh import EMBEDDED, Group
+from plastica.core.meshing.mesh import Group
 from plastica.core.model.model import Model
+from plastica.core.model.schema.element_traits import EMBEDDED
 from plastica.core.model.schema.places import spot_label
 
 SLIVER = 1e-7
@@ -19,7 +20,9 @@ SLACK = 1e-3
 def embedded_groups(model: Model, nodes: Floats, groups: Sequence[Group]) -> Iterator[Group]:
     """A group for each reinforcement and each body that it passes through."""
     hosts = [
-        (group, nodes[group.nodes, : model.dimensions]) for group in groups if group.is_continuum
+        (group, nodes[group.nodes, : model.dimensions])
+        for group in groups
+        if group.traits.fills_cell
     ]
     faces = [_face_planes(group, coordinates) for group, coordinates in hosts]
     planes = tuple(np.concatenate(each) for each in zip(*faces, strict=True))

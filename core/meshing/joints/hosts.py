@@ -97,6 +97,6 @@ def hosts_of(mesh: Mesh, dimensions: int) -> Hosts:
     patches = [
         Patch(group.owners[0], group.cell, group.nodes)
         for group in mesh.groups
-        if group.is_continuum
+        if group.traits.fills_cell
     ]
     return Hosts(mesh.drawn[:, :dimensions], patches)

@@ -85,7 +85,7 @@ def _bars_in_bodies(places: Places) -> Iterator[Problem]:
     mesh = places.mesh
     hosts = hosts_of(mesh, model.dimensions)
     passing: dict[str, list[str]] = {}
-    for group in (each for each in mesh.groups if each.kind == "truss" and hosts.patches):
+    for group in (each for each in mesh.groups if each.traits.is_pin_ended and hosts.patches):
         ends = mesh.drawn[group.nodes]
         samples = ends[:, :1] + ALONG_A_BAR[:, None] * (ends[:, 1:] - ends[:, :1])
         hosted = hosts.find(samples.reshape(-1, 3))

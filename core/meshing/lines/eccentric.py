@@ -11,7 +11,7 @@ from plastica.core.model.warping_joints import ALIGNED
 def member_at(places: Places, node: int, where: Address) -> str:
     """The positional member at a node. Several will do where their sections face the same way."""
     axes = {}
-    for group in (each for each in places.mesh.groups if each.kind == "positional"):
+    for group in (each for each in places.mesh.groups if each.traits.deforms_section):
         for element, end in np.argwhere(group.nodes == node):
             name = group.owners[element]
             axes[name] = centreline_of(places.model, places.model.members[name]).frames(

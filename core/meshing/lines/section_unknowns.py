@@ -35,7 +35,7 @@ _IN_PLANE = ("ux", "uy", "g1x", "g1y", "g2z", "stretch-y", "stretch-z", "rate-y"
 
 def with_section_unknowns(model: Model, mesh: Mesh) -> Mesh:
     """Also moves the node of a curved connection from the corner onto the curve."""
-    if not any(group.kind == "positional" for group in mesh.groups):
+    if not any(group.traits.deforms_section for group in mesh.groups):
         return mesh
     groups = list(mesh.groups)
     nodes = mesh.nodes.copy()
@@ -46,7 +46,7 @@ def with_section_unknowns(model: Model, mesh: Mesh) -> Mesh:
         for names in (OF_SECTION, OF_NODE)
     )
     for index, group in (
-        (index, group) for index, group in enumerate(groups) if group.kind == "positional"
+        (index, group) for index, group in enumerate(groups) if group.traits.deforms_section
     ):
         inner = range(1, model.members[group.owners[0]].node_count - 1)
         columns = [(place, name) for place in ("start", "end") for name in of_section]

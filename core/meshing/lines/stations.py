@@ -11,7 +11,6 @@ from plastica.core.model.centrelines import Centreline, centreline_of
 from plastica.core.model.model import Model
 from plastica.core.model.schema.analysis import ModeShape
 from plastica.core.model.schema.members import Member
-from plastica.core.model.schema.stages import BucklingStage, FrequencyStage
 
 YIELDING_DIVISIONS = 16
 END_SHARE = 0.3
@@ -62,13 +61,15 @@ def _graded_stations(model: Model, member: Member, length: float, required: Floa
         for each in member.section_names()
         for name in model.sections[each].material_names()
     ]
-    if member.element == "positional":
+    if member.traits.deforms_section:
         yields = not all(material.is_elastic for material in materials)
         grading = POSITIONAL_GRADING[model.analysis.geometry] if yields else ()
         parts = [_positional_part(line, start, end, grading) for start, end in pairwise(breaks)]
         return np.array([0.0, *np.concatenate(parts)[:-1], 1.0])
     divisions = BENDING_DIVISIONS if _shape_matters(model, member) else LINEAR_DIVISIONS
-    is_graded = member.element != "force" and not all(material.is_elastic for material in materials)
+    is_graded = not member.traits.interpolates_forces and not all(
+        material.is_elastic for material in materials
+    )
     # A hinge would crush a still shorter end element, where lengths change or strains have a limit.
     is_refined = (
         is_graded
@@ -110,8 +111,6 @@ def _positional_part(
 
 def _shape_matters(model: Model, member: Member) -> bool:
     """Whether the answer depends on the deflected shape between nodes, which one cubic does not give exactly."""
-    modal = any(
-        isinstance(each, BucklingStage | FrequencyStage | ModeShape)
-        for each in model.stages + model.imperfections
-    )
+    modal = any(stage.mode_count for stage in model.stages)
+    modal |= any(isinstance(each, ModeShape) for each in model.imperfections)
     return modal or model.analysis.geometry != "linear" or member.bow is not None

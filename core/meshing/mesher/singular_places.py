@@ -23,13 +23,13 @@ def concentrated_nodes(places: Places) -> Flags:
     mesh = places.mesh
     of_members = np.zeros(len(mesh.nodes), dtype=bool)
     for group in mesh.groups:
-        if group.is_line:
+        if group.traits.follows_member:
             of_members[group.nodes] = True
     found = np.zeros_like(of_members)
     for acted_on in (of_members, *_loaded_nodes(places), *held_nodes(places)):
         alone = acted_on.copy()
         for group in mesh.groups:
-            if group.is_continuum:
+            if group.traits.fills_cell:
                 for faces in faces_of(
                     group.cell, group.nodes[acted_on[group.nodes].any(axis=1)], acted_on
                 ).values():

@@ -166,7 +166,7 @@ class Crossings:
     def _misleads(self) -> Flags:
         """Braces pass each other and the beams of a floor. Beams of a grid, and a beam and a column, do not."""
         sites = self.sites
-        is_beam = np.array([member.element != "truss" for member in sites.members])
+        is_beam = np.array([member.traits.bends for member in sites.members])
         misleads = is_beam[self.first] & is_beam[self.second]
         if sites.model.space == "grillage" or not misleads.any():
             return misleads

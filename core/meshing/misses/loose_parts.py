@@ -81,10 +81,10 @@ def _owners(places: Places, nodes: Flags) -> list[Address]:
     owners: dict[Address, None] = {}
     for group in places.mesh.groups:
         elements = np.flatnonzero(nodes[group.nodes].any(axis=1))
-        for element in elements[: 1 if group.is_continuum else None].tolist():
-            if group.is_line:
+        for element in elements[: 1 if group.traits.fills_cell else None].tolist():
+            if group.traits.follows_member:
                 owners[places.model.address_of("members", group.owners[element])] = None
-            elif group.is_continuum:
+            elif group.traits.fills_cell:
                 owners[places.address(group, element)] = None
     return list(owners)
 
@@ -141,7 +141,7 @@ def _nearest(
 ) -> tuple[float, Floats, Address, Address] | None:
     """The least gap between a node on one side and an element's edge on the other, its place, and who is there."""
     mesh = places.mesh
-    edges = np.vstack([each.nodes[:, :2] for each in mesh.groups if not each.is_embedded])
+    edges = np.vstack([each.nodes[:, :2] for each in mesh.groups if not each.traits.lies_in_cell])
     edges = edges[edges[:, 0] != edges[:, 1]]
     found = []
     for side in (own, ~own):
@@ -173,7 +173,7 @@ def _hinged_bodies(places: Places) -> Iterator[Problem]:
     """A single node, or in space a line of them, passes a force that depends on the mesh, and no moment."""
     model = places.model
     mesh = places.mesh
-    bodies = [group for group in mesh.groups if group.is_continuum and not group.numbers.size]
+    bodies = [group for group in mesh.groups if group.traits.fills_cell and not group.numbers.size]
     if len(bodies) < 2:
         return
     has = np.zeros((len(bodies), len(mesh.nodes)), dtype=bool)

@@ -46,7 +46,7 @@ class Beside:
         self.feet: Floats = feet[near]
         self.gaps: Floats = gaps[near]
         self.is_beam = np.array(
-            [sites.members[each].element != "truss" for each in self.member], dtype=bool
+            [sites.members[each].traits.bends for each in self.member], dtype=bool
         )
         self.is_on = self.gaps <= sites.tolerance
         sites.is_attached[

@@ -39,7 +39,7 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
     between: dict[frozenset[str], str] = {}
     for name, member in model.members.items():
         yield from (problems := list(_member(model, name, member, tiny)))
-        if member.element == "positional" and not problems and sound >= set(member.section_names()):
+        if member.traits.deforms_section and not problems and sound >= set(member.section_names()):
             solids.append(name)
         if (
             not member.rise
@@ -56,7 +56,7 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
         yield from check_positional(model, name, model.members[name])
     for name, member in model.all_members.items():
         for each in member.section_names():
-            users.setdefault((each, member.element == "truss"), name)
+            users.setdefault((each, member.traits.is_pin_ended), name)
     for (name, in_truss), user in users.items():
         if name in sound and (trouble := (_in_a_bar if in_truss else _in_a_beam)(model, name)):
             message = f'cannot serve member "{user}": {trouble[0]}'
@@ -89,7 +89,7 @@ def _member(model: Model, name: str, member: Member, tiny: float) -> Iterator[Pr
         )
     if member.section is None:
         yield problem_at(where, "has no section", "Give it one.")
-    if model.space == "grillage" and member.element == "truss":
+    if model.space == "grillage" and member.traits.is_pin_ended:
         yield problem_at(
             where, "is a truss bar, which carries nothing in a grillage", "Make it a beam."
         )

@@ -18,7 +18,6 @@ from plastica.core.model.model import Model
 from plastica.core.model.schema.analysis import ModeShape, Sway
 from plastica.core.model.schema.loads import InitialForces, PointLoad, SelfWeight
 from plastica.core.model.schema.solids import Box
-from plastica.core.model.schema.stages import FrequencyStage, LoadedStage
 
 COINCIDENT = 1e-7
 """Two places are one when they are closer than this share of the model's size."""
@@ -61,7 +60,7 @@ def _units(model: Model) -> Iterator[Problem]:
     for name, member in model.all_members.items():
         for section in member.section_names():
             users[section].append(name)
-            if member.element != "truss":
+            if member.traits.bends:
                 of_beams.add(section)
     materials = {name: model.sections[name].material_names() for name in users}
     in_members = {each for name in users for each in materials[name]}
@@ -117,7 +116,7 @@ def _grillage(model: Model) -> Iterator[Problem]:
     if (
         model.analysis.geometry != "linear"
         or model.imperfections
-        or any(each.control == "buckling" for each in model.stages)
+        or any(each.finds_buckling for each in model.stages)
     ):
         fix = 'Use space = "space".'
         yield Problem(
@@ -150,7 +149,7 @@ def _loads(model: Model) -> Iterator[Problem]:
                 'Give the material one, such as unit_weight = "78.5 kN/m3".',
             )
     for index, stage in enumerate(model.stages):
-        if isinstance(stage, FrequencyStage):
+        if stage.needs_mass:
             dense = {name for name in used if getattr(model.materials[name], "density", 0)}
             if in_members := sorted(dense & of_members):
                 message = f"would leave out the density of {listing(in_members)} in members"
@@ -173,9 +172,9 @@ def _loads(model: Model) -> Iterator[Problem]:
 
 def _stages(model: Model) -> Iterator[Problem]:
     users = [
-        (("stages", i), each.loads)
+        (("stages", i), each.case_factors)
         for i, each in enumerate(model.stages)
-        if isinstance(each, LoadedStage)
+        if each.applies_loads
     ]
     if not model.loads and (users or not model.stages):
         yield Problem("the model has no loads.", "Add a load.", ("loads",))

@@ -8,7 +8,6 @@ from plastica.core.materials.cracking.faglioni import Faglioni
 from plastica.core.model.model import Model
 from plastica.core.model.schema.continua import INTEGRATIONS, Continuum
 from plastica.core.model.schema.solids import Sweep
-from plastica.core.model.schema.stages import StrengthReductionStage
 
 
 def check_continua(model: Model) -> Iterator[Problem]:
@@ -84,10 +83,9 @@ def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
     integration = model.integration_of(name)
     is_confined = not (body.is_plane_stress or material.cracks)
     keeps_volume = is_confined and material.keeps_volume
-    better = {"tri3": "tri6", "tet4": "tet10", "wedge6": "wedge15"}.get(body.element)
+    better = body.locking.better
     fix = f'Use element = "{better}".' if better else "Leave `integration` out."
-    locks = integration == "full" and body.element != "tri6"
-    if keeps_volume and (locks or (integration == "incompatible" and body.element == "hex8")):
+    if keeps_volume and integration in body.locking.at_constant_volume:
         if material.is_elastic:
             cause = "where the volume cannot change"
         else:
@@ -100,14 +98,12 @@ def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
     elif (
         is_confined
         and material.dilates
-        and body.element in ("quad4", "hex8", "wedge6")
+        and body.locking.under_dilatancy
         and integration != "reduced"
     ):
         message = f"has {body.element} elements, which lock under dilatant flow, and so overrate its strength"
         yield warning_at(where, message, "Use quad8 or hex20 elements.")
-    elif not material.cracks and (
-        better or (body.element in ("quad4", "hex8") and integration in ("full", "b-bar"))
-    ):
+    elif not material.cracks and (better or integration in body.locking.in_bending):
         yield warning_at(where, f"has {body.element} elements that are too stiff in bending", fix)
 
 
@@ -150,7 +146,7 @@ def _concrete(model: Model) -> Iterator[Problem]:
 def _stages(model: Model) -> Iterator[Problem]:
     for index, stage in enumerate(model.stages):
         where = ("stages", index)
-        if isinstance(stage, StrengthReductionStage):
+        if stage.divides_strength:
             materials = (
                 model.materials[each]
                 for name in model.continua

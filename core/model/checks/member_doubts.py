@@ -109,7 +109,7 @@ def _large_bow(model: Model, where: Address, member: Member, length: float) -> I
 
 def _coarse_bow(where: Address, member: Member) -> Iterator[Problem]:
     """The n chords of a half sine enclose x / tan x of its area, where x = pi / 2n."""
-    is_curved = member.element == "positional" and member.node_count > 2
+    is_curved = member.traits.deforms_section and member.node_count > 2
     if member.divisions is None or is_curved:
         return
     chords = member.divisions * (member.node_count - 1)

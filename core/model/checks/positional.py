@@ -30,7 +30,7 @@ def _joints(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
             others = [
                 (each, at)
                 for each, at in others_at(model, member, end)
-                if each.element == "positional"
+                if each.traits.deforms_section
             ]
             if not any(each.warping_at(at) == "continuous" for each, at in others):
                 message = f'has continuous warping at "{point}", but no other member there has'

@@ -28,7 +28,6 @@ from plastica.core.model.editing.mends import mend_towards
 from plastica.core.model.editing.restating import rewritten, tidy
 from plastica.core.model.io.validation import scope_of
 from plastica.core.model.model import Model
-from plastica.core.model.schema.members import WITH_INNER_NODES
 
 MOST_MEASURED = 200
 STOCKY = 2.5
@@ -50,7 +49,7 @@ def size_slips(model: Model, size: float, users: Mapping[str, list[str]]) -> Ite
         longest = int(np.argmax(lengths))
         user = model.address_of("members", sample[longest])
         sections.append(
-            SectionSizes(model, name, user, lengths[longest], members[longest].element != "truss")
+            SectionSizes(model, name, user, lengths[longest], members[longest].traits.bends)
         )
     if drawing := _coordinates(model, size, sections):
         problem, factor = drawing
@@ -158,9 +157,7 @@ def _is_in_feet(model: Model, size: float, beams: list[SectionSizes]) -> bool:
     if not (model.units and model.units.length in ("in", "inch") and beams) or model.continua:
         return False
     members = model.all_members.values()
-    if any(
-        each.element in WITH_INNER_NODES for each in members
-    ):  # these are chosen for stocky members
+    if any(each.traits.shears for each in members):  # these are chosen for stocky members
         return False
     if any(each.span > STOCKY * each.depth for each in beams):
         return False

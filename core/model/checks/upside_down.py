@@ -50,7 +50,7 @@ def _heading(model: Model, member: Member) -> float:
     """Its run along x, or zero where it is steep or does not bend."""
     run = model.points[member.end][0] - model.points[member.start][0]
     rise = model.points[member.end][1] - model.points[member.start][1]
-    if member.element != "truss" and abs(rise) <= STEEPEST * abs(run):
+    if member.traits.bends and abs(rise) <= STEEPEST * abs(run):
         return run
     return 0.0
 

@@ -17,6 +17,7 @@ from plastica.core.model.editing.hand_meshes import add_face_set
 from plastica.core.model.editing.restating import tidy
 from plastica.core.model.editing.splitting import can_split, split
 from plastica.core.model.model import Model
+from plastica.core.model.schema.element_traits import traits_of
 from plastica.core.model.schema.loads import DEFAULT_CASE
 from plastica.core.model.schema.places import Position
 
@@ -48,7 +49,7 @@ def add_member(
     like = like_last_member(model) | ({"element": element} if element else {})
     stops = {0.0: first, 1.0: last}
     if joins and model.members:
-        stops |= _meet(draft, first, last, like.get("element") == "truss")
+        stops |= _meet(draft, first, last, traits_of(like.get("element") or "euler").is_pin_ended)
     chain = dict.fromkeys(name for _, name in sorted(stops.items()))
     names = [draft.member(*ends, like) for ends in pairwise(chain)]
     return draft.finish(), ("members", names[-1])
@@ -113,7 +114,7 @@ def _meet(draft: Draft, first: str, last: str, is_truss: bool) -> dict[float, st
     for index in np.flatnonzero(
         is_inside(own, length) & is_inside(other, lengths) & (gaps <= tolerance)
     ):
-        if not is_truss and model.members[names[index]].element != "truss":
+        if not is_truss and model.members[names[index]].traits.bends:
             stops[float(own[index])] = name = draft.point(
                 starts[index] + other[index] * spans[index]
             )

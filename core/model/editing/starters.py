@@ -15,7 +15,6 @@ from plastica.core.model.editing.references import kind_of_entries as kind_of_en
 from plastica.core.model.editing.setups import collapse_rules, with_a_monitor
 from plastica.core.model.model import Model
 from plastica.core.model.schema.places import Components, Spots
-from plastica.core.model.schema.stages import LoadedStage, PathStage
 
 
 def starter(model: Model, kind: Kind, choice: str = "", keep: Data | None = None) -> dict[str, Any]:
@@ -139,20 +138,16 @@ def add_entry(model: Model, table: str) -> tuple[Model, Address]:
 
 def push_to_collapse(model: Model) -> Model:
     """Make the last loaded stage follow the path until the load drops or the structure has clearly given way."""
-    loaded = [
-        i
-        for i, each in enumerate(model.stages)
-        if isinstance(each, LoadedStage) and each.control != "buckling"
-    ]
+    loaded = [i for i, each in enumerate(model.stages) if each.leaves_loads_on]
     index = loaded[-1] if loaded else len(model.stages)
-    if loaded and model.stages[index].control == "auto":
+    if loaded and model.stages[index].pushes_to_collapse:
         return model
     return with_a_monitor(_with_auto_stage(model, index, {"stop": collapse_rules(model)}))
 
 
 def follow_branch(model: Model, index: int, branch: int) -> Model:
     """Make a stage leave its path at one of its bifurcations."""
-    if model.stages and isinstance(model.stages[index], PathStage):
+    if model.stages and model.stages[index].follows_path:
         return with_values(model, {("stages", index, "branch"): branch})
     stop = {"drop": 0.5, "displacement": float(f"{size_of(model) / 4:.2g}")}
     return _with_auto_stage(model, index, {"branch": branch, "stop": stop})

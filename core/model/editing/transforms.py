@@ -192,7 +192,7 @@ def _turned_member(model: Model, name: str, motion: Motion) -> Data:
     entry = dict(model.written["members"][name])
     if (
         model.space == "space"
-        and member.element != "truss"
+        and member.traits.bends
         and model.points[member.start] != model.points[member.end]
     ):
         x, y, _ = local_axes(model, member) @ motion.matrix.T
@@ -294,7 +294,7 @@ def fitted(model: Model, part: Model) -> Model:
         data = {key: value for key, value in part.written.items() if key not in _ATTACHED}
         members = dict(data.get("members", {}))
         for name, member in part.members.items():
-            if member.element != "truss" and part.points[member.start] != part.points[member.end]:
+            if member.traits.bends and part.points[member.start] != part.points[member.end]:
                 x, y, _ = local_axes(part, member)[1].tolist()
                 members[name] = {**members[name], "up": [tidy(x), 0, tidy(y)]}
         points = {name: [x, 0, y] for name, (x, y) in data["points"].items()}

@@ -1,5 +1,6 @@
 """What regions, solids and the parts of a given mesh have in common."""
 
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -29,12 +30,48 @@ INTEGRATIONS: dict[str, tuple[Integration, ...]] = {
 """What each element offers, its default first."""
 
 
+@dataclass(frozen=True)
+class Locking:
+    """Where a kind of cell is too stiff, and which integration avoids that."""
+
+    at_constant_volume: tuple[Integration, ...] = ("full",)
+    """The integrations that lock where the volume cannot change."""
+    in_bending: tuple[Integration, ...] = ()
+    under_dilatancy: bool = False
+    """Every integration but the reduced one locks under dilatant flow."""
+    better: str | None = None
+    """The cell to use instead, where no integration bends well."""
+    for_constant_volume: Integration | None = None
+    """The default for a material that keeps its volume, where it is not the usual one."""
+    for_cracks: Integration = "full"
+    """The default for a material that cracks: a crack must open evenly across an element."""
+
+
+LOCKING: dict[str, Locking] = {
+    "tri3": Locking(better="tri6"),
+    "tri6": Locking(at_constant_volume=()),
+    "quad4": Locking(in_bending=("full", "b-bar"), under_dilatancy=True),
+    "quad8": Locking(for_cracks="reduced"),
+    "quad9": Locking(),
+    "tet4": Locking(better="tet10"),
+    "tet10": Locking(for_constant_volume="b-bar"),
+    "wedge6": Locking(better="wedge15", under_dilatancy=True),
+    "wedge15": Locking(),
+    "hex8": Locking(("full", "incompatible"), in_bending=("full", "b-bar"), under_dilatancy=True),
+    "hex20": Locking(for_cracks="reduced"),
+}
+
+
 class Continuum(Declaration):
     """A body of one material in one kind of element."""
 
     material: MaterialName | None = Field(None, description="Material; needed before a run")
     element: str
     integration: Integration | None = Field(None, description="Left out, one that does not lock")
+
+    @property
+    def locking(self) -> Locking:
+        return LOCKING[self.element]
 
     @property
     def is_plane_stress(self) -> bool:

@@ -241,18 +241,31 @@ LOADS: dict[str, type[Load]] = {
     "prestress": Prestress,
     "self-weight": SelfWeight,
 }
-_TELLTALES = {
-    "self-weight": {"self_weight"},
-    "prestress": {"prestress"},
-    "point on a member": {"distance"},
-    "temperature": {"temperature", "gradient_y", "gradient_z"},
-    "initial forces": {"N", "T", "My", "Mz"},
-    "spread": {"on"},
-}
+_TELLTALES = [
+    ("self-weight", {"self_weight"}),
+    ("prestress", {"prestress"}),
+    ("point on a member", {"distance"}),
+    ("temperature", {"temperature", "gradient_y", "gradient_z"}),
+    ("initial forces", {"N", "T", "My", "Mz"}),
+    ("spread", {"on"}),
+]
+"""A load has no `type` in the file. It is of the first kind here of which it has a key."""
+
+
+def declare_load(name: str, declaration: type[Load], telltales: set[str]) -> None:
+    """Let model files hold one more kind of load, known by keys that no other kind has."""
+    if name in LOADS:
+        raise ValueError(f'There is already a load "{name}".')
+    for other, known in LOADS.items():
+        shared = sorted(telltales & set(known.file_keys()))
+        if shared:
+            raise ValueError(f'`{shared[0]}` is already a key of the load "{other}".')
+    LOADS[name] = declaration
+    _TELLTALES.insert(0, (name, telltales))
 
 
 def _kind_of_load(written: Data) -> str:
-    return next((kind for kind, keys in _TELLTALES.items() if keys & written.keys()), "point")
+    return next((kind for kind, keys in _TELLTALES if keys & written.keys()), "point")
 
 
 AnyLoad = Annotated[Load, Choice(LOADS, infer=_kind_of_load)]

@@ -1,8 +1,8 @@
 """Bars and beams between two points."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from plastica.core.base.declaration import (
     Count,
@@ -16,13 +16,21 @@ from plastica.core.base.declaration import (
 )
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.model.schema.element_traits import Traits, member_elements, traits_of
 
 Released = Annotated[tuple[Literal["rx", "ry", "rz"], ...], OneOrMore()]
 StrainMeasure = Literal["logarithmic", "engineering"]
 WarpingEnd = Literal["free", "fixed", "continuous"]
 Offset = Annotated[Length, Field(ge=0)]
 
-WITH_INNER_NODES = ("timoshenko", "positional")
+
+def _or_registered(written: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+    return written if written in member_elements() else validate(written)
+
+
+Element = Annotated[
+    Literal["euler", "force", "timoshenko", "positional", "truss"], WrapValidator(_or_registered)
+]
 
 
 class Releases(Declaration):
@@ -70,7 +78,7 @@ class Member(Declaration):
     start: PointName = Field(alias="from", description="First point")
     end: PointName = Field(alias="to", description="Second point")
     section: SectionName | None = Field(None, description="Cross-section; needed before a run")
-    element: Literal["euler", "force", "timoshenko", "positional", "truss"] = Field(
+    element: Element = Field(
         "euler",
         description="A displacement-based, force-based or shear-flexible beam, a slender solid, or a pin-ended bar",
     )
@@ -125,7 +133,7 @@ class Member(Declaration):
 
     @model_validator(mode="after")
     def _check_positional(self) -> Self:
-        if self.element != "positional":
+        if not self.traits.deforms_section:
             own = ("warping", "rise", "corner_radii", "transverse", "plastic_nu")
             for key in (key for key in own if getattr(self, key) not in (None, "free")):
                 raise InvalidError(
@@ -147,7 +155,11 @@ class Member(Declaration):
 
     @model_validator(mode="after")
     def _check_element(self) -> Self:
-        if self.element == "truss":
+        if self.strain and not self.traits.chooses_strain:
+            raise InvalidError(
+                "only a truss bar has a choice of strain", "Remove `strain`.", "strain"
+            )
+        if self.traits.is_pin_ended:
             given = {
                 "divisions": self.divisions not in (None, 1),
                 "releases": self.hinges(),
@@ -161,19 +173,14 @@ class Member(Declaration):
                 message = f"a truss bar is one straight pin-ended element, so it takes no `{key}`"
                 raise InvalidError(message, f'Remove `{key}`, or use element = "euler".', key)
             return self
-        if self.strain:
-            raise InvalidError(
-                "only a truss bar has a choice of strain", "Remove `strain`.", "strain"
-            )
-        if self.nodes not in (None, 2) and self.element not in WITH_INNER_NODES:
+        if self.nodes not in (None, 2) and not self.traits.shears:
             raise InvalidError(
                 "only a Timoshenko or a positional element has inner nodes",
                 "Remove `nodes`.",
                 "nodes",
             )
-        if self.point_count < (
-            least := {"euler": 2, "force": 3}.get(self.element, self.node_count - 1)
-        ):
+        least = self.traits.least_points or self.node_count - 1
+        if self.point_count < least:
             raise InvalidError(
                 "so few points leave the element a way to deform unseen",
                 f"Use {least} or more.",
@@ -199,12 +206,16 @@ class Member(Declaration):
         return self
 
     @property
+    def traits(self) -> Traits:
+        return traits_of(self.element)
+
+    @property
     def node_count(self) -> int:
-        return self.nodes or (4 if self.element in WITH_INNER_NODES else 2)
+        return self.nodes or (4 if self.traits.shears else 2)
 
     @property
     def point_count(self) -> int:
-        return self.gauss or {"euler": 3, "force": 5}.get(self.element, self.node_count - 1)
+        return self.gauss or self.traits.points or self.node_count - 1
 
     @property
     def is_curved(self) -> bool:

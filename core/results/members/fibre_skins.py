@@ -64,7 +64,7 @@ class FibreSkins:
         mesh = store.mesh
         pieces = PIECES if sum(len(group.nodes) for group in mesh.groups) < 3000 else 2
         for number, group in enumerate(mesh.groups):
-            if group.is_beam and group.kind != "positional":
+            if group.traits.has_plane_sections:
                 stations = stations_of(model, mesh, group)
             else:
                 stations = None

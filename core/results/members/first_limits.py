@@ -37,7 +37,9 @@ class FirstLimit:
 def first_limits(model: Model, store: Store) -> Iterator[FirstLimit]:
     stages = store.column("stage")
     factors = store.column("load_factor")
-    of_members = [number for number, group in enumerate(store.mesh.groups) if group.is_line]
+    of_members = [
+        number for number, group in enumerate(store.mesh.groups) if group.traits.follows_member
+    ]
     histories = {number: store.history(f"state/{number}/limits") for number in of_members}
     groups = [number for number, history in histories.items() if len(history) == len(stages)]
     if not (groups and stages):
@@ -68,7 +70,7 @@ def first_limits(model: Model, store: Store) -> Iterator[FirstLimit]:
             )
 
         group = store.mesh.groups[found.group]
-        if not group.is_beam:
+        if not group.traits.bends:
             yield FirstLimit(
                 kind, group.owners[found.point], 0.5, stages[step], step, found.factor, None
             )

@@ -77,7 +77,7 @@ class HingeFinder:
         positions = []
         outlines = {}
         for number, group in enumerate(store.mesh.groups):
-            if not group.is_beam:
+            if not group.traits.bends:
                 continue
             stations = stations_of(model, store.mesh, group)
             parts = []
@@ -99,7 +99,7 @@ class HingeFinder:
         ends = [
             end
             for each in model.all_members.values()
-            if each.element != "truss"
+            if each.traits.bends
             for end in (each.start, each.end)
         ]
         self._knees = {

@@ -17,7 +17,7 @@ from plastica.core.results.store.reader import Store
 from plastica.core.results.substeps import increments_of, outcome_of, trial_fields
 from plastica.core.solver.iteration.constraints import fixed_load
 from plastica.core.solver.iteration.convergence import Scales
-from plastica.core.solver.iteration.newton import Failure, Guess, Newton
+from plastica.core.solver.iteration.states import Failure, Guess
 from plastica.core.solver.linear.interface import SingularError
 
 CLOSE_ENOUGH = 1e-3
@@ -64,7 +64,7 @@ def _load_to_the_limit(
 ) -> Reading | None:
     """The secant method on states of equilibrium, from the committed one at `displacement` and `factor`."""
     system = replay.system
-    newton = Newton(system, replay.held, replay.reference)
+    newton = replay.newton()
     start = newton.state_at(displacement, factor, Scales.initial(system))
     last = _read(replay, groups, kind, factor)
     if last.ratio >= 1 or end.factor == factor:

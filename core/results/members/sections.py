@@ -73,7 +73,7 @@ def _replayed(
 ) -> tuple[SectionHistory, FibreSections]:
     """Replays the strains of the nearest integration point through steps 1 to `last`."""
     mesh = store.mesh
-    beams = [each for each, member in model.members.items() if member.element != "truss"]
+    beams = [each for each, member in model.members.items() if member.traits.bends]
     if name not in beams:
         raise ResultsError(f'there is no beam "{name}".', fix=suggestion(name, beams))
     if not 0 <= position <= 1:
@@ -145,7 +145,7 @@ def section_history(model: Model, store: Store, name: str, position: float) -> S
 
 def _is_solid(model: Model, name: str, past: SectionHistory) -> bool:
     """A positional section warps and yields in shear too, so its own points stand in for the fibres."""
-    return model.members[name].element == "positional" and past.strain.size > 0
+    return model.members[name].traits.deforms_section and past.strain.size > 0
 
 
 def section_state(

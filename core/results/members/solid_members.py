@@ -201,7 +201,7 @@ def member_cuts(
     model: Model, store: Store, name: str, position: float, steps: range
 ) -> Iterator[MemberCut]:
     """The cut at a share of a member's length, at each of some steps, which count from 1."""
-    solids = [each for each, member in model.members.items() if member.element == "positional"]
+    solids = [each for each, member in model.members.items() if member.traits.deforms_section]
     if name not in solids:
         fix = suggestion(name, solids, 'Give it element = "positional".')
         raise ResultsError(f'there is no positional member "{name}".', fix=fix)

@@ -23,7 +23,9 @@ def point_shapes(group: Group, count: int) -> Floats:
 
 
 def _continua(mesh: Mesh) -> list[tuple[int, Group]]:
-    if found := [(number, group) for number, group in enumerate(mesh.groups) if group.is_continuum]:
+    if found := [
+        (number, group) for number, group in enumerate(mesh.groups) if group.traits.fills_cell
+    ]:
         return found
     raise ResultsError(
         "these results have no continuum.", fix="For members, use `diagram` or `section`."
@@ -71,7 +73,7 @@ def smoothed_at_nodes(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats
 def at_points_and_nodes(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
     """A field where it is computed, and then at the continua's nodes, since a stress peaks at the surface."""
     places, values = fields.sampled(mesh, snapshot, name)
-    if name not in READERS or not any(group.is_continuum for group in mesh.groups):
+    if name not in READERS or not any(group.traits.fills_cell for group in mesh.groups):
         return places, values
     nodes, at_nodes = smoothed_at_nodes(mesh, snapshot, name)
     return np.vstack([places, nodes]), np.concatenate([values, at_nodes])

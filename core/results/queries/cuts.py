@@ -8,8 +8,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import AXES
 from plastica.core.base.errors import ResultsError
-from plastica.core.elements.frame.chords import Chord
-from plastica.core.elements.frame.statics import section_forces
+from plastica.core.elements.registry import family_of, line_family_of
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.model.checks.completeness import COINCIDENT
 from plastica.core.model.model import Model
@@ -74,18 +73,12 @@ class Cut:
             stored = snapshot.fields[number]
             shares, crossing = self._crossings(group, elements, nodes)
             crossings.append(crossing)
-            if group.is_beam:
-                local = section_forces(stored, mesh.lengths(group), shares[:, None], elements)[:, 0]
-                chord = Chord(
-                    mesh.chords(group), group.ups, np.zeros((len(group.nodes), 2)), False, False
-                )
-                axes = stored.get("axes", chord.axes)[elements]
-                if group.kind == "positional":  # its forces are in the axes of its end sections
-                    axes = np.einsum(
-                        "ek,ekij->eij",
-                        np.column_stack([1 - shares, shares]),
-                        stored["section-axes"][elements],
-                    )
+            family = family_of(group)
+            axes = family.force_axes(mesh, group, stored, elements, shares)
+            if axes is not None:
+                local = line_family_of(group).section_forces(
+                    stored, mesh.lengths(group), shares[:, None], elements
+                )[:, 0]
                 sign = np.where(self.beyond[group.nodes[elements, 1]], 1.0, -1.0)[:, None]
                 places.append(crossing)
                 actions.append(sign * (local.reshape(-1, 2, 3) @ axes).reshape(-1, 6))
@@ -107,7 +100,7 @@ class Cut:
 
     def _crossings(self, group: Group, elements: Ints, nodes: Floats) -> tuple[Floats, Floats]:
         """Where the lines between each element's nodes meet the plane: how far along them, and the points."""
-        first, second = np.triu_indices(2 if group.is_beam else group.nodes.shape[1], 1)
+        first, second = np.triu_indices(2 if group.traits.bends else group.nodes.shape[1], 1)
         start = group.nodes[elements][:, first].ravel()
         end = group.nodes[elements][:, second].ravel()
         start, end = (each[self.beyond[start] != self.beyond[end]] for each in (start, end))

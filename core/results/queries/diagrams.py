@@ -8,7 +8,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, ResultsError, suggestion
-from plastica.core.elements.frame.statics import section_forces
+from plastica.core.elements.registry import line_family_of
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.solver.events import Snapshot
 
@@ -82,7 +82,10 @@ def diagrams_at(mesh: Mesh, snapshot: Snapshot, find_peaks: bool = True) -> Diag
     count = (
         int(
             np.clip(
-                SAMPLES // max(sum(len(each.nodes) for each in mesh.groups if each.is_line), 1),
+                SAMPLES
+                // max(
+                    sum(len(each.nodes) for each in mesh.groups if each.traits.follows_member), 1
+                ),
                 4,
                 60,
             )
@@ -91,20 +94,18 @@ def diagrams_at(mesh: Mesh, snapshot: Snapshot, find_peaks: bool = True) -> Diag
     )
     groups = {}
     for number, (group, stored) in enumerate(zip(mesh.groups, snapshot.fields, strict=True)):
-        if "section-forces" in stored:
-            shares = np.tile(np.linspace(0, 1, count), (len(group.nodes), 1))
-            forces = section_forces(stored, mesh.lengths(group), shares)
-            if find_peaks and ("intensity" in stored or "bow" in stored):
-                for column in (4, 5):
-                    _move_to_peaks(shares, forces[:, :, column])
-                shares.sort(axis=1)
-                forces = section_forces(stored, mesh.lengths(group), shares)
-        elif group.kind == "truss":
-            shares = np.tile([0.0, 1.0], (len(group.nodes), 1))
-            forces = np.zeros((len(group.nodes), 2, 6))
-            forces[:, :, 0] = stored["N"][:, None]
-        else:
+        if not group.traits.follows_member:
             continue
+        family = line_family_of(group)
+        lengths = mesh.lengths(group)
+        samples = count if group.traits.bends else 2
+        shares = np.tile(np.linspace(0, 1, samples), (len(group.nodes), 1))
+        forces = family.section_forces(stored, lengths, shares)
+        if find_peaks and family.has_curved_diagrams(stored):
+            for column in (4, 5):
+                _move_to_peaks(shares, forces[:, :, column])
+            shares.sort(axis=1)
+            forces = family.section_forces(stored, lengths, shares)
         groups[number] = GroupDiagram(shares, forces, forces)
     return Diagrams(mesh, groups)
 

@@ -65,7 +65,7 @@ def jump_error(mesh: Mesh, snapshot: Snapshot) -> float:
     """
     error = work = 0.0
     for numbers in {
-        alike(mesh, number) for number, group in enumerate(mesh.groups) if group.is_continuum
+        alike(mesh, number) for number, group in enumerate(mesh.groups) if group.traits.fills_cell
     }:
         stresses = [snapshot.fields[number]["stress"] for number in numbers]
         smoother = smoother_of(mesh, numbers, [stress.shape[1] for stress in stresses])
@@ -103,7 +103,7 @@ def energies(mesh: Mesh, snapshot: Snapshot) -> dict[int, Energies]:
     if snapshot not in _ENERGIES:
         found: dict[int, Energies] = {}
         for number, group in enumerate(mesh.groups):
-            if group.is_continuum and number not in found:
+            if group.traits.fills_cell and number not in found:
                 found |= _of_alike_groups(mesh, snapshot, alike(mesh, number))
         _ENERGIES[snapshot] = dict(sorted(found.items()))
     return _ENERGIES[snapshot]

@@ -1,166 +1,86 @@
 """Scalar fields for contours and queries, from what a step stores."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections import ChainMap
+from collections.abc import Mapping
 
 import numpy as np
 
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
+from plastica.core.elements.continuum.family import ContinuumFamily
 from plastica.core.elements.continuum.fields import READERS, smoothed
-from plastica.core.elements.frame.shapes import integration_rule
-from plastica.core.elements.frame.statics import section_forces
+from plastica.core.elements.family import Field as Field
+from plastica.core.elements.registry import NEW_FIELDS, family_of, line_family_of
 from plastica.core.materials.tensors import COMPONENTS
 from plastica.core.meshing.cells.quality import quality
-from plastica.core.meshing.joints.embedding import at_bar_ends
-from plastica.core.meshing.mesh import Group, Mesh
-from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
+from plastica.core.meshing.mesh import Mesh
+from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS
 from plastica.core.results.queries.error_estimate import element_errors
 from plastica.core.solver.events import Snapshot
-from plastica.core.solver.monitors import bar_quantity
 
-Stored = Mapping[str, Floats]
-
-
-@dataclass(frozen=True)
-class Field:
-    label: str
-    dimension: units.Dimension
-    readers: Mapping[str, Callable[[Stored], Floats]]
-    """For each kind of element that has the field: its values, (elements, points)."""
-    signed: bool = True
-
-
-def _plastic(stored: Stored) -> Floats:
-    values = stored["equivalent-plastic-strain"]
-    return values.reshape(len(values), -1)
-
-
-def _component(name: str, index: int) -> Callable[[Stored], Floats]:
-    return lambda stored: stored[name][..., index]
-
-
-def _member_stress(sampled: str, at_points: str) -> Callable[[Stored], Floats]:
-    """Files of the first release have it only at the integration points."""
-    return lambda stored: stored[sampled if "stress-shares" in stored else at_points]
-
-
-FIELDS: dict[str, Field] = {
-    "equivalent-plastic-strain": Field(
-        "Plastic strain",
-        units.NUMBER,
-        dict.fromkeys(("truss", "beam", "continuum", "embedded"), _plastic),
-        signed=False,
-    ),
-    "von-mises": Field(
-        "Von Mises stress",
-        units.STRESS,
-        {
-            "truss": lambda stored: np.abs(bar_quantity(stored, "cauchy-stress"))[:, None],
-            "beam": _member_stress("member-stress", "fibre-stress"),
-            "continuum": READERS["von-mises"],
-        },
-        signed=False,
-    ),
-    "N": Field(
-        "Axial force N",
-        units.FORCE,
-        {
-            "truss": lambda s: s["N"][:, None],
-            "beam": _component("section-forces", 0),
-            "embedded": lambda s: s["N"],
-        },
-    ),
-    "strain": Field(
-        "Bar strain",
-        units.NUMBER,
-        {"truss": lambda stored: stored["strain"][:, None], "embedded": lambda s: s["strain"]},
-    ),
-    "axial-stress": Field(
-        "Axial stress",
-        units.STRESS,
-        {"positional": _member_stress("member-axial-stress", "axial-stress")},
-    ),
-    "shear-stress": Field(
-        "Shear stress",
-        units.STRESS,
-        {"positional": _member_stress("member-shear-stress", "shear-stress")},
-        signed=False,
-    ),
-    "bar-stress": Field(
-        "Stress in reinforcement", units.STRESS, {"embedded": lambda stored: stored["bar-stress"]}
-    ),
-    "crack-width": Field(
-        "Crack width", units.LENGTH, {"continuum": READERS["crack-width"]}, signed=False
-    ),
-    "crushing": Field(
-        "Crushing (1 at the peak)", units.NUMBER, {"continuum": READERS["crushing"]}, signed=False
-    ),
-    "failed": Field("Failed bricks", units.NUMBER, {"continuum": READERS["failed"]}, signed=False),
-    **{
-        name: Field(
-            f"{label} {name}",
-            QUANTITY_DIMENSIONS[name],
-            {"beam": _component("section-forces", index)},
-        )
-        for index, (name, label) in enumerate(
-            zip(
-                SECTION_FORCES[1:],
-                ("Shear force",) * 2 + ("Torque",) + ("Moment",) * 2,
-                strict=True,
-            ),
-            1,
-        )
-    },
-    **{
-        name: Field(
-            label,
-            dimension,
-            {"continuum": READERS[name]},
-            signed=name not in ("max-shear", "J2", "lode-angle"),
-        )
-        for name, label, dimension in (
-            *((f"s{axes}", f"Stress {axes}", units.STRESS) for axes in COMPONENTS),
-            *((f"s{index}", f"Principal stress {index}", units.STRESS) for index in (1, 2, 3)),
-            ("max-shear", "Largest shear stress", units.STRESS),
-            ("mean-stress", "Mean stress", units.STRESS),
-            ("I1", "Invariant I1", units.STRESS),
-            ("J2", "Invariant J2", units.STRESS**2),
-            ("J3", "Invariant J3", units.STRESS**3),
-            ("lode-angle", "Lode angle in degrees", units.NUMBER),
-            *((f"e{axes}", f"Strain {axes}", units.NUMBER) for axes in COMPONENTS),
-            *((f"e{index}", f"Principal strain {index}", units.NUMBER) for index in (1, 2, 3)),
-            ("volume-strain", "Volume strain", units.NUMBER),
-        )
-    },
-    "quality": Field("Element quality", units.NUMBER, {}, signed=False),
-    "error-estimate": Field("Estimated error of the mesh", units.NUMBER, {}, signed=False),
+_BEAM_FORCES = {
+    "Vy": "Shear force",
+    "Vz": "Shear force",
+    "T": "Torque",
+    "My": "Moment",
+    "Mz": "Moment",
 }
-SAMPLED_STRESSES = ("von-mises", "axial-stress", "shear-stress")
-"""Along beams, these are known at each element's own `stress-shares`."""
+
+_COMMON_FIELDS: dict[str, Field] = {
+    "equivalent-plastic-strain": Field("Plastic strain", units.NUMBER, signed=False),
+    "von-mises": Field("Von Mises stress", units.STRESS, signed=False),
+    "N": Field("Axial force N", units.FORCE),
+    "strain": Field("Bar strain", units.NUMBER),
+    "axial-stress": Field("Axial stress", units.STRESS),
+    "shear-stress": Field("Shear stress", units.STRESS, signed=False),
+    "bar-stress": Field("Stress in reinforcement", units.STRESS),
+    "crack-width": Field("Crack width", units.LENGTH, signed=False),
+    "crushing": Field("Crushing (1 at the peak)", units.NUMBER, signed=False),
+    "failed": Field("Failed bricks", units.NUMBER, signed=False),
+    **{
+        name: Field(f"{label} {name}", QUANTITY_DIMENSIONS[name])
+        for name, label in _BEAM_FORCES.items()
+    },
+    **{f"s{axes}": Field(f"Stress {axes}", units.STRESS) for axes in COMPONENTS},
+    **{f"s{index}": Field(f"Principal stress {index}", units.STRESS) for index in (1, 2, 3)},
+    "max-shear": Field("Largest shear stress", units.STRESS, signed=False),
+    "mean-stress": Field("Mean stress", units.STRESS),
+    "I1": Field("Invariant I1", units.STRESS),
+    "J2": Field("Invariant J2", units.STRESS**2, signed=False),
+    "J3": Field("Invariant J3", units.STRESS**3),
+    "lode-angle": Field("Lode angle in degrees", units.NUMBER, signed=False),
+    **{f"e{axes}": Field(f"Strain {axes}", units.NUMBER) for axes in COMPONENTS},
+    **{f"e{index}": Field(f"Principal strain {index}", units.NUMBER) for index in (1, 2, 3)},
+    "volume-strain": Field("Volume strain", units.NUMBER),
+    "quality": Field("Element quality", units.NUMBER, signed=False),
+    "error-estimate": Field("Estimated error of the mesh", units.NUMBER, signed=False),
+}
+FIELDS: Mapping[str, Field] = ChainMap(NEW_FIELDS, _COMMON_FIELDS)
+"""The label and unit of each. A family's `readers` say which it has."""
+CELL_FIELDS = tuple(name for name in _COMMON_FIELDS if name in ContinuumFamily.readers)
+OF_THE_MESH = ("quality", "error-estimate")
+"""Of the cells of any body, whatever it stores."""
 OF_CONCRETE = ("crack-width", "crushing", "failed")
+OUT_OF_PLANE = ("uz", "Vz", "T", "My", "syz", "szx", "eyz", "ezx")
 NODAL_FIELDS: dict[str, Field] = {
-    "displacement": Field("Displacement", units.LENGTH, {}, signed=False),
-    **{dof: Field(f"Displacement {dof}", units.LENGTH, {}) for dof in DOFS[:3]},
+    "displacement": Field("Displacement", units.LENGTH, signed=False),
+    **{dof: Field(f"Displacement {dof}", units.LENGTH) for dof in DOFS[:3]},
 }
 
 
 def available_fields(mesh: Mesh) -> dict[str, Field]:
-    kinds = {kind for group in mesh.groups for kind in (_family(group), group.kind)}
-    absent: tuple[str, ...] = (
-        () if (mesh.dofs[:, 2] >= 0).any() else ("uz", "Vz", "T", "My", "syz", "szx", "eyz", "ezx")
-    )
-    offered = {
-        name: field
-        for name, field in FIELDS.items()
-        if kinds & (field.readers.keys() or {"continuum"})
-    }
-    offered |= NODAL_FIELDS
-    absent += tuple(
-        name for name in OF_CONCRETE if not any(name in group.keeps for group in mesh.groups)
-    )
-    return {name: field for name, field in offered.items() if name not in absent}
+    names = set(NODAL_FIELDS)
+    kept: set[str] = set()
+    for group in mesh.groups:
+        names.update(family_of(group).readers)
+        kept.update(group.keeps)
+        if group.traits.fills_cell:
+            names.update(OF_THE_MESH)
+    names -= set(OF_CONCRETE) - kept
+    if not (mesh.dofs[:, 2] >= 0).any():
+        names -= set(OUT_OF_PLANE)
+    return {name: field for name, field in {**FIELDS, **NODAL_FIELDS}.items() if name in names}
 
 
 def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
@@ -170,18 +90,11 @@ def sampled(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats, Floats]:
     places = []
     values = []
     for number, (group, stored) in enumerate(zip(mesh.groups, snapshot.fields, strict=True)):
-        if group.is_continuum and (found := at_points(mesh, number, snapshot, name)) is not None:
-            values.append(found)
-            places.append(point_places(mesh, number, found.shape[1]).reshape(-1, 3))
-        elif reader := _reader(group, name):
-            values.append(reader(stored))
-            shares = _shares(group, stored, name, values[-1].shape[1])
-            if group.is_embedded:
-                ends = at_bar_ends(group, mesh.nodes)
-            else:
-                ends = mesh.nodes[group.nodes]
-            places.append((np.stack([1 - shares, shares], axis=-1) @ ends).reshape(-1, 3))
-    return np.vstack(places), np.concatenate([each.ravel() for each in values])
+        found = at_points(mesh, number, snapshot, name)
+        if found is not None:
+            values.append(found.ravel())
+            places.append(family_of(group).field_places(mesh, group, stored, name).reshape(-1, 3))
+    return np.vstack(places), np.concatenate(values)
 
 
 def nodal_values(translations: Floats, name: str) -> Floats:
@@ -195,20 +108,10 @@ def along_elements(
 ) -> Floats | None:
     """(elements, shares): a field along a group of bars or beams, or None where they do not have it."""
     group = mesh.groups[number]
-    stored = snapshot.fields[number]
-    if (reader := _reader(group, name)) is None:
+    family = line_family_of(group)
+    if name not in family.readers:
         return None
-    if name in SECTION_FORCES and group.is_beam:
-        forces = section_forces(stored, mesh.lengths(group), shares)
-        return forces[:, :, SECTION_FORCES.index(name)]
-    values = reader(stored)
-    known = _shares(group, stored, name, values.shape[1])
-    if known.ndim == 1:
-        return values @ np.array([np.interp(shares, known, unit) for unit in np.eye(known.size)])
-    # Each element has its own samples. Laid end to end, with gaps, they make one table.
-    starts = 2.0 * np.arange(len(known))[:, None]
-    within = np.clip(shares, known[:, :1], known[:, -1:])
-    return np.interp(starts + within, (starts + known).ravel(), values.ravel())
+    return family.field_along(mesh, group, snapshot.fields[number], name, shares)
 
 
 def known_along(
@@ -216,32 +119,33 @@ def known_along(
 ) -> tuple[Floats, Floats] | None:
     """The shares along a group of bars or beams at which a field is known, and its values: (elements, points) each."""
     group = mesh.groups[number]
-    stored = snapshot.fields[number]
-    if (reader := _reader(group, name)) is None:
+    family = line_family_of(group)
+    if name not in family.readers:
         return None
-    values = reader(stored)
-    return np.broadcast_to(_shares(group, stored, name, values.shape[1]), values.shape), values
+    stored = snapshot.fields[number]
+    values = family.readers[name](stored)
+    shares = family.field_shares(group, stored, name, values.shape[1])
+    return np.broadcast_to(shares, values.shape), values
 
 
 def at_points(mesh: Mesh, number: int, snapshot: Snapshot, name: str) -> Floats | None:
-    """(elements, points): a field at the integration points of a group of cells, or None where they do not have it."""
-    reader = FIELDS[name].readers.get("continuum")
-    if name == "error-estimate":
-        count = snapshot.fields[number]["stress"].shape[1]
-        return np.repeat(element_errors(mesh, snapshot)[number][:, None], count, axis=1)
-    if name == "quality":
-        return np.repeat(
-            quality(mesh, mesh.groups[number])[:, None],
-            snapshot.fields[number]["stress"].shape[1],
-            axis=1,
-        )
-    return reader(snapshot.fields[number]) if reader else None
+    """(elements, points): a field where a group knows it, or None where the group does not have it."""
+    group = mesh.groups[number]
+    stored = snapshot.fields[number]
+    if name in OF_THE_MESH and group.traits.fills_cell:
+        if name == "quality":
+            by_element = quality(mesh, group)
+        else:
+            by_element = element_errors(mesh, snapshot)[number]
+        return np.repeat(by_element[:, None], stored["stress"].shape[1], axis=1)
+    reader = family_of(group).readers.get(name)
+    return reader(stored) if reader else None
 
 
 def point_places(mesh: Mesh, number: int, count: int) -> Floats:
-    """(elements, points, 3): where the `count` integration points of a group of cells are, before deformation."""
+    """(elements, points, 3): where the `count` integration points of a group are, before deformation."""
     group = mesh.groups[number]
-    return group.cell.shapes(group.cell.rule_of(count).points) @ mesh.nodes[group.nodes]
+    return family_of(group).point_places(mesh, group, count)
 
 
 def at_region_nodes(
@@ -264,24 +168,3 @@ def at_region_nodes(
     if name in READERS:
         return smoothed(mesh, number, snapshot.fields, name)
     return None
-
-
-def _reader(group: Group, name: str) -> Callable[[Stored], Floats] | None:
-    return FIELDS[name].readers.get(group.kind) or FIELDS[name].readers.get(_family(group))
-
-
-def _family(group: Group) -> str:
-    families = {
-        "beam": group.is_beam,
-        "continuum": group.is_continuum,
-        "embedded": group.is_embedded,
-    }
-    return next((name for name, is_so in families.items() if is_so), group.kind)
-
-
-def _shares(group: Group, stored: Stored, name: str, count: int) -> Floats:
-    if name in SAMPLED_STRESSES and "stress-shares" in stored:
-        return stored["stress-shares"]
-    if name in SECTION_FORCES and group.is_beam:
-        return np.array([0.0, 1.0])
-    return integration_rule(group.kind, count)[0]

@@ -6,7 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError, suggestion
-from plastica.core.meshing.joints.embedding import at_bar_ends
+from plastica.core.elements.registry import family_of
 from plastica.core.results.queries.continua import point_shapes
 from plastica.core.results.store.reader import Store
 
@@ -28,7 +28,9 @@ class PointHistory:
 def bar_history(store: Store, name: str) -> PointHistory:
     mesh = store.mesh
     bars = [
-        bar for (_, bar), (number, _) in mesh.parts.items() if mesh.groups[number].kind == "truss"
+        bar
+        for (_, bar), (number, _) in mesh.parts.items()
+        if mesh.groups[number].traits.is_pin_ended
     ]
     if name not in bars:
         raise ResultsError(
@@ -46,7 +48,7 @@ def nearest_point(
     mesh = store.mesh
     found = []
     for number, group in enumerate(mesh.groups):
-        if group.is_continuum and (among is None or among[0] == number):
+        if group.traits.fills_cell and (among is None or among[0] == number):
             if among is None:
                 elements = np.arange(len(group.nodes))
             else:
@@ -71,24 +73,17 @@ def point_history(store: Store, number: int, element: int, point: int) -> PointH
         values = np.array(list(store.element_history(number, name, element).values()))
         return values[:, point] if values.ndim > 1 else values
 
-    stress = read(
-        "stress"
-        if group.is_continuum
-        else "bar-stress"
-        if group.is_embedded
-        else "kirchhoff-stress"
-    )
+    family = family_of(group)
+    if family.stress_array is None:
+        raise ResultsError(
+            f'"{group.kind}" elements keep no history of a point.', fix="Use a monitor instead."
+        )
+    stress = read(family.stress_array)
     plastic = read("equivalent-plastic-strain")
     strain = read("strain")
-    corners = store.mesh.nodes[group.nodes[element]]
     if not strain.size:  # older results files have no strains of continua
         strain = np.full(stress.shape, np.nan)
-    count = len(store.element_history(number, "stress", element).get(1, [0]))
-    if group.is_embedded:
-        corners = at_bar_ends(group, store.mesh.nodes)[element]
-    if group.is_continuum:
-        place = point_shapes(group, count)[point] @ corners
-    else:
-        place = corners.mean(axis=0)
+    count = len(store.element_history(number, "stress", element).get(1, [0]))  # a bar has one
+    place = family.point_places(store.mesh, group, count)[element, min(point, count - 1)]
     steps = min(map(len, (strain, stress, plastic)))  # a run may have gone on between two readings
     return PointHistory(place, strain[:steps], stress[:steps], plastic[:steps])

@@ -11,7 +11,6 @@ from scipy import sparse
 
 from plastica.core.base.arrays import Floats
 from plastica.core.elements.interactions.surface_loads import FollowerBlock
-from plastica.core.model.schema.stages import BucklingStage, LoadedStage
 from plastica.core.solver.loads.loading import LoadCases, Loading
 from plastica.core.solver.system.restraints import Restraints
 
@@ -51,8 +50,8 @@ def mark_conservative(loads: LoadCases, restraints: Restraints) -> None:
     )
     applied = [] if model.stages else [loads.combined(None)]
     for number, stage in enumerate(model.stages or [None], 1):
-        if isinstance(stage, LoadedStage) and not isinstance(stage, BucklingStage):
-            applied.append(loads.combined(stage.loads))
+        if stage and stage.leaves_loads_on:
+            applied.append(loads.combined(stage.case_factors))
         if is_staged:
             restraints = Restraints(loads.places, loads.prescribed(number), loads.cases, number)
         shape = (

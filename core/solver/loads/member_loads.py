@@ -7,9 +7,9 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, listing, problem_at
-from plastica.core.elements.contract import ElementBlock, Loads
-from plastica.core.elements.frame.block import FrameBlock
-from plastica.core.elements.positional.block import AT_A_POINT, SPREAD, PositionalBlock
+from plastica.core.elements import actions
+from plastica.core.elements.actions import AT_A_POINT, SPREAD, Action, Loads
+from plastica.core.elements.contract import ElementBlock
 from plastica.core.meshing.lines.breaks import LEAST_GAP
 from plastica.core.meshing.places import Places
 from plastica.core.model.centrelines import centreline_of
@@ -51,16 +51,16 @@ class MemberLoad:
             problem_at(self.where, message, fix, self.places.model.address_of("members", self.name))
         )
 
-    def _beam(self) -> FrameBlock | PositionalBlock:
-        if not isinstance(self.block, FrameBlock | PositionalBlock):
+    def _require_bending(self) -> None:
+        if actions.LINE_LOAD not in self.block.accepts:
             message = f'is on truss bar "{self.name}", which carries loads only at its ends'
             raise self._refusal(message, "Load its points, or make it a beam with released ends.")
-        return self.block
 
-    def _array(self, key: str, *shape: int) -> Floats:
-        if key not in self.loads:
-            self.loads[key] = np.zeros(shape)
-        return self.loads[key]
+    def amount(self, action: Action, *shape: int) -> Floats:
+        """The block's array for an action, to add to."""
+        if action not in self.loads:
+            self.loads[action] = np.zeros(shape)
+        return self.loads[action]
 
     def _in_global(self, values: Floats, axes: str, shares: Floats) -> Floats:
         """`values` are (..., 6), at `shares` of the member's length."""
@@ -101,7 +101,7 @@ class MemberLoad:
 
     def spread(self, load: SpreadLoad, forces: Floats) -> None:
         """The load covers whole elements. What that adds or leaves out at each edge is put right by `_carry`."""
-        self._beam()
+        self._require_bending()
         begin, finish = load.part or (0, self.length)
         first = self._station(begin)
         last = self._station(finish)
@@ -118,7 +118,7 @@ class MemberLoad:
         if first < last:
             own = self.elements[first:last]
             values = intensity(self.spans[first:last] * self.length)
-            self._array("intensity", len(self.group.owners), 2, 6)[own] += values
+            self.amount(actions.LINE_LOAD, len(self.group.owners), 2, 6)[own] += values
             if load.height or load.side:
                 arms = np.dstack([load.height * values[..., :3], load.side * values[..., :3]])
                 self._arms(load)[own, SPREAD] += arms
@@ -142,7 +142,7 @@ class MemberLoad:
                         self._carry(load, values, distance, station, forces)
 
     def _arms(self, load: Actions | SpreadLoad) -> Floats:
-        if not isinstance(self.block, PositionalBlock):
+        if actions.ECCENTRIC_FORCES not in self.block.accepts:
             message = f'acts at a height on "{self.name}", which only a positional member can feel'
             raise self._refusal(
                 message, 'Give it element = "positional", or remove `height` and `side`.'
@@ -150,7 +150,7 @@ class MemberLoad:
         if load.imposed():
             message = "prescribes a displacement, which moves the axis and not a point at a height"
             raise self._refusal(message, "Remove `height` and `side`.")
-        return self._array("arms", len(self.group.owners), 2, 2, 6)
+        return self.amount(actions.ECCENTRIC_FORCES, len(self.group.owners), 2, 2, 6)
 
     def arm(self, load: Actions, node: int) -> None:
         """What a force at a node adds by acting off the axis."""
@@ -163,7 +163,7 @@ class MemberLoad:
         ).ravel()
 
     def point(self, load: MemberPointLoad, forces: Floats) -> None:
-        self._beam()
+        self._require_bending()
         station = self._station(load.distance)
         given = np.array([load.forces().get(dof, 0.0) for dof in DOFS])
         values = self._in_global(given, load.axes, np.array(load.distance / self.length))
@@ -221,19 +221,15 @@ class MemberLoad:
                 strict=True,
             )
         )
-        ends = self._array("ends", *self.group.dofs.shape)
+        ends = self.amount(actions.NODAL_FORCES, *self.group.dofs.shape)
         for dof, axis in axes.items():
             ends[element, dofs == dof] += axis @ couple
 
     def _sections(self) -> tuple[Ints, int]:
         """This member's integration points among the block's, and how many the block has."""
-        if isinstance(self.block, FrameBlock | PositionalBlock):
-            points = self.block.weight.shape[1]
-        else:
-            points = 1
-        return (self.elements[:, None] * points + np.arange(points)).ravel(), points * len(
-            self.group.owners
-        )
+        points = self.block.points_per_element
+        own = self.elements[:, None] * points + np.arange(points)
+        return own.ravel(), points * len(self.group.owners)
 
     def heat(self, load: Temperature) -> None:
         model = self.places.model
@@ -250,22 +246,16 @@ class MemberLoad:
                 f"is a temperature, but there is no expansion in {listing(inert)}",
                 "Give one, such as 1.2e-5.",
             )
-        size = 1
-        if load.gradient_y or load.gradient_z or self.group.kind != "truss":
-            size = beam.sections.bending if isinstance(beam := self._beam(), FrameBlock) else 3
-        self._array("heat", count, size)[own] += [
-            load.temperature,
-            -load.gradient_y,
-            load.gradient_z,
-        ][:size]
+        if load.gradient_y or load.gradient_z:
+            self._require_bending()
+        size = self.block.thermal_components
+        values = [load.temperature, -load.gradient_y, load.gradient_z]
+        self.amount(actions.TEMPERATURE, count, size)[own] += values[:size]
 
     def initial(self, load: InitialForces) -> None:
         own, count = self._sections()
         values = np.array([load.N, 0, 0, load.T, load.My, load.Mz])
-        components = [0]
-        if values[1:].any() or self.group.kind != "truss":
-            if isinstance(beam := self._beam(), FrameBlock):
-                components = beam.sections.components
-            else:
-                components = list(range(6))
-        self._array("offset", count, len(components))[own] += values[components]
+        if values[1:].any():
+            self._require_bending()
+        components = list(self.block.force_components)
+        self.amount(actions.INITIAL_FORCES, count, len(components))[own] += values[components]

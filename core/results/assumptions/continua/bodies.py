@@ -27,7 +27,7 @@ def most_loaded_states(evidence: Evidence) -> list[State]:
 def is_weakened(evidence: Evidence, state: State) -> bool:
     """Whether its load factor divides the soil's strength."""
     stages = evidence.model.stages
-    return bool(stages) and stages[state.stage - 1].control == "strength-reduction"
+    return bool(stages) and stages[state.stage - 1].divides_strength
 
 
 def point_volumes(mesh: Mesh, group: Group, count: int) -> Floats:

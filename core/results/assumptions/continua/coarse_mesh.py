@@ -10,8 +10,7 @@ from plastica.core.base.arrays import Flags, Ints
 from plastica.core.base.errors import warning_at
 from plastica.core.elements.continuum.fields import PLASTIC_STRAIN, READERS, smoothed
 from plastica.core.elements.continuum.smoothing import alike
-from plastica.core.elements.frame.shapes import integration_rule
-from plastica.core.elements.frame.statics import section_forces
+from plastica.core.elements.registry import line_family_of
 from plastica.core.meshing.cells.kinds import Cell
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.mesher.singular_places import (
@@ -142,19 +141,14 @@ def _work_of_members(mesh: Mesh, snapshot: Snapshot) -> float:
     """Of their section forces on their strains. A body that does little of the work can spoil little of the answer."""
     work = 0.0
     for group, stored in zip(mesh.groups, snapshot.fields, strict=True):
-        if not group.is_line:
+        if not group.traits.follows_member:
             continue
         lengths = mesh.lengths(group)
-        if "section-strains" in stored:
-            strains = stored["section-strains"]
-            shares, weights = integration_rule(group.kind, strains.shape[1])
-            work += (
-                np.abs(np.vecdot(section_forces(stored, lengths, shares), strains))
-                @ weights
-                @ lengths
-            )
-        elif "N" in stored:
-            work += float(np.abs(stored["N"] * stored["strain"]) @ lengths)
+        family = line_family_of(group)
+        strains = family.section_strains(stored)
+        shares, weights = family.rule(group, strains.shape[1])
+        forces = family.section_forces(stored, lengths, shares)[..., : strains.shape[2]]
+        work += np.abs(np.vecdot(forces, strains)) @ weights @ lengths
     return float(work)
 
 

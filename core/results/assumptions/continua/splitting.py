@@ -40,12 +40,12 @@ def _split_along(model: Model, store: Store, step: int) -> str:
     bars = {
         number: fields[number]["N"].max(axis=1)
         for number, group in enumerate(mesh.groups)
-        if group.is_embedded
+        if group.traits.lies_in_cell
     }
     most = max(forces.max() for forces in bars.values())
     for number, body in enumerate(mesh.groups):
         if not (
-            body.is_continuum
+            body.traits.fills_cell
             and isinstance(concrete := model.materials[body.material], CrackingConcrete)
         ):
             continue

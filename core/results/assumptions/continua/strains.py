@@ -137,7 +137,7 @@ def reinforcement_strains(evidence: Evidence) -> Iterator[Finding]:
     largest = None
     beyond: dict[str, _Reached] = {}
     for number, group in enumerate(mesh.groups):
-        if not group.is_embedded or np.isfinite(
+        if not group.traits.lies_in_cell or np.isfinite(
             evidence.model.materials[group.material].limits.rupture
         ):
             continue

@@ -14,7 +14,7 @@ from plastica.core.results.assumptions.frames.members import Members, N, member_
 @member_check
 def bar_buckling(members: Members) -> Iterator[Finding]:
     """Against Euler's load between pins, pi² E I / L², about the weakest axis; or less, where it twists too."""
-    is_bar = members.where(lambda member: member.element == "truss")
+    is_bar = members.where(lambda member: member.traits.is_pin_ended)
     is_compressed = np.zeros(members.count, dtype=bool)
     for forces in members.judged_forces(with_buckling=True):
         is_compressed |= is_bar & (forces[:, 0, N] < -1e-6 * np.abs(forces[:, 0, N]).max())

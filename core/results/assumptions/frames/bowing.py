@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, listing, warning_at
+from plastica.core.elements.registry import line_family_of
 from plastica.core.model.schema.members import Member
 from plastica.core.results.assumptions.contract import Finding, Passed
 from plastica.core.results.assumptions.frames.members import (
@@ -32,7 +33,7 @@ HINGE_STRAIN = 0.002
 
 @member_check
 def enough_to_bow(members: Members) -> Iterator[Finding]:
-    is_beam = members.where(lambda member: member.element != "truss")
+    is_beam = members.where(lambda member: member.traits.bends)
     is_second_order = members.model.analysis.geometry != "linear"
     if not (
         is_beam.any()
@@ -76,9 +77,11 @@ def _has_given_divisions(members: Members) -> bool:
 
 def _bows_within_an_element(member: Member) -> bool:
     """Where the user divides a force-based or a Timoshenko member, its axial force acts on its chords alone."""
-    if member.element in ("timoshenko", "positional") and member.node_count == 2:
+    if member.traits.shears and member.node_count == 2:
         return False
-    return member.element in ("euler", "positional") or member.divisions is None
+    traits = member.traits
+    is_cubic = traits.bends and not (traits.shears or traits.interpolates_forces)
+    return is_cubic or traits.deforms_section or member.divisions is None
 
 
 def _missed_moments(members: Members) -> Floats:
@@ -91,8 +94,9 @@ def _missed_moments(members: Members) -> Floats:
     for state in members.evidence.states:
         rotations = np.zeros((members.count, 4))  # about z at each end, then about y
         for number, rows in members.rows.items():
-            if (deformations := state.snapshot.fields[number].get("deformations")) is not None:
-                bending = deformations[:, 1:5]
+            family = line_family_of(members.groups[number])
+            bending = family.chord_rotations(state.snapshot.fields[number])
+            if bending is not None:
                 rotations[rows, : bending.shape[1]] = bending
         bows = members.lengths[:, None, None] * (rotations.reshape(-1, 2, 2) @ hermite).transpose(
             0, 2, 1
@@ -135,7 +139,8 @@ def enough_for_hinges(members: Members) -> Iterator[Finding]:
 
 def _is_coarse_for_a_hinge(member: Member) -> bool:
     return (
-        member.element in ("euler", "timoshenko")
+        member.traits.has_plane_sections
+        and not member.traits.interpolates_forces
         and (member.divisions or ENOUGH_DIVISIONS) < ENOUGH_DIVISIONS
     )
 
@@ -144,7 +149,12 @@ def _is_coarse_for_a_hinge(member: Member) -> bool:
 def shear_locking(members: Members) -> Iterator[Finding]:
     """A two-node Timoshenko element that is fully integrated cannot bend without shear: EI gains GA L² / 12."""
     locks = members.where(
-        lambda each: each.element == "timoshenko" and each.node_count == 2 and each.point_count > 1
+        lambda each: (
+            each.traits.has_plane_sections
+            and each.traits.shears
+            and each.node_count == 2
+            and each.point_count > 1
+        )
     )
     if not locks.any():
         return

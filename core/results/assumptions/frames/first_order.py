@@ -6,8 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Mend, Problem, describe, warning_at
-from plastica.core.elements.frame.shapes import integration_rule
-from plastica.core.elements.frame.statics import section_forces
+from plastica.core.elements.registry import line_family_of
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed
 from plastica.core.results.assumptions.frames.members import Members, N, member_check
 from plastica.core.solver.diagnosis.margins import FIRST_ORDER_LIMIT
@@ -30,11 +29,7 @@ def moved_share(evidence: Evidence) -> float:
     """The largest displacement over the structure's size."""
     model = evidence.model
     # Strength reduction ends with the soil running away, by design.
-    sliding = [
-        number
-        for number, each in enumerate(model.stages, 1)
-        if each.control == "strength-reduction"
-    ]
+    sliding = [number for number, each in enumerate(model.stages, 1) if each.divides_strength]
     motions = np.array(evidence.store.column("largest_displacement"))[: evidence.stages.size]
     size = evidence.mesh.size
     if model.space == "axisymmetric":
@@ -268,17 +263,14 @@ def _virtual_works(members: Members, step: int, since: int) -> tuple[Floats, flo
 
     work = 0.0
     for number, rows in members.rows.items():
+        group = members.groups[number]
+        family = line_family_of(group)
         stored = now.fields[number]
-        name = "section-strains" if "section-strains" in stored else "strain"
-        straining = stored[name]
+        straining = family.section_strains(stored)
         if before:
-            straining = straining - before.fields[number][name]
+            straining = straining - family.section_strains(before.fields[number])
         lengths = members.lengths[rows]
-        if name == "strain":
-            work += float((stored["N"] * lengths) @ straining)
-        else:
-            shares, weights = integration_rule(members.groups[number].kind, straining.shape[1])
-            work += (
-                np.vecdot(section_forces(stored, lengths, shares), straining) @ weights @ lengths
-            )
+        shares, weights = family.rule(group, straining.shape[1])
+        forces = family.section_forces(stored, lengths, shares)[..., : straining.shape[2]]
+        work += float(np.vecdot(forces, straining) @ weights @ lengths)
     return sway_works, work

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import Address
 from plastica.core.base.units import Dimension, with_unit
-from plastica.core.elements.frame.statics import section_forces
+from plastica.core.elements.registry import line_family_of
 from plastica.core.meshing.mesh import Group
 from plastica.core.meshing.places import Places
 from plastica.core.model.schema.members import Member
@@ -50,7 +50,7 @@ class Members:
         self.model = evidence.model
         mesh = evidence.mesh
         self.groups: dict[int, Group] = {
-            number: each for number, each in enumerate(mesh.groups) if each.is_line
+            number: each for number, each in enumerate(mesh.groups) if each.traits.follows_member
         }
         self.owners = [name for group in self.groups.values() for name in group.owners]
         self.count = len(self.owners)
@@ -96,7 +96,7 @@ class Members:
     @cached_property
     def is_fibre_beam(self) -> Flags:
         """Its sections stay plane, and know no shear, twist or warping beyond their elastic stiffness."""
-        return self.where(lambda member: member.element not in ("truss", "positional"))
+        return self.where(lambda member: member.traits.has_plane_sections)
 
     @cached_property
     def profiles(self) -> list[tuple[Profile, Ints]]:
@@ -196,17 +196,18 @@ class Members:
     def _along(self, fields: Sequence[Stored] | Mapping[int, Stored]) -> Floats:
         forces = self.forces(0)
         for number, rows in self.rows.items():
-            stored = fields[number]
-            if "section-forces" in stored:
-                forces[rows] = section_forces(stored, self.lengths[rows], SHARES)
-            else:
-                forces[rows, :, N] = stored["N"][:, None]
+            family = line_family_of(self.groups[number])
+            forces[rows] = family.section_forces(fields[number], self.lengths[rows], SHARES)
         return forces
 
     def has_yielded(self, step: int) -> Flags:
         fields = self.evidence.state(step).snapshot.fields
-        strains = [fields[number]["equivalent-plastic-strain"] for number in self.groups]
-        return np.concatenate([each.reshape(len(each), -1).max(axis=1) > 0 for each in strains])
+        yielded = np.zeros(self.count, dtype=bool)
+        for number, rows in self.rows.items():
+            reader = line_family_of(self.groups[number]).readers.get("equivalent-plastic-strain")
+            if reader:
+                yielded[rows] = reader(fields[number]).max(axis=1) > 0
+        return yielded
 
     @cached_property
     def buckling_stages(self) -> list[tuple[int, float, Floats, Floats]]:

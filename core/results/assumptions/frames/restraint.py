@@ -91,7 +91,7 @@ def rigid_floors(members: Members) -> Iterator[Finding]:
         yield Trusted(
             "A diaphragm takes all the forces in its plane, so the members in it show none of them."
         )
-    is_idle = is_in_a_floor & members.where(lambda member: member.element == "truss")
+    is_idle = is_in_a_floor & members.where(lambda member: member.traits.is_pin_ended)
     if bars := members.worst_first(is_idle.astype(float), 0.0):
         message = "lies in a diaphragm, which cannot stretch, so it shows none of the force that it would carry"
         fix = "To size it as a strut or a collector, leave the diaphragm out."

@@ -48,7 +48,7 @@ class Spans:
         self.axes = np.stack([along, ups, np.cross(along, ups)], axis=1)
         """(elements, 3, 3): local x, y and z as rows."""
 
-        self._is_bar = members.where(lambda member: member.element == "truss")
+        self._is_bar = members.where(lambda member: member.traits.is_pin_ended)
         is_deep = members.of_sections(
             lambda each: float(each.EI[0, 0] >= each.EI[1, 1]), ~self._is_bar, 1.0
         )
@@ -144,7 +144,7 @@ class Spans:
             )
             along_axes[nodes, :2] = RIGID
         for group in mesh.groups:
-            if not group.is_line:
+            if not group.traits.follows_member:
                 along_axes[group.nodes] = RIGID
         along_axes[[link.node for link in mesh.links if link.stiffness]] = RIGID
         if model.space == "grillage":  # it has no supports in its plane, though a real one does

@@ -22,7 +22,9 @@ LONGEST_WAVE = 2.6
 @member_check
 def shear_deformation(members: Members) -> Iterator[Finding]:
     """By the elastic work, the integral of V² / GAv against that of N² / EA + M² / EI."""
-    is_rigid_in_shear = members.where(lambda member: member.element in ("euler", "force"))
+    is_rigid_in_shear = members.where(
+        lambda member: member.traits.bends and not member.traits.shears
+    )
     states = members.evidence.states
     if (
         not (is_rigid_in_shear.any() and states and members.are_alone)
@@ -65,7 +67,7 @@ def skew_bending(members: Members) -> Iterator[Finding]:
     if members.model.space == "space" or not members.evidence.states:
         return
     for profile, every in members.profiles:
-        elements = every[members.where(lambda member: member.element != "truss")[every]]
+        elements = every[members.where(lambda member: member.traits.bends)[every]]
         if not (elements.size and profile.patches):
             continue
         EI = profile.EI
@@ -94,7 +96,7 @@ def enough_to_vibrate(members: Members) -> Iterator[Finding]:
     frequencies = [
         each.values[-1] for each in members.evidence.store.modes() if each.kind == "frequency"
     ]
-    is_beam = members.where(lambda member: member.element != "truss" and member.node_count == 2)
+    is_beam = members.where(lambda member: member.traits.bends and member.node_count == 2)
     if not (frequencies and is_beam.any()):
         return
     gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]

@@ -8,6 +8,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
 from plastica.core.elements.frame.hinge_strains import UNCHANGED, HingeStrains
 from plastica.core.elements.frame.stations import stations_of
+from plastica.core.elements.registry import line_family_of
 from plastica.core.materials.contract import Material
 from plastica.core.model.schema.members import Member
 from plastica.core.results.assumptions.contract import Finding, Passed, State, Trusted
@@ -52,7 +53,7 @@ def member_strains(members: Members) -> Iterator[Finding]:
 
 
 def _has_finite_strain(member: Member) -> bool:
-    return member.element == "truss" and member.strain != "engineering"
+    return member.traits.chooses_strain and member.strain != "engineering"
 
 
 def _limits(profile: Profile) -> Floats:
@@ -101,18 +102,17 @@ def _strains(members: Members, state: State) -> tuple[float, Floats]:
     strains = np.zeros((members.count, 2))
     largest = 0.0
     for number, rows in members.rows.items():
-        stored = state.snapshot.fields[number]
-        if "section-strains" not in stored:
-            strains[rows] = np.maximum(np.outer(stored["strain"], [1, -1]), 0)
+        group = members.groups[number]
+        of_sections = line_family_of(group).section_strains(state.snapshot.fields[number])
+        if not group.traits.bends:
+            strains[rows] = np.maximum(np.outer(of_sections[:, 0, 0], [1, -1]), 0)
             continue
-        of_sections = stored["section-strains"]
         extremes = np.zeros((*of_sections.shape[:2], 2))
         for profile, every in members.profiles:
             own = every[(every >= rows.start) & (every < rows.stop)] - rows.start
             extremes[own] = _at_the_edges(profile, of_sections[own])
         largest = max(largest, extremes.max())
         if extremes.max() > UNCHANGED:
-            group = members.groups[number]
             hinges = HingeStrains(
                 members.model, group, stations_of(members.model, members.evidence.mesh, group)
             )
