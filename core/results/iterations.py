@@ -165,9 +165,11 @@ def _constraint(trial: Trial, reached: Floats) -> Floats:
         )
         for share in (-1.0, -2.0)
     )
-    if not math.isfinite(at_rest):  # it fixes the displacement alone
+    if at_rest is None:  # it fixes the displacement alone
         return reached + np.outer([-1, 1], [0, 1.5 * (abs(reached[1]) or 1.0)])
-    if at_rest and abs(opposite) < 1e-3 * abs(at_rest):  # it is the same both ways: a sphere
+    if (
+        at_rest and opposite is not None and abs(opposite) < 1e-3 * abs(at_rest)
+    ):  # it is the same both ways: a sphere
         radius = abs(reached[1] + at_rest)
         turn = np.linspace(0, 2 * np.pi, 241)
         across = reached[0] / math.sqrt(max(1 - (reached[1] / radius) ** 2, 1e-12))

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS
-from plastica.core.elements.frame.shapes import UY, euler_shapes, integration_rule, values_at
+from plastica.core.elements.registry import family_of, line_family_of
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.solver.system.structure import System
 
@@ -43,11 +42,7 @@ def element_matrix(system: System, number: int, element: int) -> ElementMatrix:
         np.unique(dofs, return_index=True)[1]
     )  # one that the element lacks repeats its first
     labels = [names.get(dof) or extras.get(dof, "inner") for dof in dofs[kept].tolist()]
-    count = np.shape(getattr(block, "weight", [[1]]))[1]
-    if group.is_continuum:
-        points = group.cell.rule_of(count).points
-    else:
-        points = integration_rule(group.kind, count)[0][:, None]
+    points = family_of(group).natural_points(group, block.points_per_element)
     return ElementMatrix(
         labels, dofs[kept], block.stiffness[element][np.ix_(kept, kept)].copy(), points
     )
@@ -55,22 +50,9 @@ def element_matrix(system: System, number: int, element: int) -> ElementMatrix:
 
 def line_shapes(system: System, group: Group, element: int, shares: Floats) -> dict[str, Floats]:
     """What a bar or a beam interpolates across itself: displacements, or in a force-based beam the moments."""
-    if group.kind == "force":
-        return {"M1": 1 - shares, "M2": shares}
-    if group.kind == "euler":
-        first, second = values_at(euler_shapes(in_plane=True), shares)[:, UY, 1:3].T
-        return {
-            "v1": 1 - shares + first + second,
-            "L θ1": first,
-            "v2": shares - first - second,
-            "L θ2": second,
-        }
     member = system.model.all_members.get(group.owners[element])
-    count = member.node_count if member and group.is_beam else 2
-    lagrange = np.linalg.inv(polynomial.polyvander(np.linspace(0, 1, count), count - 1))
-    return {
-        f"N{index}": polynomial.polyval(shares, each) for index, each in enumerate(lagrange.T, 1)
-    }
+    nodes = member.node_count if member and group.traits.bends else 2
+    return line_family_of(group).shape_functions(group, nodes, shares)
 
 
 def pattern_picture(system: System) -> Floats:

@@ -1,65 +1,62 @@
 """Takes the solver's own structure through a stored run again, for what the store does not keep."""
 
 from collections.abc import Iterator
-
-import numpy as np
+from itertools import islice
 
 from plastica.core.base.arrays import Floats
 from plastica.core.model.model import Model
 from plastica.core.model.schema.stages import LoadStage
 from plastica.core.results.store.reader import Store
-from plastica.core.solver.preparation import _loading_of
-from plastica.core.solver.system.staged_supports import enter_stage
+from plastica.core.solver.iteration.newton import Newton
+from plastica.core.solver.iteration.residual import Residual
+from plastica.core.solver.loads.loading import Loading
+from plastica.core.solver.replay import StepReplay
+from plastica.core.solver.stages.registry import driver_of
 from plastica.core.solver.system.structure import Response, System
 
 
-class Replay:
-    """After each increment the elements hold its trial state, tangent included; it is committed before the next."""
+class Replay(StepReplay):
+    """After each increment the elements hold its trial state, tangent included."""
 
     def __init__(self, model: Model, store: Store) -> None:
+        super().__init__(System(model, store.mesh), self._loading)
         self.model = model
         self.store = store
-        self.system = System(model, store.mesh)
-        self.steps = self._stage = 0
-        self.held = self.reference = self.system.loads.nothing()
-        self.factor = 0.0
-        self.displacement: Floats = np.zeros(store.mesh.dof_count)
-        self.response: Response = self.system.unloaded
+
+    def _loading(self, number: int) -> Loading:
+        stages = self.model.stages or (LoadStage(),)
+        return driver_of(stages[number - 1], number).loading(self.system)
+
+    @property
+    def response(self) -> Response:
+        return self.respond()
+
+    @property
+    def held(self) -> Loading:
+        return self.system.held
+
+    @property
+    def reference(self) -> Loading:
+        return self.system.reference
 
     @property
     def loads(self) -> Floats:
         """At every degree of freedom."""
         return self.held.forces + self.factor * self.reference.forces
 
+    def newton(self) -> Newton:
+        """For finding static equilibrium within the present increment."""
+        return Newton(Residual(self.system), may_damp=False)
+
     def increments(self, last: int | None = None) -> Iterator[bool]:
         """Go on to step `last`, or the newest. Yields at each increment whether it ends a step."""
-        for step in self.store.past_steps(self.steps):
-            if last is not None and self.steps >= last:
-                return
-            trail = [(each[:-1], float(each[-1])) for each in step.checkpoint.trail]
-            for index, (displacement, factor) in enumerate(
-                [*trail, (step.displacement, step.load_factor)]
-            ):
-                if self._stage:
-                    self.system.commit()
-                if step.stage != self._stage:
-                    self._begin(step.stage)
-                self.displacement = displacement
-                self.factor = factor
-                self.response = self.system.respond(displacement, factor)
-                self.steps += index == len(trail)
-                yield index == len(trail)
+        steps = self.store.past_steps(self.steps)
+        if last is not None:
+            steps = islice(steps, max(last - self.steps, 0))
+        for ended in self.through(steps):
+            self.respond()
+            yield ended is not None
 
     def go_to(self, step: int) -> None:
         for _ in self.increments(step):
             pass
-
-    def _begin(self, number: int) -> None:
-        stage = self.model.stages[number - 1] if self.model.stages else None
-        self.held = self.held.plus(self.factor, self.reference)
-        self._stage = number
-        loading = _loading_of(self.system, stage or LoadStage(), number - 1)
-        self.held, self.reference = enter_stage(
-            self.system, number, self.held, loading, self.displacement
-        )
-        self.system.load_with(self.held, self.reference)

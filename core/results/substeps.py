@@ -8,7 +8,7 @@ from plastica.core.results.replay import Replay
 from plastica.core.solver.events import Event
 from plastica.core.solver.iteration.constraints import plane
 from plastica.core.solver.iteration.convergence import Scales
-from plastica.core.solver.iteration.newton import Failure, Guess, Newton, State
+from plastica.core.solver.iteration.states import Failure, Guess, State
 
 MOST_HALVINGS = 40
 """In one increment."""
@@ -59,7 +59,7 @@ def substeps(
         ahead = [
             Substep(replay.displacement, replay.factor, trial_fields(replay, groups, replay.factor))
         ]
-        newton = Newton(system, replay.held, replay.reference)
+        newton = replay.newton()
         start = newton.state_at(displacement, factor, Scales.initial(system))
         last = Substep(displacement, factor, trial_fields(replay, groups, factor))
         across = plane(system.metric * (replay.displacement - displacement))

@@ -89,6 +89,8 @@ class Checkpoint:
     trail: tuple[Floats, ...]
     """The displacement, then the load factor, at each increment committed since the previous step, but the last."""
     memory: Mapping[str, Floats]
+    time_steps: tuple[float, ...] = ()
+    """Of each of those increments, and of the last. Empty where no time passed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +109,8 @@ class StepConverged(Event):
     negative_pivots: int
     snapshot: Snapshot = field(repr=False)
     checkpoint: Checkpoint = field(repr=False)
+    time: float = 0.0
+    """From the start of the stage. A static stage counts one for each step."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,11 +17,8 @@ from plastica.core.model.model import Model
 from plastica.core.model.schema.analysis import ModeShape
 from plastica.core.model.schema.loads import PointLoad
 from plastica.core.model.schema.stages import (
-    DisplacementStage,
-    LoadedStage,
     LoadStage,
     Stage,
-    StrengthReductionStage,
 )
 from plastica.core.solver.diagnosis.mechanism import check_stability
 from plastica.core.solver.events import Event, Preparing
@@ -29,8 +26,8 @@ from plastica.core.solver.loads.checks import check_loads
 from plastica.core.solver.loads.loading import Loading
 from plastica.core.solver.monitors import Gauge, gauge_for
 from plastica.core.solver.stages.modes import ModesError
+from plastica.core.solver.stages.registry import driver_of
 from plastica.core.solver.stages.stage_modes import imperfection_modes
-from plastica.core.solver.stages.targets import steering_weights
 from plastica.core.solver.system.staged_supports import check_staged_supports
 from plastica.core.solver.system.structure import System
 
@@ -85,9 +82,8 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
         try:
             problems += check_stability(system)
         except ModelError as error:
-            error.problems += tuple(
-                problems
-            )  # two points that look joined and are not often explain a mechanism
+            # Two points that look joined and are not often explain a mechanism.
+            error.problems += tuple(problems)
             raise
         problems += (*check_staged_supports(system), *_point_loads_on_concrete(system))
         problems += check_loads(system)
@@ -102,7 +98,9 @@ def prepare(model: Model, cancelled: Callable[[], bool]) -> Generator[Event, Non
             for spot in mass.at:
                 system.places.node(spot, ("masses", index))
         stages = model.stages or (_default_stage(system),)
-        loadings = tuple(_loading_of(system, stage, index) for index, stage in enumerate(stages))
+        loadings = tuple(
+            _checked_loading(system, stage, number) for number, stage in enumerate(stages, 1)
+        )
         problems += _unchecked_stability(system, loadings)
     except ModelError as error:
         # A near miss often explains a refusal.
@@ -121,7 +119,7 @@ def _stop_if(cancelled: Callable[[], bool]) -> None:
 
 def _point_loads_on_concrete(system: System) -> Iterator[Problem]:
     model = system.model
-    groups = [each for each in system.mesh.groups if each.is_continuum]
+    groups = [each for each in system.mesh.groups if each.traits.fills_cell]
     cracking = [
         each.nodes.ravel() for each in groups if model.solid_of(each.owners[0]).cracks_abruptly
     ]
@@ -165,26 +163,10 @@ def _default_stage(system: System) -> Stage:
     return LoadStage(steps=1) if is_linear else LoadStage()
 
 
-def _loading_of(system: System, stage: Stage, index: int) -> Loading:
-    if isinstance(stage, StrengthReductionStage):
-        return system.loads.weakening()
-    if not isinstance(stage, LoadedStage):
-        return system.loads.nothing()
-    where = ("stages", index)
-    loading = system.loads.combined(stage.loads)
-    loading = replace(loading, imposed=system.restraints.motion(loading.imposed, where))
-    if not (
-        isinstance(stage, LoadStage)
-        or loading.imposed.any()
-        or system.restraints.unbalanced(system.load_rate(loading)).any()
-    ):
-        raise ModelError(
-            problem_at(
-                where, "has no load that moves the structure", "Load a point that is free to move."
-            )
-        )
-    if isinstance(stage, DisplacementStage):
-        steering_weights(system, stage, index + 1)
+def _checked_loading(system: System, stage: Stage, number: int) -> Loading:
+    driver = driver_of(stage, number)
+    loading = driver.loading(system)
+    driver.check(system, loading)
     return loading
 
 

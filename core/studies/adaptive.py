@@ -13,7 +13,7 @@ from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.editing.edits import with_values
 from plastica.core.model.model import Model
 from plastica.core.results.queries.error_estimate import element_errors
-from plastica.core.results.results import Results
+from plastica.core.results.results import Results, run_of
 from plastica.core.studies.refinement import refined, refined_bodies, refined_body
 
 MORE_ELEMENTS = 2.0
@@ -40,7 +40,7 @@ def refined_model(model: Model, results: Results) -> tuple[Model, str]:
         method = "Solids cannot be refined locally, so the whole mesh is finer."
         return with_values(model, refined_bodies(model, factor)), method
 
-    mesh = results._store.mesh
+    mesh = run_of(results).mesh
     errors = _largest_errors(results)
     if max((each.max() for each in errors.values()), default=0) < NEGLIGIBLE:
         return with_values(
@@ -81,7 +81,7 @@ def _largest_errors(results: Results) -> dict[int, Floats]:
     errors: dict[int, Floats] = {}
     for step in (each for each in steps if moved[each] > 1e-3 * max(moved.values())):
         for number, own_errors in element_errors(
-            results._store.mesh, results._snapshot(step)
+            run_of(results).mesh, run_of(results).snapshot(step + 1)
         ).items():
             errors[number] = np.maximum(errors.get(number, 0), own_errors)
     return errors

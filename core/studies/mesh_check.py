@@ -11,7 +11,7 @@ from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.errors import ResultsError
 from plastica.core.model.model import Model
 from plastica.core.results.queries.error_estimate import global_error
-from plastica.core.results.results import Results
+from plastica.core.results.results import Results, run_of
 from plastica.core.results.solving import solve
 from plastica.core.solver.events import Observer
 from plastica.core.studies.adaptive import refined_model
@@ -35,14 +35,14 @@ class Answer:
 
     @staticmethod
     def of(results: Results) -> "Answer":
-        mesh = results._store.mesh
+        mesh = run_of(results).mesh
         error = None
         values = dict(_modes(results))
         if results.stage.size:
             values = dict(_static_values(results)) | values
             if results.model.continua:
-                error = global_error(mesh, results._snapshot(-1))
-        elements = sum(len(group.nodes) for group in mesh.groups if not group.is_embedded)
+                error = global_error(mesh, run_of(results).snapshot(results.stage.size))
+        elements = sum(len(group.nodes) for group in mesh.groups if not group.traits.lies_in_cell)
         return Answer(results.status, elements, error, values)
 
 

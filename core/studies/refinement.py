@@ -26,7 +26,7 @@ def require_refinable(model: Model) -> None:
         raise ModelError(
             "a mesh that is given node by node cannot be refined.", fix=fix, where=("mesh",)
         )
-    if not model.continua and all(member.element == "truss" for member in model.members.values()):
+    if not model.continua and all(member.traits.is_pin_ended for member in model.members.values()):
         fix = "A truss bar is exact as it is; vary a parameter instead."
         raise ModelError("the model has no beam, region or solid to refine.", fix=fix)
 
@@ -36,7 +36,7 @@ def refined(model: Model, factor: int) -> dict[Address, Any]:
     require_refinable(model)
     changes = refined_bodies(model, factor)
     for name, member in model.members.items():
-        if member.element != "truss":
+        if member.traits.bends:
             length = math.dist(model.all_points[member.start], model.all_points[member.end])
             count = member.divisions or len(stations_of(model, member, length, np.empty(0))) - 1
             changes["members", name, "divisions"] = factor * count

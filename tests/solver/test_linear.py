@@ -110,7 +110,7 @@ def test_a_frame_takes_one_path_with_and_without_the_fast_loops(monkeypatch):
 
 @pytest.mark.skipif(not find_mkl(), reason="only PARDISO has factors in single precision")
 @pytest.mark.parametrize("hardening", [1e7, 1e-3])
-def test_rough_factors_reach_the_exact_path(monkeypatch, hardening):
+def test_inexact_factors_reach_the_exact_path(monkeypatch, hardening):
     tables = plate(
         {"type": "von-mises", "E": 200e6, "fy": 250e3, "hardening": {"H": hardening}}, size=0.2
     )
@@ -120,14 +120,14 @@ def test_rough_factors_reach_the_exact_path(monkeypatch, hardening):
         "loads": [{"on": ["B", "C"], "ux": 0.02}],
         "stages": [{"steps": 8}],
     }
-    exact, tried, rough = solved(tables), [], Pardiso.factor_roughly
+    exact, tried, rough = solved(tables), [], Pardiso.factor_inexactly
     monkeypatch.setattr(factorisation, "MANY_UNKNOWNS", 0)
     monkeypatch.setattr(
         Pardiso, "solves_for_a_factor", property(lambda _: 6, lambda *_: None), raising=False
     )
     monkeypatch.setattr(pardiso, "MOST_KEPT_TWICE", 0)
     monkeypatch.setattr(
-        Pardiso, "factor_roughly", lambda *given: tried.append(rough(*given)) or tried[-1]
+        Pardiso, "factor_inexactly", lambda *given: tried.append(rough(*given)) or tried[-1]
     )
     reaction = {"quantity": "reaction.fx", "on": {"x": 0}}
     assert solved(tables).history(**reaction) == pytest.approx(exact.history(**reaction), rel=1e-6)

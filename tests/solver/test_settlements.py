@@ -7,7 +7,8 @@ from models import FIXED, PINNED, beam, errors_of, solved
 import plastica
 from plastica.core.exchange.opensees.script import opensees_script
 from plastica.core.solver.events import StepConverged
-from plastica.core.solver.run import PastStep, analyse
+from plastica.core.solver.replay import PastStep
+from plastica.core.solver.run import analyse
 
 EI = 40000 / 3
 TIP = 3 * EI / 6**3
@@ -126,7 +127,7 @@ def test_a_resumed_run_and_an_export_do_not_lose_it(tables):
     steps = [each for each in analyse(model) if isinstance(each, StepConverged)]
     for done in (1, 2):
         past = [
-            PastStep(s.stage, s.load_factor, s.snapshot.displacement, s.checkpoint)
+            PastStep(s.stage, s.load_factor, s.snapshot.displacement, s.checkpoint, s.time)
             for s in steps[:done]
         ]
         last = [each for each in analyse(model, past=past) if isinstance(each, StepConverged)][-1]

@@ -9,7 +9,7 @@ from models import errors_of, solved, system_of
 from plastica.core.model.schema.stages import AutoStage
 from plastica.core.solver.diagnosis.stalls import diagnose
 from plastica.core.solver.iteration.convergence import Scales
-from plastica.core.solver.iteration.newton import Failure
+from plastica.core.solver.iteration.states import Failure
 
 SOIL = {"type": "mohr-coulomb", "E": 1e5, "nu": 0.3, "c": 10, "phi": 30}
 ELASTIC = {"type": "elastic", "E": 1e5, "nu": 0.3}

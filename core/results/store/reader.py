@@ -26,7 +26,7 @@ from plastica.core.solver.events import (
     Snapshot,
     StabilityMargin,
 )
-from plastica.core.solver.run import PastStep
+from plastica.core.solver.replay import PastStep
 
 
 class Store:
@@ -93,12 +93,6 @@ class Store:
             times[index] = np.frombuffer(stored, "<f8")[0] if stored else counts[stage]
         return times
 
-    def path_rows(self) -> list[tuple[int, float, float, dict[str, float], int]]:
-        """Each step's stage, load factor, largest displacement, monitors and negative pivots."""
-        query = "SELECT stage, load_factor, largest_displacement, monitors, negative_pivots FROM steps ORDER BY step"
-        with self._reading() as connection:
-            return [(*row[:3], json.loads(row[3]), row[4]) for row in connection.execute(query)]
-
     @cached_property
     def model(self) -> Model:
         text = self.entry("model")
@@ -118,7 +112,7 @@ class Store:
 
     def _with_body(self, group: Group) -> Group:
         """A body's law and thickness are not stored with the mesh, since the model has them."""
-        if not group.is_continuum:
+        if not group.traits.fills_cell:
             return group
         return replace(group, body=continuum_body(self.model, group.owners[0]))
 
@@ -219,6 +213,7 @@ class Store:
         with self._reading() as connection:
             query = "SELECT step, stage, load_factor FROM steps WHERE step > ? ORDER BY step"
             rows = connection.execute(query, (skipped,)).fetchall()
+        times = self.times()
         for step, stage, factor in rows:
             with self._reading() as connection:
                 trail = schema.read_arrays(connection, step, "trail/")
@@ -227,12 +222,10 @@ class Store:
                     for name, array in schema.read_arrays(connection, step, "memory/").items()
                 }
                 displacement = schema.read_arrays(connection, step, "state/displacement")[""].copy()
-            yield PastStep(
-                stage,
-                factor,
-                displacement,
-                Checkpoint(tuple(trail[key].copy() for key in sorted(trail)), memory),
-            )
+                time_steps = schema.read_arrays(connection, step, "increments/").get("time", ())
+            points = tuple(trail[key].copy() for key in sorted(trail))
+            checkpoint = Checkpoint(points, memory, tuple(map(float, time_steps)))
+            yield PastStep(stage, factor, displacement, checkpoint, float(times[step - 1]))
 
 
 class _Unread(Mapping[str, Floats]):

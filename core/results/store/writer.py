@@ -11,6 +11,8 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from plastica.core.base.errors import Problem, ResultsError
 from plastica.core.results.store import schema
 from plastica.core.solver.events import (
@@ -206,10 +208,13 @@ class ResultsWriter:
         arrays = {
             "state/displacement": snapshot.displacement,
             "state/reactions": snapshot.reactions,
+            "time": np.array([step.time]),
         }
         for index, fields in enumerate(snapshot.fields):
             arrays |= {f"state/{index}/{name}": array for name, array in fields.items()}
         arrays |= {f"trail/{index:06}": array for index, array in enumerate(checkpoint.trail)}
+        if checkpoint.time_steps:
+            arrays["increments/time"] = np.array(checkpoint.time_steps)
         arrays |= {f"memory/{name}": array for name, array in checkpoint.memory.items()}
         connection.execute(
             "DELETE FROM arrays WHERE step = ? AND name GLOB 'memory/*'", (step.step - 1,)

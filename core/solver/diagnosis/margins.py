@@ -10,7 +10,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.meshing.bodies.slenderness import slenderness
 from plastica.core.solver.events import BucklingForces, Event, StabilityMargin, StepConverged
-from plastica.core.solver.iteration.newton import State
+from plastica.core.solver.iteration.states import State
 from plastica.core.solver.iteration.stepper import StalledError, Stepper
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loads.loading import Loading
@@ -115,7 +115,7 @@ class FirstOrderWatch:
         flags = []
         for number, element in enumerate(self.system.elements):
             if number not in self._slenderness:
-                flags.append(self.system.mesh.groups[number].is_line)
+                flags.append(self.system.mesh.groups[number].traits.follows_member)
                 continue
             ratio = self._slenderness[number]
             buckling_strain = math.pi**2 / (
@@ -131,7 +131,9 @@ class FirstOrderWatch:
     def _slenderness(self) -> dict[int, float]:
         """Of each continuum: its own, or that of all together, as stocky parts can make a slender whole."""
         mesh = self.system.mesh
-        bodies = {number: group for number, group in enumerate(mesh.groups) if group.is_continuum}
+        bodies = {
+            number: group for number, group in enumerate(mesh.groups) if group.traits.fills_cell
+        }
         together = slenderness(mesh, list(bodies.values())) if len(bodies) > 1 else 0.0
         return {number: max(together, slenderness(mesh, [body])) for number, body in bodies.items()}
 
@@ -162,7 +164,7 @@ def _member_arrays(system: System, loading: Loading) -> dict[str, Floats]:
     for number, (element, loads) in enumerate(
         zip(system.elements, loading.on_elements, strict=True)
     ):
-        if system.mesh.groups[number].is_line:
+        if system.mesh.groups[number].traits.follows_member:
             fields = element.fields(loads)
             arrays |= {f"{number}/{name}": fields[name] for name in MEMBER_ARRAYS if name in fields}
     return arrays

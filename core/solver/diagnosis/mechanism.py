@@ -129,11 +129,11 @@ def _describe(system: System, motions: Floats) -> Problem:
 def _is_chain(system: System, points: list[str]) -> bool:
     """Whether any of these points hangs between two truss bars alone, under nonlinear geometry."""
     members = system.model.all_members.values()
-    meeting: dict[str, list[str]] = defaultdict(list)
+    meeting: dict[str, list[bool]] = defaultdict(list)
     for member in members:
-        meeting[member.start].append(member.element)
-        meeting[member.end].append(member.element)
-    links = sum(meeting[name] == ["truss", "truss"] for name in points)
+        meeting[member.start].append(member.traits.is_pin_ended)
+        meeting[member.end].append(member.traits.is_pin_ended)
+    links = sum(meeting[name] == [True, True] for name in points)
     return links > 0 and system.model.analysis.geometry != "linear"
 
 
@@ -146,7 +146,7 @@ def _turning_hinges(system: System, motions: Floats) -> list[str]:
     """The places where member ends that meet turn by different amounts."""
     mesh = system.mesh
     turns = defaultdict[tuple[int, str], list[Floats]](list)
-    for group in (each for each in mesh.groups if each.is_beam):
+    for group in (each for each in mesh.groups if each.traits.bends):
         own = (motions[:, group.dofs] * group.used)[:, :, group.dofs.shape[1] - len(group.extras) :]
         for (index, end), axis in product(enumerate(("start", "end")), ("rx", "ry", "rz")):
             if (name := f"{end}:{axis}") in group.extras:

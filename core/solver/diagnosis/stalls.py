@@ -7,10 +7,10 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.errors import Address, Problem, describe
-from plastica.core.model.schema.stages import AutoStage, LoadStage, Stage
+from plastica.core.model.schema.stages import AutoStage, Stage
 from plastica.core.solver.events import Event
-from plastica.core.solver.iteration.newton import Failure, State
 from plastica.core.solver.iteration.plateau import AT_REST, LEFT_BEHIND
+from plastica.core.solver.iteration.states import Failure, State
 from plastica.core.solver.iteration.stepper import StalledError, Stepper
 from plastica.core.solver.stages.path import PathControl
 from plastica.core.solver.stages.targets import UNMOVED
@@ -62,14 +62,14 @@ def diagnose(
     culprits, unbalance = _unbalance(stepper, failure)
     heading = start.displacement - stepper.before.displacement
     rising = np.sign(start.factor - stepper.before.factor)
-    ahead = [] if isinstance(stage, AutoStage) else (yield from _look_ahead(stepper, heading))
+    ahead = [] if stage.pushes_to_collapse else (yield from _look_ahead(stepper, heading))
     message = f"{at}: {failure.reason}, even in the shortest step."
     fix = 'Try control = "auto", or Newton iteration.'
-    if isinstance(stage, AutoStage):
+    if stage.pushes_to_collapse:
         fix = "Look for a part that has collapsed or softened there; a little hardening often lets the path go on."
     gains = [(state.factor - start.factor) * rising / abs(start.factor or 1.0) for state in ahead]
     is_plateau = bool(ahead) and ahead[-1].is_flowing and max(map(abs, gains)) < FLAT
-    if ahead and isinstance(stage, LoadStage):
+    if ahead and stage.load_targets:
         if is_plateau:
             message = f"{at}: this is the collapse load. A plastic mechanism has formed, and carries no more."
             fix = 'Lower the load, or use control = "auto" (Push to collapse) to follow the mechanism.'
@@ -140,7 +140,7 @@ def _unbalance(stepper: Stepper, failure: Failure) -> tuple[tuple[Address, ...],
     culprits = (system.places.owner(node),)
     place = system.places.label(node)
     if worst not in mesh.dofs and any(
-        group.is_continuum and worst in group.dofs for group in mesh.groups
+        group.traits.fills_cell and worst in group.dofs for group in mesh.groups
     ):
         # An incompatible mode: what works on it is no force or moment that a user knows.
         return culprits, f" The largest unbalance is inside an element at {place}."

@@ -24,8 +24,8 @@ class Iterate:
     """What the stiffness gives for a unit of load factor."""
 
 
-Constraint = Callable[[Iterate], float]
-"""Returns NaN where the equation has no solution."""
+Constraint = Callable[[Iterate], float | None]
+"""Returns None where the equation has no solution."""
 
 
 def fixed_load(iterate: Iterate) -> float:
@@ -44,47 +44,47 @@ def updated_plane(metric: Floats, load_scale: float) -> Constraint:
     return lambda it: plane(metric * it.increment, load_scale**2 * it.factor_increment)(it)
 
 
-def constant_work(iterate: Iterate) -> float:
+def constant_work(iterate: Iterate) -> float | None:
     return plane(iterate.load)(iterate)
 
 
-def orthogonal_residual(iterate: Iterate) -> float:
+def orthogonal_residual(iterate: Iterate) -> float | None:
     return _ratio(
         -float(iterate.residual @ iterate.increment), float(iterate.load @ iterate.increment)
     )
 
 
 def sphere(metric: Floats, load_scale: float, radius: float) -> Constraint:
-    """Crisfield: the step keeps its length. With no load scale the sphere is a cylinder."""
+    """Crisfield: the step keeps its length. With no load scale psi, the sphere is a cylinder.
 
-    def change(it: Iterate) -> float:
-        # Split off the part along the tangent first: near a limit point both vectors are huge and nearly parallel.
+    |Du + du_r + dlambda du_q|^2 + psi^2 (Dlambda + dlambda)^2 = radius^2
+    """
+    scale = load_scale**2
+
+    def change(it: Iterate) -> float | None:
         weighted = metric * it.tangent
-        scale = load_scale**2
         squared = float(weighted @ it.tangent) + scale
-        moved = it.increment + it.correction
-        nearest = _ratio(-float(weighted @ moved) - scale * it.factor_increment, squared)
-        across = moved + nearest * it.tangent
-        room = (
-            radius**2
-            - float((metric * across) @ across)
-            - scale * (it.factor_increment + nearest) ** 2
-        )
-        if not room >= 0:  # out of reach for now: head for the sphere along its normal instead
-            length = math.sqrt(
-                float((metric * it.increment) @ it.increment) + scale * it.factor_increment**2
-            )
-            forward = float(weighted @ it.increment) + scale * it.factor_increment
-            return _ratio(
-                length * (radius - length) - float((metric * it.increment) @ it.correction), forward
-            )
+        if not squared:
+            return None
         forward = float(weighted @ it.increment) + scale * it.factor_increment
-        return nearest + math.copysign(
-            math.sqrt(room / squared), forward
-        )  # the root that turns least
+
+        # Split off the part along the tangent first: near a limit point both vectors are huge and
+        # nearly parallel.
+        moved = it.increment + it.correction
+        nearest = (-float(weighted @ moved) - scale * it.factor_increment) / squared
+        across = moved + nearest * it.tangent
+        room = radius**2 - float((metric * across) @ across)
+        room -= scale * (it.factor_increment + nearest) ** 2
+        if room >= 0:  # take the root that turns least
+            return nearest + math.copysign(math.sqrt(room / squared), forward)
+
+        # The sphere is out of reach for now, so head for it along its normal.
+        normal = metric * it.increment
+        length = math.sqrt(float(normal @ it.increment) + scale * it.factor_increment**2)
+        return _ratio(length * (radius - length) - float(normal @ it.correction), forward)
 
     return change
 
 
-def _ratio(above: float, below: float) -> float:
-    return above / below if below else math.nan
+def _ratio(above: float, below: float) -> float | None:
+    return above / below if below else None

@@ -1,193 +1,149 @@
-"""An iteration for continua whose tangent is singular or indefinite: on a plastic plateau, or as cracks run.
+"""Damped Newton, for a tangent that is singular or indefinite: on a plateau, or as cracks run.
 
-Each correction solves with the tangent plus a share of the elastic stiffness, as Levenberg and Marquardt's method
-does. The share rises until the correction goes downhill in energy and does not overshoot, and falls as it succeeds, so
-the end is Newton's own. It changes only the way to equilibrium: the test of convergence is the same.
+Each correction solves with a blend of the tangent and the elastic stiffness, after the manner of
+Levenberg and Marquardt:
+
+    K = K_t + mu (K_e - K_t)        0 <= mu <= 1
+
+The damping mu rises until the correction goes downhill in energy and does not overshoot. It falls
+as corrections succeed, so the end is Newton's own. The test of convergence is the usual one.
 """
 
-import math
-from collections.abc import Generator
-from dataclasses import replace
-
-import numpy as np
+from dataclasses import dataclass
 
 from plastica.core.base.arrays import Floats
-from plastica.core.solver.events import Event, IterationDone, Trial
-from plastica.core.solver.iteration.constraints import Iterate, fixed_load
-from plastica.core.solver.iteration.convergence import (
-    MOST_FORGIVEN,
-    Scales,
-    force_error,
-    is_round_off,
-)
-from plastica.core.solver.iteration.newton import Failure, Guess, Newton, State, _Trial
-from plastica.core.solver.linear.interface import SingularError
-from plastica.core.solver.system.structure import Response, System
+from plastica.core.solver.iteration.constraints import fixed_load
+from plastica.core.solver.iteration.convergence import Scales
+from plastica.core.solver.iteration.line_search import backtrack
+from plastica.core.solver.iteration.residual import Estimate, Residual
+from plastica.core.solver.iteration.states import Guess, State
+from plastica.core.solver.iteration.strategies import Directions, Strategy
+from plastica.core.solver.system.structure import Response
 
-MOST_ITERATIONS = {False: 150, True: 1000}
-"""Without cracks, and with them."""
-FIRST_SHARE = 1e-3
+FIRST_DAMPING = 1e-3
 RUNAWAY = 0.1
-"""An iteration that has moved a node this share of the structure's size, and far beyond its guess, is collapsing."""
+"""An iteration that has moved a node this share of the structure's size, and far beyond its
+guess, is collapsing."""
 COLLAPSING = "the structure moves on without finding equilibrium"
 
 
-def is_left_to_program(system: System) -> bool:
-    """Whether the model chooses no iteration. A class that compares methods must see each as it is."""
-    settings = system.model.analysis
-    return (settings.iteration, settings.criterion, settings.max_iterations) == (
-        "newton",
-        "force",
-        None,
-    )
+@dataclass(frozen=True)
+class _Descent:
+    """A correction that goes downhill."""
+
+    move: Floats
+    """du"""
+    change: float
+    """dlambda"""
+    added_load: Floats
+    """dlambda q"""
+    slope: float
+    """du . (r + dlambda q): how fast the energy falls at first."""
 
 
-def suits(system: System) -> bool:
-    materials = [system.model.solid_of(name) for name in system.model.continua]
-    return is_left_to_program(system) and not all(each.is_elastic for each in materials)
+class DampedNewton(Strategy):
+    most_iterations = 150
 
+    def __init__(self, residual: Residual, usual_limit: int) -> None:
+        super().__init__(residual, self.most_iterations)
+        self.patience = self.limit + 1  # the energy falls, though the residual may not
+        self.damping = FIRST_DAMPING
+        self._most_counted = usual_limit // 3
 
-class DampedNewton(Newton):
-    """Newton's method first, except where cracks would defeat it."""
+    def predict(self, start: State, guess: Guess) -> Estimate:
+        system = self.system
+        guessed = system.largest_translation(guess.increment)
+        self._farthest = max(RUNAWAY * system.mesh.size, 10 * guessed)
+        return super().predict(start, guess)
 
-    @property
-    def _cracks(self) -> bool:
-        return any(
-            self.system.model.solid_of(name).cracks_abruptly for name in self.system.model.continua
-        )
+    def expects_more(self, start: State) -> bool:
+        return False
 
-    def solve(
-        self, start: State, guess: Guess, search: bool = False
-    ) -> Generator[Event, None, State | Failure]:
-        if not self._cracks:
-            outcome = yield from super().solve(start, guess, search)
-            if isinstance(outcome, State) or not search:  # a shorter step is tried before this
-                return outcome
-        return (yield from self.descend(start, guess))
+    def objection(self, estimate: Estimate) -> str | None:
+        moved = self.system.largest_translation(estimate.displacement - self.start.displacement)
+        return COLLAPSING if moved > self._farthest else None
 
-    def descend(self, start: State, guess: Guess) -> Generator[Event, None, State | Failure]:
-        """The damped iteration alone."""
-        try:
-            return (yield from self._descend(start, guess))
-        except (SingularError, np.linalg.LinAlgError):
-            return Failure("the stiffness is singular")
+    def correct(self, estimate: Estimate, unbalance: float) -> Estimate | None:
+        descent = self._descent(estimate)
+        if descent is None:
+            return None
 
-    def _state(
-        self,
-        displacement: Floats,
-        factor: float,
-        response: Response,
-        scales: Scales,
-        is_rough: bool = False,
-    ) -> State:
-        if not self._cracks:
-            return super()._state(displacement, factor, response, scales, is_rough)
-        # Each new crack is a small instability of its own, so they are neither counted nor followed by the predictor.
-        matrix = self._stable(response.matrix, FIRST_SHARE, allowed=0)[0]
-        tangent = (
-            self.system.factorisation.solve(matrix, self.load_rate(response, matrix))[0]
-            + self.reference.imposed
-        )
-        return State(displacement, factor, response, tangent, 0, scales, self.system.is_flowing())
+        def moved_by(share: float) -> Estimate:
+            return self.residual.at(
+                estimate.displacement + share * descent.move,
+                estimate.factor + share * descent.change,
+            )
 
-    def _stable(self, tangent: Floats, share: float, allowed: int) -> tuple[Floats, float]:
+        def work_left(moved: Estimate, share: float) -> float:
+            under_whole_load = moved.residual + (1 - share) * descent.added_load
+            return float(descent.move @ under_whole_load) / descent.slope
+
+        moved, share = backtrack(moved_by, work_left)
+        if share == 1:
+            self.damping /= 4
+        else:
+            growth = 4 if share < 0.3 else 1
+            self.damping = min(growth * max(self.damping, 1e-8), 1.0)
+        return moved
+
+    def _descent(self, estimate: Estimate) -> _Descent | None:
+        """Raise the damping until the correction goes downhill, or K is the elastic stiffness."""
+        system = self.system
+        is_prescribed = self.residual.reference.imposed.any()
+        is_steered = self.guess.constraint is not fixed_load and not is_prescribed
+        while True:
+            matrix, self.damping = self.stabilised(
+                estimate.response.matrix, self.damping, self.start.negative_pivots + is_steered
+            )
+            load = self.residual.load_rate(estimate.response, matrix)
+            correction, tangent = system.factorisation.solve(matrix, estimate.residual, load)
+            # Steering holds one unstable mode, if the structure gives way in it under the load.
+            is_held = not self._has_new_instability(matrix) or float(load @ tangent) < 0
+            self.tangent = tangent + self.residual.reference.imposed
+            change = self.factor_change(estimate, Directions(load, correction, self.tangent))
+            if change is not None:
+                move = correction + change * self.tangent
+                added_load = system.restraints.unbalanced(change * load)
+                slope = float(move @ (estimate.residual + added_load))
+                if (slope > 0 and is_held) or self.damping >= 1:
+                    return _Descent(move, change, added_load, slope)
+            elif self.damping >= 1:
+                return None
+            self.damping = _raised(self.damping)
+
+    def _has_new_instability(self, matrix: Floats) -> bool:
+        if not self.system.counts_pivots:
+            return False
+        return self.system.factorisation.negative_pivots(matrix) > self.start.negative_pivots
+
+    def stabilised(self, tangent: Floats, damping: float, allowed: int) -> tuple[Floats, float]:
+        """The least damped K with at most `allowed` negative pivots, and its damping."""
         system = self.system
         while True:
-            matrix = tangent + share * (system.unloaded.matrix - tangent)
-            if (
-                not system.counts_pivots
-                or share >= 1
-                or system.factorisation.negative_pivots(matrix) <= allowed
-            ):
-                return matrix, share
-            share = min(max(4 * share, 1e-6), 1.0)
+            matrix = tangent + damping * (self.residual.elastic_matrix - tangent)
+            if not system.counts_pivots or damping >= 1:
+                return matrix, damping
+            if system.factorisation.negative_pivots(matrix) <= allowed:
+                return matrix, damping
+            damping = _raised(damping)
 
-    def _descend(self, start: State, guess: Guess) -> Generator[Event, None, State | Failure]:
-        system = self.system
-        tolerance = self.settings.tolerance
-        share = FIRST_SHARE
-        farthest = max(RUNAWAY * system.mesh.size, 10 * system.largest_translation(guess.increment))
-        tangent = start.tangent
-        best = None
-        best_error = math.inf
-        with np.errstate(all="ignore"):
-            trial = self._trial(start.displacement + guess.increment, guess.factor)
-        for iteration in range(1, MOST_ITERATIONS[self._cracks] + 1):
-            if not (np.isfinite(trial.residual).all() and np.isfinite(trial.response.matrix).all()):
-                return self._not_finite(trial, best)
-            if system.largest_translation(trial.displacement - start.displacement) > farthest:
-                return Failure(COLLAPSING, best)
-            scales = self._scales(start, trial)
-            error = force_error(system, scales, trial.residual)
-            here = trial.displacement, trial.residual, tangent, guess.constraint
-            yield IterationDone(
-                iteration, trial.factor, error, Trial(start.displacement, start.factor, *here)
-            )
-            if error <= tolerance or (
-                error <= MOST_FORGIVEN
-                and is_round_off(
-                    system,
-                    scales,
-                    trial.residual,
-                    trial.response.matrix,
-                    trial.displacement,
-                    tolerance,
-                )
-            ):
-                state = self._state(trial.displacement, trial.factor, trial.response, scales)
-                return replace(
-                    state, error=error, iterations=min(iteration, self.limit // 3)
-                )  # keeps the step's size
-            if error < best_error:
-                best = trial.residual
-                best_error = error
-            with np.errstate(all="ignore"):
-                trial, tangent, share = self._step(start, guess, trial, share)
-        return Failure(f"no convergence in {iteration} iterations", best)
+    def converged(self, estimate: Estimate, scales: Scales, iterations: int) -> State:
+        # Many damped iterations do not mean that the step was too long.
+        return super().converged(estimate, scales, min(iterations, self._most_counted))
 
-    def _step(
-        self, start: State, guess: Guess, trial: _Trial, share: float
-    ) -> tuple[_Trial, Floats, float]:
-        system = self.system
-        is_steered = guess.constraint is not fixed_load and not self.reference.imposed.any()
-        so_far = trial.displacement - start.displacement, trial.factor - start.factor
-        while True:
-            matrix, share = self._stable(
-                trial.response.matrix, share, start.negative_pivots + is_steered
-            )
-            load = self.load_rate(trial.response, matrix)
-            correction, tangent = system.factorisation.solve(matrix, trial.residual, load)
-            # Steering holds one unstable mode, if it is the one in which the structure gives way under the load.
-            is_unstable = (
-                system.counts_pivots
-                and system.factorisation.negative_pivots(matrix) > start.negative_pivots
-            )
-            is_held = not is_unstable or float(load @ tangent) < 0
-            tangent += self.reference.imposed
-            change = guess.constraint(Iterate(*so_far, trial.residual, load, correction, tangent))
-            move = correction + change * tangent
-            pull = system.restraints.unbalanced(change * load)
-            if ((slope := float(move @ (trial.residual + pull))) > 0 and is_held) or share >= 1:
-                break
-            share = min(max(4 * share, 1e-6), 1.0)
 
-        def moved_by(length: float) -> tuple[_Trial, float]:
-            """And the slope of the energy there, as a share of the first."""
-            moved = self._trial(
-                trial.displacement + length * move, trial.factor + min(length, 1) * change
-            )
-            left = float(move @ (moved.residual + max(1 - length, 0) * pull)) / slope
-            return moved, left if math.isfinite(left) else -1e3
+class CrackingNewton(DampedNewton):
+    """Each new crack is a small instability of its own, which is neither counted nor followed."""
 
-        length = 1.0
-        moved, left = moved_by(1.0)
-        for _ in range(8):
-            if left > -0.5:
-                break
-            length *= max(1 / (1 - left), 0.2)
-            moved, left = moved_by(length)
-        return (
-            moved,
-            tangent,
-            share / 4 if length == 1 else min(max(share, 1e-8) * (4 if length < 0.3 else 1), 1.0),
-        )
+    most_iterations = 1000
+
+    def negative_pivots(self, response: Response) -> int:
+        return 0
+
+    def path_tangent(self, response: Response) -> Floats:
+        matrix, _ = self.stabilised(response.matrix, FIRST_DAMPING, allowed=0)
+        return self.residual.path_tangent(response, matrix)
+
+
+def _raised(damping: float) -> float:
+    return min(max(4 * damping, 1e-6), 1.0)

@@ -8,16 +8,12 @@ So a step is found as a series of least-energy problems, each at a given work, a
 viscosity, which prefers the most evenly spread of those mechanisms. The test of equilibrium is the usual one.
 """
 
-from collections.abc import Generator
-
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.elements.continuum.block import ContinuumBlock
-from plastica.core.solver.events import Event
 from plastica.core.solver.iteration.constraints import fixed_load, plane
-from plastica.core.solver.iteration.damped import DampedNewton, is_left_to_program
-from plastica.core.solver.iteration.newton import Failure, Guess, Newton, State
+from plastica.core.solver.iteration.newton import Attempt, Newton
+from plastica.core.solver.iteration.states import Failure, Guess, State
 
 OVERSTRESSES = (3e-4, 1e-3, 4e-3)
 """What is aimed at, as a share of the largest stress. Each is tried where the one before does not suffice."""
@@ -35,14 +31,13 @@ LEFT_BEHIND = "the plastic mechanism does not move the steered point that way"
 
 class Plateau:
     def __init__(self, newton: Newton) -> None:
-        self.system = system = newton.system
-        self.newton = DampedNewton(system, newton.held, newton.reference)
-        self.is_possible = is_left_to_program(system) and not (
+        system = newton.system
+        self.system = system
+        self.newton = newton
+        self.is_possible = newton.is_left_to_program and not (
             system.can_lose_stability or system.has_gaps
         )
-        self._laws = [
-            each.overstress for each in system.elements if isinstance(each, ContinuumBlock)
-        ]
+        self._laws = [each.overstress for each in system.elements if each.overstress]
         self.level = 0
         """Which of the overstresses is in use, counted from 1; zero until the ordinary iteration has given up."""
         self.largest_overstress = 0.0
@@ -92,44 +87,37 @@ class Plateau:
 
     def tangent(self, start: State) -> Floats:
         """A direction to set off in. The true tangent is too nearly singular to tell the mechanisms apart."""
-        system = self.system
         matrix = start.response.matrix
         if any(law.share for law in self._laws):
             return start.tangent
-        matrix = matrix + BLEND * (system.unloaded.matrix - matrix)
-        load = self.newton.load_rate(start.response, matrix)
-        return system.factorisation.solve(matrix, load)[0] + self.newton.reference.imposed
+        matrix = matrix + BLEND * (self.newton.residual.elastic_matrix - matrix)
+        return self.newton.residual.path_tangent(start.response, matrix)
 
-    def step(
-        self, start: State, increment: Floats, factor: float
-    ) -> Generator[Event, None, State | Failure]:
+    def step(self, start: State, increment: Floats, factor: float) -> Attempt:
         """The state at which the loads have done the work of this increment."""
         self._choose_viscosity(start, increment, factor)
         end = yield from self._least_energy(start, increment, factor)
         return self._judged(end)
 
-    def steer(
-        self, start: State, weights: Floats, value: float
-    ) -> Generator[Event, None, State | Failure]:
+    def steer(self, start: State, weights: Floats, value: float) -> Attempt:
         """The state in which `weights @ displacement` has this value, by Newton's method on the work of the loads."""
         wanted = value - float(weights @ start.displacement)
         tangent = self.tangent(start)
-        if not (rate := float(weights @ tangent)):
+        rate = float(weights @ tangent)
+        if not rate:
             return Failure(LEFT_BEHIND)
         increment = wanted / rate * tangent
         factor = start.factor + wanted / rate
         self._choose_viscosity(start, increment, factor)
-        load = self.newton.load_rate(start.response)
+        load = self.newton.residual.load_rate(start.response)
         for _ in range(MOST_SEARCHES):
             end = yield from self._least_energy(start, increment, factor)
             if isinstance(end, Failure):
                 return end
             missing = value - float(weights @ end.displacement)
             moved = end.displacement - start.displacement
-            if (
-                abs(wanted) * self.system.norm(weights)
-                < AT_REST * np.abs(moved * np.sqrt(self.system.metric)).max()
-            ):
+            largest_motion = np.abs(moved * np.sqrt(self.system.metric)).max()
+            if abs(wanted) * self.system.norm(weights) < AT_REST * largest_motion:
                 return Failure(LEFT_BEHIND)
             if abs(missing) <= 1e-10 * abs(wanted) + 1e-14 * abs(value):
                 return self._judged(end)
@@ -138,20 +126,17 @@ class Plateau:
                 more_work = change * (load @ end.tangent) / (load @ moved)
             if not more_work * missing / wanted > 0:
                 return Failure(LEFT_BEHIND)
-            change *= float(
-                np.clip(more_work, -0.5, 1.0) / more_work
-            )  # at most halve or double the work
+            # At most halve or double the work.
+            change *= float(np.clip(more_work, -0.5, 1.0) / more_work)
             increment = moved + change * end.tangent
             factor = end.factor + change
         return Failure(LEFT_BEHIND)
 
-    def _least_energy(
-        self, start: State, increment: Floats, factor: float
-    ) -> Generator[Event, None, State | Failure]:
-        is_prescribed = self.newton.reference.imposed.any()
+    def _least_energy(self, start: State, increment: Floats, factor: float) -> Attempt:
+        is_prescribed = self.newton.residual.reference.imposed.any()
         if is_prescribed:
             return (yield from self.newton.descend(start, Guess(increment, factor, fixed_load)))
-        constraint = plane(self.newton.load_rate(start.response))
+        constraint = plane(self.newton.residual.load_rate(start.response))
         return (yield from self.newton.descend(start, Guess(increment, factor, constraint)))
 
     def _choose_viscosity(self, start: State, increment: Floats, factor: float) -> None:
@@ -173,7 +158,8 @@ class Plateau:
     def _judged(self, end: State | Failure) -> State | Failure:
         if isinstance(end, Failure):
             return end
-        if (overstress := self._overstress()) > MOST_OVERSTRESS:
+        overstress = self._overstress()
+        if overstress > MOST_OVERSTRESS:
             return Failure(LEFT_BEHIND)
         self.largest_overstress = max(self.largest_overstress, overstress)
         return end

@@ -16,8 +16,9 @@ from plastica.core.solver.events import (
     StepCut,
 )
 from plastica.core.solver.iteration.convergence import Scales
-from plastica.core.solver.iteration.newton import Failure, Newton, State
+from plastica.core.solver.iteration.newton import Newton
 from plastica.core.solver.iteration.plateau import Plateau
+from plastica.core.solver.iteration.states import Failure, State
 from plastica.core.solver.monitors import Gauge
 
 ELASTIC_RESOLUTION = 2.0**-14
@@ -43,13 +44,15 @@ class StalledError(Exception):
 class Progress:
     """What a run carries from stage to stage."""
 
-    displacement: Floats
     scales: Scales
     steps: int = 0
+    time: float = 0.0
+    """Of the last reported step, from the start of its stage."""
     iterations: int = 0
     """Since the last reported step, as are the cuts."""
     cuts: int = 0
     trail: list[Floats] = field(default_factory=list)
+    time_steps: list[float] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -96,14 +99,16 @@ class Stepper:
         covered = 0.0
         failures = 0
         worked = 0.0
-        ahead = resolution = 0.0  # a critical point lies within `ahead`
+        ahead = 0.0  # a critical point lies within this distance
+        resolution = 0.0
         while True:
             outcome = yield from control.attempt(self.state, size, failures)
             if isinstance(outcome, Failure):
                 failures += 1
                 self.progress.cuts += 1
                 yield StepCut(outcome.reason)
-                if (size := size / 2) < smallest and size < (resolution or smallest):
+                size /= 2
+                if size < smallest and size < (resolution or smallest):
                     raise StalledError(outcome)
                 continue
             crossed = watch and outcome.negative_pivots != self.state.negative_pivots
@@ -121,23 +126,23 @@ class Stepper:
             covered = covered + size
             ahead = ahead - size
             if crossed:
-                yield (critical := self._critical_point())
+                critical = self._critical_point()
+                yield critical
                 return Advance(covered, worked, critical)
             if ahead < resolution / 2 or not resolution:
                 return Advance(covered, worked)
             size = ahead / 2 if ahead > 1.5 * resolution else ahead
 
     def _commit(self, state: State) -> None:
-        if (
-            self.system.latest is not state.response
-        ):  # a later attempt has overwritten the elements' trial state
+        # A later attempt may have overwritten the trial state.
+        if self.system.latest is not state.response:
             self.system.respond(state.displacement, state.factor)
         self.system.commit()
         self.before = self.state
         self.state = state
-        self.progress.displacement = state.displacement
         self.progress.scales = state.scales
         self.progress.trail.append(np.append(state.displacement, state.factor))
+        self.progress.time_steps.append(self.system.time_step)
 
     def _critical_point(self) -> CriticalPoint:
         # At a limit point the tangent passes through infinity and comes back reversed.
@@ -160,12 +165,11 @@ class Stepper:
         """Of the committed state."""
         state = self.state
         system = self.system
-        is_latest = system.latest is state.response
-        if is_latest:
+        if system.latest is state.response:
             internal = state.response.internal
         else:
             internal = system.committed_forces(state.displacement, state.factor)
-        loading = self.newton.held.plus(state.factor, self.newton.reference)
+        loading = self.newton.residual.loading(state.factor)
         fields = system.fields(loading)
         return Snapshot(
             state.displacement, system.restraints.reactions(internal - loading.forces), fields
@@ -174,22 +178,39 @@ class Stepper:
     def _monitors(self, snapshot: Snapshot) -> dict[str, float]:
         return {name: gauge(snapshot) for name, gauge in self.gauges.items()}
 
-    def report(self, snapshot: Snapshot, memory: Mapping[str, Floats | float]) -> StepConverged:
-        """Make the committed state a step. `memory` is what the control needs to carry on from here."""
+    def report(
+        self, snapshot: Snapshot, memory: Mapping[str, Floats | float], time: float | None = None
+    ) -> StepConverged:
+        """Make the committed state a step. `memory` is what the control needs to carry on from here.
+
+        A static stage gives no `time`, and counts one for each step.
+        """
         progress = self.progress
         state = self.state
         progress.steps += 1
+        progress.time = progress.time + 1 if time is None else time
         remembered = {"scales": list(vars(state.scales).values()), **memory}
         checkpoint = Checkpoint(
             tuple(progress.trail[:-1]),
             {key: np.array(each, float) for key, each in remembered.items()},
+            tuple(progress.time_steps) if any(progress.time_steps) else (),
         )
         step = StepConverged(
-            progress.steps, self.stage, state.factor, self._monitors(snapshot),
-            self.system.largest_translation(state.displacement), progress.iterations, progress.cuts, state.error,
-            state.negative_pivots, snapshot, checkpoint,
-        )  # fmt: skip
+            step=progress.steps,
+            stage=self.stage,
+            load_factor=state.factor,
+            monitors=self._monitors(snapshot),
+            largest_displacement=self.system.largest_translation(state.displacement),
+            iterations=progress.iterations,
+            cuts=progress.cuts,
+            error=state.error,
+            negative_pivots=state.negative_pivots,
+            snapshot=snapshot,
+            checkpoint=checkpoint,
+            time=progress.time,
+        )
         progress.iterations = 0
         progress.cuts = 0
         progress.trail = []
+        progress.time_steps = []
         return step

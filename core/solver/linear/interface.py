@@ -44,7 +44,7 @@ class LinearSolver:
         """Factor the matrix with these `kept` entries. The solver may hold on to them."""
         raise NotImplementedError
 
-    def factor_roughly(self, values: Floats) -> bool:
+    def factor_inexactly(self, values: Floats) -> bool:
         """As `factor`, but in single precision, to precondition with. False where that cannot be done."""
         return False
 

@@ -73,7 +73,7 @@ class Pardiso(LinearSolver):
         self.exact = self.latest = _Handle(
             pointers, columns, DEFINITE if symmetric else STRUCTURALLY_SYMMETRIC
         )
-        self.rough: _Handle | None = None
+        self.inexact: _Handle | None = None
         kilobytes, entries, megaflops = self.exact.estimates
         self.bytes_to_factor = max(1024 * kilobytes, 8 * entries)
         self.solves_for_a_factor = min(
@@ -90,12 +90,12 @@ class Pardiso(LinearSolver):
             self.exact = self.exact.variant(SYMMETRIC_INDEFINITE)
             self._factor(self.exact, values)
 
-    def factor_roughly(self, values: Floats) -> bool:
+    def factor_inexactly(self, values: Floats) -> bool:
         if self.exact.kind != DEFINITE:
             return False
-        self.rough = self.rough or self.exact.variant(DEFINITE, np.float32)
+        self.inexact = self.inexact or self.exact.variant(DEFINITE, np.float32)
         try:
-            self._factor(self.rough, values)
+            self._factor(self.inexact, values)
         except SingularError:
             return False
         return True

@@ -202,7 +202,7 @@ def _all_normalised(system: System, shapes: Floats) -> Floats:
 def _without_compression(system: System) -> str:
     model = system.model
     if model.space == "space" and any(
-        each.element not in ("truss", "positional") for each in model.members.values()
+        each.traits.has_plane_sections for each in model.members.values()
     ):
         return 'Check their signs. For lateral-torsional buckling, use element = "positional".'
     return "Check their signs."

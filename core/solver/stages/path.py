@@ -11,8 +11,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.model.schema.stages import PathStage
 from plastica.core.solver.events import Event
 from plastica.core.solver.iteration import constraints
-from plastica.core.solver.iteration.damped import DampedNewton, is_left_to_program
-from plastica.core.solver.iteration.newton import Failure, Guess, State
+from plastica.core.solver.iteration.states import Failure, Guess, State
 from plastica.core.solver.iteration.stepper import Stepper
 from plastica.core.solver.stages.modes import critical_mode
 from plastica.core.solver.stages.step_size import (
@@ -75,9 +74,8 @@ class PathControl:
         self._bend = 0.0
         self._next_heading = stepper.state.tangent
         self._has_gap = False  # whether this step may leap, whatever the materials
-        self._bars: Floats = np.empty(
-            0
-        )  # strains, one of which a step that lowers the load must pass
+        self._bars: Floats = np.empty(0)
+        """Strains, one of which a step that lowers the load must pass."""
 
     def begin(self, increment: float | None = None) -> None:
         state = self.stepper.state
@@ -216,7 +214,9 @@ class PathControl:
             return length
         if self.kind == "work":
             return (
-                math.sqrt(abs(float(self.newton.load_rate(state.response) @ state.tangent)))
+                math.sqrt(
+                    abs(float(self.newton.residual.load_rate(state.response) @ state.tangent))
+                )
                 or length
             )
         if self.kind == "generalized-displacement":
@@ -308,24 +308,19 @@ class PathControl:
     def _by_constraint(
         self, start: State, size: float, failures: int
     ) -> Generator[Event, None, State | Failure]:
-        if (
-            (self.system.has_gaps or self._has_gap)
-            and failures
-            and self._mode is None
-            and (leap := (yield from self._leap(start, size, failures)))
-        ):
-            return leap
+        may_leap = self.system.has_gaps or self._has_gap
+        if may_leap and failures and self._mode is None:
+            leap = yield from self._leap(start, size, failures)
+            if leap:
+                return leap
         system = self.system
         guess = self._guess(start, size)
         normal = None
-        if (
-            self.kind == "auto"
-            and failures % 3 == 2
-            and (flow := self._flow_normal(start, guess.increment)).any()
-        ):
-            # turns a corner of any sharpness
-            normal = flow
-            guess = replace(guess, constraint=constraints.plane(flow))
+        if self.kind == "auto" and failures % 3 == 2:
+            flow = self._flow_normal(start, guess.increment)
+            if flow.any():  # this turns a corner of any sharpness
+                normal = flow
+                guess = replace(guess, constraint=constraints.plane(flow))
         end = yield from self.newton.solve(start, guess, search=failures > 0)
         if isinstance(end, Failure):
             return end
@@ -384,16 +379,10 @@ class PathControl:
         )
         guess = Guess(increment, start.factor, constraints.plane(system.metric * onward))
         end = yield from self.newton.solve(start, guess)
-        may_damp = (
-            self._has_gap
-            and is_left_to_program(system)
-            and not isinstance(self.newton, DampedNewton)
-        )
+        may_damp = self._has_gap and self.newton.is_left_to_program and not self.newton.damps
         if isinstance(end, Failure) and may_damp:
             # Fibres that soften in tension make the tangent indefinite on the way across.
-            end = yield from DampedNewton(system, self.newton.held, self.newton.reference).descend(
-                start, guess
-            )
+            end = yield from self.newton.descend(start, guess)
         if isinstance(end, Failure) or self.rules.failure_ratio() > 1:
             return None
         self._bend = 0.0
@@ -403,17 +392,17 @@ class PathControl:
     def _work_reverses(self, start: State, guess: Guess, end: State) -> bool:
         """Work control has no solution where the loads' points turn back, and must not hop over such a place."""
         onward = self.system.dot(end.tangent, guess.increment) * end.tangent
-        before, after = (self.newton.load_rate(state.response) for state in (start, end))
+        before, after = (self.newton.residual.load_rate(state.response) for state in (start, end))
         return float(before @ guess.increment) * float(after @ onward) < 0
 
     def _land(self, start: State, end: State) -> Generator[Event, None, State]:
         """Where a step passes a rule's value, end it on that value instead."""
         for level in self.rules.levels():
             steering = level.steering
-            if (
-                steering is None
-                or (value := level.crossed(steering.value(start), steering.value(end))) is None
-            ):
+            if steering is None:
+                continue
+            value = level.crossed(steering.value(start), steering.value(end))
+            if value is None:
                 continue
             constraint: constraints.Constraint
             before = steering.value(start)

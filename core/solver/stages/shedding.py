@@ -6,7 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, Problem, describe, listing, warning_at
-from plastica.core.elements.continuum.block import ContinuumBlock
+from plastica.core.elements.actions import WEAKENING
 from plastica.core.elements.contract import ElementBlock
 from plastica.core.model.schema.loads import PointLoad, SpreadLoad
 from plastica.core.solver.system.structure import System
@@ -19,7 +19,7 @@ ROUND_OFF = 1e-6
 
 
 def _is_soil(block: ElementBlock) -> bool:
-    return isinstance(block, ContinuumBlock) and block.material.is_soil
+    return WEAKENING in block.accepts
 
 
 def unweakened_materials(system: System) -> list[str]:
@@ -27,8 +27,8 @@ def unweakened_materials(system: System) -> list[str]:
     names = (
         group.material
         for group, block in zip(system.mesh.groups, system.elements, strict=True)
-        if isinstance(block, ContinuumBlock)
-        and not (block.material.is_soil or block.material.is_elastic)
+        if group.traits.fills_cell
+        and not (_is_soil(block) or all(law.is_elastic for law, _ in block.batches))
     )
     return list(dict.fromkeys(names))
 

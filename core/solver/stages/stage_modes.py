@@ -10,7 +10,6 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, Problem, warning_at
 from plastica.core.model.schema.analysis import ModeShape
-from plastica.core.model.schema.stages import BucklingStage, FrequencyStage
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loads.followers import pressure_stiffness
 from plastica.core.solver.loads.loading import Loading
@@ -30,20 +29,14 @@ NOTICEABLE = 0.01
 _FOLLOW = 'For a pressure that follows the surface, use geometry = "nonlinear".'
 
 
-def stage_modes(
-    system: System,
-    stage: BucklingStage | FrequencyStage,
-    displacement: Floats,
-    loading: Loading,
-    where: Address,
+def vibration_modes(
+    system: System, displacement: Floats, count: int, where: Address
 ) -> tuple[Modes, list[Problem]]:
     """Raises ModesError."""
-    if isinstance(stage, BucklingStage):
-        return _buckling(system, displacement, loading, stage.modes, where)
-    modes = vibration(system, displacement, stage.modes)
+    modes = vibration(system, displacement, count)
     if system.followers or not _would_change_pitch(system, modes):
         return modes, []
-    following = partial(vibration, system, displacement, stage.modes, follow=True)
+    following = partial(vibration, system, displacement, count, follow=True)
     return modes, list(_dead_pressure(system, modes, following, where))
 
 
@@ -56,12 +49,14 @@ def imperfection_modes(
     restrain(system, 1, also=loads.prescribed_by(system.model.factors(imperfection.loads)))
     try:
         loading = replace(loading, imposed=system.restraints.motion(loading.imposed, where))
-        return _buckling(system, np.zeros(system.mesh.dof_count), loading, imperfection.mode, where)
+        return buckling_modes(
+            system, np.zeros(system.mesh.dof_count), loading, imperfection.mode, where
+        )
     finally:
         restrain(system, 1)
 
 
-def _buckling(
+def buckling_modes(
     system: System, displacement: Floats, loading: Loading, count: int, where: Address
 ) -> tuple[Modes, list[Problem]]:
     modes = buckling(system, displacement, loading, count)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from plastica.core.solver.iteration.newton import Guess, Newton, State
+from plastica.core.solver.iteration.newton import Newton
+from plastica.core.solver.iteration.states import Guess, State
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.system.structure import System
 
@@ -38,7 +39,7 @@ def first_increment(newton: Newton, state: State) -> float:
             )
     if system.model.analysis.geometry != "linear":
         system.respond(state.displacement)
-        softening = system.stress_stiffness(state.tangent, newton.reference)
+        softening = system.stress_stiffness(state.tangent, newton.residual.reference)
         for _ in range(40):
             try:
                 if (

@@ -6,7 +6,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.model.schema.stages import Stop
 from plastica.core.solver.events import Snapshot
-from plastica.core.solver.iteration.newton import State
+from plastica.core.solver.iteration.states import State
 from plastica.core.solver.iteration.stepper import Stepper
 from plastica.core.solver.monitors import monitor_weights
 from plastica.core.solver.stages.cracking_dip import CrackingDip

@@ -10,7 +10,7 @@ from plastica.core.base.errors import listing
 from plastica.core.model.schema.stages import StrengthReductionStage
 from plastica.core.solver.events import Event, Warned
 from plastica.core.solver.iteration.damped import COLLAPSING
-from plastica.core.solver.iteration.newton import Failure, State
+from plastica.core.solver.iteration.states import Failure, State
 from plastica.core.solver.iteration.stepper import StalledError, Stepper
 from plastica.core.solver.stages.shedding import (
     passed_on,

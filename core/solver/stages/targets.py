@@ -1,6 +1,6 @@
 """Load and displacement control: equal steps to given targets."""
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,12 +8,13 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, problem_at
-from plastica.core.model.schema.stages import DisplacementStage, LoadStage
+from plastica.core.model.schema.stages import Stage
 from plastica.core.solver.events import Event
 from plastica.core.solver.iteration.constraints import fixed_load, plane
 from plastica.core.solver.iteration.damped import RUNAWAY
-from plastica.core.solver.iteration.newton import Failure, Guess, Newton, State
+from plastica.core.solver.iteration.newton import Newton
 from plastica.core.solver.iteration.plateau import LEFT_BEHIND
+from plastica.core.solver.iteration.states import Failure, Guess, State
 from plastica.core.solver.iteration.stepper import StalledError, Stepper
 from plastica.core.solver.monitors import displacement_weights
 from plastica.core.solver.system.structure import System
@@ -24,12 +25,16 @@ LAGGING = 0.03
 UNMOVED = "the loads do not move the steered point"
 
 
-def steering_weights(system: System, stage: DisplacementStage, number: int) -> Floats:
+def steering_weights(system: System, stage: Stage, number: int) -> Floats:
     where = ("stages", number - 1)
-    weights = displacement_weights(system.places, stage.at, stage.dof, stage.relative_to, where)
-    imposed = system.restraints.motion(system.loads.combined(stage.loads).imposed, where)
+    steered = stage.steered
+    assert steered
+    weights = displacement_weights(
+        system.places, steered.at, steered.dof, steered.relative_to, where
+    )
+    imposed = system.restraints.motion(system.loads.combined(stage.case_factors).imposed, where)
     if np.abs(system.restraints.unbalanced(weights)).max() < 1e-12 and not weights @ imposed:
-        message = f"steers {stage.dof} where a support or a tie holds it"
+        message = f"steers {steered.dof} where a support or a tie holds it"
         raise ModelError(
             problem_at((*where, "at"), message, "Steer a point that is free to move that way.")
         )
@@ -70,18 +75,18 @@ class Steering:
 
 
 class TargetControl:
-    def __init__(self, stepper: Stepper, stage: LoadStage | DisplacementStage) -> None:
+    def __init__(
+        self, stepper: Stepper, targets: Sequence[float], steps: int, weights: Floats | None = None
+    ) -> None:
+        """The targets are of `weights @ displacement` or, without weights, of the load factor."""
         self.stepper = stepper
-        self.stage = stage
+        self.targets = targets
+        self.steps = steps
         self.system = stepper.system
-        if isinstance(stage, DisplacementStage):
-            weights = steering_weights(self.system, stage, stepper.stage)
-        else:
-            weights = None
         self.steering = Steering(stepper.newton, weights)
         self.goal = 0.0
         self.ending = ""
-        reference = stepper.newton.reference
+        reference = stepper.newton.residual.reference
         is_prescribed = (
             reference.imposed.any()
             and not self.system.restraints.unbalanced(reference.forces).any()
@@ -92,13 +97,10 @@ class TargetControl:
     @cached_property
     def _first_share(self) -> float:
         """How much of the elastic motion is the steered one."""
-        matrix = self.system.unloaded.matrix
-        newton = self.stepper.newton
-        load = newton.load_rate(self.stepper.state.response, matrix)
-        motion = self.system.factorisation.solve(matrix, load)[0] + newton.reference.imposed
-        return abs(
-            self.steering.rate(replace(self.stepper.state, tangent=motion))
-        ) / self.system.norm(motion)
+        residual = self.stepper.newton.residual
+        state = self.stepper.state
+        motion = residual.path_tangent(state.response, residual.elastic_matrix)
+        return abs(self.steering.rate(replace(state, tangent=motion))) / self.system.norm(motion)
 
     def run(self, memory: Mapping[str, Floats]) -> Iterator[Event]:
         try:
@@ -113,9 +115,9 @@ class TargetControl:
         origin = float(memory.get("origin", value(stepper.state)))
         done = int(memory.get("done", 0))
         share = float(memory.get("share", 1))
-        corners = (origin, *self.stage.target)
-        steps = self.stage.steps
-        while done < steps * len(self.stage.target):
+        corners = (origin, *self.targets)
+        steps = self.steps
+        while done < steps * len(self.targets):
             leg, step = divmod(done, steps)
             first, last = corners[leg : leg + 2]
             if leg and not step and (last - first) * (first - corners[leg - 1]) <= 0:
@@ -143,9 +145,8 @@ class TargetControl:
                     if advance.covered >= remaining * (1 - 1e-12):
                         break
             except StalledError:
-                if (
-                    stepper.progress.trail
-                ):  # the last point that converged is often the answer that was wanted
+                # The last point that converged is often the answer that was wanted.
+                if stepper.progress.trail:
                     yield stepper.report(
                         stepper.snapshot(), {"origin": origin, "done": done, "share": share}
                     )
@@ -171,9 +172,8 @@ class TargetControl:
             return Failure(LEFT_BEHIND)
         if isinstance(end, Failure) or not (size and self.system.can_lose_stability):
             return end
-        if (
-            self.system.has_gaps and self.system.model.analysis.geometry == "linear"
-        ):  # every new crack is a small jump
+        # Every new crack is a small jump.
+        if self.system.has_gaps and self.system.model.analysis.geometry == "linear":
             return end
         if self._looks_like_a_jump(start, end) and not (yield from self._is_connected(start, end)):
             return Failure("the step jumped to another part of the path")

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints, add_up
-from plastica.core.elements.contract import Loads
+from plastica.core.elements.actions import NODAL_FORCES, Loads
 from plastica.core.meshing.builder import joining_spots
 from plastica.core.meshing.joints.hosts import NEAR_A_CELL, hosts_of
 from plastica.core.meshing.joints.links import BOND
@@ -92,8 +92,8 @@ class Bearing:
         by_members = np.zeros(size)
         by_bodies = np.zeros(size)
         for group, block, own in zip(self.mesh.groups, system.elements, loads, strict=True):
-            total = by_members if group.is_line else by_bodies
-            total += add_up(block.dofs, block.forces - own.get("ends", 0.0), size)
+            total = by_members if group.traits.follows_member else by_bodies
+            total += add_up(block.dofs, block.forces - own.get(NODAL_FORCES, 0.0), size)
         for link in system.links:
             by_bodies += add_up(link.dofs, link.forces, size)
         is_free = np.isin(
@@ -137,22 +137,22 @@ def _with_moments(forces: Floats, integral: Floats) -> Floats:
 def _bays(places: Places) -> Iterator[_Bay]:
     mesh = places.mesh
     model = places.model
-    cells = [group.nodes.ravel() for group in mesh.groups if group.is_continuum]
-    if not (cells and any(group.is_beam for group in mesh.groups)):
+    cells = [group.nodes.ravel() for group in mesh.groups if group.traits.fills_cell]
+    if not (cells and any(group.traits.bends for group in mesh.groups)):
         return
     hosts = hosts_of(mesh, model.dimensions)
     is_bonded = np.zeros(len(mesh.nodes), dtype=bool)
     is_bonded[np.concatenate(cells)] = True
     is_bonded[mesh.linked(BOND)] = True
     is_middle = np.zeros_like(is_bonded)
-    for group in (each for each in mesh.groups if each.is_continuum):
+    for group in (each for each in mesh.groups if each.traits.fills_cell):
         is_middle[group.nodes[:, group.cell.corners :]] = True
     for name, member in model.all_members.items():
         number, elements = mesh.parts[True, name]
         group = mesh.groups[number]
         nodes = np.append(group.nodes[elements, 0], group.nodes[elements[-1], 1])
         bonded = np.flatnonzero(is_bonded[nodes])
-        if not group.is_beam or bonded.size < 2:
+        if not group.traits.bends or bonded.size < 2:
             continue
         line = centreline_of(model, member)
         shares = np.append(group.spans[elements, 0], 1.0)

@@ -34,8 +34,8 @@ class Factorisation:
         self.solver = None
         self._factored: Floats | None = None
         self._is_stale = False
-        self._is_rough = False
-        self._may_be_rough = True
+        self._is_inexact = False
+        self._may_be_inexact = True
         rows = np.repeat(
             np.arange(system.unknowns, dtype=np.int32), np.diff(pattern.reduced_indptr)
         )
@@ -99,7 +99,7 @@ class Factorisation:
             )
         return [restraints.basis @ row for row in solution]
 
-    def solve_roughly(
+    def solve_inexactly(
         self,
         matrix: Floats,
         *forces: Floats,
@@ -114,20 +114,22 @@ class Factorisation:
         is_worth_trying = is_settled or (self.budget >= 2 * WORTH_REUSING and not self._is_stale)
         if self.solver and self.reuses and not self._holds(matrix):
             with self.system.timing("linear"):
-                has_factors = self._factored is not None or self._is_rough
+                has_factors = self._factored is not None or self._is_inexact
                 if (
                     is_worth_trying
                     and has_factors
                     and (found := self._iterate(matrix, forces, within, by_work))
                 ):
                     return found
-                if self._may_be_rough:
+                if self._may_be_inexact:
                     self._factored = None
                     self._is_stale = False
-                    self._is_rough = self.solver.factor_roughly(self._entries.of(matrix))
-                    if self._is_rough and (found := self._iterate(matrix, forces, within, by_work)):
+                    self._is_inexact = self.solver.factor_inexactly(self._entries.of(matrix))
+                    if self._is_inexact and (
+                        found := self._iterate(matrix, forces, within, by_work)
+                    ):
                         return found
-                    self._may_be_rough = (
+                    self._may_be_inexact = (
                         False  # it is too ill-conditioned, and will hardly get better
                     )
         return self.solve(matrix, *forces)
@@ -187,14 +189,14 @@ class Factorisation:
         if self.solver and not self._holds(matrix):
             self._factored = None
             self._is_stale = False
-            self._is_rough = False
+            self._is_inexact = False
             self.solver.factor(self._entries.of(matrix))
             self._factored = matrix
 
 
 def inside_members(mesh: Mesh) -> Ints:
     """The degrees of freedom that only one member has: its elements' own, then those of the nodes along it."""
-    lines = [group for group in mesh.groups if group.is_line and group.kind != "truss"]
+    lines = [group for group in mesh.groups if group.traits.bends]
     if not lines:
         return np.empty(0, int)
     meeting = np.bincount(

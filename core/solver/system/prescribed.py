@@ -9,11 +9,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, warning_at
-from plastica.core.model.schema.stages import LoadStage
 from plastica.core.solver.diagnosis.mechanism import MechanismError, check_stability
-from plastica.core.solver.system.factorisation import Factorisation
-from plastica.core.solver.system.pattern import Pattern
-from plastica.core.solver.system.restraints import Restraints
 from plastica.core.solver.system.structure import System
 
 STILL = 1e-6
@@ -38,7 +34,7 @@ def restrain(system: System, number: int, also: Collection[int] = ()) -> None:
     """Give the system a stage's restraints. The first call must come before any load."""
     if changes_restraints(system):
         props = {dof for dof, first in _props(system).items() if first <= number}
-        _hold(system, number, system.loads.prescribed(number) | props | set(also))
+        system.restrain(number, system.loads.prescribed(number) | props | set(also))
 
 
 def late_displacements(system: System) -> list[int]:
@@ -61,7 +57,7 @@ def check_props(system: System) -> Iterator[Problem]:
         return
     number = min(props.values())
     held = {dof for dof, first in props.items() if first == number}
-    _hold(system, number, system.loads.prescribed(number))
+    system.restrain(number, system.loads.prescribed(number))
     motions = _mechanisms(system)
     restrain(system, 1)
     for index, dofs in system.loads.moved_by.items():
@@ -74,14 +70,18 @@ def check_props(system: System) -> Iterator[Problem]:
             yield warning_at(("loads", index), message, fix)
 
 
-def check_late_start(system: System, number: int, displacement: Floats) -> Iterator[Problem]:
+def check_late_start(system: System, number: int) -> Iterator[Problem]:
     """As a stage begins. A small displacement of a point that has moved far looks like a settlement with no support."""
     model = system.model
     loads = system.loads
-    if number == 1 or not isinstance(stage := model.stages[number - 1], LoadStage):
+    if number == 1:
         return
+    targets = model.stages[number - 1].load_targets
+    if not targets:
+        return
+    displacement = system.displacement
     new = (loads.prescribed(number) & waiting(system, number - 1)) - _props(system).keys()
-    sizes = np.abs(system.reference.imposed) * max(map(abs, stage.target))
+    sizes = np.abs(system.reference.imposed) * max(map(abs, targets))
     for index, dofs in loads.moved_by.items():
         if outrun := [dof for dof in dofs & new if 0 < sizes[dof] < abs(displacement[dof])]:
             dof = max(outrun, key=lambda each: abs(displacement[each]))
@@ -99,12 +99,12 @@ def _props(system: System) -> dict[int, int]:
     if loads.props is None:
         loads.props = {}
         stages = range(1, len(system.model.stages) + 1)
-        before = system.restraints, system.pattern, system.unknowns, system.factorisation
-        for number in stages:
-            if free := waiting(system, number) - loads.props.keys():
-                _hold(system, number, loads.prescribed(number) | loads.props.keys())
-                loads.props |= dict.fromkeys(_needed(system, free, _mechanisms(system)), number)
-        system.restraints, system.pattern, system.unknowns, system.factorisation = before
+        with system.trying_restraints():
+            for number in stages:
+                if free := waiting(system, number) - loads.props.keys():
+                    system.restrain(number, loads.prescribed(number) | loads.props.keys())
+                    needed = _needed(system, free, _mechanisms(system))
+                    loads.props |= dict.fromkeys(needed, number)
     return loads.props
 
 
@@ -136,15 +136,3 @@ def _unrestrained(motions: Floats, held: set[int]) -> Floats:
     at_held = motions[:, sorted(held)]
     squares, combinations = np.linalg.eigh(at_held @ at_held.T)
     return combinations[:, squares < STILL**2].T @ motions
-
-
-def _hold(system: System, number: int, prescribed: set[int]) -> None:
-    old = system.restraints
-    new = Restraints(system.places, prescribed, system.loads.cases, number)
-    if new.fixed != old.fixed:
-        new.springs = old.springs
-        new.blocks = old.blocks
-        system.restraints = new
-        system.pattern = Pattern(system.blocks, new.basis)
-        system.unknowns = system.pattern.unknowns
-        system.factorisation = Factorisation(system)

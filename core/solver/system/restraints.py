@@ -10,9 +10,8 @@ from scipy import sparse
 from plastica.core.base.arrays import Floats, add_up
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, problem_at
-from plastica.core.elements.contract import Block
+from plastica.core.elements.contract import ElementBlock
 from plastica.core.elements.interactions.springs import SpringBlock
-from plastica.core.elements.positional.block import PositionalBlock
 from plastica.core.meshing.joints.links import GRIP, SEAT
 from plastica.core.meshing.lines.eccentric import member_at
 from plastica.core.meshing.mesh import ABSENT
@@ -42,7 +41,7 @@ class Restraints:
         self.stage = stage
         self.fixed = set(prescribed)
         self.springs: SpringBlock | None = None
-        self.blocks: Sequence[Block] = ()
+        self.blocks: Sequence[ElementBlock] = ()
         """The elements, some of which carry braces at a height on their sections."""
         rows = self._collect()
         self._groups = _connected(rows + self._idle_rotations(rows, cases))
@@ -165,7 +164,10 @@ class Restraints:
         restrained |= set(mesh.dofs[mesh.linked(SEAT) + mesh.linked(GRIP), 3:].ravel().tolist())
         axes: dict[int, list[Floats]] = defaultdict(list)
         ends: Counter[int] = Counter(
-            node for each in mesh.groups if each.is_beam for node in each.nodes.ravel().tolist()
+            node
+            for each in mesh.groups
+            if each.traits.bends
+            for node in each.nodes.ravel().tolist()
         )
         for member in model.members.values() if model.space != "plane" else ():
             for end, offset in zip(("start", "end"), member.offsets or (0, 0), strict=True):
@@ -240,8 +242,9 @@ class Restraints:
         if self.springs:
             reactions[self.springs.dofs[:, 0]] -= self.springs.forces[:, 0]
         for block in self.blocks:
-            if isinstance(block, PositionalBlock):
-                reactions += add_up(block.dofs, block.brace_forces(), self.size)
+            braced = block.brace_forces()
+            if braced is not None:
+                reactions += add_up(block.dofs, braced, self.size)
         return reactions
 
 

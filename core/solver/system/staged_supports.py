@@ -5,16 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import ModelError, Problem, problem_at
 from plastica.core.model.schema.stages import (
-    BucklingStage,
-    DisplacementStage,
-    FrequencyStage,
-    LoadedStage,
-    LoadStage,
-    PathStage,
+    Stage,
 )
 from plastica.core.solver.diagnosis.mechanism import check_stability
 from plastica.core.solver.loads.loading import Loading
@@ -38,7 +33,7 @@ def check_staged_supports(system: System) -> Iterator[Problem]:
             )
     for number, stage in enumerate(model.stages, 1):
         where = ("stages", number - 1)
-        if isinstance(stage, BucklingStage | FrequencyStage):
+        if not stage.takes_steps:
             continue
         restrain(system, number)
         ramps = any(
@@ -47,14 +42,14 @@ def check_staged_supports(system: System) -> Iterator[Problem]:
             and _previous(system, number) in each.stages
             for each in staged.values()
         ) or any(each.pull_back and min(each.stages) == number for each in staged.values())
-        if ramps and not (isinstance(stage, LoadStage) and stage.target == (1.0,)):
+        if ramps and stage.load_targets != (1.0,):
             fix = "Make the change in a stage of its own, under load control to a factor of 1."
             raise ModelError(
                 problem_at(
                     where, "lets a support go, or pulls one back, as its load factor grows", fix
                 )
             )
-        if isinstance(stage, LoadedStage):
+        if stage.applies_loads:
             imposed = _imposed(system, stage)
         else:
             imposed = np.empty(0)
@@ -63,10 +58,10 @@ def check_staged_supports(system: System) -> Iterator[Problem]:
             raise ModelError(
                 problem_at(where, "prescribes a displacement where a support has let go", fix)
             )
-        if isinstance(stage, DisplacementStage):
+        if stage.steered:
             steering_weights(system, stage, number)
-        elif isinstance(stage, PathStage) and not imposed.any():
-            rate = system.load_rate(system.loads.combined(stage.loads))
+        elif stage.follows_path and not imposed.any():
+            rate = system.load_rate(system.loads.combined(stage.case_factors))
             if not system.restraints.unbalanced(rate).any():
                 fix = "Load a point that is free to move."
                 raise ModelError(problem_at(where, "has no load that moves the structure", fix))
@@ -85,9 +80,9 @@ def check_staged_supports(system: System) -> Iterator[Problem]:
     restrain(system, 1)
 
 
-def _imposed(system: System, stage: LoadedStage) -> Floats:
+def _imposed(system: System, stage: Stage) -> Floats:
     """Where a support has let go and a spring remains, a settlement moves only the spring's foot."""
-    imposed = system.loads.combined(stage.loads).imposed
+    imposed = system.loads.combined(stage.case_factors).imposed
     imposed[sorted(system.loads.sprung - system.restraints.fixed)] = 0.0
     return imposed
 
@@ -95,43 +90,45 @@ def _imposed(system: System, stage: LoadedStage) -> Floats:
 def _previous(system: System, number: int) -> int:
     """The last stage before this one that moves the structure."""
     moving = (
-        index
-        for index, each in enumerate(system.model.stages[: number - 1], 1)
-        if not hasattr(each, "modes")
+        index for index, each in enumerate(system.model.stages[: number - 1], 1) if each.takes_steps
     )
     return max(moving, default=0)
 
 
-def enter_stage(
-    system: System, number: int, held: Loading, loading: Loading, displacement: Floats
-) -> tuple[Loading, Loading]:
-    """Change the restraints to a stage's, at the committed state. Returns what is held, and what its factor multiplies.
+def enter_stage(system: System, number: int, loading: Loading) -> None:
+    """Give the system a stage's restraints and its reference `loading`, at the committed state.
 
     What a support carried before it let go joins the held loads, and the stage takes it off again.
     """
     model = system.model
-    mesh = system.mesh
+    held = system.left_on
     if not (model.stages and changes_restraints(system)):
-        return held, loading
+        system.load_with(held, loading)
+        return
+
     restrain(system, number)
-    if not isinstance(stage := model.stages[number - 1], LoadedStage):
-        return held, loading
-    where = ("stages", number - 1)
-    imposed = _imposed(system, stage)
-    if (
-        number == 1
-        or isinstance(stage, BucklingStage)
-        or not any(each.stages for each in model.supports)
-    ):
-        return held, replace(loading, imposed=system.restraints.motion(imposed, where))
-    pulled = np.zeros(imposed.size, dtype=bool)
-    for index, support in enumerate(model.supports):
+    stage = model.stages[number - 1]
+    if stage.applies_loads:
+        imposed = _imposed(system, stage)
+        has_staged_supports = any(each.stages for each in model.supports)
+        if number > 1 and stage.takes_steps and has_staged_supports:
+            imposed -= _pulled_back(system, number) * system.displacement
+            internal = system.respond(system.displacement).internal
+            carried = system.restraints.unbalanced(internal - held.forces)
+            held = replace(held, forces=held.forces + carried)
+            loading = replace(loading, forces=loading.forces - carried)
+        imposed = system.restraints.motion(imposed, ("stages", number - 1))
+        loading = replace(loading, imposed=imposed)
+    system.load_with(held, loading)
+
+
+def _pulled_back(system: System, number: int) -> Flags:
+    """The degrees of freedom that supports take back to where they were drawn, in this stage."""
+    mesh = system.mesh
+    pulled = np.zeros(mesh.dof_count, dtype=bool)
+    for index, support in enumerate(system.model.supports):
         if support.pull_back and min(support.stages) == number:
             columns = [DOFS.index(dof) for dof in support.fix]
             dofs = mesh.dofs[system.places.nodes(support, ("supports", index))][:, columns]
             pulled[dofs[dofs >= 0]] = True
-    imposed = system.restraints.motion(imposed - pulled * displacement, where)
-    carried = system.restraints.unbalanced(system.respond(displacement).internal - held.forces)
-    return replace(held, forces=held.forces + carried), replace(
-        loading, forces=loading.forces - carried, imposed=imposed
-    )
+    return pulled

@@ -10,10 +10,11 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints, add_up
 from plastica.core.base.kernel import lean
-from plastica.core.elements import BLOCKS
-from plastica.core.elements.contract import INSIDE, Block, combine
-from plastica.core.elements.frame.block import FrameBlock
+from plastica.core.elements.actions import combine
+from plastica.core.elements.actions import internal as internal_actions
+from plastica.core.elements.contract import Block
 from plastica.core.elements.interactions.links import link_blocks
+from plastica.core.elements.registry import block_of
 from plastica.core.meshing.memory import BYTES_PER_ENTRY, require_memory
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
@@ -41,6 +42,8 @@ class Response:
 
 
 class System:
+    """The one owner of a run's state: its restraints, its loads, and what each block has committed."""
+
     def __init__(self, model: Model, mesh: Mesh) -> None:
         self.model = model
         self.mesh = mesh
@@ -50,8 +53,7 @@ class System:
         require_memory(
             BYTES_PER_ENTRY * entries, f"assembling {mesh.dof_count:,} degrees of freedom"
         )
-        self.elements = [BLOCKS[group.kind](model, mesh, group) for group in mesh.groups]
-        self._frames = [each for each in self.elements if isinstance(each, FrameBlock)]
+        self.elements = [block_of(model, mesh, group) for group in mesh.groups]
         self.loads = LoadCases(self.places, self.elements)
         self.restraints = Restraints(self.places, self.loads.prescribed(), self.loads.cases)
         self.restraints.blocks = self.elements
@@ -64,21 +66,28 @@ class System:
         mark_conservative(self.loads, self.restraints)
         self.is_symmetric = all(block.is_symmetric for block in self.blocks)
         self.pattern = Pattern(self.blocks, self.restraints.basis)
-        self.unknowns = self.pattern.unknowns
         self.metric = np.where(mesh.is_rotation, mesh.element_size**2, 1.0)
         """Weights that make a rotation comparable with a translation, whatever the units."""
         self.materials = [material for element in self.elements for material, _ in element.batches]
         self.has_gaps = any(material.cracks_abruptly for material in self.materials)
         self.latest: Response | None = None
         """The response that the elements' trial state belongs to."""
-        self._committed: Floats = np.zeros(mesh.dof_count)
-        self._trial: Floats = self._committed
+        self.displacement: Floats = np.zeros(mesh.dof_count)
+        """The committed one, at the load factor `factor`."""
+        self.left_on = self.loads.nothing()
+        """The loads of the stages that have ended."""
+        self._trial: Floats = self.displacement
         self.load_with(self.loads.nothing(), self.loads.nothing())
         self.unloaded = self.respond(np.zeros(mesh.dof_count))
         diagonal = self.unloaded.matrix[self.pattern.diagonal]
         self.typical_stiffness = float(np.median(mesh.at_nodes(diagonal)[:, :3].max(axis=1)))
         """Of a node in its stiffest direction."""
         self.factorisation = Factorisation(self)
+        self._elastic_factorisation: Factorisation | None = None
+
+    @property
+    def unknowns(self) -> int:
+        return self.pattern.unknowns
 
     @property
     def can_lose_stability(self) -> bool:
@@ -99,14 +108,53 @@ class System:
         finally:
             self.seconds[activity] += time.perf_counter() - start
 
+    @property
+    def elastic_factorisation(self) -> Factorisation:
+        """A second set of factors, for a matrix that stays the same while the tangent changes."""
+        if self._elastic_factorisation is None:
+            self._elastic_factorisation = Factorisation(self)
+        return self._elastic_factorisation
+
+    def restrain(self, stage: int, prescribed: set[int]) -> None:
+        """Take a stage's supports, and hold these degrees of freedom too."""
+        restraints = Restraints(self.places, prescribed, self.loads.cases, stage)
+        if restraints.fixed == self.restraints.fixed:
+            return
+        restraints.springs = self.restraints.springs
+        restraints.blocks = self.restraints.blocks
+        self.restraints = restraints
+        self.pattern = Pattern(self.blocks, restraints.basis)
+        self.factorisation = Factorisation(self)
+        self._elastic_factorisation = None
+
+    @contextmanager
+    def trying_restraints(self) -> Iterator[None]:
+        """Undoes any `restrain` within it."""
+        restraints = self.restraints
+        pattern = self.pattern
+        factorisation = self.factorisation
+        try:
+            yield
+        finally:
+            self.restraints = restraints
+            self.pattern = pattern
+            self.factorisation = factorisation
+            self._elastic_factorisation = None
+
+    def leave_loads_on(self) -> None:
+        """End a stage at the committed load factor."""
+        self.left_on = self.held.plus(self.factor, self.reference)
+
     def load_with(self, held: Loading, reference: Loading) -> None:
         """Begin a stage, under `held + factor * reference`."""
         self.held = held
         self.reference = reference
         self.factor = 0.0
         self._trial_factor = 0.0
+        self.time_step = 0.0
+        """Since the committed state. A stage in time sets it before each attempt."""
         self._inside = [
-            [{key: loads[key] for key in INSIDE if key in loads} for loads in pair]
+            [internal_actions(loads) for loads in pair]
             for pair in zip(held.on_elements, reference.on_elements, strict=True)
         ]
         self._moments = None
@@ -123,7 +171,7 @@ class System:
         if self._moments is None:
             return response
         dofs, (held, reference) = self._moments
-        turn = (self._trial - self._committed)[dofs]
+        turn = (self._trial - self.displacement)[dofs]
         moment = held + factor * reference
         rate = response.load_rate.copy()
         response.internal[dofs] -= conjugate(turn, moment) - moment
@@ -135,20 +183,24 @@ class System:
         displacement: Floats,
         factor: float | None = None,
         secant: bool = False,
-        hurried: bool = False,
+        provisional: bool = False,
     ) -> Response:
         """Sets the trial state, by default at the committed load factor. Nothing is kept until `commit`.
 
-        After a `hurried` one, which is not expected to be the last, call `settle` before reading any material point.
+        A `provisional` response is not expected to be the last. After one, call `settle` before
+        reading any material point.
         """
         with self.timing("assembly"):
-            for frame in self._frames:
-                frame.sections.may_hurry = hurried
-            self._trial_factor = factor = self.factor if factor is None else factor
+            for element in self.elements:
+                element.allow_inexact(provisional)
+            if factor is None:
+                factor = self.factor
+            self._trial_factor = factor
             for element, (held, reference) in zip(self.elements, self._inside, strict=True):
                 element.loads = combine(held, factor, reference)
                 for _, points in element.batches:
                     points.secant = secant
+                    points.time_step = self.time_step
             for follower in self.followers:
                 follower.load(self.held, factor, self.reference)
             if self.restraints.springs:
@@ -172,17 +224,17 @@ class System:
 
     def settle(self) -> None:
         with self.timing("assembly"):
-            for frame in self._frames:
-                frame.sections.settle()
+            for element in self.elements:
+                element.settle()
 
     def committed_forces(self, displacement: Floats, factor: float) -> Floats:
         """The internal forces of the committed state, where `latest` no longer holds them."""
-        others = any(each.rotates_finitely and each not in self._frames for each in self.elements)
-        if self.latest or others or self.links or displacement is not self._committed:
+        others = any(each.rotates_finitely and not each.can_rebase for each in self.elements)
+        if self.latest or others or self.links or displacement is not self.displacement:
             return self.respond(displacement, factor).internal
         with self.timing("assembly"):
-            for frame in self._frames:
-                frame.rebase(displacement)
+            for element in self.elements:
+                element.rebase(displacement)
             return self._sum_of_forces(0.0)[0]
 
     def _sum_of_forces(self, floor: float) -> tuple[Floats, float, float]:
@@ -210,7 +262,7 @@ class System:
     def _rate_without_springs(self, loading: Loading) -> Floats:
         rate = loading.forces
         for element, loads in zip(self.elements, loading.on_elements, strict=True):
-            if any(key in loads for key in INSIDE):
+            if internal_actions(loads):
                 rate = rate - add_up(element.dofs, element.force_rate(loads), rate.size)
         for follower in self.followers:
             rate = rate - add_up(follower.dofs, follower.force_rate(loading), rate.size)
@@ -219,9 +271,8 @@ class System:
     def stress_stiffness(self, increment: Floats, loading: Loading) -> Floats:
         pairs = zip(self.elements, loading.on_elements, strict=True)
         matrices = [element.stress_stiffness(increment, loads) for element, loads in pairs]
-        for (
-            follower
-        ) in self.followers:  # a pressure that turns with a ring buckles it at 3 EI / R³, not at 4
+        # A pressure that turns with a ring buckles it at 3 EI / R³, not at 4.
+        for follower in self.followers:
             follower.load(self.loads.nothing(), 1.0, loading)
             follower.update(self._trial)
             matrices.append(follower.stiffness)
@@ -229,11 +280,10 @@ class System:
         return self.pattern.assemble(matrices)
 
     def commit(self) -> None:
-        self.factor, self._committed = self._trial_factor, self._trial
-        for element in self.elements:
-            element.commit()
-        for link in self.links:
-            link.commit()
+        self.factor = self._trial_factor
+        self.displacement = self._trial
+        for block in self.blocks:
+            block.commit()
         if self.rotates_finitely:
             self.latest = None
 
