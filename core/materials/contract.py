@@ -1,26 +1,39 @@
-"""What every material law offers to the elements."""
+"""What every material law offers to the elements.
+
+A law must give `modulus`, `yield_stress` and its response: `point_law` or `respond_uniaxial` for
+bars and fibres, and `respond_continuum` for a `Solid`. The response depends on nothing but the
+`Points`, leaves the committed state alone, and writes all of the trial state.
+
+The rest has defaults, which are found by driving the law: `limits`, `shear_strength`, `curve` and
+`softens`. A law overrides one where it knows the answer in closed form.
+"""
 
 import math
-from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, Self
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Declaration, Measure, Number, Stress, UnitWeight
 from plastica.core.base.units import Dimension
+from plastica.core.materials.driver import drive
 from plastica.core.materials.grades import GRADES
+from plastica.core.materials.state import ACCUMULATED, Points, Variables
 from plastica.core.materials.uniaxial.linear_range import end_of_linear_range
+from plastica.core.materials.uniaxial.point_law import PointLaw
+from plastica.core.materials.uniaxial.tracing import SHOWN, trace
 
-ACCUMULATED = 0
-"""The row of every law's state that holds the accumulated (equivalent) plastic strain."""
+__all__ = ["ACCUMULATED", "Limits", "Material", "Points", "Solid"]
 
 NEARLY_INCOMPRESSIBLE = 0.45
 
 LEAST_SLOPE = 1e-8
 """A flat curve's slope in the tangent alone, as a share of the elastic one, so that a plateau can be factorised."""
 
+LEAST_FALL = 1e-6
+"""The share of its greatest stress by which a curve must fall, for its law to count as softening."""
 
 LIMIT_NAMES = ("cracking", "yielding", "crushing", "rupture")
 
@@ -45,6 +58,13 @@ class Limits:
         """The lesser of the two yield strains."""
         return min(self.yielding_in_tension, self.yielding_in_compression)
 
+    @property
+    def signed(self) -> Floats:
+        """The limits that the law has, as strains that are negative in compression."""
+        in_tension = [self.cracking, self.yielding_in_tension, self.rupture]
+        in_compression = [-self.yielding_in_compression, -self.crushing]
+        return np.array([each for each in in_tension + in_compression if math.isfinite(each)])
+
     def ratios(self, stretch: Floats, shortening: Floats) -> Floats:
         """(..., 4): the share that is used of the strains of cracking, yielding, crushing and rupture."""
         yielding = np.maximum(
@@ -64,64 +84,11 @@ def worst_ratios(ratios: Floats) -> Floats:
     return np.column_stack([ratios.max(axis=0), ratios.argmax(axis=0)])
 
 
-@dataclass
-class Points:
-    """A batch of material points. Tension is positive.
-
-    Uniaxial: `strain`, `stress` and `tangent` are (points,). In a continuum they are (points, components) and
-    (points, components, components), in the order xx, yy, zz, xy[, yz, zx] with engineering shear strains.
-    The states are (variables, points). A law reads `strain` and `committed`, and writes the rest.
-    """
-
-    strain: Floats
-    stress: Floats
-    tangent: Floats
-    committed: Floats
-    trial: Floats
-    secant: bool = False
-    """Give the secant stiffness, from the committed stress-free state, in place of the tangent."""
-    stretch: Floats = field(default_factory=lambda: np.empty((2, 0)))
-    """(2, points): factors on the softening strains in compression and in tension, where a law is regularised.
-    A continuum's law that cracks keeps here what it needs to know of each point's element."""
-    weakening: float = 1.0
-    """What a soil's strength is divided by."""
-
-    def subset(self, chosen: Ints) -> "Points":
-        """A copy of some of the points."""
-        states = (np.ascontiguousarray(each[:, chosen]) for each in (self.committed, self.trial))
-        part = Points(self.strain[chosen], self.stress[chosen], self.tangent[chosen], *states)  # type: ignore[arg-type]
-        if self.stretch.size:
-            part.stretch = np.ascontiguousarray(self.stretch[:, chosen])
-        else:
-            part.stretch = self.stretch
-        part.weakening = self.weakening
-        return part
-
-    @classmethod
-    def uniaxial(cls, material: "Material", count: int) -> Self:
-        state = np.zeros((material.uniaxial_rows, count))
-        return cls(np.zeros(count), np.zeros(count), np.zeros(count), state, state.copy())
-
-    @classmethod
-    def continuum(cls, material: "Solid", count: int, components: int) -> Self:
-        state = np.zeros((material.continuum_variables(components), count))
-        strain = np.zeros((count, components))
-        return cls(
-            strain, strain.copy(), np.zeros((count, components, components)), state, state.copy()
-        )
-
-    def commit(self) -> None:
-        self.committed, self.trial = self.trial, self.committed
-
-    def is_flowing(self) -> bool:
-        """Whether the trial state has more plastic strain than the committed one."""
-        return bool((self.trial[ACCUMULATED] > self.committed[ACCUMULATED]).any())
-
-
 class Material(Declaration):
     """A law for bars and fibres."""
 
     uniaxial_variables: ClassVar[int] = 1
+    """The rows of the state, for a law that does not name them in `uniaxial_state`."""
     serves_members: ClassVar[bool] = True
 
     type: str
@@ -140,8 +107,23 @@ class Material(Declaration):
         return data
 
     @property
+    def uniaxial_state(self) -> Variables:
+        """What it keeps at each point of a bar or a fibre. All of it starts at zero."""
+        return {"accumulated": 1}
+
+    @property
     def uniaxial_rows(self) -> int:
-        return self.uniaxial_variables
+        return max(self.uniaxial_variables, sum(self.uniaxial_state.values()))
+
+    def thermal_strain(self, temperature: Floats) -> Floats:
+        """Of free expansion. It is linear, so a gradient of temperature gives a curvature."""
+        return self.expansion * temperature
+
+    def mechanical_strain(self, strain: Floats, temperature: Floats | None) -> Floats:
+        """The part of a strain that the law responds to."""
+        if temperature is None:
+            return strain
+        return strain - self.thermal_strain(temperature)
 
     @property
     def modulus(self) -> float:
@@ -207,11 +189,21 @@ class Material(Declaration):
 
     @property
     def softens(self) -> bool:
-        return False
+        """Whether its stress ever falls as its strain grows."""
+        if self.is_elastic:
+            return False
+        stresses = self.curve()[1]
+        fall = np.maximum.accumulate(stresses) - stresses
+        return bool(fall.max() > LEAST_FALL * np.abs(stresses).max())
 
     def curve(self) -> Floats:
-        """(2, points): strain and stress at the corners of the curve in monotonic tension, for a preview."""
-        return np.array([[0.0, 0.002], [0.0, 0.002 * self.modulus]])
+        """(2, points): strain and stress at the corners of the curve of first loading.
+
+        The strains rise. A law that is the same both ways may give the side of tension alone.
+        """
+        if self.is_elastic:
+            return np.array([[0.0, 0.002], [0.0, 0.002 * self.modulus]])
+        return trace(self.first_loading, self.limits.signed, self.yield_stress, self.modulus)
 
     @property
     def cracks_abruptly(self) -> bool:
@@ -226,8 +218,16 @@ class Material(Declaration):
     def regularise(self, points: Points, bands: Floats) -> None:
         """Fit softening to the length that each point stands for. Raises InvalidError where one is too long."""
 
+    def point_law(self, points: Points) -> PointLaw | None:
+        """Its kernel for one point, where it has one. A section's loop is compiled around it."""
+        return None
+
     def respond_uniaxial(self, points: Points) -> None:
-        raise NotImplementedError
+        """Set the stress, tangent and trial state of all the points."""
+        law = self.point_law(points)
+        if law is None:
+            raise NotImplementedError
+        law.respond(points)
 
 
 class Solid(Material):
@@ -274,8 +274,25 @@ class Solid(Material):
         moduli[:3, :3] += self.bulk_modulus - 2 * G / 3 + G * np.eye(3)
         return moduli
 
+    def continuum_state(self, components: int) -> Variables:
+        """What it keeps at each point of a continuum. All of it starts at zero."""
+        return {"accumulated": 1}
+
     def continuum_variables(self, components: int) -> int:
-        return 1
+        """The rows of that state. A law that does not name them gives their number here."""
+        return sum(self.continuum_state(components).values())
+
+    def curve(self) -> Floats:
+        """A law for continua alone is driven in uniaxial stress."""
+        if self.serves_members or self.is_elastic:
+            return super().curve()
+        path = np.zeros((4 * SHOWN + 1, 6))
+        path[:, 0] = np.linspace(0, SHOWN * self.yield_stress / self.E, len(path))
+        squeezed = drive(self, -path[1:], stressed=range(1, 6))
+        pulled = drive(self, path, stressed=range(1, 6))
+        strains = np.concatenate([squeezed.strain[::-1, 0], pulled.strain[:, 0]])
+        stresses = np.concatenate([squeezed.stress[::-1, 0], pulled.stress[:, 0]])
+        return np.array([strains, stresses])
 
     def fit_to_cells(self, points: Points, edges: Floats, is_simplex: bool) -> None:
         """Fit softening to the edges (elements, 3, 3) of the part of each element in which a crack gathers.
@@ -292,4 +309,5 @@ class Solid(Material):
         return {}
 
     def respond_continuum(self, points: Points) -> None:
+        """Set the stress, tangent and trial state of all the points."""
         raise NotImplementedError

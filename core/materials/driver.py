@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.materials.contract import Points, Solid
+from plastica.core.materials.state import Points
+
+if TYPE_CHECKING:
+    from plastica.core.materials.contract import Solid
 
 MAX_ITERATIONS = 200
 
@@ -26,7 +30,7 @@ class Response:
 
 
 def drive(
-    material: Solid, targets: Floats, stressed: Sequence[int] = (), size: float = 1.0
+    material: "Solid", targets: Floats, stressed: Sequence[int] = (), size: float = 1.0
 ) -> Response:
     """Take one backward-Euler step to each row of `targets` (steps, 6), whose `stressed` components are stresses.
 
@@ -59,7 +63,9 @@ def drive(
     return Response(strain, stress, trial, state, len(rows) == len(targets))
 
 
-def _settle(material: Solid, points: Points, target: Floats, free: list[int], scale: float) -> bool:
+def _settle(
+    material: "Solid", points: Points, target: Floats, free: list[int], scale: float
+) -> bool:
     """Newton's method, leaning on the elastic stiffness for as long as a step fails to help."""
     elastic = material.elastic_moduli(6)[np.ix_(free, free)]
     damping = 1e-6

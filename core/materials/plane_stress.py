@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.materials.contract import Points, Solid
+from plastica.core.materials.state import PLASTIC_STRAIN
 
 YY = 1
 ZZ = 2
@@ -28,12 +29,11 @@ def respond_in_uniaxial_stress(material: Solid, points: Points) -> None:
     solid.committed = points.committed
     solid.trial = points.trial
     solid.secant = points.secant
-    _release(
-        material,
-        solid,
-        points.committed[1 + ZZ] - material.nu * (points.strain - points.committed[1]),
-        [YY, ZZ],
-    )
+    solid.temperature = points.temperature
+    solid.time_step = points.time_step
+    elastic_strain = points.strain - points.committed[PLASTIC_STRAIN]
+    lateral = points.committed[PLASTIC_STRAIN + ZZ] - material.nu * elastic_strain
+    _release(material, solid, lateral, [YY, ZZ])
     across = solid.tangent[:, :, YY] + solid.tangent[:, :, ZZ]
     points.stress[:] = solid.stress[:, 0]
     points.tangent[:] = (

@@ -57,7 +57,8 @@ def _loaded(entry: metadata.EntryPoint) -> type[Material] | str:
         return f'does not have type = "{entry.name}"'
     # Without its own yield stress a law would pass for linear, and be solved as such.
     needed = ["yield_stress", "respond_continuum" if issubclass(found, Solid) else "modulus"]
-    needed += ["respond_uniaxial"] * found.serves_members
+    if found.serves_members and found.point_law is Material.point_law:
+        needed.append("respond_uniaxial")
     base = Solid if issubclass(found, Solid) else Material
     missing = [name for name in needed if getattr(found, name) is getattr(base, name)]
     if missing:

@@ -70,19 +70,9 @@ class Capacity:
 
 def _first_loading(batch: Batch) -> Floats:
     """The law as a fine table, since some laws are far too slow to ask for every plane."""
-    limits = batch.limits
     sizes = np.geomspace(1e-7, 1.5 * LARGEST_STRAIN, 1200)
-    corners = np.array(
-        [
-            limits.cracking,
-            limits.yielding_in_tension,
-            limits.rupture,
-            -limits.yielding_in_compression,
-            -limits.crushing,
-        ]
-    )
     own = batch.material.curve()[0]
-    strains = np.unique(np.concatenate([[0.0], sizes, -sizes, corners[np.isfinite(corners)], own]))
+    strains = np.unique(np.concatenate([[0.0], sizes, -sizes, batch.limits.signed, own]))
     stresses = batch.material.first_loading(strains)
     return np.array([strains, stresses])[:, np.isfinite(stresses)]
 

@@ -71,12 +71,13 @@ def _of_material(
     by_strain = material.modulus * _levers(places)[:components]
     normal = np.zeros((3, len(places)))
     normal[:components] = np.linalg.solve(sections.elastic, by_strain)
-    restrained = sum(_stiffness(each) * each.material.expansion for each in sections.batches)
     thermal = np.zeros_like(normal)
-    thermal[:components] = restrained @ normal[:components] - material.expansion * by_strain
-    thermal *= (
-        len(sections.batches) > 1
-    )  # one material expands freely, and round-off would keep like points apart
+    # One material expands freely, and round-off would keep like points apart.
+    if len(sections.batches) > 1:
+        restrained = sum(
+            each.material.thermal_strain(_stiffness(each)) for each in sections.batches
+        )
+        thermal[:components] = restrained @ normal[:components] - material.thermal_strain(by_strain)
 
     limits = material.limits
     strengths = material.modulus * np.array(

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import surfaces
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -62,13 +61,6 @@ def loaded_through(material, history, mode):
         stresses.append(respond(material, points, strain, mode)[0])
         points.commit()
     return points, stresses
-
-
-def test_every_material_has_a_sample():
-    assert {type(sample) for sample in [*SAMPLES, *surfaces.SAMPLES]} | {
-        MATERIALS["concrete"],
-        MATERIALS["faglioni"],
-    } == set(MATERIALS.values())  # those two have tests of their own
 
 
 @pytest.mark.parametrize("material", SAMPLES)

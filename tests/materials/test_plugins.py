@@ -11,6 +11,7 @@ from plastica.core.materials import MATERIALS
 
 PAGE = (Path(__file__).parents[2] / "docs" / "extending.md").read_text(encoding="utf-8")
 OTHERS = """
+from typing import ClassVar
 
 class Metal(plastica.Solid):
     serves_members: ClassVar[bool] = False

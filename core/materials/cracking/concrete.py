@@ -15,6 +15,7 @@ from plastica.core.base.threads import in_parallel
 from plastica.core.materials.contract import Limits, Points, Solid
 from plastica.core.materials.cracking import rotating_crack as law
 from plastica.core.materials.driver import drive
+from plastica.core.materials.state import Variables
 from plastica.core.materials.tensors import as_matrix
 
 MARGIN = 0.9
@@ -121,8 +122,20 @@ class CrackingConcrete(Solid):
             * min(self.Gf / (0.8 * self.ft**2), 0.75 * self.Gc / (1.28 * self.fc**2))
         )
 
-    def continuum_variables(self, components: int) -> int:
-        return law.VARIABLES
+    def continuum_state(self, components: int) -> Variables:
+        """The rows that `rotating_crack` describes."""
+        return {
+            "accumulated": law.OPENED,
+            "opened": law.CRUSHED - law.OPENED,
+            "crushed": law.CRACK_BAND - law.CRUSHED,
+            "bands": law.CONFINEMENT - law.CRACK_BAND,
+            "confinement": law.WEAKENING - law.CONFINEMENT,
+            "weakening": law.USED - law.WEAKENING,
+            "used": law.FINGERPRINT - law.USED,
+            "fingerprint": law.WIDTH - law.FINGERPRINT,
+            "crack_width": law.NORMAL - law.WIDTH,
+            "crack_normal": law.VARIABLES - law.NORMAL,
+        }
 
     def fit_to_cells(self, points: Points, edges: Floats, is_simplex: bool) -> None:
         first, second, third = edges.transpose(1, 0, 2)
@@ -159,8 +172,8 @@ class CrackingConcrete(Solid):
         state = points.committed
         peak = self._strengths().peak * (1 + 3 * state[law.USED + 2])
         return {
-            "crack-width": state[law.WIDTH],
-            "crack-normal": state[law.NORMAL : law.NORMAL + 3].T,
+            "crack-width": points.old("crack_width"),
+            "crack-normal": points.old("crack_normal").T,
             "crushing": state[law.CRUSHED + 2] / peak,
         }
 

@@ -8,6 +8,7 @@ from pydantic import Field
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number, Stress
 from plastica.core.materials.contract import Limits, Points, Solid
+from plastica.core.materials.state import Variables
 from plastica.core.materials.tensors import as_matrix
 
 FAILED = 0
@@ -41,8 +42,17 @@ class Faglioni(Solid):
     def limits(self) -> Limits:
         return Limits(cracking=self.ft / self.E)
 
-    def continuum_variables(self, components: int) -> int:
-        return STRESS.stop
+    @property
+    def softens(self) -> bool:
+        return False
+
+    def curve(self) -> Floats:
+        """Its initial line. What it does after failing depends on the step, and is no curve."""
+        return np.array([[0.0, 0.002], [0.0, 0.002 * self.E]])
+
+    def continuum_state(self, components: int) -> Variables:
+        """It has no plastic strain, and the first row says whether the brick has failed."""
+        return {"accumulated": 1, "strain": 6, "stress": 6}
 
     def fit_to_cells(self, points: Points, edges: Floats, is_simplex: bool) -> None:
         points.stretch = np.repeat(

@@ -9,7 +9,7 @@ which is exact in proportional loading, for a step of any size. The yield condit
 """
 
 import math
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -17,14 +17,17 @@ from pydantic import Field
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Declaration, Number, Stress
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import kernel
-from plastica.core.base.threads import in_parallel
+from plastica.core.base.kernel import inlined, lean
 from plastica.core.materials.contract import LEAST_SLOPE, Points
 from plastica.core.materials.invariants import von_mises
 from plastica.core.materials.plasticity.hardening import rise_and_slope
+from plastica.core.materials.plasticity.j2 import Elasticity, respond_with, set_tangent, weight
 from plastica.core.materials.plasticity.plastic import Plastic
 from plastica.core.materials.plasticity.returns import ON_SURFACE
 from plastica.core.materials.roots import MOST_TRIALS, newton_step
+from plastica.core.materials.state import ACCUMULATED, PLASTIC_STRAIN, Variables, rows_of
+
+POINTS_FOR_A_THREAD = 1000
 
 
 class BackStress(Declaration):
@@ -74,113 +77,118 @@ class ArmstrongFrederick(Plastic):
     def dilates(self) -> bool:
         return False
 
-    def continuum_variables(self, components: int) -> int:
-        """Accumulated plastic strain, plastic strain, and each back stress."""
-        return 1 + components * (1 + len(self.back_stresses))
+    def continuum_state(self, components: int) -> Variables:
+        return {
+            "accumulated": 1,
+            "plastic_strain": components,
+            "back_stresses": components * len(self.back_stresses),
+        }
 
     def yield_function(self, stress: Floats, state: Floats) -> Floats:
-        back = state[1 + stress.shape[1] :].reshape(-1, *stress.shape[::-1]).sum(axis=0).T
-        return (
-            von_mises(stress - back)
-            - self.fy
-            - [rise_and_slope(self._pieces, each)[0] for each in state[0]]
-        )
+        count, components = stress.shape
+        parts = state[rows_of(self.continuum_state(components), "back_stresses")]
+        back_stress = parts.reshape(-1, components, count).sum(axis=0).T
+        rise = [rise_and_slope(self.pieces, each)[0] for each in state[ACCUMULATED]]
+        return von_mises(stress - back_stress) - self.fy - rise
 
     def respond_continuum(self, points: Points) -> None:
-        arguments = (
-            self.bulk_modulus, self.shear_modulus, self.fy, self._pieces,
-            np.array([(each.C, each.gamma) for each in self.back_stresses]), points.secant, self.is_consistent,
-            points.strain, points.committed, points.trial, points.stress, points.tangent,
-        )  # fmt: skip
-        in_parallel(
-            len(points.strain), lambda first, last: _return_map(first, last, *arguments), least=1000
-        )
+        C = np.array([each.C for each in self.back_stresses])
+        gamma = np.array([each.gamma for each in self.back_stresses])
+        law = Saturating(self.fy, self.pieces, C, gamma)
+        respond_with(_correct, law, Elasticity.of(self, points), points, POINTS_FOR_A_THREAD)
 
 
-@kernel
+class Saturating(NamedTuple):
+    fy: float
+    pieces: Floats
+    C: Floats
+    gamma: Floats
+
+
+@inlined
 def _fading(gamma: float, flow: float) -> tuple[float, float]:
-    """The share of a back stress that a plastic strain `flow` leaves, and what it adds to it, per unit of C."""
+    """The share of a back stress that a plastic strain leaves, and what it adds per unit of C."""
     if gamma * flow == 0:
         return 1.0, flow
     lost = -math.expm1(-gamma * flow)
     return 1 - lost, lost / gamma
 
 
-@kernel
-def _return_map(
-    first: int, last: int, K: float, G: float, fy: float, pieces: Floats, terms: Floats, secant: bool,
-    consistent: bool, strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
-) -> None:  # fmt: skip
-    size = strain.shape[1]
-    # the flow direction at a von Mises stress of one; d(-back) / d(dp)
-    n = np.empty(size)
-    recall = np.empty(size)
-    for i in range(first, last):
-        volume = strain[i, 0] + strain[i, 1] + strain[i, 2]
+@inlined
+def _back_row(k: int, size: int) -> int:
+    """Where back stress k starts in the state."""
+    return PLASTIC_STRAIN + size * (k + 1)
+
+
+@lean
+def _correct(
+    law: Saturating, elastic: Elasticity, s: Floats, old: Floats, new: Floats,
+    n: Floats, scratch: Floats, tangent: Floats,
+) -> float:  # fmt: skip
+    """The corrector of `j2`. Newton's method finds the dp at which the excess vanishes:
+
+    q n = s - sum of exp(-gamma dp) back
+    excess = q - 3 G dp - sum of C (1 - exp(-gamma dp)) / gamma - fy - R(p + dp)
+    """
+    G = elastic.G
+    size = len(elastic.components)
+    recall = scratch[0]  # d(q n) / d(dp)
+    flow = 0.0
+    low = 0.0
+    high = math.inf
+    for _ in range(MOST_TRIALS):
+        rise, H = rise_and_slope(law.pieces, old[ACCUMULATED] + flow)
+        resisted = 3 * G * flow + law.fy + rise
+        relief = 3 * G + H + LEAST_SLOPE * G  # d(resisted) / d(dp)
         for a in range(size):
-            elastic = strain[i, a] - committed[1 + a, i]
-            stress[i, a] = 2 * G * (elastic - volume / 3) if a < 3 else G * elastic
-        flow = 0.0
-        low = 0.0
-        high = math.inf
-        q = 0.0
+            n[a] = s[a]
+            recall[a] = 0.0
+        for k in range(law.C.size):
+            kept, added = _fading(law.gamma[k], flow)
+            resisted += law.C[k] * added
+            relief += law.C[k] * kept
+            for a in range(size):
+                back = old[_back_row(k, size) + a]
+                n[a] -= kept * back
+                recall[a] += law.gamma[k] * kept * back
+
+        square = 0.0
+        along = 0.0  # q dq / d(dp)
+        for a in range(size):
+            square += n[a] ** 2 * weight(a)
+            along += n[a] * recall[a] * weight(a)
+        q = math.sqrt(square)
+        excess = q - resisted
+        if abs(excess) <= 1e-13 * q or (flow == 0 and excess <= ON_SURFACE * law.fy):
+            break
+        flow, low, high = newton_step(flow, excess, relief - along / q, low, high, q / G)
+    else:
+        flow = math.nan
+
+    per_stress = 1 / q if flow != 0 else 0.0
+    along *= per_stress
+    for a in range(size):
+        n[a] *= per_stress
+    for k in range(law.C.size):
+        kept, added = _fading(law.gamma[k], flow)
+        for a in range(size):
+            row = _back_row(k, size) + a
+            new[row] = kept * old[row] + law.C[k] * added * n[a]
+
+    if flow != 0 and not elastic.consistent:  # the rates at the end of the step alone
+        relief = 3 * G + H + LEAST_SLOPE * G
         along = 0.0
-        relief = 0.0
-        for _ in range(MOST_TRIALS):
-            rise, H = rise_and_slope(pieces, committed[0, i] + flow)
-            excess = -3 * G * flow - fy - rise
-            relief = 3 * G + H + LEAST_SLOPE * G
-            squares = 0.0
-            along = 0.0
+        for k in range(law.C.size):
+            relief += law.C[k]
             for a in range(size):
-                n[a] = stress[i, a]
-                recall[a] = 0.0
-            for k in range(len(terms)):
-                kept, added = _fading(terms[k, 1], flow)
-                excess -= terms[k, 0] * added
-                relief += terms[k, 0] * kept
-                for a in range(size):
-                    n[a] -= kept * committed[1 + size * (k + 1) + a, i]
-                    recall[a] += terms[k, 1] * kept * committed[1 + size * (k + 1) + a, i]
-            for a in range(size):
-                squares += n[a] ** 2 * (1.5 if a < 3 else 3.0)
-                along += n[a] * recall[a] * (1.5 if a < 3 else 3.0)
-            q = math.sqrt(squares)
-            if abs(q + excess) <= 1e-13 * q or (flow == 0 and q + excess <= ON_SURFACE * fy):
-                break
-            flow, low, high = newton_step(flow, q + excess, relief - along / q, low, high, q / G)
-        else:
-            flow = math.nan
-        per_stress = 1 / q if flow != 0 else 0.0
-        along = along * per_stress
-        shrink = 3 * G * flow * per_stress if consistent or secant else 0.0
-        trial[0, i] = committed[0, i] + flow
-        for a in range(size):
-            n[a] *= per_stress
-            trial[1 + a, i] = committed[1 + a, i] + (1.5 if a < 3 else 3.0) * flow * n[a]
-            stress[i, a] += (K * volume if a < 3 else 0.0) - 3 * G * flow * n[a]
-        for k in range(len(terms)):
-            kept, added = _fading(terms[k, 1], flow)
-            for a in range(size):
-                row = 1 + size * (k + 1) + a
-                trial[row, i] = kept * committed[row, i] + terms[k, 0] * added * n[a]
-        if flow != 0 and not consistent:  # the rates at the end of the step alone
-            relief = 3 * G + H + LEAST_SLOPE * G
-            along = 0.0
-            for k in range(len(terms)):
-                relief += terms[k, 0]
-                for a in range(size):
-                    along += (
-                        terms[k, 1]
-                        * n[a]
-                        * trial[1 + size * (k + 1) + a, i]
-                        * (1.5 if a < 3 else 3.0)
-                    )
-        for a in range(size):
-            lost = (3 * G * n[a] + shrink * (recall[a] - along * n[a])) / (
-                relief - along
-            ) - shrink * n[a]
-            for b in range(size):
-                volumetric = K - 2 * G * (1 - shrink) / 3 if a < 3 and b < 3 else 0.0
-                tangent[i, a, b] = volumetric - (0.0 if secant else 3 * G * lost * n[b])
-            tangent[i, a, a] += G * (1 - shrink) * (2 if a < 3 else 1)
+                along += law.gamma[k] * n[a] * new[_back_row(k, size) + a] * weight(a)
+
+    shrink = 0.0
+    if elastic.consistent or elastic.secant:
+        shrink = 3 * G * flow * per_stress
+    lost = scratch[1]
+    for a in range(size):
+        turning = shrink * (recall[a] - along * n[a])
+        lost[a] = (3 * G * n[a] + turning) / (relief - along) - shrink * n[a]
+    set_tangent(elastic, 1 - shrink, 0.0 if elastic.secant else 1.0, lost, n, tangent)
+    return flow

@@ -1,44 +1,58 @@
-"""Von Mises's law with overlays, for bars and fibres and for continua."""
+"""Von Mises's law with overlays, whose one return serves bars and continua. See `overlays`."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.kernel import kernel
+from plastica.core.base.kernel import kernel, lean
 from plastica.core.materials.contract import LEAST_SLOPE
+from plastica.core.materials.plasticity.j2 import NORMAL, Elasticity, weight
 from plastica.core.materials.plasticity.overlays import elastic_radius, return_with_overlays
 from plastica.core.materials.plasticity.returns import ON_SURFACE
+from plastica.core.materials.state import ACCUMULATED, PLASTIC_STRAIN
+
+
+class Overlaid(NamedTuple):
+    """The constants of `return_with_overlays`."""
+
+    fy: float
+    kinematic: float
+    pieces: Floats
+    overlays: Floats
+    metric: Floats
+
+
+def metric_of_bar(E: float) -> Floats:
+    return np.array([[E], [1.0], [1.0]])
+
+
+def metric_of_continuum(G: float, components: int) -> Floats:
+    weights = np.where(np.arange(components) < NORMAL, 1.5, 3.0)
+    return np.array([np.full(components, 3 * G), weights, weights])
 
 
 @kernel
 def return_in_bars(
-    E: float, fy: float, kinematic: float, pieces: Floats, overlays: Floats, secant: bool,
+    E: float, law: Overlaid, secant: bool,
     strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
 ) -> None:  # fmt: skip
-    metric = np.ones((3, 1))
-    metric[0, 0] = E
+    """The state has no fixed length, so this is no `PointLaw`. `trial` starts as `committed`."""
+    fy, kinematic, pieces, overlays, metric = law
+    back = PLASTIC_STRAIN + 1
     n = np.empty(1)
     compliance = np.empty((1, 1))
-    _copy_columns(committed, trial, 0, strain.size)
     for i in range(strain.size):
-        stress[i] = E * (strain[i] - committed[1, i])
+        stress[i] = E * (strain[i] - committed[PLASTIC_STRAIN, i])
         tangent[i] = E
-        radius = elastic_radius(fy, kinematic, pieces, overlays, committed[0, i])[0]
-        if abs(stress[i] - committed[2, i]) - radius > ON_SURFACE * fy:
+        radius, _ = elastic_radius(fy, kinematic, pieces, overlays, committed[ACCUMULATED, i])
+        if abs(stress[i] - committed[back, i]) - radius > ON_SURFACE * fy:
             flow, radius, _ = return_with_overlays(
-                fy,
-                kinematic,
-                pieces,
-                overlays,
-                metric,
-                stress[i : i + 1],
-                committed[:, i],
-                trial[:, i],
-                n,
-                compliance,
-            )
-            trial[1, i] += flow * n[0]
+                fy, kinematic, pieces, overlays, metric,
+                stress[i : i + 1], committed[:, i], trial[:, i], n, compliance,
+            )  # fmt: skip
+            trial[PLASTIC_STRAIN, i] += flow * n[0]
             stress[i] -= E * flow * n[0]
             if secant:
                 tangent[i] = E * radius / (radius + E * flow)
@@ -46,75 +60,52 @@ def return_in_bars(
                 tangent[i] = E * (1 - E * compliance[0, 0])
 
 
-@kernel
-def return_in_continua(
-    first: int, last: int, K: float, G: float, fy: float, kinematic: float, pieces: Floats, overlays: Floats,
-    secant: bool, consistent: bool, strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
-) -> None:  # fmt: skip
-    size = strain.shape[1]
-    metric = np.full((3, size), 3.0)
-    metric[0] = 3 * G
-    metric[1:, :3] = 1.5
-    weights = metric[1]
-    n = np.zeros(size)
-    compliance = np.empty((size, size))
-    _copy_columns(committed, trial, first, last)
-    for i in range(first, last):
-        volume = strain[i, 0] + strain[i, 1] + strain[i, 2]
-        square = 0.0
-        for a in range(size):  # the trial deviator
-            elastic = strain[i, a] - committed[1 + a, i]
-            stress[i, a] = 2 * G * (elastic - volume / 3) if a < 3 else G * elastic
-            square += weights[a] * (stress[i, a] - committed[1 + size + a, i]) ** 2
+@lean
+def correct_with_overlays(
+    law: Overlaid, elastic: Elasticity, s: Floats, old: Floats, new: Floats,
+    n: Floats, compliance: Floats, tangent: Floats,
+) -> float:  # fmt: skip
+    """The corrector of `j2`. `new` starts as `old`, and `compliance` is d(dp n) / d(s)."""
+    fy, kinematic, pieces, overlays, metric = law
+    G = elastic.G
+    size = len(elastic.components)
+    back = PLASTIC_STRAIN + size
+    square = 0.0
+    for a in range(size):
+        square += weight(a) * (s[a] - old[back + a]) ** 2
+        n[a] = 0.0
+        for b in range(size):
+            compliance[a, b] = 0.0
 
-        compliance[:] = 0.0
-        radius = elastic_radius(fy, kinematic, pieces, overlays, committed[0, i])[0]
-        if math.sqrt(square) - radius > ON_SURFACE * fy:
-            flow, radius, H = return_with_overlays(
-                fy,
-                kinematic,
-                pieces,
-                overlays,
-                metric,
-                stress[i],
-                committed[:, i],
-                trial[:, i],
-                n,
-                compliance,
-            )
-            for a in range(size):
-                trial[1 + a, i] += weights[a] * flow * n[a]
-                stress[i, a] -= 3 * G * flow * n[a]
-                if secant:
-                    compliance[a] = 0.0
-                    compliance[a, a] = flow / (radius + 3 * G * flow)
-                elif not consistent:
-                    for b in range(size):
-                        compliance[a, b] = n[a] * weights[b] * n[b] / (3 * G + H + LEAST_SLOPE * G)
-        for a in range(3):
-            stress[i, a] += K * volume
-        _set_tangent(K, G, compliance, tangent[i])
+    flow = 0.0
+    radius, _ = elastic_radius(fy, kinematic, pieces, overlays, old[ACCUMULATED])
+    if math.sqrt(square) - radius > ON_SURFACE * fy:
+        flow, radius, H = return_with_overlays(
+            fy, kinematic, pieces, overlays, metric, s, old, new, n, compliance
+        )
+        for a in range(size):
+            for b in range(size):
+                if elastic.secant:
+                    compliance[a, b] = flow / (radius + 3 * G * flow) if a == b else 0.0
+                elif not elastic.consistent:
+                    compliance[a, b] = n[a] * weight(b) * n[b] / (3 * G + H + LEAST_SLOPE * G)
+    _set_tangent(elastic, compliance, tangent)
+    return flow
 
 
-@kernel
-def _set_tangent(K: float, G: float, compliance: Floats, tangent: Floats) -> None:
+@lean
+def _set_tangent(elastic: Elasticity, compliance: Floats, tangent: Floats) -> None:
     """The bulk stiffness, and (1 - 3 G compliance) times the elastic stiffness of the deviator."""
-    size = len(tangent)
+    G = elastic.G
+    size = len(elastic.components)
     for a in range(size):
         for b in range(size):
             tangent[a, b] = -3 * G * compliance[a, b]
         tangent[a, a] += 1.0
         mean = (tangent[a, 0] + tangent[a, 1] + tangent[a, 2]) / 3
-        bulk = K if a < 3 else 0.0
+        bulk = elastic.K if a < NORMAL else 0.0
         for b in range(size):
-            if b < 3:
+            if b < NORMAL:
                 tangent[a, b] = bulk + 2 * G * (tangent[a, b] - mean)
             else:
                 tangent[a, b] = G * tangent[a, b]
-
-
-@kernel
-def _copy_columns(source: Floats, target: Floats, first: int, last: int) -> None:
-    for row in range(len(source)):
-        for i in range(first, last):
-            target[row, i] = source[row, i]

@@ -24,6 +24,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.kernel import kernel
 from plastica.core.materials.contract import LEAST_SLOPE
 from plastica.core.materials.plasticity.hardening import Hardening, rise_and_slope
+from plastica.core.materials.state import ACCUMULATED, PLASTIC_STRAIN
 
 MODULUS = 0
 LIMIT = 1
@@ -78,6 +79,7 @@ def return_with_overlays(
     Returns mu, the radius and the plastic modulus along n; NaN where there is no solution.
     """
     size = n.size
+    back = PLASTIC_STRAIN + size
     Y = metric[1]
     system = np.empty(
         (size + 1, 2 * size + 2)
@@ -85,7 +87,7 @@ def return_with_overlays(
     step = np.zeros(size + 1)
     last_n = np.empty(size)
     for i in range(size):
-        last_n[i] = trial_stress[i] - old[1 + size + i]
+        last_n[i] = trial_stress[i] - old[back + i]
     last_dp = 0.0
     last_error = math.inf
     tolerance = 1e-13 * (_length(Y, trial_stress) + fy)
@@ -97,7 +99,7 @@ def return_with_overlays(
         for i in range(size):
             n[i] = last_n[i] + share * step[i]
         n /= _length(Y, n)
-        radius, H = elastic_radius(fy, kinematic, pieces, overlays, old[0] + dp)
+        radius, H = elastic_radius(fy, kinematic, pieces, overlays, old[ACCUMULATED] + dp)
         H += _linearise(overlays, metric, radius, H, trial_stress, old, new, n, dp, system)
         error = _length(Y, system[:size, size + 1])
         if (
@@ -108,7 +110,7 @@ def return_with_overlays(
 
         if error <= tolerance:
             _eliminate(system, 2 * size + 2)
-            new[0] = old[0] + dp
+            new[ACCUMULATED] = old[ACCUMULATED] + dp
             return _find_compliance(metric[2], n, dp, system, compliance), radius, H
         _eliminate(system, size + 2)
         for i in range(size):
@@ -136,6 +138,7 @@ def _linearise(
 ) -> float:  # fmt: skip
     """Sets the `system` for a correction of n and dp, and returns the back stress's plastic modulus along n."""
     size = n.size
+    back = PLASTIC_STRAIN + size
     S = metric[0]
     Y = metric[1]
     W = metric[2]
@@ -152,9 +155,7 @@ def _linearise(
         system[i, i] += radius + S[i] * dp / ratio
         system[i, size] = along_n + (H + S[i] / ratio + LEAST_SLOPE * S[size - 1]) * n[i]
         system[size, i] = Y[i] * n[i]
-        system[i, size + 1] = (
-            trial_stress[i] - new[1 + size + i] - (radius + S[i] * dp / ratio) * n[i]
-        )
+        system[i, size + 1] = trial_stress[i] - new[back + i] - (radius + S[i] * dp / ratio) * n[i]
         system[i, size + 2 + i] = 1.0
     return modulus
 
@@ -165,10 +166,11 @@ def _shift(
 ) -> None:
     """Moves the overlays and the back stress of `new` by dp n, and adds d(back stress) / d(dp n) to `slopes`."""
     size = n.size
+    back = PLASTIC_STRAIN + size
     for i in range(size):
-        new[1 + size + i] = 0.0
+        new[back + i] = 0.0
     for k in range(overlays.shape[1]):
-        first = 1 + (2 + k) * size
+        first = back + (1 + k) * size
         square = 0.0
         outward = 0.0
         for i in range(size):
@@ -191,7 +193,7 @@ def _shift(
                     slopes[i, j] -= lost * Y[j] * new[first + j]
         for i in range(size):
             new[first + i] *= kept
-            new[1 + size + i] += C * new[first + i]
+            new[back + i] += C * new[first + i]
             slopes[i, i] += C * kept
 
 

@@ -16,6 +16,7 @@ from plastica.core.materials.plane_stress import respond_in_uniaxial_stress
 from plastica.core.materials.plasticity import principal_plasticity as principal
 from plastica.core.materials.plasticity.hardening import AnyHardening, Hardening, LinearHardening
 from plastica.core.materials.plasticity.returns import Law
+from plastica.core.materials.state import Variables, rows_of
 from plastica.core.materials.surfaces.surface import FACETED, Surface, radius
 from plastica.core.materials.tensors import as_matrix
 
@@ -93,6 +94,11 @@ class Plastic(Solid):
 
     @property
     def _pieces(self) -> Floats:
+        return self.pieces
+
+    @property
+    def pieces(self) -> Floats:
+        """The hardening law, as kernels take it."""
         return _pieces_of(self.law, self.strength)
 
     @property
@@ -144,11 +150,12 @@ class Plastic(Solid):
         return surface.dilatancy > 0 and surface.apex < math.inf
 
     @property
-    def uniaxial_rows(self) -> int:
-        return self.continuum_variables(4)
+    def uniaxial_state(self) -> Variables:
+        return self.continuum_state(4)
 
-    def continuum_variables(self, components: int) -> int:
-        return 2 + components
+    def continuum_state(self, components: int) -> Variables:
+        """`kappa` is the plastic strain that the hardening curve is read at."""
+        return {"accumulated": 1, "plastic_strain": components, "kappa": 1}
 
     def curve(self) -> Floats:
         tension, compression = self.uniaxial_strengths()
@@ -185,12 +192,13 @@ class Plastic(Solid):
 
     def yield_function(self, stress: Floats, state: Floats) -> Floats:
         law = self._kernel_law(1.0)
-        size = stress.shape[1]
-        back = 2 * (law.G - self.shear_modulus) * as_matrix(state[1 : 1 + size].T, is_strain=True)
+        variables = self.continuum_state(stress.shape[1])
+        plastic_strain = state[rows_of(variables, "plastic_strain")]
+        back = 2 * (law.G - self.shear_modulus) * as_matrix(plastic_strain.T, is_strain=True)
         values = np.linalg.eigvalsh(as_matrix(stress) - back)[:, ::-1]
-        pairs = zip(state[1 + size].tolist(), values.tolist(), strict=True)
+        pairs = zip(state[rows_of(variables, "kappa")].tolist(), values.tolist(), strict=True)
         excess = [
-            principal.overstress(law, self._pieces, kappa, tuple(each)) for kappa, each in pairs
+            principal.overstress(law, self.pieces, kappa, tuple(each)) for kappa, each in pairs
         ]
         return np.maximum(excess, values[:, 0] - law.cut_off)
 
@@ -200,7 +208,7 @@ class Plastic(Solid):
     def respond_continuum(self, points: Points) -> None:
         mode = principal.CONSISTENT if self.is_consistent else principal.CONTINUUM
         arguments = (
-            self._kernel_law(points.weakening if self.is_soil else 1.0), self._pieces, self.bulk_modulus,
+            self._kernel_law(points.weakening if self.is_soil else 1.0), self.pieces, self.bulk_modulus,
             self.shear_modulus, principal.SECANT if points.secant else mode,
             points.strain, points.committed, points.trial, points.stress, points.tangent,
         )  # fmt: skip

@@ -27,6 +27,7 @@ from plastica.core.materials.plasticity.smooth_return import (
     return_to_smooth,
 )
 from plastica.core.materials.roots import MOST_TRIALS, newton_step
+from plastica.core.materials.state import ACCUMULATED, PLASTIC_STRAIN
 from plastica.core.materials.surfaces.surface import FACETED, radius
 from plastica.core.materials.tensors import COLUMN, ROW, principal_axes, principal_basis, turn_back
 
@@ -113,29 +114,32 @@ def respond(
     basis = np.empty((6, size))
     normal = np.empty((3, 3))
     shear = np.empty(3)
+    kappa_row = PLASTIC_STRAIN + size
     for n in range(first, last):
         volume = 0.0
-        kappa = committed[1 + size, n]
+        kappa = committed[kappa_row, n]
         for a in range(3):
-            volume += strain[n, a] - committed[1 + a, n]
+            volume += strain[n, a] - committed[PLASTIC_STRAIN + a, n]
             matrix[a, (a + 1) % 3] = matrix[(a + 1) % 3, a] = 0.0
         for a in range(size):
-            elastic = strain[n, a] - committed[1 + a, n]
+            elastic = strain[n, a] - committed[PLASTIC_STRAIN + a, n]
             if a < 3:
                 stress[n, a] = K * volume + 2 * G * (elastic - volume / 3)
             else:
                 stress[n, a] = G * elastic
-            relative = stress[n, a] - shift * committed[1 + a, n] * (1.0 if a < 3 else 0.5)
+            relative = stress[n, a] - shift * committed[PLASTIC_STRAIN + a, n] * (
+                1.0 if a < 3 else 0.5
+            )
             matrix[ROW[a], COLUMN[a]] = matrix[COLUMN[a], ROW[a]] = relative
-            trial[1 + a, n] = committed[1 + a, n]
+            trial[PLASTIC_STRAIN + a, n] = committed[PLASTIC_STRAIN + a, n]
             for b in range(size):
                 tangent[n, a, b] = (K - 2 * G / 3 if a < 3 and b < 3 else 0.0) + (a == b) * (
                     2 * G if a < 3 else G
                 )
         t = principal_axes(matrix, axes)
         s, growth = _project(law, pieces, kappa, t, A, J)
-        trial[0, n] = committed[0, n]
-        trial[1 + size, n] = kappa + growth
+        trial[ACCUMULATED, n] = committed[ACCUMULATED, n]
+        trial[kappa_row, n] = kappa + growth
         if s == t:
             continue
 
@@ -148,8 +152,10 @@ def respond(
             squares += (swelling + distortion) ** 2
             for a in range(size):
                 stress[n, a] -= (3 * K * swelling + 2 * G * distortion) * basis[i, a]
-                trial[1 + a, n] += (swelling + distortion) * basis[i, a] * (1.0 if a < 3 else 2.0)
-        trial[0, n] += math.sqrt(2 * squares / 3)
+                trial[PLASTIC_STRAIN + a, n] += (
+                    (swelling + distortion) * basis[i, a] * (1.0 if a < 3 else 2.0)
+                )
+        trial[ACCUMULATED, n] += math.sqrt(2 * squares / 3)
 
         if mode == CONTINUUM:
             t = (

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import ClassVar, Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -10,9 +10,11 @@ from pydantic import Field, model_validator
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number, Stress
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import lean
+from plastica.core.base.kernel import inlined
 from plastica.core.materials.contract import LEAST_SLOPE, Limits, Material, Points
-from plastica.core.materials.uniaxial.ranged import Ranged, respond_with
+from plastica.core.materials.plasticity.radial_return import BarState, Metal, bar_on_line
+from plastica.core.materials.state import Variables
+from plastica.core.materials.uniaxial.point_law import Point, PointLaw
 
 
 class TwoSlopeSteel(Material):
@@ -40,18 +42,9 @@ class TwoSlopeSteel(Material):
             yielding_in_tension=self.fy / self.E, yielding_in_compression=self.fy / self.E
         )
 
-    def curve(self) -> Floats:
-        first = self.fy / self.E
-        last = min(self.limits.rupture, 10 * first)
-        return np.array([[0, first, last], [0, self.fy, self.fy + self.Ep * (last - first)]])
-
 
 class BilinearSteel(TwoSlopeSteel):
     """Two straight lines with kinematic hardening, and no stress beyond a limit strain."""
-
-    uniaxial_variables: ClassVar[int] = (
-        3  # accumulated plastic strain, plastic strain, whether it has broken
-    )
 
     type: Literal["bilinear-steel"] = "bilinear-steel"
     grade: Literal["B500", "CA-50", "CA-60"] | None = Field(
@@ -80,45 +73,54 @@ class BilinearSteel(TwoSlopeSteel):
     def softens(self) -> bool:
         return self.eps_u is not None
 
-    def respond_uniaxial(self, points: Points) -> None:
-        respond_with(self.ranged_law(points), points)
+    def curve(self) -> Floats:
+        first = self.fy / self.E
+        last = min(self.limits.rupture, 10 * first)
+        return np.array([[0, first, last], [0, self.fy, self.fy + self.Ep * (last - first)]])
 
-    def ranged_law(self, points: Points) -> Ranged:
-        return _respond, (
-            self.E,
-            self.fy,
-            self.Ep,
-            self.eps_u or math.inf,
-            self.unloading == "retrace",
-            points.secant,
-        )
+    @property
+    def uniaxial_state(self) -> Variables:
+        return dict.fromkeys(SteelState._fields, 1)
+
+    def point_law(self, points: Points) -> PointLaw:
+        H = self.E * self.Ep / (self.E - self.Ep)
+        metal = Metal(self.E, self.fy, kinematic=1.0, hardening=H)
+        steel = Steel(metal, self.eps_u or math.inf, retraces=self.unloading == "retrace")
+        return PointLaw(_respond, SteelState, steel)
 
 
-@lean
-def _respond(
-    numbers: tuple[float, float, float, float, bool, bool], start: int, stop: int, shift: int,
-    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
-) -> None:  # fmt: skip
-    E, fy, Ep, limit, retrace, secant = numbers
-    H = E * Ep / (E - Ep)
-    for i in range(np.uint64(start), np.uint64(stop)):
-        old = i + np.uint64(shift)
-        plastic = 0.0 if retrace else committed[1, old]
-        relative = E * (strain[i] - plastic) - H * plastic  # from the centre of the elastic range
-        overstress = abs(relative) - fy
-        flow = math.copysign(overstress, relative) / (E + H) if overstress > 1e-10 * fy else 0.0
-        broken = strain[i] > limit or (committed[2, old] > 0 and not retrace)
-        stress[i] = 0.0 if broken else E * (strain[i] - plastic - flow)
-        if flow == 0:
-            slope = E
-        elif secant:
-            slope = E * (1 - E * flow / relative)
-        else:
-            slope = Ep
-        tangent[i] = max(0.0 if broken else slope, LEAST_SLOPE * E)
-        if retrace:
-            trial[0, i] = max(committed[0, old], abs(flow))
-        else:
-            trial[0, i] = committed[0, old] + abs(flow)
-        trial[1, i] = plastic + flow
-        trial[2, i] = 1.0 if broken else 0.0
+class Steel(NamedTuple):
+    metal: Metal
+    rupture: float
+    retraces: bool
+
+
+class SteelState(NamedTuple):
+    accumulated: float
+    plastic_strain: float
+    broken: float
+
+
+@inlined
+def _respond(steel: Steel, point: Point, old: SteelState) -> tuple[float, float, SteelState]:
+    """Linear kinematic hardening, with H = E Ep / (E - Ep) and a back stress of H eps_p.
+
+    A steel that retraces its curve starts each step from rest.
+    """
+    metal = steel.metal
+    plastic_strain = 0.0 if steel.retraces else old.plastic_strain
+    start = BarState(0.0, plastic_strain, metal.hardening * plastic_strain)
+    stress, tangent, end = bar_on_line(metal, point, start)
+
+    if steel.retraces:
+        accumulated = max(old.accumulated, end.accumulated)
+    else:
+        accumulated = old.accumulated + end.accumulated
+
+    broken = 0.0
+    if point.strain > steel.rupture or (old.broken > 0 and not steel.retraces):
+        broken = 1.0
+        stress = 0.0
+        tangent = 0.0
+    tangent = max(tangent, LEAST_SLOPE * metal.E)
+    return stress, tangent, SteelState(accumulated, end.plastic_strain, broken)

@@ -4,8 +4,7 @@ Inside, compression is positive and each curve is a code with its numbers, so th
 """
 
 import math
-from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -13,9 +12,10 @@ from pydantic import Field
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import ForcePerLength, Number
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.kernel import inlined, lean
+from plastica.core.base.kernel import inlined
 from plastica.core.materials.contract import LEAST_SLOPE, Limits, Material, Points
-from plastica.core.materials.uniaxial.ranged import Ranged, respond_with
+from plastica.core.materials.state import Variables
+from plastica.core.materials.uniaxial.point_law import Point, PointLaw
 
 PARABOLA = 0
 POPOVICS = 1
@@ -29,12 +29,10 @@ SPENT = 0.2
 WEB_CRUSHING = 0.24
 """The most shear over gross area and fc, with any stirrups: nu z / 2 h for nu = 0.6, z = 0.8 h (EN 1992-1-1 6.2.3)."""
 
-Numbers = tuple[int, float, float, float, float, float, float]
 Energy = Annotated[ForcePerLength, Field(gt=0)] | None
 
 
-@dataclass(frozen=True)
-class Curve:
+class Curve(NamedTuple):
     """Magnitudes. `slope` is the initial modulus, and past `end` the stress is `residual`."""
 
     shape: int
@@ -46,12 +44,8 @@ class Curve:
     """How steeply a parabola's straight branch descends."""
     residual: float = 0.0
 
-    @property
-    def numbers(self) -> Numbers:
-        return self.shape, self.strength, self.peak, self.slope, self.end, self.fall, self.residual
-
     def stresses(self, strains: Floats) -> Floats:
-        return np.array([_envelope(self.numbers, strain, 1.0)[0] for strain in strains.tolist()])
+        return np.array([_envelope(self, strain, 1.0)[0] for strain in strains.tolist()])
 
     def stretch(self, energy: float, bands: Floats) -> Floats:
         """The factor on strains past the peak with which a band dissipates `energy` (Coleman and Spacone 2001)."""
@@ -76,9 +70,6 @@ NO_TENSION = Curve(BILINEAR, 0.0, 0.0, 0.0, 0.0)
 
 
 class Concrete(Material):
-    uniaxial_variables: ClassVar[int] = (
-        3  # inelastic shortening, greatest shortening, greatest opening
-    )
     unloading_rule: ClassVar[int] = KARSAN_JIRSA
 
     nu: Number = Field(0.2, gt=-1, lt=0.5, description="Poisson's ratio")
@@ -124,9 +115,10 @@ class Concrete(Material):
         return True
 
     def _softening(self) -> tuple[bool, bool]:
-        return self.compression.shape != PARABOLA or math.isfinite(
-            self.compression.end
-        ), self.tension.strength > 0
+        """Whether it softens in compression, and in tension."""
+        curve = self.compression
+        crushes = curve.shape != PARABOLA or math.isfinite(curve.end)
+        return crushes, self.tension.strength > 0
 
     @property
     def softens(self) -> bool:
@@ -163,26 +155,49 @@ class Concrete(Material):
             sides.append(sign * np.array([strains, curve.stresses(strains)])[:, ::sign])
         return np.hstack(sides)
 
-    def respond_uniaxial(self, points: Points) -> None:
-        respond_with(self.ranged_law(points), points)
+    @property
+    def uniaxial_state(self) -> Variables:
+        return dict.fromkeys(ConcreteState._fields, 1)
 
-    def ranged_law(self, points: Points) -> Ranged:
+    def point_law(self, points: Points) -> PointLaw:
         rule = RETRACE if self.unloading == "retrace" else self.unloading_rule
-        is_plain = not (self.tension.strength or points.secant or points.stretch.size)
-        if is_plain and rule == KARSAN_JIRSA and self.compression.shape == PARABOLA:
-            return _respond_plainly, self.compression.numbers
-        return _respond, (
-            self.compression.numbers,
-            self.tension.numbers,
-            rule,
-            points.secant,
-            points.stretch,
-        )
+        compression = self.compression
+        tension = self.tension
+        is_plain = not (tension.strength or points.secant or points.stretch.size)
+        if is_plain and rule == KARSAN_JIRSA and compression.shape == PARABOLA:
+            return PointLaw(_respond_plainly, CompressionState, compression)
+        return PointLaw(_respond, ConcreteState, Curves(compression, tension, rule))
+
+
+class Curves(NamedTuple):
+    compression: Curve
+    tension: Curve
+    unloading_rule: int
+
+
+class ConcreteState(NamedTuple):
+    accumulated: float
+    """The greatest inelastic shortening."""
+    greatest_shortening: float
+    greatest_opening: float
+
+
+class CompressionState(NamedTuple):
+    """The first two variables, which are all that change in concrete without tension."""
+
+    accumulated: float
+    greatest_shortening: float
 
 
 @inlined
-def _envelope(curve: Numbers, strain: float, stretch: float) -> tuple[float, float]:
-    """Stress and slope. Strains past the peak count for 1 / `stretch`."""
+def _envelope(curve: Curve, strain: float, stretch: float) -> tuple[float, float]:
+    """Stress and slope. Strains past the peak count for 1 / `stretch`. With r = strain / peak:
+
+    parabola (Hognestad)        f r (2 - r), then a straight line
+    Popovics                    f k r / (k - 1 + r^k)               k = E / (E - f / peak)
+    Sargin (EN 1992-1-1, 3.14)  f (k r - r²) / (1 + (k - 2) r)      k = E peak / f
+    bilinear (NBR 6118)         E strain up to 0.9 f, then straight to f at the peak
+    """
     shape, strength, peak, modulus, end, fall, residual = curve
     rate = 1.0
     if strain > peak:
@@ -190,6 +205,7 @@ def _envelope(curve: Numbers, strain: float, stretch: float) -> tuple[float, flo
         rate = 1 / stretch
     if strain > end or strength == 0:
         return residual, 0.0
+
     r = strain / peak
     if shape == PARABOLA:
         if r <= 1:
@@ -198,15 +214,15 @@ def _envelope(curve: Numbers, strain: float, stretch: float) -> tuple[float, flo
     if shape == POPOVICS:
         k = 1 / (1 - strength / (peak * modulus))
         power = r**k
-        return strength * k * r / (k - 1 + power), rate * strength / peak * k * (k - 1) * (
-            1 - power
-        ) / (k - 1 + power) ** 2
+        below = k - 1 + power
+        slope = rate * strength / peak * k * (k - 1) * (1 - power) / below**2
+        return strength * k * r / below, slope
     if shape == SARGIN:
         k = modulus * peak / strength
         below = 1 + (k - 2) * r
-        return strength * (k * r - r * r) / below, rate * strength / peak * (
-            k - 2 * r - (k - 2) * r * r
-        ) / below**2
+        slope = rate * strength / peak * (k - 2 * r - (k - 2) * r * r) / below**2
+        return strength * (k * r - r * r) / below, slope
+
     knee = 0.9 * strength / modulus
     if strain <= knee:
         return modulus * strain, modulus
@@ -215,98 +231,95 @@ def _envelope(curve: Numbers, strain: float, stretch: float) -> tuple[float, flo
 
 
 @inlined
-def _plastic_strain(rule: int, curve: Numbers, reach: float, stress: float) -> float:
-    """Where unloading from the envelope meets zero stress; never more steeply than the initial modulus."""
-    peak = curve[2]
-    modulus = curve[3]
+def _karsan_jirsa(r: float) -> float:
+    """The plastic strain left by a shortening r, both over the peak's (Karsan and Jirsa 1969)."""
+    return 0.145 * r * r + 0.13 * r if r < 2 else 0.707 * (r - 2) + 0.834
+
+
+@inlined
+def _plastic_strain(rule: int, curve: Curve, reach: float, stress: float) -> float:
+    """Where unloading from the envelope meets zero stress; never more steeply than at the start."""
+    peak = curve.peak
     if rule == MANDER:
         shift = max(peak / (peak + reach), 0.09 * reach / peak) * math.sqrt(reach * peak)
-        plastic = reach - (reach + shift) * stress / (stress + modulus * shift)
+        plastic = reach - (reach + shift) * stress / (stress + curve.slope * shift)
     else:
-        r = reach / peak
-        plastic = peak * (0.145 * r * r + 0.13 * r if r < 2 else 0.707 * (r - 2) + 0.834)
-    return min(plastic, reach - stress / modulus)
+        plastic = peak * _karsan_jirsa(reach / peak)
+    return min(plastic, reach - stress / curve.slope)
 
 
-@lean
+@inlined
 def _respond(
-    numbers: tuple[Numbers, Numbers, int, bool, Floats], start: int, stop: int, shift: int,
-    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
-) -> None:  # fmt: skip
-    compression, tension, rule, secant, stretch = numbers
-    modulus = compression[3]
-    regularised = stretch.shape[1] > 0
-    for i in range(np.uint64(start), np.uint64(stop)):
-        old = i + np.uint64(shift)
-        shortening = -strain[i]
-        inelastic = committed[0, old]
-        reach = committed[1, old]
-        opened = committed[2, old]
-        crushing, cracking = (stretch[0, old], stretch[1, old]) if regularised else (1.0, 1.0)
-        plastic = 0.0
-        if shortening < 0 and tension[1] == 0:  # cracked, as most fibres are
-            pressure = slope = 0.0
-        elif shortening > reach or (shortening >= 0 and (rule == RETRACE or reach == 0)):
-            pressure, slope = _envelope(compression, shortening, crushing)
-            reach = max(reach, shortening)
-            inelastic = max(inelastic, shortening - pressure / modulus)
-        else:
-            pressure = slope = 0.0
-            if rule != RETRACE and reach > 0:
-                top = _envelope(compression, reach, crushing)[0]
-                plastic = _plastic_strain(rule, compression, reach, top)
-                if shortening >= plastic and reach > plastic:
-                    slope = top / (reach - plastic)
-                    pressure = slope * (shortening - plastic)
-            opening = plastic - shortening
-            if opening > 0 and tension[1] > 0:
-                if rule == RETRACE or opening > opened:
-                    pull, slope = _envelope(tension, opening, cracking)
-                else:  # a crack closes along its secant
-                    slope = _envelope(tension, opened, cracking)[0] / opened
-                    pull = slope * opening
-                pressure = -pull
-                opened = max(opened, opening)
-        if secant and shortening != plastic:
-            slope = pressure / (shortening - plastic)
-        stress[i] = -pressure
-        tangent[i] = slope if slope != 0 else LEAST_SLOPE * modulus
-        trial[0, i] = inelastic
-        trial[1, i] = reach
-        trial[2, i] = opened
+    curves: Curves, point: Point, old: ConcreteState
+) -> tuple[float, float, ConcreteState]:
+    """Loading follows the envelope, and unloading a straight line to the plastic strain.
+
+    A crack opens from that plastic strain along the curve of tension, and closes along its secant.
+    """
+    compression, tension, rule = curves
+    inelastic, reach, opened = old
+    modulus = compression.slope
+    shortening = -point.strain
+    plastic = 0.0
+    pressure = 0.0
+    slope = 0.0
+    if shortening < 0 and tension.strength == 0:
+        pass  # cracked, as most fibres are
+    elif shortening > reach or (shortening >= 0 and (rule == RETRACE or reach == 0)):
+        pressure, slope = _envelope(compression, shortening, point.stretch_in_compression)
+        reach = max(reach, shortening)
+        inelastic = max(inelastic, shortening - pressure / modulus)
+    else:
+        if rule != RETRACE and reach > 0:
+            top, _ = _envelope(compression, reach, point.stretch_in_compression)
+            plastic = _plastic_strain(rule, compression, reach, top)
+            if shortening >= plastic and reach > plastic:
+                slope = top / (reach - plastic)
+                pressure = slope * (shortening - plastic)
+        opening = plastic - shortening
+        if opening > 0 and tension.strength > 0:
+            if rule == RETRACE or opening > opened:
+                pull, slope = _envelope(tension, opening, point.stretch_in_tension)
+            else:
+                slope = _envelope(tension, opened, point.stretch_in_tension)[0] / opened
+                pull = slope * opening
+            pressure = -pull
+            opened = max(opened, opening)
+
+    if point.secant and shortening != plastic:
+        slope = pressure / (shortening - plastic)
+    tangent = slope if slope != 0 else LEAST_SLOPE * modulus
+    return -pressure, tangent, ConcreteState(inelastic, reach, opened)
 
 
-@lean
+@inlined
 def _respond_plainly(
-    curve: Numbers, start: int, stop: int, shift: int,
-    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
-) -> None:  # fmt: skip
-    """`_respond` for the commonest concrete, a parabola without tension, with no branch, so that it vectorises."""
+    curve: Curve, point: Point, old: CompressionState
+) -> tuple[float, float, CompressionState]:
+    """`_respond` for the commonest concrete, a parabola without tension.
+
+    It works out both loading and unloading and then picks one, so that it vectorises.
+    """
     _, strength, peak, modulus, end, fall, residual = curve
-    per_peak = 1 / peak
-    per_modulus = 1 / modulus
-    for i in range(np.uint64(start), np.uint64(stop)):
-        old = i + np.uint64(shift)
-        shortening = -strain[i]
-        inelastic = committed[0, old]
-        reach = committed[1, old]
-        far = max(shortening, reach)
-        r = far * per_peak
-        top = strength * r * (2 - r) if r <= 1 else strength - fall * (far - peak)
-        loading = modulus * (1 - r) if r <= 1 else -fall
-        top = residual if far > end else top
-        loading = 0.0 if far > end else loading
-        plastic = min(
-            peak * (0.145 * r * r + 0.13 * r if r < 2 else 0.707 * (r - 2) + 0.834),
-            far - top * per_modulus,
-        )
-        unloading = top / max(far - plastic, 1e-300) if shortening >= plastic else 0.0
-        is_loading = (shortening > reach) | ((far == 0) & (shortening == 0))
-        slope = loading if is_loading else unloading
-        stress[i] = -top if is_loading else unloading * (plastic - shortening)
-        tangent[i] = slope if slope != 0 else LEAST_SLOPE * modulus
-        if is_loading:
-            trial[0, i] = max(inelastic, far - top * per_modulus)
-        else:
-            trial[0, i] = inelastic
-        trial[1, i] = far
+    shortening = -point.strain
+    reach = max(shortening, old.greatest_shortening)
+    r = reach * (1 / peak)
+    top = strength * r * (2 - r) if r <= 1 else strength - fall * (reach - peak)
+    loading_slope = modulus * (1 - r) if r <= 1 else -fall
+    if reach > end:
+        top = residual
+        loading_slope = 0.0
+
+    inelastic = reach - top * (1 / modulus)
+    plastic = min(peak * _karsan_jirsa(r), inelastic)
+    slope = top / max(reach - plastic, 1e-300) if shortening >= plastic else 0.0
+    stress = slope * (plastic - shortening)
+    accumulated = old.accumulated
+
+    is_at_rest = (reach == 0) & (shortening == 0)
+    if (shortening > old.greatest_shortening) | is_at_rest:
+        stress = -top
+        slope = loading_slope
+        accumulated = max(accumulated, inelastic)
+    tangent = slope if slope != 0 else LEAST_SLOPE * modulus
+    return stress, tangent, CompressionState(accumulated, reach)

@@ -1,30 +1,19 @@
 """Cyclic steel with the Bauschinger effect (Menegotto and Pinto 1973; Filippou, Popov and Bertero 1983)."""
 
-from typing import ClassVar, Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
-from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number
-from plastica.core.base.kernel import lean
+from plastica.core.base.kernel import inlined
 from plastica.core.materials.contract import LEAST_SLOPE, Points
+from plastica.core.materials.state import Variables
 from plastica.core.materials.uniaxial.bilinear_steel import TwoSlopeSteel
-from plastica.core.materials.uniaxial.ranged import Ranged, respond_with
-
-ACCUMULATED = 0
-STRAIN = 1
-STRESS = 2
-DIRECTION = 3
-TURN_STRAIN = 4
-TURN_STRESS = 5
-MOST = 6
-LEAST = 7
+from plastica.core.materials.uniaxial.point_law import Point, PointLaw
 
 
 class MenegottoPinto(TwoSlopeSteel):
     """Each branch bends smoothly from an elastic line to a hardening one, more gently after larger excursions."""
-
-    uniaxial_variables: ClassVar[int] = 8
 
     type: Literal["menegotto-pinto"] = "menegotto-pinto"
     R0: Number = Field(20.0, ge=1, le=50, description="Sharpness of the first bend")
@@ -33,60 +22,79 @@ class MenegottoPinto(TwoSlopeSteel):
         0.15, gt=0, description="Excursion, in yield strains, that removes half of that"
     )
 
-    def respond_uniaxial(self, points: Points) -> None:
-        respond_with(self.ranged_law(points), points)
+    @property
+    def softens(self) -> bool:
+        return False
 
-    def ranged_law(self, points: Points) -> Ranged:
-        return _respond, (
-            self.E,
-            self.fy,
-            self.Ep / self.E,
-            self.R0,
-            self.cR1,
-            self.cR2,
-            points.secant,
-        )
+    @property
+    def uniaxial_state(self) -> Variables:
+        return dict.fromkeys(Branch._fields, 1)
+
+    def point_law(self, points: Points) -> PointLaw:
+        steel = CyclicSteel(self.E, self.fy, self.Ep / self.E, self.R0, self.cR1, self.cR2)
+        return PointLaw(_respond, Branch, steel)
 
 
-@lean
-def _respond(
-    numbers: tuple[float, float, float, float, float, float, bool], start: int, stop: int, shift: int,
-    strain: Floats, committed: Floats, trial: Floats, stress: Floats, tangent: Floats,
-) -> None:  # fmt: skip
-    E, fy, b, R0, cR1, cR2, secant = numbers
-    ey = fy / E
-    for i in range(start, stop):
-        old = i + shift
-        for row in range(8):
-            trial[row, i] = committed[row, old]
-        change = strain[i] - committed[STRAIN, old]
-        if change == 0:
-            stress[i] = committed[STRESS, old]
-            tangent[i] = E
-            continue
-        sign = 1.0 if change > 0 else -1.0
-        if sign != committed[DIRECTION, old]:
-            trial[TURN_STRAIN, i] = committed[STRAIN, old]
-            trial[TURN_STRESS, i] = committed[STRESS, old]
-        start = trial[TURN_STRAIN, i]
-        base = trial[TURN_STRESS, i]
-        if sign != committed[DIRECTION, old]:
-            trial[MOST, i] = max(committed[MOST, old], start)
-            trial[LEAST, i] = min(committed[LEAST, old], start)
-        corner = (sign * fy * (1 - b) - base + E * start) / (
-            E * (1 - b)
-        )  # where the two asymptotes cross
-        farthest = max(trial[MOST, i], ey) if sign > 0 else min(trial[LEAST, i], -ey)
-        excursion = abs(farthest - corner) / ey
-        R = R0 * (1 - cR1 * excursion / (cR2 + excursion))
-        x = min(abs((strain[i] - start) / (corner - start)), 1e5)
-        bend = (1 + x**R) ** (-1 / R)
-        stress[i] = base + E * (strain[i] - start) * (b + (1 - b) * bend)
-        tangent[i] = E * max(b + (1 - b) * (bend if secant else bend ** (R + 1)), LEAST_SLOPE)
-        if (
-            x > 0.9
-        ):  # the curve is never quite straight, so count as yielding only what is near the corner or past it
-            trial[ACCUMULATED, i] += abs(change - (stress[i] - committed[STRESS, old]) / E)
-        trial[STRAIN, i] = strain[i]
-        trial[STRESS, i] = stress[i]
-        trial[DIRECTION, i] = sign
+class CyclicSteel(NamedTuple):
+    E: float
+    fy: float
+    b: float
+    """Ep / E."""
+    R0: float
+    cR1: float
+    cR2: float
+
+
+class Branch(NamedTuple):
+    accumulated: float
+    strain: float
+    stress: float
+    direction: float
+    reversal_strain: float
+    reversal_stress: float
+    greatest_reversal: float
+    least_reversal: float
+
+
+@inlined
+def _respond(steel: CyclicSteel, point: Point, old: Branch) -> tuple[float, float, Branch]:
+    """A branch runs from the last reversal (eps_r, sig_r), past where its asymptotes cross, eps_0.
+
+    x = (eps - eps_r) / (eps_0 - eps_r)
+    sig = sig_r + E (eps - eps_r) (b + (1 - b) / (1 + x^R)^(1/R))
+    R = R0 (1 - cR1 xi / (cR2 + xi))        xi is the last plastic excursion, in yield strains
+    """
+    E, fy, b, R0, cR1, cR2 = steel
+    change = point.strain - old.strain
+    if change == 0:
+        return old.stress, E, old
+
+    direction = 1.0 if change > 0 else -1.0
+    eps_r = old.reversal_strain
+    sig_r = old.reversal_stress
+    greatest = old.greatest_reversal
+    least = old.least_reversal
+    if direction != old.direction:
+        eps_r = old.strain
+        sig_r = old.stress
+        greatest = max(greatest, eps_r)
+        least = min(least, eps_r)
+
+    eps_y = fy / E
+    eps_0 = (direction * fy * (1 - b) - sig_r + E * eps_r) / (E * (1 - b))
+    farthest = max(greatest, eps_y) if direction > 0 else min(least, -eps_y)
+    xi = abs(farthest - eps_0) / eps_y
+    R = R0 * (1 - cR1 * xi / (cR2 + xi))
+    x = min(abs((point.strain - eps_r) / (eps_0 - eps_r)), 1e5)  # or x^R would overflow
+    bend = (1 + x**R) ** (-1 / R)
+    stress = sig_r + E * (point.strain - eps_r) * (b + (1 - b) * bend)
+
+    slope = bend if point.secant else bend ** (R + 1)
+    tangent = E * max(b + (1 - b) * slope, LEAST_SLOPE)
+
+    # The curve is never quite straight, so only what is near the corner or past it is yielding.
+    accumulated = old.accumulated
+    if x > 0.9:
+        accumulated += abs(change - (stress - old.stress) / E)
+    new = Branch(accumulated, point.strain, stress, direction, eps_r, sig_r, greatest, least)
+    return stress, tangent, new

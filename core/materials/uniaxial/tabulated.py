@@ -2,7 +2,7 @@
 
 import math
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -10,7 +10,9 @@ from pydantic import Field, field_validator
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number, Stress
 from plastica.core.base.expressions import InvalidError
-from plastica.core.materials.contract import ACCUMULATED, LEAST_SLOPE, Limits, Material, Points
+from plastica.core.base.kernel import lean
+from plastica.core.materials.contract import LEAST_SLOPE, Limits, Material, Points
+from plastica.core.materials.uniaxial.point_law import Point, PointLaw
 
 YIELDED_SLOPE = 0.5
 """A table yields at the first corner where its slope falls to this share of the steepest so far."""
@@ -72,22 +74,50 @@ class Tabulated(Material):
     def softens(self) -> bool:
         return bool((np.diff(self.curve()[1]) < 0).any())
 
-    def respond_uniaxial(self, points: Points) -> None:
-        strains, stresses = self.curve()
-        slopes = np.array([0.0, *(np.diff(stresses) / np.diff(strains)), 0.0])
-        points.stress[:] = np.interp(points.strain, strains, stresses)
-        slope = slopes[np.searchsorted(strains, points.strain)]
-        if points.secant:
-            np.divide(points.stress, points.strain, out=slope, where=points.strain != 0)
-        points.tangent[:] = np.where(
-            points.strain == 0,
-            self.modulus,
-            np.where(slope == 0, LEAST_SLOPE * self.modulus, slope),
-        )
-        inelastic = np.abs(points.strain - points.stress / self.modulus)
-        points.trial[ACCUMULATED] = np.maximum(
-            points.committed[ACCUMULATED], inelastic * (inelastic > 1e-14)
-        )
+    def point_law(self, points: Points) -> PointLaw:
+        strains, stresses = np.ascontiguousarray(self.curve())
+        return PointLaw(_respond, TableState, Table(strains, stresses, self.modulus))
+
+
+class Table(NamedTuple):
+    strains: Floats
+    stresses: Floats
+    modulus: float
+
+
+class TableState(NamedTuple):
+    accumulated: float
+    """The farthest that the strain has been from the steepest secant's."""
+
+
+@lean
+def _respond(table: Table, point: Point, old: TableState) -> tuple[float, float, TableState]:
+    """Linear interpolation. At a corner, the slope is the one on the left."""
+    strains, stresses, modulus = table
+    strain = point.strain
+    after = 0
+    while after < strains.size and strains[after] < strain:
+        after += 1
+
+    if 0 < after < strains.size:
+        slope = (stresses[after] - stresses[after - 1]) / (strains[after] - strains[after - 1])
+    else:
+        slope = 0.0
+    corner = min(after, strains.size - 1)
+    if after > 0 and strain > 0:  # measured from the end nearer the origin, for small strains' sake
+        corner = after - 1
+    stress = stresses[corner] + slope * (strain - strains[corner])
+
+    if strain == 0:
+        slope = modulus
+    elif point.secant:
+        slope = stress / strain
+    tangent = slope if slope != 0 else LEAST_SLOPE * modulus
+
+    inelastic = abs(strain - stress / modulus)
+    if inelastic <= 1e-14:  # round-off
+        inelastic = 0.0
+    return stress, tangent, TableState(max(old.accumulated, inelastic))
 
 
 def _yield_strain(strains: Floats, stresses: Floats) -> float:

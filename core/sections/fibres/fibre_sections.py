@@ -11,7 +11,7 @@ from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import specialised
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials.contract import ACCUMULATED, Material, Points
-from plastica.core.materials.uniaxial.ranged import ranged_law
+from plastica.core.materials.uniaxial.point_law import PointLaw
 from plastica.core.sections.fibres.edges import Edge, edge_of
 from plastica.core.sections.fibres.fibres import Fibres
 from plastica.core.sections.fibres.kernels import RUN, find_extremes, respond_in_runs
@@ -45,41 +45,60 @@ class Batch:
         self.symmetric = np.zeros((components, components), dtype=int)
         """Which of the second moments each entry of the stiffness is."""
         self.symmetric[rows, columns] = self.symmetric[columns, rows] = np.arange(rows.size)
-        self._loops: dict[tuple[bool, int], tuple[Callable[..., None], object] | None] = {}
+        self._loops: dict[tuple[bool, int], tuple[Callable[..., None], PointLaw] | None] = {}
+        self._is_heated = False
         self._geometry = (
             self.lever,
             fibres.area.copy(),
             np.zeros(self.shape[1]) + (0 if self.locked_in is None else self.locked_in),
         )
 
-    def fused(self) -> tuple[Callable[..., None], object] | None:
-        """The sections' loop compiled around this material's law, where it has one to offer, and the law's numbers."""
-        key = self.points.secant, id(self.points.stretch)
+    def fused(self) -> tuple[Callable[..., None], PointLaw] | None:
+        """The sections' loop compiled around this material's law for one point, where it has one."""
+        points = self.points
+        key = (points.secant, id(points.stretch))
         if key not in self._loops:
-            ranged = ranged_law(self.material, self.points)
-            self._loops[key] = ranged and (specialised(respond_in_runs, LAW=ranged[0]), ranged[1])
+            law = self.material.point_law(points)
+            if law is None:
+                self._loops[key] = None
+            else:
+                self._loops[key] = specialised(respond_in_runs, LAW=law.loop(points.secant)), law
         return self._loops[key]
+
+    def set_temperature(self, heat: Floats | None) -> None:
+        """Tell each fibre its own, from its section's, which is laid out like the strains."""
+        if heat is not None:
+            np.matmul(heat, self.lever, out=self.points.temperature.reshape(self.shape))
+        elif self._is_heated:
+            self.points.temperature.fill(0.0)
+        self._is_heated = heat is not None
 
     def respond_in_block(
         self, first: int, last: int, where: Ints, wanted: Flags, adds: bool,
-        strain: Floats, forces: Floats, stiffness: Floats, is_fleeting: bool,
+        strain: Floats, forces: Floats, stiffness: Floats, in_scratch: bool,
     ) -> None:  # fmt: skip
-        """A fleeting response leaves `points` as they were: writing them takes longer than working them out."""
+        """Sections `first` to `last` respond to the block's mechanical strains.
+
+        `in_scratch` leaves `points` as they were: writing them takes longer than working them out.
+        """
         fused = self.fused()
+        assert fused
+        loop, law = fused
         points = self.points
         room = RUN + self.shape[1]
-        assert fused
-        results = points.strain, points.trial, points.stress, points.tangent
-        if is_fleeting and room < points.strain.size:
-            results = (
-                np.empty(room),
-                np.empty((len(points.trial), room)),
-                np.empty(room),
-                np.empty(room),
-            )
-        fused[0](
-            fused[1], first, last, where, wanted, adds, strain, *self._geometry, forces, stiffness,
-            results[0], points.committed, *results[1:],
+        if in_scratch and room < points.strain.size:
+            of_fibres = np.empty(room)
+            trial = np.empty((len(points.trial), room))
+            stress = np.empty(room)
+            tangent = np.empty(room)
+        else:
+            of_fibres = points.strain
+            trial = points.trial
+            stress = points.stress
+            tangent = points.tangent
+        loop(
+            law.given(points), first, last, where, wanted, adds, strain, *self._geometry,
+            forces, stiffness, of_fibres, points.committed, trial, stress, tangent,
         )  # fmt: skip
 
     def extremes(self) -> Floats:
@@ -100,10 +119,8 @@ class Batch:
 
     def respond(self, strain: Floats, heat: Floats | None) -> tuple[Floats, Floats]:
         points = self.points
-        if heat is None:
-            self.mechanical = strain
-        else:
-            self.mechanical = strain - self.material.expansion * heat
+        self.set_temperature(heat)
+        self.mechanical = self.material.mechanical_strain(strain, heat)
         of_fibres = np.matmul(self.mechanical, self.lever, out=points.strain.reshape(self.shape))
         if self.locked_in is not None:
             of_fibres += self.locked_in
