@@ -16,30 +16,23 @@ class Action:
     """As a refusal names it."""
     is_internal: bool
     """The elements' own forces depend on it, so `update` and `force_rate` must take it into account."""
-    old: str = ""  # TRANSITION
-
-    def __eq__(self, other: object) -> bool:  # TRANSITION
-        return other is self or other == self.old  # TRANSITION
-
-    def __hash__(self) -> int:  # TRANSITION
-        return hash(self.old)  # TRANSITION
 
 
-NODAL_FORCES = Action("equivalent nodal forces", is_internal=False, old="ends")
+NODAL_FORCES = Action("equivalent nodal forces", is_internal=False)
 """(elements, dofs)"""
-LINE_LOAD = Action("a load per length", is_internal=False, old="intensity")
+LINE_LOAD = Action("a load per length", is_internal=False)
 """(elements, 2, 6): forces and moments in global axes, at each end."""
-TEMPERATURE = Action("a temperature", is_internal=True, old="heat")
+TEMPERATURE = Action("a temperature", is_internal=True)
 """(sections, `thermal_components`): the rise at the axis, then its gradients, laid out like the section's strains."""
-INITIAL_FORCES = Action("initial forces", is_internal=True, old="offset")
+INITIAL_FORCES = Action("initial forces", is_internal=True)
 """(sections, `force_components`): added to the section's own."""
-ECCENTRIC_FORCES = Action("a load off the axis", is_internal=True, old="arms")
+ECCENTRIC_FORCES = Action("a load off the axis", is_internal=True)
 """(elements, SPREAD or AT_A_POINT, 2 ends, 6): a load's forces times its height, and times its side."""
-LEVER_FORCES = Action("a load on a turning beam", is_internal=True, old="levers")
+LEVER_FORCES = Action("a load on a turning beam", is_internal=True)
 """The forces that stand for a beam's LINE_LOAD as the beam turns."""
-WEAKENING = Action("a reduction of strength", is_internal=True, old="weakening")
+WEAKENING = Action("a reduction of strength", is_internal=True)
 """One number, which divides the strength of a soil."""
-PRESTRAIN = Action("a prestress", is_internal=True, old="prestrain")
+PRESTRAIN = Action("a prestress", is_internal=True)
 """One number, which is added to the strain of embedded bars."""
 
 SPREAD = 0

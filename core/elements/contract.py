@@ -16,9 +16,6 @@ P_DELTA = 1
 NONLINEAR = 2
 GEOMETRY_CODES = {"linear": LINEAR, "p-delta": P_DELTA, "nonlinear": NONLINEAR}
 
-INSIDE = ("heat", "offset", "arms", "levers", "weakening", "prestrain")  # TRANSITION
-combine = actions.combine  # TRANSITION
-
 
 class Block:
     """Anything with forces and stiffness. Matrices are (elements, dofs, dofs) and vectors (elements, dofs)."""
@@ -48,7 +45,8 @@ class Block:
 class ElementBlock(Block):
     """Elements of one kind."""
 
-    batches: list[tuple[Material, Points]]
+    batches: Sequence[tuple[Material, Points]] = ()
+    """Its material points, by law. A block that needs no law has none."""
     trouble: tuple[str, str] | None = None
     """Why the last update gave no forces, and the fix, where the block knows better than "no stress"."""
     rotates_finitely = False
@@ -94,15 +92,16 @@ class ElementBlock(Block):
             points.commit()
 
     def largest_strain(self) -> float:
-        return max(float(np.abs(points.strain).max()) for _, points in self.batches)
+        return max((float(np.abs(points.strain).max()) for _, points in self.batches), default=0.0)
 
     def failure_ratio(self) -> float:
         """In the trial state, the worst strain over that at which its material crushes or breaks."""
-        limited = ((each.limits, points.strain) for each, points in self.batches)
-        return max(
-            float(max(-strain.min() / each.crushing, strain.max() / each.rupture))
-            for each, strain in limited
-        )
+        worst = 0.0
+        for material, points in self.batches:
+            crushed = -points.strain.min() / material.limits.crushing
+            broken = points.strain.max() / material.limits.rupture
+            worst = max(worst, float(crushed), float(broken))
+        return worst
 
     def fields(self, loads: Loads) -> dict[str, Floats]:
         """What is stored of the committed state."""

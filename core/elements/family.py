@@ -66,6 +66,12 @@ class Family:
         """(elements, count, 3): where its integration points are, before deformation."""
         raise NotImplementedError
 
+    def signs_of_damage(self, stored: Stored) -> dict[str, tuple[str, float]]:
+        """Where it stores no `limits`: for yielding, cracking or crushing, an array and the value that it exceeds."""
+        if "equivalent-plastic-strain" in self.readers:
+            return {"yielding": ("equivalent-plastic-strain", 0.0)}
+        return {}
+
     def segments(self, group: Group, nodal: Floats) -> Floats:
         """(segments, 2, ...): values at the mesh's nodes, such as coordinates, at the ends of its outline's lines."""
         return np.empty((0, 2, *nodal.shape[1:]))

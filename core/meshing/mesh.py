@@ -14,9 +14,6 @@ from plastica.core.meshing.joints.links import Link
 from plastica.core.model.schema.element_traits import Traits, traits_of
 
 ABSENT = -1
-EMBEDDED = "bar in "
-"""Followed by a kind of cell, the kind of a group of reinforcement. Its nodes are those of the cells around it."""
-BEAMS = ("euler", "force", "timoshenko", "positional")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,24 +50,8 @@ class Group:
         return traits_of(self.kind)
 
     @property
-    def is_beam(self) -> bool:
-        return self.kind in BEAMS
-
-    @property
     def used(self) -> Flags:
         return (self.dofs != self.dofs[:, :1]) | (np.arange(self.dofs.shape[1]) == 0)
-
-    @property
-    def is_line(self) -> bool:
-        return not (self.is_continuum or self.is_embedded)
-
-    @property
-    def is_embedded(self) -> bool:
-        return self.kind.startswith(EMBEDDED)
-
-    @property
-    def is_continuum(self) -> bool:
-        return self.kind in CELLS
 
     @property
     def cell(self) -> Cell:

@@ -1,4 +1,22 @@
-"""Plane, axisymmetric and solid continua, at small or large strain."""
+"""Isoparametric cells of plane, axisymmetric and solid continua (Hughes 2000, chapters 3 and 4).
+
+Sums run over an element's integration points, each of which stands for the volume w. At small strain, with the
+material's stress sigma and its tangent D:
+
+    eps = B u        f = sum w Bt sigma        K = sum w Bt D B
+
+At large strain the formulation is total Lagrangian. The material is given a logarithmic strain eps(E) of Green's strain
+E (see `large_strain.py`). With B_E = dE/du, B = d eps/dE B_E, and the second Piola-Kirchhoff stress
+S = sigma : d eps/dE:
+
+    f = sum w Bt sigma
+    K = sum w (Bt D B  +  B_Et (sigma : d²eps/dE²) B_E  +  S : d²E/du²)
+
+Against locking, the volume part of eps and of B may be replaced by its projection, which is Hughes's B-bar. A cell
+with one point adds the forces K_h u of a light stiffness against its hourglass modes.
+
+B is (elements, points, components, dofs). Components are xx, yy, zz, xy[, yz, zx], with engineering shears.
+"""
 
 import numpy as np
 
@@ -39,11 +57,10 @@ class ContinuumBlock(ElementBlock):
         self.coordinates = mesh.nodes[group.nodes, : self.cell.dimension]
         self._shape = body.depth, model.space == "axisymmetric"
         self._gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
-        self.operators = operators = Operators(
-            self.cell, self.coordinates, model.integration_of(name), *self._shape
-        )
+        operators = Operators(self.cell, self.coordinates, model.integration_of(name), *self._shape)
         if self.plane_stress:  # the thickness is free, so nothing locks
             operators.projection = None
+        self.operators = operators
         self.weight = operators.weight
         self.B = operators.with_smooth_volume(operators.strain_operator())
         self.points = Points.continuum(self.material, self.weight.size, operators.components)
@@ -53,11 +70,10 @@ class ContinuumBlock(ElementBlock):
             self.accepts = self.accepts | {actions.WEAKENING}
         self.overstress = Overstress(self.points)
         self._thinning = np.zeros(self.weight.size)
-        self._large: LargeStrain | None
+        """In plane stress, the committed eps_zz less its elastic estimate."""
+        self._large: LargeStrain | None = None
         if self.is_large:
             self._large = LargeStrain(self.material, self.weight.shape, operators.components)
-        else:
-            self._large = None
         self._elastic_moduli: Floats | None = None
         self._is_elastic = np.zeros(len(self.weight), bool)
         self._hourglass = None
@@ -79,9 +95,8 @@ class ContinuumBlock(ElementBlock):
         """(elements, 3, 3): the edges of the part of an element in which a crack gathers (Jirásek and Bauer 2012)."""
         cell = self.cell
         edges = np.zeros((len(self.weight), 3, 3))
-        spans = (
-            np.ptp(cell.nodes, axis=0)[:, None] / cell.order
-        )  # in a quadratic element, about half
+        # In a quadratic element, a crack gathers in about half.
+        spans = np.ptp(cell.nodes, axis=0)[:, None] / cell.order
         edges[:, : cell.dimension, : cell.dimension] = (
             spans * jacobians(cell, self.coordinates, cell.centre[None])[:, 0]
         )
@@ -91,16 +106,16 @@ class ContinuumBlock(ElementBlock):
         return values.reshape(*self.weight.shape, *values.shape[1:])
 
     def _strains(self, moved: Floats) -> Floats:
-        return (self.B.reshape(len(moved), -1, moved.shape[1]) @ moved[..., None]).reshape(
-            self.points.strain.shape
-        )
+        """eps = B u, with a row for each point."""
+        elements, dofs = moved.shape
+        strains = self.B.reshape(elements, -1, dofs) @ moved[..., None]
+        return strains.reshape(self.points.strain.shape)
 
     def _elastic_thinning(self) -> Floats:
-        return (
-            -self.material.nu
-            / (1 - self.material.nu)
-            * (self.points.strain[:, 0] + self.points.strain[:, 1])
-        )
+        """eps_zz = -nu / (1 - nu) (eps_xx + eps_yy)"""
+        nu = self.material.nu
+        strain = self.points.strain
+        return -nu / (1 - nu) * (strain[:, 0] + strain[:, 1])
 
     def _respond(self, points: Points) -> None:
         if self.plane_stress:
@@ -111,34 +126,53 @@ class ContinuumBlock(ElementBlock):
             self.material.respond_continuum(points)
 
     def update(self, displacement: Floats) -> None:
-        points = self.points
-        operators = self.operators
         moved = displacement[self.dofs]
-        points.weakening = float(self.loads.get(actions.WEAKENING, 0.0)) or 1.0
-        if large := self._large:
-            large.deform(operators.displacement_gradient(moved))
-            green = operators.strain_operator(large.F)
-            self.B = operators.with_smooth_volume(large.rate @ green)
-            points.strain[:] = operators.with_smooth_volume(large.strain).reshape(
-                points.strain.shape
-            )
+        if self._large is None:
+            formed = self._at_small_strain(moved)
         else:
-            points.strain[:] = self._strains(moved)
+            formed = self._at_large_strain(self._large, moved)
+        if self._hourglass is not None:
+            self.forces += (self._hourglass @ moved[..., None])[..., 0]
+            self.stiffness[formed] += self._hourglass[formed]
+
+    def _at_small_strain(self, moved: Floats) -> Ints:
+        """Sets f and K. Returns the elements whose K was formed anew."""
+        self.points.strain[:] = self._strains(moved)
+        stress, moduli = self._stress_and_tangent()
+        self.forces[:] = self._forces(stress)
+        formed = self._changed(moduli)
+        integrate(self.B, moduli, self.weight, self.stiffness, formed)
+        return formed
+
+    def _at_large_strain(self, large: LargeStrain, moved: Floats) -> Ints:
+        """The same. B changes, so every K is formed anew."""
+        operators = self.operators
+        large.deform(operators.displacement_gradient(moved))
+        B_E = operators.strain_operator(large.F)
+        self.B = operators.with_smooth_volume(large.rate @ B_E)
+        strain = operators.with_smooth_volume(large.strain)
+        self.points.strain[:] = strain.reshape(self.points.strain.shape)
+
+        stress, moduli = self._stress_and_tangent()
+        self.forces[:] = self._forces(stress)
+        integrate(self.B, moduli, self.weight, self.stiffness)
+
+        # The projection is self-adjoint, so in the last two terms it may act on the stress instead.
+        stress = operators.with_smooth_volume(stress.copy())
+        of_curvature = np.empty_like(self.stiffness)
+        integrate(B_E, large.curvature(stress), self.weight, of_curvature)
+        geometric = operators.stress_stiffness(large.second_piola(stress))
+        self.stiffness += of_curvature + geometric
+        return np.arange(len(moved))
+
+    def _stress_and_tangent(self) -> tuple[Floats, Floats]:
+        """sigma and D at the points' strains, by element."""
+        points = self.points
+        points.weakening = float(self.loads.get(actions.WEAKENING, 0.0)) or 1.0
         self._respond(points)
         if self._elastic_moduli is not None:
             self.overstress.add(self._elastic_moduli)
-        self.forces[:] = self._forces(points.stress)
-        moduli = self._by_element(points.tangent)
-        changed = np.arange(len(moduli)) if large else self._changed(moduli)
-        integrate(self.B, moduli, self.weight, self.stiffness, changed)
-        if large:
-            stress = operators.with_smooth_volume(self._by_element(points.stress).copy())
-            turning = np.empty_like(self.stiffness)
-            integrate(green, large.curvature(stress), self.weight, turning)
-            self.stiffness += turning + operators.stress_stiffness(large.second_piola(stress))
-        if self._hourglass is not None:
-            self.forces += (self._hourglass @ moved[..., None])[..., 0]
-            self.stiffness[changed] += self._hourglass[changed]
+        return self._by_element(points.stress), self._by_element(points.tangent)
 
     def _changed(self, moduli: Floats) -> Ints:
         """The elements whose matrices must be made anew: all but those that were elastic, and still are."""
@@ -149,18 +183,18 @@ class ContinuumBlock(ElementBlock):
         return np.flatnonzero(~(was_elastic & self._is_elastic))
 
     def _forces(self, stress: Floats) -> Floats:
-        weighted = (self._by_element(stress) * self.weight[..., None]).reshape(len(self.B), 1, -1)
-        return (weighted @ self.B.reshape(len(self.B), weighted.shape[2], -1))[:, 0]
+        """f = sum w Bt sigma, from stresses by element."""
+        elements, dofs = self.dofs.shape
+        weighted = (stress * self.weight[..., None]).reshape(elements, 1, -1)
+        return (weighted @ self.B.reshape(elements, -1, dofs))[:, 0]
 
     def force_rate(self, loads: Loads) -> Floats:
+        """By a forward difference, since a law gives no derivative by its strength."""
         weaker = self.points.subset(np.arange(self.weight.size))
         weaker.weakening += WEAKENING_STEP
         self._respond(weaker)
-        return (
-            loads[actions.WEAKENING]
-            * self._forces(weaker.stress - self.points.stress)
-            / WEAKENING_STEP
-        )
+        change = self._forces(self._by_element(weaker.stress - self.points.stress))
+        return loads[actions.WEAKENING] * change / WEAKENING_STEP
 
     def commit(self) -> None:
         super().commit()
@@ -199,12 +233,10 @@ class ContinuumBlock(ElementBlock):
     ) -> Floats:
         stress = self.points.stress
         if increment is not None:
-            stress = (self.points.tangent @ self._strains(increment[self.dofs])[:, :, None])[
-                :, :, 0
-            ]
-        return self.operators.stress_stiffness(
-            as_matrix(self.operators.with_smooth_volume(self._by_element(stress).copy()))
-        )
+            strain = self._strains(increment[self.dofs])
+            stress = (self.points.tangent @ strain[..., None])[..., 0]
+        stress = self.operators.with_smooth_volume(self._by_element(stress).copy())
+        return self.operators.stress_stiffness(as_matrix(stress))
 
     def _shapes_and_volumes(self) -> tuple[Floats, Floats]:
         rule = self.cell.rule("exact")
@@ -222,6 +254,7 @@ class ContinuumBlock(ElementBlock):
         return energies
 
     def weights(self) -> Floats:
+        """sum w gamma Nt N, on each axis."""
         shapes, volume = self._shapes_and_volumes()
         unit_weight = self.material.density * self._gravity or self.material.unit_weight
         return self.operators.on_each_axis(shapes.T @ (unit_weight * volume[..., None] * shapes))
@@ -238,9 +271,5 @@ class ContinuumBlock(ElementBlock):
         rows = self.B.reshape(len(self.B), -1, self.B.shape[3])
         if self._hourglass is None:
             return rows
-        return np.hstack(
-            [
-                rows,
-                self._hourglass / np.abs(self._hourglass).max(axis=(1, 2), keepdims=True) / length,
-            ]
-        )
+        largest = np.abs(self._hourglass).max(axis=(1, 2), keepdims=True)
+        return np.hstack([rows, self._hourglass / largest / length])

@@ -31,6 +31,13 @@ class ContinuumFamily(Family):
     def field_places(self, mesh: Mesh, group: Group, stored: Stored, name: str) -> Floats:
         return self.point_places(mesh, group, stored["stress"].shape[1])
 
+    def signs_of_damage(self, stored: Stored) -> dict[str, tuple[str, float]]:
+        if "crack-width" in stored:
+            return {"cracking": ("crack-width", 0.0), "crushing": ("crushing", 1.0)}
+        if "failed" in stored:
+            return {"cracking": ("failed", 0.0)}
+        return super().signs_of_damage(stored)
+
     def faces(self, group: Group) -> dict[str, Ints]:
         if group.cell.dimension == 2:
             return {group.cell.name: group.nodes}

@@ -241,7 +241,7 @@ class FrameBlock(ElementBlock):
             self._levers.add(self.loads, values, self.forces)
 
     def allow_inexact(self, is_allowed: bool) -> None:
-        self.sections.may_hurry = is_allowed
+        self.sections.allows_inexact = is_allowed
 
     def settle(self) -> None:
         self.sections.settle()
@@ -255,7 +255,7 @@ class FrameBlock(ElementBlock):
                 volume = np.outer(lengths[where], batch.fibres.area).ravel()
                 thermal = ZERO
                 if heat is not None:
-                    thermal = (batch.material.expansion * heat[where] @ batch.lever).ravel()
+                    thermal = batch.material.thermal_strain(heat[where] @ batch.lever).ravel()
                 points = batch.points
                 energies.add_points(batch.material, volume, points.stress, points.strain, thermal)
 

@@ -67,7 +67,7 @@ class BeamSections:
             self.is_elastic[where] = all(batch.material.is_elastic for batch in sections.batches)
             self.sets.append((where, sections))
         self.tangent[:] = self.elastic
-        self.may_hurry = False
+        self.allows_inexact = False
         """Whether `respond` may leave the fibres' own arrays behind, until `settle`."""
         self._unsettled: Floats | None = None
         self._own = np.zeros_like(self.forces)
@@ -112,22 +112,24 @@ class BeamSections:
         heat: Floats | None,
         wanted: Flags,
     ) -> None:
-        is_fleeting = (
-            self.may_hurry
+        in_scratch = (
+            self.allows_inexact
             and heat is None
             and sum(each.size for _, each in self.sets) > BEYOND_THE_CACHE
         )
-        self._unsettled = strain if is_fleeting else None
+        self._unsettled = strain if in_scratch else None
+
+        of_fibres = strain if heat is None else strain[:, : self.bending]
+        for where, sections in sets:
+            for batch in sections.batches:
+                batch.set_temperature(None if heat is None else heat[where])
 
         def respond(start: int, stop: int) -> None:  # each thread takes the same share of every set
             for where, sections in sets:
                 first = where.size * start // count
                 last = where.size * stop // count
                 for index, batch in enumerate(sections.batches):
-                    if heat is None:
-                        strains = strain
-                    else:
-                        strains = strain[:, : self.bending] - batch.material.expansion * heat
+                    strains = batch.material.mechanical_strain(of_fibres, heat)
                     batch.respond_in_block(
                         first,
                         last,
@@ -137,7 +139,7 @@ class BeamSections:
                         strains,
                         self._own,
                         self.tangent,
-                        is_fleeting,
+                        in_scratch,
                     )
 
         count = max(
@@ -149,7 +151,7 @@ class BeamSections:
         in_parallel(count, respond, FIBRES_FOR_A_THREAD)
 
     def settle(self) -> None:
-        self.may_hurry = False
+        self.allows_inexact = False
         if self._unsettled is not None:
             self._respond_fused(
                 [each for each in self.sets if each[1].is_fused()],
@@ -177,8 +179,8 @@ class BeamSections:
         for where, sections in self.sets:
             for batch in sections.batches:
                 rate[where, : self.bending] -= (
-                    batch.material.expansion * (batch.tangent() @ heat[where, :, None])[:, :, 0]
-                )
+                    batch.tangent() @ batch.material.thermal_strain(heat[where, :, None])
+                )[:, :, 0]
         return rate
 
     def each(self, read: Callable[[FibreSections], Floats]) -> Floats:

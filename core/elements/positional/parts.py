@@ -122,7 +122,7 @@ class YieldingPart(Part):
         self._anchors[active] = measures[active]
         relief = measures[active] @ self._flat.T
         self._return_sections(
-            self._law, steel.fy, steel.law.kinematic, steel._pieces, steel.overlays, self._knee,
+            self._law, steel.fy, steel.law.kinematic, steel.pieces, steel.overlays, self._knee,
             self.points.secant, self.rows, self._reach, self.volumes, active, where[active],
             relief.reshape(active.size, *self.rows.shape[:2]), self._committed, self._trial, self._margins, tangents,
         )  # fmt: skip

@@ -92,7 +92,9 @@ def volumes(part: SolidPart, curvature: Floats) -> Floats:
 
 
 def _thermal(part: SolidPart, material: Material) -> Floats:
-    return -material.expansion * np.column_stack([np.ones_like(part.area), part.places * [-1, 1]])
+    return -material.thermal_strain(
+        np.column_stack([np.ones_like(part.area), part.places * [-1, 1]])
+    )
 
 
 def kinematic_strains(

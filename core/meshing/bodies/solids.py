@@ -57,7 +57,7 @@ def mesh_box(model: Model, name: str, box: Box, marks: list[list[float]]) -> Cel
             (*where, "size"), cell, pieces * float(np.prod(np.maximum(lengths / size, 1))), size
         )
         tolerance = COINCIDENT * size_of(model)
-        least = 2 if box.element == "hex20" and len(model.solids) == 1 else 1
+        least = box.locking.least_across if len(model.solids) == 1 else 1
         lines = [
             _lines(*each, size, least, tolerance)
             for each in zip(box.start, box.end, marks, strict=True)

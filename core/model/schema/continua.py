@@ -45,6 +45,8 @@ class Locking:
     """The default for a material that keeps its volume, where it is not the usual one."""
     for_cracks: Integration = "full"
     """The default for a material that cracks: a crack must open evenly across an element."""
+    least_across: int = 1
+    """The fewest elements that are chosen along each edge of a box that stands alone."""
 
 
 LOCKING: dict[str, Locking] = {
@@ -58,7 +60,7 @@ LOCKING: dict[str, Locking] = {
     "wedge6": Locking(better="wedge15", under_dilatancy=True),
     "wedge15": Locking(),
     "hex8": Locking(("full", "incompatible"), in_bending=("full", "b-bar"), under_dilatancy=True),
-    "hex20": Locking(for_cracks="reduced"),
+    "hex20": Locking(for_cracks="reduced", least_across=2),
 }
 
 

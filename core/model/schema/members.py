@@ -1,6 +1,6 @@
 """Bars and beams between two points."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
@@ -28,9 +28,10 @@ def _or_registered(written: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     return written if written in member_elements() else validate(written)
 
 
-Element = Annotated[
-    Literal["euler", "force", "timoshenko", "positional", "truss"], WrapValidator(_or_registered)
-]
+if TYPE_CHECKING:
+    Element = str
+else:  # forms and the reference list the kinds that are declared by now; a plug-in's come later
+    Element = Annotated[Literal[member_elements()], WrapValidator(_or_registered)]
 
 
 class Releases(Declaration):

@@ -1,22 +1,13 @@
 """Where on the path the structure first cracked, yielded and crushed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
-from plastica.core.base.arrays import Floats
+from plastica.core.elements.registry import family_of
 from plastica.core.materials.contract import LIMIT_NAMES
 from plastica.core.results.store.reader import Store
 from plastica.core.solver.stages.stop_rules import AT_THE_LIMIT
-
-
-def _signs(stored: Mapping[str, Floats]) -> dict[str, tuple[str, float]]:
-    """For a group that stores no `limits`: the array that tells of each kind, and the value that it must exceed."""
-    if "crack-width" in stored:
-        return {"cracking": ("crack-width", 0.0), "crushing": ("crushing", 1.0)}
-    if "failed" in stored:
-        return {"cracking": ("failed", 0.0)}
-    return {"yielding": ("equivalent-plastic-strain", 0.0)}
 
 
 class Milestones:
@@ -35,7 +26,9 @@ class Milestones:
             if "limits" in stored:
                 self._from_limits(number)
                 continue
-            for kind, (name, limit) in _signs(stored).items():
+            for kind, (name, limit) in (
+                family_of(self.store.mesh.groups[number]).signs_of_damage(stored).items()
+            ):
                 for step in steps[self.steps :]:
                     if self.found.get(kind, np.inf) <= step or cancelled():
                         break

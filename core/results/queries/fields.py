@@ -8,7 +8,6 @@ import numpy as np
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
-from plastica.core.elements.continuum.family import ContinuumFamily
 from plastica.core.elements.continuum.fields import READERS, smoothed
 from plastica.core.elements.family import Field as Field
 from plastica.core.elements.registry import NEW_FIELDS, family_of, line_family_of
@@ -58,7 +57,6 @@ _COMMON_FIELDS: dict[str, Field] = {
 }
 FIELDS: Mapping[str, Field] = ChainMap(NEW_FIELDS, _COMMON_FIELDS)
 """The label and unit of each. A family's `readers` say which it has."""
-CELL_FIELDS = tuple(name for name in _COMMON_FIELDS if name in ContinuumFamily.readers)
 OF_THE_MESH = ("quality", "error-estimate")
 """Of the cells of any body, whatever it stores."""
 OF_CONCRETE = ("crack-width", "crushing", "failed")
