@@ -240,14 +240,20 @@ class PathPlot(QWidget):
 
     def show_step(self, step: int) -> None:
         """Draw the whole path so far, with a mark at one step."""
-        self.step, record, (across, up) = step, self.record, self.axes()
+        self.step = step
+        record = self.record
+        across, up = self.axes()
         label_axes(self.plot, self._title(across), self._title(up))
-        rows = record.steps if record else []
         factors = np.array([self.scaling(each)[0] for each in (across, up)])
+        rows = []
+        points = np.zeros((1, 2))
         if record:
-            points = np.column_stack([record.values(across), record.values(up)]) * factors
-        else:
-            points = np.zeros((1, 2))
+            columns = [record.values(across), record.values(up)]
+            known = min(map(len, columns))  # a query may not have got to the last step
+            rows = record.steps[: known - 1]
+            points = np.column_stack([each[:known] for each in columns]) * factors
+        for stage in self.curves.keys() - {row.stage for row in rows}:
+            self.curves[stage].setData([], [])
         self.points = points
         starts = points[:-1].copy()
         done = 0
@@ -263,7 +269,7 @@ class PathPlot(QWidget):
             )
             done += count
         last = np.flatnonzero([row.stage == rows[-1].stage for row in rows]) + 1
-        heights = np.nan_to_num(points[last, 1])
+        heights = points[last, 1]
         if rows:
             peak = int(
                 last[heights.argmin() if -heights.min() > 10 * heights.max() else heights.argmax()]
@@ -274,7 +280,7 @@ class PathPlot(QWidget):
         for kind, marks in self.marks.items():
             if found.get(kind) or len(marks.data):
                 marks.setData(pos=np.reshape(found.get(kind, []), (-1, 2)))
-        self.cursor_mark.setData(pos=np.nan_to_num(points[step : step + 1]) if rows else [])
+        self.cursor_mark.setData(pos=points[step : step + 1] if rows and step < len(points) else [])
         listed = [
             (curve, tr("stage {stage}", stage=n))
             for n, curve in self.curves.items()
@@ -282,29 +288,25 @@ class PathPlot(QWidget):
         ]
         listed += [(self.marks[kind], tr(_MARKS[kind][0])) for kind in _MARKS if found.get(kind)]
         self._list([*listed, *self._draw_laid(factors)])
-        is_reversed = -np.nanmin(points, axis=0) > 10 * np.nanmax(
-            points, axis=0
-        )  # reads up and rightward
+        # The path reads up and rightward.
+        is_reversed = -np.nanmin(points, axis=0) > 10 * np.nanmax(points, axis=0)
         self.plot.getPlotItem().invertX(bool(is_reversed[0]))
         self.plot.getPlotItem().invertY(bool(is_reversed[1]))
         self._seen = np.linspace(starts, points[1:], 6).reshape(-1, 2) * (1 - 2 * is_reversed)
         self._place_legend()
         failure = record and (record.failure(up.label) or record.failure(across.label))
         height = with_unit(points[peak, 1], self.scaling(up)[1], 5)
-        self.peak.setText(
-            failure.problems[0].message
-            if failure
-            else tr("Peak: {value}", value=height)
-            if rows
-            else ""
-        )
+        if failure:
+            self.peak.setText(failure.problems[0].message)
+        else:
+            self.peak.setText(tr("Peak: {value}", value=height) if rows else "")
 
     def _marked(self, starts: Floats, factors: Floats, peak: int) -> dict[str, list[Any]]:
         found: dict[str, list[Any]] = {}
         record = self.record
         points = self.points
         axes = self.axes()
-        if record is None or not record.steps or np.isnan(points).any():
+        if record is None or not record.steps or len(points) <= len(record.steps):
             return found
         for point in record.critical_points:
             near = points[min(point.after_step + 1, len(record.steps))]

@@ -165,7 +165,7 @@ def curve_of(record: RunRecord, name: str, also: tuple[Series, ...] = ()) -> Lai
     series = [each for each in record.series() if each.query is None or each.label == tr("step")]
     return LaidCurve(
         name,
-        {each.label: record.values(each) for each in (*series, *also)},
+        {each.label: record.column(each) for each in (*series, *also)},
         shown(record.model).model_units,
     )
 

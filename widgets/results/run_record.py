@@ -238,12 +238,15 @@ class RunRecord:
         ]
 
     def values(self, series: Series) -> Floats:
-        """At the unloaded start and at each step; NaN where a query has not got that far."""
+        """At the unloaded start, and at each step that its query has got to."""
         if series.query is None:
             return np.array([0.0, *map(series.of, self.steps)])
-        values = np.full(len(self.steps) + 1, np.nan)
         known = series.query()
-        values[0] = 0.0
-        if known is not None:
-            values[1 : known.size + 1] = known[: len(self.steps)]
-        return values
+        if known is None:
+            return np.zeros(1)
+        return np.append(0.0, known[: len(self.steps)])
+
+    def column(self, series: Series) -> Floats:
+        """The same at every step, to stand beside others: cells that are not known yet hold NaN."""
+        values = self.values(series)
+        return np.pad(values, (0, len(self.steps) + 1 - values.size), constant_values=np.nan)

@@ -159,7 +159,7 @@ def _columns(record: RunRecord, kind: str, step: int, field: str) -> list[Column
         return [
             Column("step", np.arange(1, len(record.steps) + 1)),
             Column("stage", np.array([row.stage for row in record.steps])),
-            *(Column(each.label, record.values(each)[1:], each.dimension) for each in known),
+            *(Column(each.label, record.column(each)[1:], each.dimension) for each in known),
         ]
     if kind == "hinges":
         return tables.hinge_table(record.hinges())

@@ -22,7 +22,7 @@ from plastica.core.results.queries import fields
 from plastica.core.results.queries.diagrams import Diagrams
 from plastica.core.results.run import Run
 from plastica.core.sections.section import Shape
-from plastica.core.solver.events import ModesFound
+from plastica.core.solver.events import ModesFound, Snapshot
 
 MOST_LABELS = 40
 MOST_ARROWS = 150
@@ -166,10 +166,12 @@ def _arrows(run: Run, places: Places, load: Load, index: int) -> list[tuple[Floa
     return arrows
 
 
-def _magnification(run: Run, displacement: Floats) -> float:
+def _magnification(run: Run, snapshot: Snapshot) -> float:
     """A round factor that makes the displacement about a tenth of the structure."""
-    moves = run.mesh.at_nodes(displacement)[:, :3]
-    wanted = 0.08 * run.mesh.size / (np.linalg.norm(moves, axis=1).max() or math.inf)
+    # A member may bend further than any of its nodes moves.
+    true_size = Deformed(run.mesh, snapshot.displacement, 1.0, snapshot, Look("displacement"))
+    largest = max(each.value for each in true_size.extremes)
+    wanted = 0.08 * run.mesh.size / (largest or math.inf)
     power = 10 ** math.floor(math.log10(wanted or 1.0))
     factor = max(each * power for each in (1, 2, 5) if each * power <= (wanted or 1.0) * 1.000001)
     return max(factor, 1.0) if run.model.analysis.geometry == "nonlinear" else factor
@@ -177,7 +179,7 @@ def _magnification(run: Run, displacement: Floats) -> float:
 
 def _deformed(run: Run, step: int, field: str = "displacement") -> Deformed:
     snapshot = run.snapshot(step)
-    factor = _magnification(run, snapshot.displacement)
+    factor = _magnification(run, snapshot)
     return Deformed(run.mesh, snapshot.displacement, factor, snapshot, Look(field))
 
 
