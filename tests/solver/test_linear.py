@@ -102,6 +102,10 @@ def test_a_frame_takes_one_path_with_and_without_the_fast_loops(monkeypatch):
         return np.r_[results.load_factor, results.field("von-mises")[1]]
 
     monkeypatch.setattr(beam_sections, "FIBRES_FOR_A_THREAD", 1)
+    # Every response, even a step's last, goes to scratch arrays. Only `settle` writes the state.
+    monkeypatch.setattr(beam_sections, "BEYOND_THE_CACHE", 0)
+    allow_inexact = FrameBlock.allow_inexact
+    monkeypatch.setattr(FrameBlock, "allow_inexact", lambda block, _: allow_inexact(block, True))
     monkeypatch.setattr(pattern, "ENTRIES_FOR_A_THREAD", 1)
     fast = path("1", 2000)
     assert path("2", 2000) == pytest.approx(fast, rel=1e-12)
