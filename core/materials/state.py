@@ -54,9 +54,9 @@ class Points:
     weakening: float = 1.0
     """What a soil's strength is divided by."""
     temperature: Floats = field(default_factory=lambda: np.empty(0))
-    """(points,): the change of temperature since the unloaded state. Left out, it is zero."""
+    """(points,): the change of temperature since the unloaded state, in trusses and fibre frames."""
     time_step: float = 0.0
-    """The time that has passed since the committed state."""
+    """The time that has passed since the committed state. It is zero in a static stage."""
     variables: Variables = field(default_factory=dict)
 
     def __post_init__(self) -> None:

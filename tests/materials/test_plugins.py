@@ -87,6 +87,14 @@ def test_a_law_for_continua_bursts_the_thick_cylinder():
     assert solved(tables).peak_load_factor == pytest.approx(2 / 3**0.5 * fy * np.log(2), rel=2e-3)
 
 
+def test_a_law_for_continua_is_given_its_curve():
+    metal = MATERIALS["metal"](E=2e5, fy=400)
+    strains, stresses = metal.curve()
+    assert (strains[0], strains[-1]) == pytest.approx((-0.02, 0.02))
+    assert stresses == pytest.approx(np.clip(2e5 * strains, -400, 400), abs=1e-4)
+    assert not metal.softens
+
+
 @pytest.mark.parametrize(
     ("name", "reason"),
     [

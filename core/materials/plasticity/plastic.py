@@ -93,10 +93,6 @@ class Plastic(Solid):
         return self.hardening or _PERFECT
 
     @property
-    def _pieces(self) -> Floats:
-        return self.pieces
-
-    @property
     def pieces(self) -> Floats:
         """The hardening law, as kernels take it."""
         return _pieces_of(self.law, self.strength)

@@ -85,17 +85,16 @@ class Batch:
         assert fused
         loop, law = fused
         points = self.points
+        of_fibres = points.strain
+        trial = points.trial
+        stress = points.stress
+        tangent = points.tangent
         room = RUN + self.shape[1]
         if in_scratch and room < points.strain.size:
             of_fibres = np.empty(room)
             trial = np.empty((len(points.trial), room))
             stress = np.empty(room)
             tangent = np.empty(room)
-        else:
-            of_fibres = points.strain
-            trial = points.trial
-            stress = points.stress
-            tangent = points.tangent
         loop(
             law.given(points), first, last, where, wanted, adds, strain, *self._geometry,
             forces, stiffness, of_fibres, points.committed, trial, stress, tangent,
