@@ -94,6 +94,14 @@ def test_a_plugged_in_family_is_not_exported_as_another(rope, tmp_path, ending):
         plastica.export(model, tmp_path / f"rope{ending}")
 
 
+def test_a_load_without_arrows_is_named_in_the_reports_picture(tmp_path):
+    results = solved(
+        beam(material=ELASTIC | {"alpha": 1e-5}), loads=[{"on": "beam", "temperature": 20}]
+    )
+    plastica.export(results, tmp_path / "beam.html")
+    assert ">temperature</text>" in (tmp_path / "beam.html").read_text("utf-8")
+
+
 def test_points_without_a_value_keep_none_when_joined():
     line = np.eye(3)[None, :2]
     joined = Cells.joined([Cells.polylines(line), Cells.polylines(line, np.array([0.0, 2.0]))], 2)

@@ -513,8 +513,9 @@ class _Script:
                 *DOFS,
                 *REACTIONS,
             )
+            settings = dict(stage)
             if (
-                stage.branch
+                settings.get("branch")
                 or not is_watched
                 or any(len(rules.get(key, ())) > 1 for key in ("beyond", "load_factor"))
             ):
@@ -523,6 +524,5 @@ class _Script:
                     "it takes a branch, cycles, or stops on a member's monitor",
                     "Steer a point.",
                 )
-            self._call(
-                "along_path", index + 1, -1 if (stage.increment or 0) < 0 else 1, rules, prefix=""
-            )
+            is_backward = (settings.get("increment") or 0) < 0
+            self._call("along_path", index + 1, -1 if is_backward else 1, rules, prefix="")

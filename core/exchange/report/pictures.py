@@ -11,7 +11,7 @@ from plastica.core.exchange.report.canvas import FAINT, INK, MUTED, SERIES, SUPP
 from plastica.core.exchange.report.scene import Scene
 from plastica.core.meshing.places import Places
 from plastica.core.model.checks.beams import local_axes
-from plastica.core.model.schema.loads import Load, MemberPointLoad, PointLoad, SpreadLoad
+from plastica.core.model.schema.loads import Load, MemberPointLoad, OnMembers, PointLoad, SpreadLoad
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
 from plastica.core.results.figures.deformed import Deformed
 from plastica.core.results.figures.look import Look
@@ -77,6 +77,8 @@ def model_picture(run: Run) -> Figure:
     colours = {case: SERIES[(index + 1) % len(SERIES)] for index, case in enumerate(model.cases)}
     for index, load in enumerate(model.loads):
         arrows = _arrows(run, places, load, index)
+        if isinstance(load, OnMembers) and not isinstance(load, SpreadLoad | MemberPointLoad):
+            _name_load(run, scene, load, colours[load.case])
         for place, vector, length in arrows[:: 1 + len(arrows) // MOST_ARROWS]:
             if size := float(np.linalg.norm(vector)):
                 canvas.arrow(
@@ -106,6 +108,16 @@ def model_picture(run: Run) -> Figure:
     return canvas.figure(
         f"{caption} overall. Arrows show where each load case acts and which way, but not its size.{hidden}"
     )
+
+
+def _name_load(run: Run, scene: Scene, load: OnMembers, colour: str) -> None:
+    """One that has no arrows, such as a temperature, goes by the keys that it is written with."""
+    keys = ", ".join(sorted(load.model_fields_set - {"case", "on"}))
+    members = run.model.all_members
+    for member in [members[name] for name in load.on.names if name in members][:MOST_LABELS]:
+        ends = [run.mesh.points[member.start], run.mesh.points[member.end]]
+        middle = scene.at(run.mesh.nodes[ends].mean(axis=0))
+        scene.canvas.text(middle + np.array([6, -10]), keys, colour=colour, if_free=True)
 
 
 def _arrows(run: Run, places: Places, load: Load, index: int) -> list[tuple[Floats, Floats, float]]:

@@ -80,9 +80,8 @@ class Deformed:
         self.scale = scale
         self.snapshot = snapshot
         self.look = look
-        self.moved = np.append(displacement, 0.0)[
-            mesh.dofs[:, :3]
-        ]  # an absent one reads the zero at the end
+        # An absent freedom reads the zero at the end.
+        self.moved = np.append(displacement, 0.0)[mesh.dofs[:, :3]]
         self.nodes = mesh.nodes + scale * self.moved
         self.layers: dict[str, list[Cells]] = defaultdict(list)
         self.extremes: list[Extreme] = []
@@ -145,14 +144,11 @@ class Deformed:
         return rest, motion, rest + self.scale * motion
 
     def _note_extremes(self, values: Floats, places: Floats, among: Ints | None = None) -> None:
-        if np.isfinite(values).any():
-            for index in (np.nanargmin(values), np.nanargmax(values)):
-                self.extremes.append(
-                    Extreme(
-                        float(values.flat[index]),
-                        places.reshape(-1, 3)[index if among is None else among[index]],
-                    )
-                )
+        if not np.isfinite(values).any():
+            return
+        for index in (np.nanargmin(values), np.nanargmax(values)):
+            place = places.reshape(-1, 3)[index if among is None else among[index]]
+            self.extremes.append(Extreme(float(values.flat[index]), place))
 
     def _line_values(self, number: int, shares: Floats, motion: Floats) -> Floats | None:
         if self.snapshot is None:
@@ -268,28 +264,31 @@ class Deformed:
             cells = self.slicer.before_plane(cells, *self.look.cut)
         self.inner_lines.append(cells)
 
+    def _cell_values(self, number: int) -> tuple[Floats | None, Floats | None]:
+        """The field at the mesh's nodes and at a group's Gauss points, where it has them."""
+        name = self.look.field
+        if self.snapshot is None:
+            return None, None
+        if self.is_nodal:
+            nodal = fields.nodal_values(self.moved, name)
+            self._note_extremes(nodal, self.nodes)
+            return nodal, None
+        known = fields.at_points(self.mesh, number, self.snapshot, name)
+        if known is None:
+            return None, None
+        group = self.mesh.groups[number]
+        shapes = continua.point_shapes(group, known.shape[1])
+        for index in (known.argmin(), known.argmax()):
+            element, point = divmod(int(index), known.shape[1])
+            place = shapes[point] @ self.nodes[group.nodes[element]]
+            self.extremes.append(Extreme(float(known[element, point]), place))
+        return fields.at_region_nodes(self.mesh, number, self.snapshot, name, known), known
+
     def _add_continuum(self, number: int) -> None:
         mesh = self.mesh
         look = self.look
-        surface = surface_of(self.mesh, number)
-        group = mesh.groups[number]
-        nodal = None
-        known = None
-        if self.snapshot and self.is_nodal:
-            nodal = fields.nodal_values(self.moved, look.field)
-            self._note_extremes(nodal, self.nodes)
-        elif (
-            self.snapshot
-            and (known := fields.at_points(mesh, number, self.snapshot, look.field)) is not None
-        ):
-            nodal = fields.at_region_nodes(mesh, number, self.snapshot, look.field, known)
-            for index in (known.argmin(), known.argmax()):
-                element, point = divmod(int(index), known.shape[1])
-                at = (
-                    continua.point_shapes(group, known.shape[1])[point]
-                    @ self.nodes[group.nodes[element]]
-                )
-                self.extremes.append(Extreme(float(known[element, point]), at))
+        surface = surface_of(mesh, number)
+        nodal, known = self._cell_values(number)
         if nodal is not None:
             self.smoothed[number] = nodal
             if known is not None and not look.at_points:
@@ -304,12 +303,9 @@ class Deformed:
         ):
             is_glass = True  # the news is inside
         if look.field == FAILED and known is not None:
-            for layer, cells in zip(
-                ("solids", "edges"),
-                failed_bricks(mesh, number, known, self.nodes, self.inks),
-                strict=True,
-            ):
-                self.layers[layer].append(cells)
+            bricks, edges = failed_bricks(mesh, number, known, self.nodes, self.inks)
+            self.layers["solids"].append(bricks)
+            self.layers["edges"].append(edges)
             self.extremes.clear()
         self.hides_inside |= is_solid and not is_glass
         if look.at_points and known is not None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -100,7 +101,7 @@ class Surface:
 
     @cached_property
     def _rings(self) -> list[tuple[Ints, Ints]]:
-        found = []
+        found: list[tuple[Any, Any]] = []
         for faces in self.faces:
             face = CELLS[faces.kind].linear if self.is_fine else CELLS[faces.kind]
             points = np.searchsorted(self.nodes, self._connected[faces.elements][:, faces.local])
