@@ -20,7 +20,7 @@ class Conjugates(NamedTuple):
     motions: Floats
 
 
-ZERO = np.empty(0)
+ZERO: Floats = np.empty(0)
 
 
 @dataclass

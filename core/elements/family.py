@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.polynomial import legendre, polynomial
@@ -31,6 +31,10 @@ class Field:
     signed: bool = True
 
 
+class BlockMaker(Protocol):
+    def __call__(self, model: Model, mesh: Mesh, group: Group) -> ElementBlock: ...
+
+
 def plastic_strain(stored: Stored) -> Floats:
     values = stored["equivalent-plastic-strain"]
     return values.reshape(len(values), -1)
@@ -41,7 +45,7 @@ class Family:
 
     kinds: ClassVar[Mapping[str, Traits]]
     """The cell and the freedoms of each, by its name in model and results files."""
-    block: ClassVar[Callable[[Model, Mesh, Group], ElementBlock]]
+    block: ClassVar[BlockMaker]
     """Its mechanics: forces, stiffness, accepted loads, mass and energy."""
     readers: ClassVar[Mapping[str, Reader]] = {}
     """The fields that it has."""

@@ -42,7 +42,7 @@ def line_family_of(group: Group) -> LineFamily:
 
 
 def block_of(model: Model, mesh: Mesh, group: Group) -> ElementBlock:
-    return type(family_of(group)).block(model, mesh, group)
+    return family_of(group).block(model, mesh, group)
 
 
 register_family(TrussFamily())

@@ -1,6 +1,8 @@
 """The laws that every registered kind of element obeys, and a family that plugs in."""
 
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -157,6 +159,25 @@ def test_an_unknown_family_is_named():
             **tables_of("truss")
             | {"members": {"bar": {"from": "A", "to": "B", "element": "shell"}}}
         )
+
+
+def test_only_elements_and_exporters_compare_the_name_of_a_kind():
+    names = "|".join(FAMILIES)
+    switch = re.compile(
+        rf'((group|each|\])\.kind|\.element) (==|!=|in|not in) \(?"({names})"|isinstance\(.*, \w+Block'
+    )
+    root = Path(__file__).parents[2]
+    sources = [
+        path for folder in ("core", "widgets", "app") for path in (root / folder).rglob("*.py")
+    ]
+    assert sources
+    found = [
+        path
+        for path in sources
+        if not {"elements", "exchange"} & set(path.relative_to(root).parts)
+        and switch.search(path.read_text("utf-8"))
+    ]
+    assert not found
 
 
 def test_a_kind_is_registered_once():

@@ -52,14 +52,15 @@ class _Outline:
     """The fibres of a section that can be its worst. Each array has one entry, or one column, for each of them."""
 
     lever: Floats
-    expansion: Floats
+    thermal_lever: Floats
+    """From a section's temperature to the fibre's thermal strain."""
     in_tension: Floats
     in_compression: Floats
     """The yield strains that a hinge is measured by."""
 
     def read(self, strains: Floats, heat: Floats) -> tuple[Floats, Flags]:
         """For each section, its worst fibre's strain over that at yield, and whether it bends."""
-        strain = strains @ self.lever - self.expansion * (heat @ self.lever)
+        strain = strains @ self.lever - heat @ self.thermal_lever
         ductility = np.maximum(strain / self.in_tension, -strain / self.in_compression).max(axis=1)
         return ductility, np.ptp(strain, axis=1) >= LEAST_BENDING * np.abs(strain).max(axis=1)
 
@@ -263,6 +264,8 @@ def _outline_of(model: Model, section: str) -> _Outline | None:
 
     levers = [each.lever[:, outermost(each.lever)] for each in batches]
     counts = [each.shape[1] for each in levers]
-    expansion = np.repeat([each.material.expansion for each in batches], counts)
+    thermal_levers = [
+        batch.material.thermal_strain(lever) for batch, lever in zip(batches, levers, strict=True)
+    ]
     in_tension, in_compression = np.repeat(yield_strains, counts, axis=0).T
-    return _Outline(np.hstack(levers), expansion, in_tension, in_compression)
+    return _Outline(np.hstack(levers), np.hstack(thermal_levers), in_tension, in_compression)
