@@ -38,9 +38,8 @@ def element_matrix(system: System, number: int, element: int) -> ElementMatrix:
         if dof != ABSENT
     }
     extras = dict(zip(dofs[::-1].tolist(), group.extras[::-1], strict=False))
-    kept = np.sort(
-        np.unique(dofs, return_index=True)[1]
-    )  # one that the element lacks repeats its first
+    # One that the element lacks repeats its first.
+    kept = np.sort(np.unique(dofs, return_index=True)[1])
     labels = [names.get(dof) or extras.get(dof, "inner") for dof in dofs[kept].tolist()]
     points = family_of(group).natural_points(group, block.points_per_element)
     return ElementMatrix(

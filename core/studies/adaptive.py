@@ -34,9 +34,8 @@ def refined_model(model: Model, results: Results) -> tuple[Model, str]:
             getattr(body, "divisions", None) or getattr(body, "layers", None)
             for body in (*model.regions.values(), *model.solids.values())
         )
-        factor = (
-            2 if has_counts else 1.5
-        )  # halving keeps the lines of a grid, which places may rely on
+        # Halving keeps the lines of a grid, which places may rely on.
+        factor = 2 if has_counts else 1.5
         method = "Solids cannot be refined locally, so the whole mesh is finer."
         return with_values(model, refined_bodies(model, factor)), method
 

@@ -72,9 +72,8 @@ def _static_values(results: Results) -> Iterator[tuple[str, float]]:
     yield "peak load factor", results.peak_load_factor or 0.0
     for name, history in results.monitors.items():
         yield f'monitor "{name}"', without_noise(history[-1], model.monitors[name].dimension)
-    for index, load in enumerate(
-        model.loads
-    ):  # where a displacement is prescribed, the force is the answer
+    # Where a displacement is prescribed, the force is the answer.
+    for index, load in enumerate(model.loads):
         place = {
             key: value
             for key, value in model.written["loads"][index].items()

@@ -68,9 +68,8 @@ def main() -> None:
 
 def _serve(answers: TextIO) -> None:
     for task in sys.stdin:
-        signal.signal(
-            signal.SIGTERM, lambda *_: sys.exit(1)
-        )  # so that the temporary results are removed
+        # So that the temporary results are removed.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
         answer = solve_variant(task)
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         print(answer, file=answers, flush=True)

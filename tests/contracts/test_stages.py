@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from models import ELASTIC, PINNED, arch, arch_load, bar, plate, solved
+from models import ELASTIC, arch, arch_load, bar, plate, solved
 from toy_stage import SettlingDriver, SettlingStage
 
 import plastica

@@ -57,13 +57,11 @@ class ResultsWriter:
         if isinstance(event, Started):
             self._started = event
         elif isinstance(event, Warned):
-            self._warnings.append(
-                _stored(event.problem)
-            )  # kept with the next result, which may be the first
+            # Kept with the next result, which may be the first.
+            self._warnings.append(_stored(event.problem))
         elif isinstance(event, CriticalPoint):
-            self._pending.append(
-                event
-            )  # kept with the next step, or a resumed run would find it twice
+            # Kept with the next step, or a resumed run would find it twice.
+            self._pending.append(event)
         elif isinstance(event, StepConverged):
             self._catch_up()
             points = self._pending
@@ -125,9 +123,8 @@ class ResultsWriter:
         if self._helper:
             self._helper.shutdown()
         if self._connection:
-            with suppress(
-                sqlite3.Error
-            ):  # back to a single file; a reader may prevent it, which does no harm
+            # Back to a single file; a reader may prevent it, which does no harm.
+            with suppress(sqlite3.Error):
                 self._connection.execute("PRAGMA busy_timeout = 200")
                 self._connection.execute("PRAGMA journal_mode = DELETE")
             self._connection.close()
@@ -223,9 +220,8 @@ class ResultsWriter:
 
 
 def _stored(problem: Problem) -> dict[str, Any]:
-    return asdict(
-        replace(problem, file=Path(problem.file).name)
-    )  # results get passed on; their author's folders need not
+    # Results get passed on; their author's folders need not.
+    return asdict(replace(problem, file=Path(problem.file).name))
 
 
 def _check_target(path: Path) -> None:
@@ -249,12 +245,10 @@ def _connect(path: Path) -> sqlite3.Connection:
         connection.execute("PRAGMA auto_vacuum = FULL")
         connection.execute("PRAGMA journal_mode = WAL")  # the window reads while the solver writes
         connection.execute("PRAGMA synchronous = NORMAL")
-        connection.execute(
-            "PRAGMA secure_delete = OFF"
-        )  # some builds write zeros over a replaced run
-        connection.execute(
-            "PRAGMA wal_autocheckpoint = 400"
-        )  # or all is left for the end, with nothing to overlap
+        # Some builds write zeros over a replaced run.
+        connection.execute("PRAGMA secure_delete = OFF")
+        # Otherwise all is left for the end, with nothing to overlap.
+        connection.execute("PRAGMA wal_autocheckpoint = 400")
     except sqlite3.DatabaseError as error:
         connection.close()
         if error.sqlite_errorcode not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CORRUPT):

@@ -49,9 +49,8 @@ class FirstOrderWatch:
                     turns = [each for each in turns if not np.isclose(event.load_factor, each)]
                     yield from filter(None, [self._margin(stepper)])
         except StalledError:
-            system.respond(
-                stepper.state.displacement, stepper.state.factor
-            )  # the elements held the failed attempt
+            # The elements held the failed attempt.
+            system.respond(stepper.state.displacement, stepper.state.factor)
             yield from filter(None, [self._margin(stepper)])
             raise
         yield from filter(None, [self._margin(stepper)])
@@ -118,9 +117,8 @@ class FirstOrderWatch:
                 flags.append(self.system.mesh.groups[number].traits.follows_member)
                 continue
             ratio = self._slenderness[number]
-            buckling_strain = math.pi**2 / (
-                48 * ratio**2
-            )  # Euler's, for a wall that is fixed at its foot alone
+            # Euler's, for a wall that is fixed at its foot alone.
+            buckling_strain = math.pi**2 / (48 * ratio**2)
             flags.append(
                 ratio > STOCKY
                 and 3 * FIRST_ORDER_LIMIT * element.largest_strain() > buckling_strain

@@ -13,9 +13,8 @@ class Qdldl(LinearSolver):
 
     def __init__(self, indptr: Ints, indices: Ints) -> None:
         super().__init__(indptr, indices)
-        self.kept, pointers, rows = self.triangle(
-            upper=False
-        )  # the rows of one triangle are the other's columns
+        # The rows of one triangle are the other's columns.
+        self.kept, pointers, rows = self.triangle(upper=False)
         identity = (self.indices == self.rows())[self.kept].astype(float)
         self.matrix = csc_matrix((identity, rows, pointers), shape=(self.size, self.size))
         self.solver = qdldl.Solver(self.matrix, upper=True)
@@ -24,9 +23,8 @@ class Qdldl(LinearSolver):
         self.matrix.data[:] = values
         self.solver.update(self.matrix, upper=True)
         self.pivots = self.solver.factors()[1]
-        if (
-            not self.pivots.all()
-        ):  # `update` stops at a zero pivot, says nothing, and leaves stale factors
+        # `update` stops at a zero pivot, says nothing, and leaves stale factors.
+        if not self.pivots.all():
             raise SingularError
 
     def solve(self, right: Floats) -> Floats:

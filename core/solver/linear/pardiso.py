@@ -132,9 +132,8 @@ class _Handle:
         precision: Any = float,
         order: Ints | None = None,
     ) -> None:
-        os.environ.setdefault(
-            "KMP_BLOCKTIME", "1"
-        )  # or its idle threads spin through the whole assembly
+        # Otherwise its idle threads spin through the whole assembly.
+        os.environ.setdefault("KMP_BLOCKTIME", "1")
         self.kind = kind
         self.pointers = pointers
         self.columns = columns
@@ -182,9 +181,8 @@ def _call(
     def number(value: int) -> Any:
         return ctypes.byref(ctypes.c_int32(value))
 
-    usual = _mkl().MKL_Set_Num_Threads_Local(
-        1 if columns.size < ENTRIES_FOR_THREADS else 0
-    )  # 0 is MKL's own count
+    # 0 is MKL's own count.
+    usual = _mkl().MKL_Set_Num_Threads_Local(1 if columns.size < ENTRIES_FOR_THREADS else 0)
     _mkl().pardiso(
         memory.ctypes, number(1), number(1), number(kind), number(phase), number(pointers.size - 1),
         values.ctypes, pointers.ctypes, columns.ctypes, order.ctypes,

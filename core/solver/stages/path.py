@@ -154,9 +154,8 @@ class PathControl:
         memory.peak = max(memory.peak, stepper.state.factor, key=abs)
         memory.bifurcations += bool(advance.critical and advance.critical.kind == "bifurcation")
         if self.stage.adaptive:
-            located = (
-                advance.covered != advance.last_size
-            )  # the last increment then says nothing of the bend
+            # After locating a critical point, the last increment says nothing of the bend.
+            located = advance.covered != advance.last_size
             if located:
                 factor = 1.0
             else:
@@ -249,9 +248,8 @@ class PathControl:
             "work": lambda: constraints.constant_work,
             "orthogonal-residual": lambda: constraints.orthogonal_residual,
         }
-        longest = (
-            length if self.kind == "orthogonal-residual" else math.inf
-        )  # Krenk's limit on a correction
+        # Krenk's limit on a correction.
+        longest = length if self.kind == "orthogonal-residual" else math.inf
         return Guess(increment, start.factor + change, makers[self.kind](), longest)
 
     def _flow_normal(self, start: State, increment: Floats) -> Floats:
@@ -336,9 +334,8 @@ class PathControl:
                 return Failure("the step turned back")
             if self._unloads_concrete(start, end):
                 self._has_gap = True
-                return Failure(
-                    "the step turned back"
-                )  # down the secant, which would pass for a collapse
+                # It went down the secant, which would pass for a collapse.
+                return Failure("the step turned back")
             if system.norm(moved) > 4 * system.norm(guess.increment) and normal is None:
                 return Failure("the step jumped to another part of the path")
             travelled = max(memory.travelled, system.norm(end.displacement - memory.origin))
@@ -412,9 +409,8 @@ class PathControl:
                 factor = value
                 constraint = constraints.fixed_load
             else:
-                share = (
-                    (value - before) / (steering.value(end) - before) * (1 + 1e-10)
-                )  # at least there, not just short
+                # Land at the value or past it, never just short.
+                share = (value - before) / (steering.value(end) - before) * (1 + 1e-10)
                 factor = start.factor + share * (end.factor - start.factor)
                 constraint = constraints.plane(steering.weights)
             landed = yield from self.newton.solve(start, Guess(share * moved, factor, constraint))

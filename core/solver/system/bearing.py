@@ -96,9 +96,8 @@ class Bearing:
             total += add_up(block.dofs, block.forces - own.get(NODAL_FORCES, 0.0), size)
         for link in system.links:
             by_bodies += add_up(link.dofs, link.forces, size)
-        is_free = np.isin(
-            np.arange(size), system.pattern.plain_dofs
-        )  # elsewhere a restraint takes the body's force
+        # Elsewhere a restraint takes the body's force.
+        is_free = np.isin(np.arange(size), system.pattern.plain_dofs)
         if springs := system.restraints.springs:
             is_free[springs.dofs] = False
         from_bodies = -self.mesh.at_nodes(by_bodies * is_free)

@@ -86,9 +86,8 @@ class Restraints:
                 acting = let_go
             for node in places.nodes(support, ("supports", index)):
                 numbers = dict(zip(DOFS, mesh.dofs[node].tolist(), strict=True))
-                if (
-                    support.is_eccentric
-                ):  # the member's own block holds the translations of that point
+                # The member's own block holds the translations of that point.
+                if support.is_eccentric:
                     member_at(places, node, ("supports", index))
                     numbers |= dict.fromkeys(DOFS[:3], ABSENT)
                 acting |= {numbers[dof] for dof in support.fix} - {ABSENT}
