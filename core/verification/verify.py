@@ -3,7 +3,7 @@
 import math
 import time
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -64,7 +64,7 @@ class Check(_Strict):
     per: float = 1.0
     """What the reading is divided by, to put it in the reference's terms."""
 
-    def values(self, results: Results) -> list[tuple[str, float]]:
+    def values(self, results: Results) -> Sequence[tuple[str, float | None]]:
         name = self.read.replace("_", " ")
         if self.section:
             curve = analyse_section(results.model, self.section).moment_curvature()
@@ -171,28 +171,35 @@ def verify(example: Example, fine: bool = True) -> Iterator[Comparison]:
             for (quantity, reading), reference in zip(
                 check.values(results), check.reference, strict=True
             ):
-                value = reading / check.per
-                error = abs(value - reference) / (
-                    1.0 if check.absolute else abs(check.of or reference)
-                )
                 tolerance = check.absolute or check.relative
-                found = math.isfinite(value)
-                passed = bool(completed and error <= tolerance)
+                value = None
+                error = None
+                if reading is not None and math.isfinite(reading):
+                    value = float(reading / check.per)
+                    scale = 1.0 if check.absolute else abs(check.of or reference)
+                    error = abs(value - reference) / scale
+                passed = completed and error is not None and error <= tolerance
                 yield Comparison(
-                    example.id, prefix + quantity, float(value) if found else None,
-                    reference, float(error) if found else None, tolerance, passed, seconds,
-                )  # fmt: skip
+                    example.id,
+                    prefix + quantity,
+                    value,
+                    reference,
+                    error,
+                    tolerance,
+                    passed,
+                    seconds,
+                )
 
 
-def first_crossing(along: Floats, series: Floats, at: float) -> float:
-    """`series` where `along` first reaches `at`, on the straight line between two steps; NaN if it never does."""
+def first_crossing(along: Floats, series: Floats, at: float) -> float | None:
+    """`series` where `along` first reaches `at`, on the straight line between two steps; None if it never does."""
     offset = along - at
     offset[np.abs(offset) <= 1e-6 * abs(at)] = 0.0
     for index in np.flatnonzero((offset[:-1] * offset[1:] <= 0) & (offset[:-1] != offset[1:])):
         share = offset[index] / (offset[index] - offset[index + 1])
         return float(series[index] + share * (series[index + 1] - series[index]))
-    return math.nan
+    return None
 
 
-def _item(values: Any, index: int) -> float:
-    return float(values[index]) if index < len(values) else math.nan
+def _item(values: Any, index: int) -> float | None:
+    return float(values[index]) if index < len(values) else None
