@@ -96,7 +96,7 @@ def test_a_plugged_in_family_is_not_exported_as_another(rope, tmp_path, ending):
 
 def test_a_load_without_arrows_is_named_in_the_reports_picture(tmp_path):
     results = solved(
-        beam(material=ELASTIC | {"alpha": 1e-5}), loads=[{"on": "beam", "temperature": 20}]
+        beam(material=ELASTIC | {"expansion": 1e-5}), loads=[{"on": "beam", "temperature": 20}]
     )
     plastica.export(results, tmp_path / "beam.html")
     assert ">temperature</text>" in (tmp_path / "beam.html").read_text("utf-8")
