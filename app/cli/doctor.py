@@ -178,9 +178,9 @@ def threads() -> Finding:
 
 
 def cache() -> Finding:
-    from plastica.core.base.kernel import _cache_folder
+    from plastica.core.base.kernel import cache_folder
 
-    if (folder := _cache_folder()) is None:
+    if (folder := cache_folder()) is None:
         fix = "Set PLASTICA_CACHE to a folder that may be written to."
         return Finding(
             "Cache", "warning", "it cannot be written, so kernels compile at every start", fix

@@ -76,9 +76,9 @@ class Reader:
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
-        return core_schema.with_info_before_validator_function(self._validate, handler(source))
+        return core_schema.with_info_before_validator_function(self.read_written, handler(source))
 
-    def _validate(self, written: Any, info: ValidationInfo) -> Any:
+    def read_written(self, written: Any, info: ValidationInfo) -> Any:
         return self.read(written, Context.of(info), info.data or {})
 
 
@@ -157,7 +157,7 @@ class Choice(Reader):
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
-        return core_schema.with_info_plain_validator_function(self._validate)
+        return core_schema.with_info_plain_validator_function(self.read_written)
 
 
 Entry = TypeVar("Entry")

@@ -97,7 +97,7 @@ class _Kernel:
         with _building:
             if self.dispatcher is None:
                 function = self._with_compiled_callees()
-                folder = _cache_folder()
+                folder = cache_folder()
                 usual = numba.config.CACHE_DIR
                 numba.config.CACHE_DIR = str(folder / self.key) if folder else ""
                 try:  # Numba reads the folder here, once
@@ -127,7 +127,7 @@ def _source(path: str) -> bytes:
 
 
 @cache
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     """The user's cache, or None where it cannot be written to: kernels then compile on every start."""
     import platformdirs
 

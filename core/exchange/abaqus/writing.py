@@ -137,6 +137,10 @@ class _Deck:
             self.notes.append(
                 f'CalculiX solves "{owner}" as a layer of bricks, which is plane stress only if thin.'
             )
+        if group.kind == "wedge6":
+            self.notes.append(
+                f'The wedge6 elements of "{owner}" bend differently in CalculiX; wedge15 agree.'
+            )
         for integration in (
             given,
             "reduced" if group.cell.order == 2 else _NEAREST.get(given, "full"),
@@ -193,6 +197,11 @@ class _Deck:
             strain, rise = _hardening(material)
             share = material.hardening.kinematic if material.hardening else 0.0
             rule = {0.0: "ISOTROPIC", 1.0: "KINEMATIC"}.get(share, "COMBINED")
+            if share and model.analysis.geometry == "linear":
+                self.notes.append(
+                    f'CalculiX 2.20 gets the kinematic hardening of "{name}" wrong without NLGEOM: '
+                    'export it with geometry = "nonlinear".'
+                )
             self.lines += [
                 f"*PLASTIC, HARDENING={rule}",
                 *map(line, material.fy + (share or 1) * rise, strain),

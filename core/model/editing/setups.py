@@ -41,7 +41,7 @@ def useful_monitor(model: Model) -> dict[str, Any] | None:
         if beams := [name for name in load.on.names if name in model.members]:
             return {
                 "on": beams[0],
-                "quantity": "N" if model.members[beams[0]].element == "truss" else "Mz",
+                "quantity": "N" if model.members[beams[0]].traits.is_pin_ended else "Mz",
             }
         if load.on.side:
             (x, y), (other_x, other_y) = (model.points[name][:2] for name in load.on.side)

@@ -65,7 +65,7 @@ class Rows(Reader):
     def __get_pydantic_core_schema__(
         self, source: Any, handler: GetCoreSchemaHandler
     ) -> CoreSchema:
-        return core_schema.with_info_plain_validator_function(self._validate)
+        return core_schema.with_info_plain_validator_function(self.read_written)
 
 
 def _is_plain(row: Any, width: int | None) -> bool:
