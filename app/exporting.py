@@ -6,6 +6,7 @@ from pathlib import Path
 
 from plastica.core.base.errors import PlasticaError, Problem, listing, suggestion
 from plastica.core.base.files import write_atomically
+from plastica.core.base.messages import Message
 from plastica.core.base.units import Display
 from plastica.core.model.io.writing import save
 from plastica.core.model.model import Model
@@ -96,7 +97,9 @@ def write_export(
 
 
 def _refusal(path: Path, message: str, fix: str) -> PlasticaError:
-    return PlasticaError(Problem(f"{message}.", fix, file=str(path)))
+    return PlasticaError(
+        Problem(Message("{message}.", message=Message(message)), fix, file=str(path))
+    )
 
 
 def _write_model(source: Model | Results, path: Path, ending: str) -> tuple[str, ...]:
@@ -130,6 +133,7 @@ def _report(run: Run, ending: str, step: int | None, measured: list[Path]) -> st
         from plastica.app.pdf_report import pdf_of
     except ImportError as error:
         raise PlasticaError(
-            f"a PDF needs Qt, which cannot be loaded: {error}.", fix="Write the report as .html."
+            Message("a PDF needs Qt, which cannot be loaded: {error}.", error=error),
+            fix="Write the report as .html.",
         ) from None
     return pdf_of(report)

@@ -23,8 +23,13 @@ from plastica.widgets.language import catalogue
 ROOT = Path(__file__).resolve().parent.parent
 SHOWN = {"tr": (0,), "later": (0,), "Command": (1, 4), "add_panel": (1,)}
 """The arguments of each call that are shown."""
+PLACEHOLDER = re.compile(r"\{\w+(?::[^{}]*)?\}")
 ABOUT_AN_ENTRY = ("problem_at", "warning_at", "report")
 RAISED = (
+    "Message",
+    "ResultsError",
+    "ModesError",
+    "Passed",
     "Problem",
     "ModelError",
     "InvalidError",
@@ -61,17 +66,10 @@ def _name(call: ast.Call) -> str:
 
 
 def _texts(node: ast.AST) -> Iterator[str]:
-    """Each field of an f-string becomes a placeholder: `{a}`, `{b}` and so on."""
     if isinstance(node, ast.IfExp):
         yield from (*_texts(node.body), *_texts(node.orelse))
     elif isinstance(node, ast.Constant) and isinstance(node.value, str):
         yield node.value
-    elif isinstance(node, ast.JoinedStr):
-        letters = iter("abcdefghij")
-        yield "".join(
-            str(part.value) if isinstance(part, ast.Constant) else f"{{{next(letters)}}}"
-            for part in node.values
-        )
 
 
 def of_widgets() -> Iterator[str]:
@@ -115,21 +113,48 @@ def of_declarations() -> Iterator[str]:
     yield from (example.title for example in examples().values())
 
 
-def of_messages() -> Iterator[str]:
-    """The core's problems and their fixes, which `tr_message` knows by their patterns."""
-    for tree in _trees(*(f"core/{folder}" for folder in CHECKED)):
-        for scope in (node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
-            assigned: dict[str, list[ast.AST]] = {}
-            for node in (node for node in ast.walk(scope) if isinstance(node, ast.Assign)):
+def _wordings(tree: ast.Module) -> Iterator[ast.AST]:
+    """What is given to the calls that take a message, directly or through a variable."""
+    functions = [node for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)]
+    for scope in (tree, *functions):
+        assigned: dict[str, list[ast.AST]] = {}
+        for node in tree.body if scope is tree else ast.walk(scope):
+            if isinstance(node, ast.Assign):
                 assigned.setdefault(ast.unparse(node.targets[0]), []).append(node.value)
-            for call in (
-                node
-                for node in ast.walk(scope)
-                if isinstance(node, ast.Call) and _name(node) in RAISED
-            ):
-                for argument in (*call.args, *(each.value for each in call.keywords)):
-                    for value in assigned.get(getattr(argument, "id", ""), [argument]):
-                        yield from (text for text in _texts(value) if " " in text)
+            elif isinstance(node, ast.AugAssign):
+                assigned.setdefault(ast.unparse(node.target), []).append(node)
+        for call in ast.walk(scope):
+            if not (isinstance(call, ast.Call) and _name(call) in RAISED):
+                continue
+            arguments = list(call.args)
+            if _name(call) != "Message":  # whose keywords are values
+                arguments += [each.value for each in call.keywords]
+            for argument in arguments:
+                yield from assigned.get(getattr(argument, "id", ""), [argument])
+
+
+def _checked() -> Iterator[ast.AST]:
+    for tree in _trees(*(f"core/{folder}" for folder in CHECKED)):
+        yield from _wordings(tree)
+
+
+def of_messages() -> Iterator[str]:
+    """The codes of the core's problems and their fixes."""
+    return (text for node in _checked() for text in _texts(node) if " " in text)
+
+
+def _is_formatted(node: ast.AST) -> bool:
+    if isinstance(node, ast.IfExp):
+        return _is_formatted(node.body) or _is_formatted(node.orelse)
+    if not isinstance(node, ast.JoinedStr | ast.BinOp | ast.AugAssign):
+        return False
+    return any(" " in text for part in ast.walk(node) for text in _texts(part))
+
+
+def without_codes() -> list[str]:
+    """Messages that are formatted or added together in English, and so cannot be translated."""
+    found = {ast.unparse(node) for node in _checked() if _is_formatted(node)}
+    return sorted(each for each in found if "{{" not in each)  # those make a code, not a sentence
 
 
 def missing(code: str, phrases: Iterator[str]) -> tuple[list[str], int]:
@@ -137,10 +162,9 @@ def missing(code: str, phrases: Iterator[str]) -> tuple[list[str], int]:
     words = [
         each
         for each in dict.fromkeys(phrases)
-        if re.search(r"\b[A-Za-z&]{3,}\b", each) or each in ("at", "on", "to")
+        if re.search(r"\b[A-Za-z&]{3,}\b", PLACEHOLDER.sub("", each)) or each in ("at", "on", "to")
     ]
-    known = {each.replace("{_", "{") for each in catalogue(code)}
-    return [each for each in words if each.replace("{_", "{") not in known], len(words)
+    return [each for each in words if each not in catalogue(code)], len(words)
 
 
 if __name__ == "__main__":
@@ -148,3 +172,5 @@ if __name__ == "__main__":
         print(f"# {source.__name__}")
         for phrase in missing(sys.argv[1], source())[0]:
             print(f'{json.dumps(phrase, ensure_ascii=False)} = ""')
+    for wording in without_codes():
+        print(f"# Make a Message of {wording}")

@@ -1,17 +1,13 @@
 """The window's words in the user's language. Catalogues are TOML files of `"English" = "translation"` lines."""
 
-import re
 import tomllib
 from functools import cache
 from importlib.resources import files
 
+from plastica.core.base.messages import Message
+
 LANGUAGES = {"en": "English", "pt-BR": "Português do Brasil (tradução por modelo de IA)"}
 
-_PLACEHOLDER = re.compile(r"\{(\w+)([^{}]*)\}")
-_ABOUT_AN_ENTRY = re.compile(
-    r'(\w+ (?:"[^"]*"|\d+)|analysis|units|mesh|the model)((?:, [^:]+)?:)? (.+)\.'
-)
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 _language = "en"
 
 
@@ -36,24 +32,9 @@ def later(english: str) -> str:
     return english
 
 
-def tr_message(message: str) -> str:
-    """A finished sentence from the core, matched against the catalogues' entries and their placeholders."""
-    if message in catalogue(_language) or _language == "en":
-        return tr(message)
-    if (about := _ABOUT_AN_ENTRY.fullmatch(message)) and (rest := tr_message(about[3])) != about[3]:
-        return f"{tr_message(about[1])}{about[2] or ''} {rest}."
-    for pattern, translation in _patterns(_language):
-        if match := pattern.fullmatch(message):
-            values = {
-                name: tr_message(part)
-                for name, part in match.groupdict().items()
-                if name.startswith("_")
-            }
-            return translation.format(**match.groupdict() | values)
-    sentences = _SENTENCE_END.split(message)
-    if len(sentences) > 1:
-        return " ".join(map(tr_message, sentences))
-    return message
+def tr_message(text: str) -> str:
+    """Words from the core: the code is translated, and then formatted. Plain text is its own code."""
+    return Message(text).translated(tr)
 
 
 @cache
@@ -63,24 +44,3 @@ def catalogue(code: str) -> dict[str, str]:
     return {
         key: text for part in parts for key, text in tomllib.loads(part.read_text("utf-8")).items()
     }
-
-
-@cache
-def _patterns(code: str) -> list[tuple[re.Pattern[str], str]]:
-    """Longest first. What `{_what}` stands for is translated in its turn, and `{count:d}` takes only digits."""
-    patterns = []
-    for english, translation in sorted(catalogue(code).items(), key=lambda pair: -len(pair[0])):
-        pieces = _PLACEHOLDER.split(english)
-        words = pieces[::3]
-        names = pieces[1::3]
-        kinds = pieces[2::3]
-        if names and len(set(names)) == len(names) and sum(map(str.isalpha, "".join(words))) > 2:
-            matches = ["[0-9]+" if kind == ":d" else ".+?" for kind in kinds]
-            groups = [
-                f"(?P<{name}>{match})" for name, match in zip(names, matches, strict=True)
-            ] + [""]
-            pattern = "".join(
-                re.escape(word) + group for word, group in zip(words, groups, strict=True)
-            )
-            patterns.append((re.compile(pattern), _PLACEHOLDER.sub(r"{\1}", translation)))
-    return patterns

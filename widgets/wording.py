@@ -29,8 +29,7 @@ def summary_of(declaration: type | None) -> str:
 
 def explanation(error: PlasticaError | InvalidError | Problem) -> str:
     problem = error.problems[0] if isinstance(error, PlasticaError) else error
-    if problem.message.endswith("."):
-        message = problem.message
-    else:
-        message = f"{problem.message}."
-    return f"{sentence(tr_message(message))} {tr_message(problem.fix)}".strip()
+    message = sentence(tr_message(problem.message))
+    if not message.endswith("."):  # a refused value's complaint is a clause
+        message += "."
+    return f"{message} {tr_message(problem.fix)}".strip()

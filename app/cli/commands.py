@@ -18,6 +18,7 @@ from plastica.app.cli.refine_command import refine
 from plastica.app.cli.study_command import study
 from plastica.app.terminal import BAD_INPUT, VERIFICATION_FAILED, say
 from plastica.core.base.errors import PlasticaError, Problem
+from plastica.core.base.messages import Message
 
 app = typer.Typer(
     help="Nonlinear structural analysis. `plastica` or `plastica FILE` opens the window.",
@@ -216,7 +217,7 @@ def main() -> None:
         say(
             str(
                 Problem(
-                    f"{error.strerror}.",
+                    Message("{strerror}.", strerror=error.strerror),
                     "Check the path and its permissions.",
                     file=str(error.filename or ""),
                 )

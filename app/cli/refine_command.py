@@ -14,6 +14,7 @@ import typer
 from plastica.app.cli.exchange_commands import Encoding, tell_notes
 from plastica.app.terminal import STOPPED_EARLY, say
 from plastica.core.base.errors import PlasticaError
+from plastica.core.base.messages import Message
 
 if TYPE_CHECKING:
     from plastica.core.model.model import Model
@@ -60,7 +61,9 @@ def _results_beside(save: Path, file: Path) -> Path:
     ).resolve()
     if is_input or save.suffix != ".toml" or save.is_dir() or not save.parent.is_dir():
         fix = "Name a .toml file other than the input, in a folder that exists."
-        raise PlasticaError(f"the refined model cannot be saved as {save}.", fix=fix)
+        raise PlasticaError(
+            Message("the refined model cannot be saved as {save}.", save=save), fix=fix
+        )
     return out
 
 

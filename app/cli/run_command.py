@@ -15,6 +15,7 @@ from plastica.app.cli.exchange_commands import tell_notes
 from plastica.app.terminal import STOPPED_EARLY, say
 from plastica.core.base.errors import ModelError, PlasticaError, Problem
 from plastica.core.base.files import write_atomically
+from plastica.core.base.messages import Message
 from plastica.core.exchange.importing import open_model
 from plastica.core.model.editing.edits import with_values
 from plastica.core.model.model import Model
@@ -42,7 +43,8 @@ def run_model(
     for name, target, others in (("--out", out, [file]), ("--csv", csv, [file, out])):
         if target and (target.resolve() in map(Path.resolve, others) or not target.parent.is_dir()):
             raise PlasticaError(
-                f"{name} {target} is in use, or in no folder.", fix="Name a file of its own."
+                Message("{name} {target} is in use, or in no folder.", name=name, target=target),
+                fix="Name a file of its own.",
             )
     endings: list[Finished] = []
 
@@ -124,7 +126,7 @@ def _setting(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not (name.strip() and equals):
         raise PlasticaError(
-            f'--set "{text}" is not NAME=VALUE.',
+            Message('--set "{text}" is not NAME=VALUE.', text=text),
             fix='Write it like --set span=5 or --set "E=200 GPa".',
         )
     return name.strip(), value.strip()
@@ -135,7 +137,8 @@ def _with_monitors(model: Model, options: list[str]) -> Model:
         place, _, quantity = option.rpartition(":")
         if not place:
             raise PlasticaError(
-                f'--monitor "{option}" is not PLACE:QUANTITY.', fix="Write it like --monitor B:ux."
+                Message('--monitor "{option}" is not PLACE:QUANTITY.', option=option),
+                fix="Write it like --monitor B:ux.",
             )
         if re.fullmatch(r"[-+.\deE ]+(,[-+.\deE ]+)+", place):
             entry: dict[str, Any] = {"at": place.split(",")}
@@ -153,7 +156,10 @@ def _with_monitors(model: Model, options: list[str]) -> Model:
             model = with_values(model, {("monitors", option): {**entry, "quantity": quantity}})
         except ModelError as error:
             raise ModelError(
-                *(Problem(f"--{each.message}", each.fix) for each in error.problems)
+                *(
+                    Problem(Message("--{message}", message=each.message), each.fix)
+                    for each in error.problems
+                )
             ) from None
         model = model.with_origin(
             model.written, source

@@ -13,6 +13,7 @@ import typer
 
 from plastica.app.terminal import BAD_INPUT, STOPPED_EARLY, say
 from plastica.core.base.errors import PlasticaError
+from plastica.core.base.messages import Message
 
 if TYPE_CHECKING:
     from plastica.core.studies.plan import Plan
@@ -61,7 +62,8 @@ def study(
     plan = plan_study(model, _named("--vary", vary), samples, seed, factors)
     if csv and (csv.resolve() == file.resolve() or csv.is_dir() or not csv.parent.is_dir()):
         raise PlasticaError(
-            f"--csv {csv} is in use, or in no folder.", fix="Name a file of its own."
+            Message("--csv {csv} is in use, or in no folder.", csv=csv),
+            fix="Name a file of its own.",
         )
     journal = Path(f"{csv or file}.study")
     results = _run(plan, workers, scheduler, journal)
@@ -89,11 +91,13 @@ def _named(option: str, texts: list[str] | None) -> dict[str, str]:
         name, equals, value = map(str.strip, text.partition("="))
         if not (name and equals):
             raise PlasticaError(
-                f'{option} "{text}" names no parameter.', fix=f"Write it like {option} span=5."
+                Message('{option} "{text}" names no parameter.', option=option, text=text),
+                fix=Message("Write it like {option} span=5.", option=option),
             )
         if name in named:
             raise PlasticaError(
-                f'{option} names "{name}" twice.', fix="Give all its values in one place."
+                Message('{option} names "{name}" twice.', option=option, name=name),
+                fix="Give all its values in one place.",
             )
         named[name] = value
     return named

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QProgressD
 
 from plastica.app.window.actions import Command
 from plastica.core.base.errors import PlasticaError
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import DecimalMarkError, Draft, Options, import_notes
 from plastica.core.exchange.importing import FORMATS, import_model
 from plastica.core.model.model import Model
@@ -166,7 +167,7 @@ class Exchange:
             if isinstance(error, PlasticaError):
                 cause = error
             else:
-                cause = PlasticaError(f"{error.strerror}.")
+                cause = PlasticaError(Message("{strerror}.", strerror=error.strerror))
             self.files.tell(tr("{name} was not written.", name=path.name), cause)
             return
         self._tell_notes(tr("{name} was written.", name=path.name), list(notes))

@@ -8,6 +8,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QObject, QTimer, Signal
 
 from plastica.app.session.solver_thread import SolverThread
 from plastica.core.base.errors import PlasticaError, Problem
+from plastica.core.base.messages import Message
 from plastica.core.model.model import Model
 from plastica.core.results.results import Results
 from plastica.core.solver.events import (
@@ -136,7 +137,8 @@ class Runs(QObject):
 
     def _fail(self, error: Exception) -> None:
         unexpected = PlasticaError(
-            f"the solver met a fault of its own: {error!r}.", fix="Save the model and report it."
+            Message("the solver met a fault of its own: {error}.", error=repr(error)),
+            fix="Save the model and report it.",
         )
         self.failure = error if isinstance(error, PlasticaError) else unexpected
 

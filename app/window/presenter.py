@@ -11,6 +11,7 @@ from plastica.app.session.document import Document
 from plastica.app.session.runs import Runs
 from plastica.app.window.workspace import Workspace
 from plastica.core.base.errors import Problem, ResultsError
+from plastica.core.base.messages import headline_of
 from plastica.core.results.figures.look import Look
 from plastica.core.results.queries.summary import event_line, limit_lines, quality_line
 from plastica.core.results.results import open_results
@@ -243,7 +244,7 @@ class Presenter(QObject):
         record = self.runs.record
         ending = self.runs.ending
         assert ending
-        text = sentence(tr_message(ending.reason.message.partition(" The largest")[0]))
+        text = sentence(tr_message(headline_of(ending.reason.message)))
         if ending.status == "stopped":
             self._run_problems.append(ending.reason)
             text = f"{tr('Stopped early; the steps so far are kept.')} {text}"

@@ -23,6 +23,7 @@ from PySide6.QtWidgets import (
 from plastica.app.session.document import Document
 from plastica.core.base.errors import PlasticaError
 from plastica.core.base.files import write_atomically
+from plastica.core.base.messages import series
 from plastica.core.studies.plan import Plan
 from plastica.core.studies.running import run_plan
 from plastica.core.studies.summary import Summary
@@ -229,7 +230,7 @@ class StudyPanel(QDialog):
                 row = rows[index]
                 return [
                     *summary.cells(row, names),
-                    " ".join(filter(None, (row.reason, *row.warnings))),
+                    series(filter(None, (row.reason, *row.warnings))),
                 ]
 
             self.variants.show_rows([*summary.headings(names), "remark"], len(rows), cells)

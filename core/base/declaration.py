@@ -18,6 +18,7 @@ from pydantic_core import CoreSchema, core_schema
 from plastica.core.base import units
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError, Scope
+from plastica.core.base.messages import Message
 from plastica.core.base.units import Dimension
 
 Data = Mapping[str, Any]
@@ -63,7 +64,11 @@ class Declaration(BaseModel):
             keys = cls.file_keys()
             for key in data:
                 if key not in keys:
-                    raise InvalidError(f'there is no key "{key}" here', cls.advice_on(key), key)
+                    raise InvalidError(
+                        Message('there is no key "{missing_key}" here', missing_key=key),
+                        cls.advice_on(key),
+                        key,
+                    )
         return data
 
 
@@ -105,14 +110,19 @@ class Reference(Reader):
 
     def read(self, written: Any, context: Context, siblings: Data) -> Any:
         names = context.names(self.table)
-        noun = self.table.removesuffix("s")
+        noun = Message(self.table.removesuffix("s"))
         if not isinstance(written, str):
             raise InvalidError(
-                f"{written!r} is not the name of a {noun}", "Write the name in quotes."
+                Message("{written} is not the name of a {noun}", written=repr(written), noun=noun),
+                "Write the name in quotes.",
             )
         if context.data and written not in names:
-            fix = suggestion(written, names, otherwise=f"Define it under [{self.table}].")
-            raise InvalidError(f'there is no {noun} "{written}"', fix)
+            fix = suggestion(
+                written, names, otherwise=Message("Define it under [{table}].", table=self.table)
+            )
+            raise InvalidError(
+                Message('there is no {noun} "{written}"', noun=noun, written=written), fix
+            )
         return written
 
 
@@ -144,13 +154,20 @@ class Choice(Reader):
         if isinstance(written, Declaration):
             return written
         if not isinstance(written, Mapping):
-            raise InvalidError(f"{written!r} is not a table", "Write it as { key = value, ... }.")
+            raise InvalidError(
+                Message("{written} is not a table", written=repr(written)),
+                "Write it as { key = value, ... }.",
+            )
         kind = self.kind_of(written)
         if not kind:
-            raise InvalidError(f'"{self.tag}" is missing', suggestion("", self.kinds))
+            raise InvalidError(
+                Message('"{tag}" is missing', tag=self.tag), suggestion("", self.kinds)
+            )
         if not isinstance(kind, str) or kind not in self.kinds:
             raise InvalidError(
-                f'there is no {self.tag} "{kind}"', suggestion(kind, self.kinds), self.tag
+                Message('there is no {noun} "{written}"', noun=self.tag, written=kind),
+                suggestion(kind, self.kinds),
+                self.tag,
             )
         return self.kinds[kind].model_validate(written, context=context)
 

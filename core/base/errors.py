@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from plastica.core.base.messages import Message, series
+
 Address = tuple[str | int, ...]
 """The keys that lead to something in the model file, such as `("members", "beam", "section")`."""
 
@@ -19,7 +21,10 @@ class Mend:
 
 @dataclass(frozen=True)
 class Problem:
-    """An error or a warning. `where` and `culprits` let the file's line be found and the view select things."""
+    """An error or a warning. `where` and `culprits` let the file's line be found and the view select things.
+
+    `message` and `fix` read as English, and are kept as a `Message`, with a code and arguments.
+    """
 
     message: str
     fix: str = ""
@@ -29,6 +34,10 @@ class Problem:
     file: str = ""
     line: int | None = None
     mend: Mend | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", Message(self.message))
+        object.__setattr__(self, "fix", Message(self.fix))
 
     def __str__(self) -> str:
         place = "".join(f"{part}:" for part in (self.file, self.line) if part)
@@ -64,39 +73,46 @@ def suggestion(word: object, valid: Iterable[str], otherwise: str = "Define it f
     choices = list(dict.fromkeys(valid))
     by_lower_case = {choice.lower(): choice for choice in choices}
     if nearest := difflib.get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=0.6):
-        return f'Did you mean "{by_lower_case[nearest[0]]}"?'
+        return Message('Did you mean "{choice}"?', choice=by_lower_case[nearest[0]])
     if not choices:
         return otherwise
-    return f"Choose from: {listing(choices, most=24)}."
+    return Message("Choose from: {choices}.", choices=listing(choices, most=24))
 
 
 def listing(words: Iterable[str], most: int = 6) -> str:
     """Words joined by commas, cut short where there are many."""
     every = list(words)
-    return ", ".join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")
+    shown = series(every[:most], ", ")
+    if len(every) <= most:
+        return shown
+    return Message("{shown} and {count} more", shown=shown, count=len(every) - most)
 
 
 def describe(where: Address) -> str:
     """The thing that an address lies in: `member "beam"`, or `load 2` for the second entry of a list."""
     if where[:2] == ("mesh", "parts") and len(where) > 2:
-        return f'part "{where[2]}"'
+        return Message('part "{name}"', name=where[2])
     if len(where) < 2 or where[0] in ("analysis", "units", "mesh"):
-        return str(where[0]) if where else "the model"
+        return Message(str(where[0]) if where else "the model")
     table = str(where[0])
     key = where[1]
     noun = "mass" if table == "masses" else table.removesuffix("s")
+    # Each noun has a code of its own, such as `load {number}`.
+    noun = noun.replace("{", "{{").replace("}", "}}")
     if isinstance(key, int):
-        return f"{noun} {key + 1}"
-    return f'{noun} "{key}"'
+        return Message(f"{noun} {{number}}", number=key + 1)
+    return Message(f'{noun} "{{name}}"', name=key)
+
+
+def _about(where: Address, complaint: str) -> Message:
+    return Message("{entry} {complaint}.", entry=describe(where), complaint=Message(complaint))
 
 
 def problem_at(where: Address, message: str, fix: str, *culprits: Address) -> Problem:
-    return Problem(f"{describe(where)} {message}.", fix, where, culprits)
+    return Problem(_about(where, message), fix, where, culprits)
 
 
 def warning_at(
     where: Address, message: str, fix: str, *culprits: Address, mend: Mend | None = None
 ) -> Problem:
-    return Problem(
-        f"{describe(where)} {message}.", fix, where, culprits, severity="warning", mend=mend
-    )
+    return Problem(_about(where, message), fix, where, culprits, severity="warning", mend=mend)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from plastica.core.base.errors import suggestion
+from plastica.core.base.messages import Message
 from plastica.core.base.units import ANGLE, NUMBER, UNITS, Dimension, size_of
 
 MAX_LENGTH = 1000
@@ -30,8 +31,8 @@ class InvalidError(ValueError):
 
     def __init__(self, message: str, fix: str = "", *keys: str | int) -> None:
         super().__init__(message)
-        self.message = message
-        self.fix = fix
+        self.message = Message(message)
+        self.fix = Message(fix)
         self.keys = keys
 
 
@@ -63,14 +64,21 @@ class Scope:
             and value.dimension != dimension
         ):
             raise InvalidError(
-                f'"{written}" is {value.dimension}, but {dimension} is needed', "Correct the unit."
+                Message(
+                    '"{written}" is {dimension}, but {other_dimension} is needed',
+                    written=written,
+                    dimension=value.dimension,
+                    other_dimension=dimension,
+                ),
+                "Correct the unit.",
             )
         return value.magnitude
 
     def evaluate(self, written: object) -> Value:
         if isinstance(written, bool) or not isinstance(written, int | float | str):
             raise InvalidError(
-                f"{written!r} is not a number", 'Write a number, or text such as "35 cm".'
+                Message("{written} is not a number", written=repr(written)),
+                'Write a number, or text such as "35 cm".',
             )
         try:
             if isinstance(written, str):
@@ -84,9 +92,15 @@ class Scope:
                 cause = "divides by zero"
             else:
                 cause = "has no finite real value"
-            raise InvalidError(f'"{written}" {cause}', "Correct the arithmetic.") from None
+            raise InvalidError(
+                Message('"{written}" {cause}', written=written, cause=cause),
+                "Correct the arithmetic.",
+            ) from None
         if not math.isfinite(value.magnitude):
-            raise InvalidError(f"{written} is not a finite number", "Write an ordinary number.")
+            raise InvalidError(
+                Message("{written} is not a finite number", written=written),
+                "Write an ordinary number.",
+            )
         return value
 
     def parameter(self, name: str) -> Value:
@@ -94,12 +108,15 @@ class Scope:
             if name in self._pending:
                 loop = " -> ".join([*self._pending, name])
                 raise InvalidError(
-                    f"parameters depend on each other in a loop: {loop}",
+                    Message("parameters depend on each other in a loop: {loop}", loop=loop),
                     "Give one of them a number.",
                 )
             if len(self._pending) > MAX_DEPTH:
                 raise InvalidError(
-                    f"parameters are chained more than {MAX_DEPTH} deep", "Shorten the chain."
+                    Message(
+                        "parameters are chained more than {max_depth} deep", max_depth=MAX_DEPTH
+                    ),
+                    "Shorten the chain.",
                 )
             self._pending.append(name)
             try:
@@ -115,7 +132,9 @@ class Scope:
             return Value(size, dimension, bare=False)
         if self.units is None:
             raise InvalidError(
-                f'"{name}" cannot be converted, because the model names no units',
+                Message(
+                    '"{name}" cannot be converted, because the model names no units', name=name
+                ),
                 'Add a line such as units = { force = "kN", length = "m" }.',
             )
         return Value(size / size_of(dimension, *self.units), dimension, bare=False)
@@ -127,7 +146,9 @@ class _Parser:
     def __init__(self, text: str, scope: Scope) -> None:
         if len(text) > MAX_LENGTH:
             raise InvalidError(
-                f"the expression is longer than {MAX_LENGTH} characters",
+                Message(
+                    "the expression is longer than {max_length} characters", max_length=MAX_LENGTH
+                ),
                 "Split it into parameters.",
             )
         self.text = text
@@ -152,13 +173,17 @@ class _Parser:
     def unexpected(self) -> InvalidError:
         if self.peek() == ",":
             return InvalidError(
-                f'"{self.text}" has a comma', "Write a decimal point, and no thousands separator."
+                Message('"{text}" has a comma', text=self.text),
+                "Write a decimal point, and no thousands separator.",
             )
         if self.tokens:
-            found = f'an unexpected "{self.peek()}"'
+            found: str = Message('an unexpected "{peek}"', peek=self.peek())
         else:
             found = "something missing at its end"
-        return InvalidError(f'"{self.text}" has {found}', 'Write it like "35 cm" or "span / 2".')
+        return InvalidError(
+            Message('"{text}" has {found}', text=self.text, found=found),
+            'Write it like "35 cm" or "span / 2".',
+        )
 
     def sum(self) -> Value:
         total = self.product()
@@ -167,7 +192,12 @@ class _Parser:
             known = {each.dimension for each in (total, term) if not each.bare} - {None}
             if len(known) > 1:
                 raise InvalidError(
-                    f'"{self.text}" adds {total.dimension} to {term.dimension}',
+                    Message(
+                        '"{text}" adds {total_dimension} to {term_dimension}',
+                        text=self.text,
+                        total_dimension=total.dimension,
+                        term_dimension=term.dimension,
+                    ),
                     "Correct the units.",
                 )
             unknowable = None in (total.dimension, term.dimension)
@@ -189,7 +219,8 @@ class _Parser:
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise InvalidError(
-                f"the expression is nested more than {MAX_DEPTH} deep", "Split it into parameters."
+                Message("the expression is nested more than {max_depth} deep", max_depth=MAX_DEPTH),
+                "Split it into parameters.",
             )
         if sign := self.take("+", "-"):
             value = _combine(Value(1.0 if sign == "+" else -1.0), "*", self.signed())
@@ -227,7 +258,7 @@ class _Parser:
             return Value(math.pi)
         fix = suggestion(token, self.scope.parameters, otherwise="Define it under [parameters].")
         raise InvalidError(
-            f'there is no parameter "{token}"',
+            Message('there is no parameter "{token}"', token=token),
             "Put a number before a unit." if token in UNITS else fix,
         )
 
@@ -238,7 +269,13 @@ class _Parser:
             return Value(abs(argument.magnitude), argument.dimension, argument.bare)
         if argument.dimension not in (None, NUMBER, ANGLE if name in _OF_ANGLE else NUMBER):
             raise InvalidError(
-                f'"{self.text}" takes {name} of {argument.dimension}', "Correct the units."
+                Message(
+                    '"{text}" takes {name} of {dimension}',
+                    text=self.text,
+                    name=name,
+                    dimension=argument.dimension,
+                ),
+                "Correct the units.",
             )
         return Value((_OF_ANGLE | _OF_NUMBER)[name](argument.magnitude))
 
@@ -247,7 +284,8 @@ class _Parser:
             return value
         if not value.bare:
             raise InvalidError(
-                f'"{self.text}" gives a second unit to a value that has one', "Remove one of them."
+                Message('"{text}" gives a second unit to a value that has one', text=self.text),
+                "Remove one of them.",
             )
         value = _combine(Value(value.magnitude), "*", self.unit())
         while True:
@@ -257,7 +295,11 @@ class _Parser:
                 return value
             if operator and following in self.scope.parameters:
                 raise InvalidError(
-                    f'in "{self.text}", "{following}" could be the unit or the parameter',
+                    Message(
+                        'in "{text}", "{following}" could be the unit or the parameter',
+                        text=self.text,
+                        following=following,
+                    ),
                     "Rename the parameter, or put it in brackets.",
                 )
             self.take(operator or "*")
@@ -267,10 +309,10 @@ class _Parser:
         token = self.tokens.pop()
         if not (parts := _split_unit(token)):
             if token in self.scope.parameters:
-                fix = f'To multiply, write "* {token}".'
+                fix: str = Message('To multiply, write "* {token}".', token=token)
             else:
                 fix = suggestion(token, UNITS)
-            raise InvalidError(f'there is no unit "{token}"', fix)
+            raise InvalidError(Message('there is no unit "{token}"', token=token), fix)
         name, power = parts
         return _raise(self.scope.unit(name), self.exponent() if self.take("^", "**") else power)
 

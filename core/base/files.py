@@ -7,6 +7,7 @@ import uuid
 from pathlib import Path
 
 from plastica.core.base.errors import ModelError, Problem
+from plastica.core.base.messages import Message
 
 MAX_BYTES = 200_000_000
 
@@ -36,12 +37,16 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
         raise ModelError(
-            Problem(f"cannot be read: {cause}.", "Check the path.", file=str(path))
+            Problem(
+                Message("cannot be read: {cause}.", cause=cause), "Check the path.", file=str(path)
+            )
         ) from None
     if content is None or len(content) > size:
         raise ModelError(
             Problem(
-                f"is larger than {limit // 10**6} MB.", "Choose a smaller file.", file=str(path)
+                Message("is larger than {limit} MB.", limit=limit // 10**6),
+                "Choose a smaller file.",
+                file=str(path),
             )
         )
     return content
@@ -68,13 +73,21 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
         if b"\0" in content and encoding == "utf-8":
             text = "\0"
         else:
-            message = f"byte 0x{byte:02X} is not {encoding.upper()}, so the file is in another encoding or code page."
+            message = Message(
+                "byte 0x{byte:02X} is not {encoding}, so the file is in another encoding or code page.",
+                byte=byte,
+                encoding=encoding.upper(),
+            )
             fix = "Save the file as UTF-8, or name its encoding, as in --encoding cp1252."
             raise EncodingError(Problem(message, fix, file=str(path), line=line)) from None
     except (LookupError, ValueError):
         fix = "Use a name such as utf-8, cp1252 or shift-jis."
         raise ModelError(
-            Problem(f'there is no encoding "{encoding}".', fix, file=str(path))
+            Problem(
+                Message('there is no encoding "{encoding}".', encoding=encoding),
+                fix,
+                file=str(path),
+            )
         ) from None
     if "\0" in text:
         raise ModelError(
@@ -102,5 +115,9 @@ def write_atomically(path: Path, text: str | bytes) -> None:
             draft.unlink()
         fix = "Choose a folder that exists, may be written to and has room."
         raise ModelError(
-            Problem(f"cannot be written: {error.strerror}.", fix, file=str(path))
+            Problem(
+                Message("cannot be written: {strerror}.", strerror=error.strerror),
+                fix,
+                file=str(path),
+            )
         ) from None

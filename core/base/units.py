@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from plastica.core.base.messages import Message
+
 STANDARD_GRAVITY = 9.80665  # m/s²
 
 
@@ -23,7 +25,9 @@ class Dimension:
         return Dimension(self.force * power, self.length * power, self.angle * power)
 
     def __str__(self) -> str:
-        return _NAMES.get(self) or f"a quantity in {symbol(self, 'force', 'length')}"
+        return _NAMES.get(self) or Message(
+            "a quantity in {symbol}", symbol=symbol(self, "force", "length")
+        )
 
 
 NUMBER = Dimension()

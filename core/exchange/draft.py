@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from plastica.core.base.errors import Address, ModelError, Problem
 from plastica.core.base.files import EncodingError, decode, read_bytes
+from plastica.core.base.messages import Message
 from plastica.core.model.io.validation import validate
 from plastica.core.model.model import FORMAT, Model, Source
 
@@ -58,7 +59,14 @@ class Draft:
     def refusal(
         self, message: str, fix: str, line: int | None = None, path: Path | None = None
     ) -> ModelError:
-        return ModelError(Problem(f"{message}.", fix, file=str(path or self.path), line=line))
+        return ModelError(
+            Problem(
+                Message("{message}.", message=Message(message)),
+                fix,
+                file=str(path or self.path),
+                line=line,
+            )
+        )
 
     def text(
         self, content: bytes | None = None, path: Path | None = None, declared: str | None = None
@@ -121,7 +129,7 @@ def real(text: str) -> float:
 
 def why_no_number(text: str) -> tuple[str, str]:
     """The message and the fix for a field that `real` refused."""
-    shown = f'"{text.strip()[:40]}" is not a number'
+    shown = Message('"{text}" is not a number', text=text.strip()[:40])
     if ";" in text:
         return (
             f"{shown}: it has a semicolon",

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from plastica.core.base.errors import ModelError, Problem, listing
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import Draft, Options
 from plastica.core.model.io.reading import Parameters, load
 from plastica.core.model.model import Model
@@ -75,16 +76,22 @@ def import_model(
     draft = Draft(path, options, into)
     if (found := IMPORTS.get(path.suffix.lower())) is None:
         raise draft.refusal(
-            f'files that end in "{path.suffix}" are not imported', f"Use {listing(IMPORTS, 20)}."
+            Message('files that end in "{suffix}" are not imported', suffix=path.suffix),
+            Message("Use {imports}.", imports=listing(IMPORTS, 20)),
         )
     for name, value in {"into": into, **vars(options)}.items():
         if value not in (None, ()) and name not in (*found.options, "encoding"):
-            raise draft.refusal(f"`{name}` means nothing for this kind of file", "Leave it out.")
+            raise draft.refusal(
+                Message("`{name}` means nothing for this kind of file", name=name), "Leave it out."
+            )
         if name in ("size", "tolerance") and value is not None and not 0 <= value < math.inf:
-            raise draft.refusal(f"`{name}` must be a length, but is {value}", "Correct it.")
+            raise draft.refusal(
+                Message("`{name}` must be a length, but is {value}", name=name, value=value),
+                "Correct it.",
+            )
     if kind not in (None, "frame", "region", "section") or decimal not in (None, ".", ","):
         raise draft.refusal(
-            f'"{kind or decimal}" is not a choice',
+            Message('"{kind}" is not a choice', kind=kind or decimal),
             "Use frame, region or section; and . or , as the mark.",
         )
     module, _, function = found.reader.rpartition(".")
@@ -111,6 +118,10 @@ def open_model(
     for name in parameters or ():
         fix = "Convert it to a model file, and define the parameter there."
         raise ModelError(
-            Problem(f'an imported file has no parameter "{name}" to set.', fix, file=str(path))
+            Problem(
+                Message('an imported file has no parameter "{name}" to set.', name=name),
+                fix,
+                file=str(path),
+            )
         )
     return import_model(path, encoding=encoding)

@@ -1,6 +1,7 @@
 """What the exports for other solvers share."""
 
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.model.model import Model
 from plastica.core.solver.system.prescribed import late_displacements
 from plastica.core.solver.system.structure import System
@@ -10,7 +11,9 @@ def cannot_export(
     model: Model, program: str, where: Address, what: str, fix: str = ""
 ) -> ModelError:
     problem = problem_at(
-        where, f"cannot be written for {program}: {what}", fix or "Check a model without it."
+        where,
+        Message("cannot be written for {program}: {what}", program=program, what=what),
+        fix or "Check a model without it.",
     )
     return ModelError(*model.source.locate((problem,)))
 

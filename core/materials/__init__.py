@@ -3,6 +3,7 @@
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.materials.contract import Material
 from plastica.core.materials.cracking.concrete import CrackingConcrete
 from plastica.core.materials.cracking.faglioni import Faglioni
@@ -56,5 +57,7 @@ def type_of(written: Data) -> str:
     if "type" in written or "grade" not in written:
         return written.get("type", "")
     if (grade := str(written["grade"])) not in GRADES:
-        raise InvalidError(f'there is no grade "{grade}"', suggestion(grade, GRADES), "grade")
+        raise InvalidError(
+            Message('there is no grade "{grade}"', grade=grade), suggestion(grade, GRADES), "grade"
+        )
     return GRADES[grade]["type"]

@@ -5,6 +5,7 @@ from functools import cached_property
 from importlib import metadata
 
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.materials.contract import Material, Solid
 
 GROUP = "plastica.materials"
@@ -32,7 +33,7 @@ class Registry(Mapping[str, type[Material]]):
         found = self.built_in.get(name) or self._offered[name]
         if isinstance(found, str):
             raise InvalidError(
-                f'the plug-in "{name}" {found}',
+                Message('the plug-in "{name}" {found}', name=name, found=found),
                 "Repair or remove the package that offers it.",
                 "type",
             )
@@ -50,11 +51,13 @@ def _loaded(entry: metadata.EntryPoint) -> type[Material] | str:
     try:
         found = entry.load()
     except Exception as error:  # another package's code may raise anything, and must not stop ours
-        return f"cannot be loaded from {entry.value}: {error!r}"
+        return Message(
+            "cannot be loaded from {value}: {error}", value=entry.value, error=repr(error)
+        )
     if not (isinstance(found, type) and issubclass(found, Material)):
         return "is no subclass of plastica.Material"
     if found.model_fields["type"].default != entry.name:
-        return f'does not have type = "{entry.name}"'
+        return Message('does not have type = "{name}"', name=entry.name)
     # Without its own yield stress a law would pass for linear, and be solved as such.
     needed = ["yield_stress", "respond_continuum" if issubclass(found, Solid) else "modulus"]
     if found.serves_members and found.point_law is Material.point_law:
@@ -62,5 +65,5 @@ def _loaded(entry: metadata.EntryPoint) -> type[Material] | str:
     base = Solid if issubclass(found, Solid) else Material
     missing = [name for name in needed if getattr(found, name) is getattr(base, name)]
     if missing:
-        return f"does not define {' or '.join(missing)}"
+        return Message("does not define {missing}", missing=" or ".join(missing))
     return found

@@ -4,6 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.cells.kinds import Cell
 
 BYTES_PER_ENTRY = 60
@@ -30,9 +31,11 @@ def _shortfall(more: float) -> tuple[str, float] | None:
     if more > NEGLIGIBLE:
         held, most = room()
         if held + more > most:
-            return f"{(held + more) / 1e9:,.1f} GB of memory where there is {most / 1e9:,.1f} GB", (
-                held + more
-            ) / most
+            return Message(
+                "{held:,.1f} GB of memory where there is {most:,.1f} GB",
+                held=(held + more) / 1000000000.0,
+                most=most / 1000000000.0,
+            ), (held + more) / most
     return None
 
 
@@ -41,12 +44,20 @@ def refuse_too_many(where: Address, cell: Cell, count: float, size: float | None
     if shortfall := _shortfall(count * BYTES_PER_ENTRY * cell.nodes.size**2):
         larger = size and 1.5 * size * shortfall[1] ** (1 / cell.dimension)
         if larger:
-            fix = f"Use a size of {larger:.2g} or more, and check its unit."
+            fix: str = Message(
+                "Use a size of {larger:.2g} or more, and check its unit.", larger=larger
+            )
         else:
             fix = "Use fewer elements."
         raise ModelError(
             problem_at(
-                where, f"would have {count:.2g} elements, which need over {shortfall[0]}", fix
+                where,
+                Message(
+                    "would have {count:.2g} elements, which need over {shortfall}",
+                    count=count,
+                    shortfall=shortfall[0],
+                ),
+                fix,
             )
         )
 
@@ -54,5 +65,12 @@ def refuse_too_many(where: Address, cell: Cell, count: float, size: float | None
 def require_memory(more: float, purpose: str, fix: str = "Use fewer elements") -> None:
     """Call it before taking so many more bytes."""
     if shortfall := _shortfall(more):
-        fix += ", close other programs, or use a larger machine."
-        raise ModelError(f"{purpose} needs about {shortfall[0]}.", fix=fix)
+        fix = Message("{fix}, close other programs, or use a larger machine.", fix=Message(fix))
+        raise ModelError(
+            Message(
+                "{purpose} needs about {shortfall}.",
+                purpose=Message(purpose),
+                shortfall=shortfall[0],
+            ),
+            fix=fix,
+        )

@@ -8,6 +8,7 @@ import numpy as np
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, describe, listing, problem_at, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.meshing.cells.faces import faces_of, twins
 from plastica.core.meshing.cells.kinds import CELLS
 from plastica.core.meshing.joints.hosts import hosts_of
@@ -49,7 +50,11 @@ class Places:
             if (nodes := self.nodes_at(spot, where)).size > 1:
                 raise ModelError(
                     problem_at(
-                        where, f'is at "{spot}", which has {nodes.size} nodes', "Name one node."
+                        where,
+                        Message(
+                            'is at "{spot}", which has {size} nodes', spot=spot, size=nodes.size
+                        ),
+                        "Name one node.",
                     )
                 )
             return int(nodes[0])
@@ -59,13 +64,22 @@ class Places:
         if near.size > 1:
             raise ModelError(
                 problem_at(
-                    where, f"is at {spot_label(spot)}, where two points lie", "Name the one meant."
+                    where,
+                    Message(
+                        "is at {spot_label}, where two points lie", spot_label=spot_label(spot)
+                    ),
+                    "Name the one meant.",
                 )
             )
         if not near.size:
-            message = f"is at {spot_label(spot)}, which is not on the structure"
+            message = Message(
+                "is at {spot_label}, which is not on the structure", spot_label=spot_label(spot)
+            )
             nearest = self.coordinates(distances.argmin())
-            fix = f"Move it onto a joint, a beam or a region; the nearest node is at {nearest}."
+            fix = Message(
+                "Move it onto a joint, a beam or a region; the nearest node is at {nearest}.",
+                nearest=nearest,
+            )
             raise ModelError(problem_at(where, message, fix))
         return int(near[0])
 
@@ -189,7 +203,9 @@ class Places:
         if not nodes.size:
             raise ModelError(
                 problem_at(
-                    where, f'is at "{spot}", where no element has a node', "Correct the place."
+                    where,
+                    Message('is at "{spot}", where no element has a node', spot=spot),
+                    "Correct the place.",
                 )
             )
         return nodes
@@ -202,7 +218,9 @@ class Places:
             if not nodes.size:
                 raise ModelError(
                     problem_at(
-                        where, f"is on {extent}, where there is no node", "Correct the coordinate."
+                        where,
+                        Message("is on {extent}, where there is no node", extent=extent),
+                        "Correct the coordinate.",
                     )
                 )
             return nodes
@@ -241,7 +259,11 @@ class Places:
                     name, [*model.all_members, *model.continua], otherwise="Name another place."
                 )
                 raise ModelError(
-                    problem_at(where, f'is on "{name}", which is no part of the structure', fix)
+                    problem_at(
+                        where,
+                        Message('is on "{name}", which is no part of the structure', name=name),
+                        fix,
+                    )
                 )
         return found
 
@@ -266,7 +288,11 @@ class Places:
             if len(overlaps) == len(extent.limits) and (np.all(overlaps, axis=0) & ~within).any():
                 fix = "Put the limits on lines of the mesh, or give the body a `size`, which puts lines there."
                 raise ModelError(
-                    problem_at(where, f"is on {extent}, whose limits cut through elements", fix)
+                    problem_at(
+                        where,
+                        Message("is on {extent}, whose limits cut through elements", extent=extent),
+                        fix,
+                    )
                 )
 
     def _faces_among(self, nodes: Ints) -> list[Side]:
@@ -320,7 +346,11 @@ class Places:
         members = self.model.members_on(Extent(side=ends), self.tolerance)
         sides = [side for side in self.mesh.sides if set(side.ends or ()) == set(ends)]
         if not (members or sides):
-            message = f'is on "{ends[0]}" to "{ends[1]}", but no member or side runs between them'
+            message = Message(
+                'is on "{end}" to "{other_end}", but no member or side runs between them',
+                end=ends[0],
+                other_end=ends[1],
+            )
             raise ModelError(
                 problem_at(
                     where, message, "Give two neighbouring corners; for the points alone, use `at`."
@@ -336,11 +366,19 @@ class Places:
                 raise ModelError(
                     problem_at(
                         where,
-                        f"uses {dof}, which a {self.model.space} model lacks",
-                        f"Use {listing(available)}.",
+                        Message(
+                            "uses {dof}, which a {space} model lacks",
+                            dof=dof,
+                            space=Message(self.model.space),
+                        ),
+                        Message("Use {available}.", available=listing(available)),
                     )
                 )
-            message = f"uses {dof} at {self.label(node)}, but no member there resists that rotation"
+            message = Message(
+                "uses {dof} at {place}, but no member there resists that rotation",
+                dof=dof,
+                place=self.label(node),
+            )
             raise ModelError(
                 problem_at(where, message, "Join a beam to it rigidly, or use a translation.")
             )
@@ -378,9 +416,9 @@ class Places:
         """A node in the user's words."""
         owner = self.owner(node)
         if node < self.mesh.numbers.size:
-            place = f"node {self.mesh.numbers[node]}"
+            place: str = Message("node {number}", number=self.mesh.numbers[node])
         else:
             place = self.coordinates(node)
         if owner[0] == "points":
             return describe(owner)
-        return f"{place} in {describe(owner)}"
+        return Message("{place} in {entry}", place=place, entry=describe(owner))

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.joints.hosts import NEAR_A_CELL, Hosted, hosts_of
 from plastica.core.meshing.places import Places
 from plastica.core.model.schema.places import Extent, Position, Spot
@@ -57,7 +58,11 @@ def one_member(places: Places, extent: Extent | None, quantity: str, where: Addr
     names = places.find(extent, where).members if extent else []
     if len(names) != 1:
         raise ModelError(
-            problem_at(where, f"reads {quantity} on {len(names)} members", "Name exactly one.")
+            problem_at(
+                where,
+                Message("reads {quantity} on {count} members", quantity=quantity, count=len(names)),
+                "Name exactly one.",
+            )
         )
     return names[0]
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.errors import Address, ModelError, suggestion
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.materials.contract import Material
 from plastica.core.materials.uniaxial.bilinear_steel import TwoSlopeSteel
 from plastica.core.materials.uniaxial.concrete import Concrete
@@ -22,7 +23,10 @@ from plastica.core.sections.shapes.polygons import Polygons
 def analyse_section(model: Model, name: str) -> SectionAnalysis:
     """The model needs no more than the section and its materials."""
     if name not in model.sections:
-        raise ModelError(f'there is no section "{name}".', fix=suggestion(name, model.sections))
+        raise ModelError(
+            Message('there is no section "{name}".', name=name),
+            fix=suggestion(name, model.sections),
+        )
     try:
         model.sections[name].check(model.materials)
     except InvalidError as error:

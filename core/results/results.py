@@ -12,6 +12,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, ResultsError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.model.model import Model
 from plastica.core.results.members.first_limits import FirstLimit
 from plastica.core.results.members.hinges import Hinge
@@ -171,7 +172,8 @@ class Results:
         """The Gauss points (points, 3), their principal values, largest first, and each one's direction as a row."""
         if of not in ("stress", "strain"):
             raise ResultsError(
-                f'"{of}" has no principal values.', fix='Ask for "stress" or "strain".'
+                Message('"{of}" has no principal values.', of=of),
+                fix='Ask for "stress" or "strain".',
             )
         return continua.principal_at_points(self._run.mesh, self._snapshot(step), of)
 
@@ -193,7 +195,7 @@ class Results:
         )
         if np.isnan(values).all():
             raise ResultsError(
-                f'the line meets no continuum that has "{name}".',
+                Message('the line meets no continuum that has "{name}".', name=name),
                 fix="Check its ends and their unit.",
             )
         return np.linalg.norm(places - ends[0], axis=1), values
@@ -201,7 +203,8 @@ class Results:
     def _known_field(self, name: str) -> str:
         if name not in (known := fields.available_fields(self._run.mesh)):
             raise ResultsError(
-                f'these results have no field "{name}".', fix=suggestion(name, known)
+                Message('these results have no field "{name}".', name=name),
+                fix=suggestion(name, known),
             )
         return name
 
@@ -249,7 +252,8 @@ class Results:
         """A member's least and greatest section forces: in this run, or with each combination solved by itself."""
         if over not in ("steps", "combinations"):
             raise ResultsError(
-                f'there is no envelope over "{over}".', fix='Ask for "steps" or "combinations".'
+                Message('there is no envelope over "{over}".', over=over),
+                fix='Ask for "steps" or "combinations".',
             )
         if over == "combinations":
             return self._of_combinations[on]

@@ -10,6 +10,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Problem, ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.base.units import Display
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.places import Places
@@ -239,7 +240,10 @@ class Run:
         """A step that the user may have asked for."""
         if step is not None and not 1 <= step <= self.steps:
             raise ResultsError(
-                f"there is no step {step}: the run has {self.steps}.", fix="Count from 1."
+                Message(
+                    "there is no step {step}: the run has {steps}.", step=step, steps=self.steps
+                ),
+                fix="Count from 1.",
             )
         return step or otherwise
 
@@ -248,7 +252,12 @@ class Run:
         steps = self._column("step")
         if not -len(steps) <= index < len(steps):
             raise ResultsError(
-                f"there is no step at index {index}: the run has {len(steps)}.", fix="Count from 0."
+                Message(
+                    "there is no step at index {index}: the run has {count}.",
+                    index=index,
+                    count=len(steps),
+                ),
+                fix="Count from 0.",
             )
         return steps[index]
 
@@ -331,8 +340,8 @@ class Run:
         """Coordinates that the user gave, checked and made three."""
         if len(coordinates) not in (self.model.dimensions, 3) or not np.isfinite(coordinates).all():
             raise ResultsError(
-                f"{list(coordinates)} is no place.",
-                fix=f"Give {self.model.dimensions} coordinates.",
+                Message("{coordinates} is no place.", coordinates=list(coordinates)),
+                fix=Message("Give {dimensions} coordinates.", dimensions=self.model.dimensions),
             )
         return np.pad(np.array(coordinates, dtype=float), (0, 3 - len(coordinates)))
 

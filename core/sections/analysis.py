@@ -9,6 +9,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.sections.capacity import LARGEST_STRAIN, Capacity
 from plastica.core.sections.fibres.fibre_sections import FibreSections
 from plastica.core.sections.section import Materials, Section
@@ -115,7 +116,8 @@ class SectionAnalysis:
         last = _bend(one, axis, 0.0, axial, near=0.0)
         if last.is_spent:
             raise PlasticaError(
-                f"the section cannot carry an axial force of {axial:g}.", fix="Reduce it."
+                Message("the section cannot carry an axial force of {axial:g}.", axial=axial),
+                fix="Reduce it.",
             )
         one.commit()
 

@@ -11,6 +11,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Count, Declaration, MaterialName, Measure, Number
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.base.messages import Message
 from plastica.core.base.units import RIGIDITY
 from plastica.core.materials.contract import Material
 from plastica.core.sections.fibres.fibres import Fibres
@@ -81,13 +82,20 @@ class Section(Declaration):
                 ((inside & taken).any(), "overlaps an earlier one", "Give each its own part."),
                 (
                     max(map(abs, zone.stress)) > strength,
-                    f"is above the yield stress of {strength:.4g}",
+                    Message("is above the yield stress of {strength:.4g}", strength=strength),
                     "Lower it.",
                 ),
             ):
                 if is_wrong:
                     raise InvalidError(
-                        f"residual zone {index + 1} {message}", fix, "residual_zones", index
+                        Message(
+                            "residual zone {number} {message}",
+                            number=index + 1,
+                            message=Message(message),
+                        ),
+                        fix,
+                        "residual_zones",
+                        index,
                     )
             taken |= inside
         check_balance(self.residual_at(y, z, materials), y, z, mesh.areas.ravel())
@@ -200,7 +208,11 @@ class Shape(Section):
         for index, bar in enumerate(self.bars):
             for place in bar.places():
                 if self._host(place + self.bar_origin()) is None:
-                    message = f"the bar at y = {place[0]:.4g}, z = {place[1]:.4g} lies outside the section"
+                    message = Message(
+                        "the bar at y = {place:.4g}, z = {other_place:.4g} lies outside the section",
+                        place=place[0],
+                        other_place=place[1],
+                    )
                     raise InvalidError(
                         message, "Move it inside, and check its unit.", "bars", index
                     )

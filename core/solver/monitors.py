@@ -7,6 +7,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS, DOFS_OF
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.continuum.fields import smoothed
 from plastica.core.elements.continuum.smoothing import continuity
 from plastica.core.elements.frame.motion import MemberPlace
@@ -90,7 +91,9 @@ def _member_place(places: Places, probe: OnMember, dof: str, where: Address) -> 
         places.dof(place.nodes[0], dof, where)  # which refuses it
     if dof[0] == "r" and not place.group.traits.bends:
         raise ModelError(
-            problem_at(where, f"reads {dof} on a truss bar, which has none", "Read N.")
+            problem_at(
+                where, Message("reads {dof} on a truss bar, which has none", dof=dof), "Read N."
+            )
         )
     return place
 
@@ -167,7 +170,12 @@ def _continuum_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
             place = places.label(nodes[0])
         else:
             place = spot_label((monitor.at or ())[0])
-        message = f"reads {monitor.quantity} at {place}, where {len(around)} continuum materials or thicknesses meet"
+        message = Message(
+            "reads {quantity} at {place}, where {count} continuum materials or thicknesses meet",
+            quantity=monitor.quantity,
+            place=place,
+            count=len(around),
+        )
         raise ModelError(problem_at(where, message, "Move it into one region or solid."))
     (number,) = around.values()
     return lambda snapshot: float(
@@ -193,9 +201,9 @@ def _member_gauge(places: Places, monitor: Monitor, where: Address) -> Gauge:
     family = line_family_of(group)
     if quantity not in family.quantities:
         if group.traits.bends:
-            message = f"reads {quantity}, which only a truss bar has"
+            message = Message("reads {quantity}, which only a truss bar has", quantity=quantity)
             raise ModelError(problem_at(where, message, "Read N, Vy or Mz."))
-        message = f"reads {quantity} on a truss bar, which has none"
+        message = Message("reads {dof} on a truss bar, which has none", dof=quantity)
         raise ModelError(problem_at(where, message, "Read N."))
     element = elements[np.searchsorted(group.spans[elements[:-1], 1], monitor.position - 1e-12)]
     start, end = group.spans[element]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.builder import build_mesh
 from plastica.core.meshing.cells.quality import check_cells
 from plastica.core.meshing.joints.join_notes import join_notes
@@ -21,6 +22,7 @@ from plastica.core.model.schema.stages import (
     Stage,
 )
 from plastica.core.solver.diagnosis.mechanism import check_stability
+from plastica.core.solver.diagnosis.not_conservative import USE_A_PAIR_OF_FORCES
 from plastica.core.solver.events import Event, Preparing
 from plastica.core.solver.loads.checks import check_loads
 from plastica.core.solver.loads.loading import Loading
@@ -142,7 +144,7 @@ def _unchecked_stability(system: System, loadings: tuple[Loading, ...]) -> Itera
             cause = "a material's tangent is not symmetric"
         fix = "The path is still followed; look for peaks on it, and add an imperfection to reach a buckled shape."
         yield Problem(
-            f"{cause}, so critical points are not looked for.",
+            Message("{cause}, so critical points are not looked for.", cause=Message(cause)),
             fix,
             ("analysis",),
             severity="warning",
@@ -151,9 +153,7 @@ def _unchecked_stability(system: System, loadings: tuple[Loading, ...]) -> Itera
         system.load_with(system.loads.nothing(), loading)
         if not system.is_conservative:
             message = "applies a moment that is not conservative in space, so critical points are not looked for"
-            yield warning_at(
-                ("stages", index), message, "To have them found, apply it as a pair of forces."
-            )
+            yield warning_at(("stages", index), message, USE_A_PAIR_OF_FORCES)
 
 
 def _default_stage(system: System) -> Stage:
@@ -182,12 +182,19 @@ def _with_mode_imperfections(system: System) -> tuple[System, list[Problem]]:
                 modes, warnings = imperfection_modes(system, imperfection, where)
             except ModesError as error:
                 raise ModelError(
-                    problem_at(where, f"has no mode: {error.args[0]}", error.args[1])
+                    problem_at(
+                        where,
+                        Message("has no mode: {reason}", reason=Message(error.args[0])),
+                        error.args[1],
+                    )
                 ) from None
             problems += warnings
             shape = mesh.at_nodes(modes.shapes[-1])[:, :3]
             if len(modes.shapes) < imperfection.mode or np.abs(shape).max() < 0.1:
-                message = f"asks for mode {imperfection.mode}, which the mesh is too coarse to show"
+                message = Message(
+                    "asks for mode {mode}, which the mesh is too coarse to show",
+                    mode=imperfection.mode,
+                )
                 raise ModelError(
                     problem_at(
                         where, message, "Choose a lower mode, or give the members more divisions."

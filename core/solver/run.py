@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Literal
 
 from plastica.core.base.errors import Problem
+from plastica.core.base.messages import Message
 from plastica.core.meshing.mesher.process import CancelledError
 from plastica.core.model.model import Model
 from plastica.core.solver.diagnosis.margins import FirstOrderWatch
@@ -60,7 +61,11 @@ def analyse(
                 reason = by_user
                 break
         else:
-            reason = Problem(f"the analysis reached its end{run.ending}.")
+            reason = Problem("the analysis reached its end.")
+            if run.ending:
+                reason = Problem(
+                    Message("the analysis reached its end: {ending}.", ending=Message(run.ending))
+                )
     except StoppedError as early:
         status = "stopped"
         reason = model.source.locate((early.reason,))[0]
@@ -91,10 +96,12 @@ class _Stages:
             try:
                 remark = yield from driver.solve(self.run, resumed)
             except SingularError:
-                message = f"stage {number} cannot start: the stiffness is singular."
+                message = Message(
+                    "stage {number} cannot start: the stiffness is singular.", number=number
+                )
                 fix = "End the stage before it a little sooner."
                 raise StoppedError(Problem(message, fix, driver.where)) from None
-            self.ending = f": {remark}" if remark else ""
+            self.ending = remark
             resumed = None
 
     def _loading_of(self, number: int) -> Loading:

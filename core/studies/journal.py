@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from plastica.core.base.errors import Problem, ResultsError
+from plastica.core.base.messages import Message
 
 HEADER = b"Plastica study journal, format 1\n"
 
@@ -19,7 +20,9 @@ class Journal:
         try:
             content = path.read_bytes() if path.exists() else b""
         except OSError as error:
-            raise self._error(f"the study's journal cannot be read: {error.strerror}.") from None
+            raise self._error(
+                Message("the study's journal cannot be read: {strerror}.", strerror=error.strerror)
+            ) from None
         if not (content.startswith(HEADER) or HEADER.startswith(content)):
             raise self._error("this file is in the way of the study's journal, and is left alone.")
         for line in content.splitlines()[1:]:
@@ -36,7 +39,11 @@ class Journal:
             with self.path.open("ab") as file:
                 file.write(line)
         except OSError as error:
-            raise self._error(f"the study's journal cannot be written: {error.strerror}.") from None
+            raise self._error(
+                Message(
+                    "the study's journal cannot be written: {strerror}.", strerror=error.strerror
+                )
+            ) from None
 
     def _error(self, message: str) -> ResultsError:
         return ResultsError(

@@ -9,6 +9,7 @@ import numpy as np
 from plastica.core.base import units
 from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.errors import ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.model.model import Model
 from plastica.core.results.queries.error_estimate import global_error
 from plastica.core.results.results import Results, run_of
@@ -71,7 +72,10 @@ def _static_values(results: Results) -> Iterator[tuple[str, float]]:
 
     yield "peak load factor", results.peak_load_factor or 0.0
     for name, history in results.monitors.items():
-        yield f'monitor "{name}"', without_noise(history[-1], model.monitors[name].dimension)
+        yield (
+            Message('monitor "{name}"', name=name),
+            without_noise(history[-1], model.monitors[name].dimension),
+        )
     # Where a displacement is prescribed, the force is the answer.
     for index, load in enumerate(model.loads):
         place = {
@@ -83,7 +87,7 @@ def _static_values(results: Results) -> Iterator[tuple[str, float]]:
             action = FORCES[DOFS.index(dof)]
             history = results.history(f"reaction.{action}", **place)
             yield (
-                f"peak {action} of load {index + 1}",
+                Message("peak {action} of load {number}", action=action, number=index + 1),
                 without_noise(history[np.abs(history).argmax()], units.FORCE),
             )
     if model.continua:
@@ -94,7 +98,7 @@ def _static_values(results: Results) -> Iterator[tuple[str, float]]:
 def _modes(results: Results) -> Iterator[tuple[str, float]]:
     for found in results.mode_sets:
         if found.values:
-            yield f"first mode of stage {found.stage}", float(found.values[0])
+            yield Message("first mode of stage {stage}", stage=found.stage), float(found.values[0])
 
 
 @dataclass(frozen=True)
@@ -140,7 +144,9 @@ class Comparison:
                 ("estimated error", f"{100 * before.error:.1f} %", f"{100 * after.error:.1f} %", "")
             )
         for change in self.changes:
-            name = "".join(each if each.isprintable() else "?" for each in change.quantity)
+            name = change.quantity
+            if not name.isprintable():
+                name = "".join(each if each.isprintable() else "?" for each in name)
             share = "" if change.share is None else f"{100 * change.share:+.2f} %"
             rows.append((name, f"{change.before:.6g}", f"{change.after:.6g}", share))
         return rows

@@ -12,6 +12,7 @@ from numbers import Integral
 from typing import Any
 
 from plastica.core.base.errors import Address, PlasticaError, listing
+from plastica.core.base.messages import Message
 from plastica.core.base.units import Dimension
 from plastica.core.model.editing.edits import written_with
 from plastica.core.model.model import Model
@@ -72,11 +73,14 @@ def plan_study(
         return _mesh_plan(model, refine)
     if not vary:
         if model.parameters:
-            known = f"The model has {listing(model.parameters)}."
+            known: str = Message(
+                "The model has {parameters}.", parameters=listing(model.parameters)
+            )
         else:
             known = "Define some under [parameters]."
         raise PlasticaError(
-            "the study varies nothing.", fix=f"Vary a parameter, or refine the mesh. {known}"
+            "the study varies nothing.",
+            fix=Message("Vary a parameter, or refine the mesh. {known}", known=known),
         )
     variations = [variation(model, name, spread) for name, spread in vary.items()]
     random, listed = (
@@ -85,7 +89,8 @@ def plan_study(
     _check_sampling(random, samples, seed)
     if (count := (samples or 1) * math.prod(len(each.numbers) for each in listed)) > MOST_VARIANTS:
         raise PlasticaError(
-            f"the study has {count} variants.", fix=f"Keep it to {MOST_VARIANTS}, or split it."
+            Message("the study has {count} variants.", count=count),
+            fix=Message("Keep it to {most_variants}, or split it.", most_variants=MOST_VARIANTS),
         )
     draws = list(zip(*(each.sample(samples or 1, seed) for each in random), strict=True)) or [()]
     variants = []
@@ -105,17 +110,21 @@ def plan_study(
 def _check_sampling(random: list[Variation], samples: int | None, seed: int) -> None:
     if random and samples is None:
         raise PlasticaError(
-            f'"{random[0].name}" is random, but no number of samples is given.', fix="Give one."
+            Message('"{name}" is random, but no number of samples is given.', name=random[0].name),
+            fix="Give one.",
         )
     if samples is not None and not random:
         fix = "Give a parameter a distribution, such as normal(250, 20), or leave the samples out."
         raise PlasticaError("samples are asked for, but nothing is random.", fix=fix)
     if samples is not None and not (isinstance(samples, Integral) and samples > 0):
         raise PlasticaError(
-            f"there cannot be {samples} samples.", fix="Give a whole number from 1."
+            Message("there cannot be {samples} samples.", samples=samples),
+            fix="Give a whole number from 1.",
         )
     if not (isinstance(seed, Integral) and seed >= 0):
-        raise PlasticaError(f"the seed cannot be {seed}.", fix="Give a whole number from 0.")
+        raise PlasticaError(
+            Message("the seed cannot be {seed}.", seed=seed), fix="Give a whole number from 0."
+        )
 
 
 def _mesh_plan(model: Model, factors: Sequence[int]) -> Plan:
@@ -138,5 +147,5 @@ def read_refinements(text: str) -> list[int]:
         return [int(each) for each in text.split(",")]
     except ValueError:
         raise PlasticaError(
-            f'"{text}" is not a list of refinements.', fix="Write it like 1,2,4."
+            Message('"{text}" is not a list of refinements.', text=text), fix="Write it like 1,2,4."
         ) from None

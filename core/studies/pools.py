@@ -13,6 +13,7 @@ from itertools import islice
 from typing import Any
 
 from plastica.core.base.errors import PlasticaError
+from plastica.core.base.messages import Message
 from plastica.core.studies.plan import Plan, Variant
 from plastica.core.studies.worker import failure, solve_variant
 
@@ -89,7 +90,10 @@ class _LocalWorker(threading.Thread):
             try:
                 process = self.process = self.process or _start_process()
             except OSError as error:
-                return failure(f"no worker could be started: {error.strerror}.", is_final=False)
+                return failure(
+                    Message("no worker could be started: {strerror}.", strerror=error.strerror),
+                    is_final=False,
+                )
         assert process.stdin and process.stdout
         with suppress(OSError):
             print(task, file=process.stdin, flush=True)
@@ -132,7 +136,12 @@ def solve_on_cluster(
     """The scheduler hands a lost worker's variants to the others."""
     with _connect(address) as client:
         if not client.nthreads():
-            notify(f"The scheduler has no worker yet. Start one with: dask worker {address}")
+            notify(
+                Message(
+                    "The scheduler has no worker yet. Start one with: dask worker {address}",
+                    address=address,
+                )
+            )
         run = uuid.uuid4().hex
         waiting = iter(variants)
         done: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -175,7 +184,12 @@ def _answer(future: Any, address: str) -> str:
 
 def _cluster_error(address: str, cause: str) -> PlasticaError:
     fix = "Check that the scheduler runs, and that it and every worker have this version of Plastica. Then run again."
-    return PlasticaError(f"the cluster at {address} could not go on ({cause}).", fix=fix)
+    return PlasticaError(
+        Message(
+            "the cluster at {address} could not go on ({cause}).", address=address, cause=cause
+        ),
+        fix=fix,
+    )
 
 
 def _connect(address: str) -> Any:
@@ -196,4 +210,9 @@ def _connect(address: str) -> Any:
         Exception
     ) as error:  # Dask raises many kinds, for a bad address, a refusal and a missing certificate
         fix = "Give the address that `dask scheduler` prints; for tls://, set Dask's certificates too."
-        raise PlasticaError(f"no Dask scheduler answers at {address} ({error}).", fix=fix) from None
+        raise PlasticaError(
+            Message(
+                "no Dask scheduler answers at {address} ({error}).", address=address, error=error
+            ),
+            fix=fix,
+        ) from None

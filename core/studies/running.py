@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from plastica.core.base.errors import PlasticaError
+from plastica.core.base.messages import Message
 from plastica.core.base.threads import thread_count
 from plastica.core.model.model import Model
 from plastica.core.studies.journal import Journal
@@ -57,7 +58,10 @@ def run_plan(
             fix="Give a number of workers or a scheduler, not both.",
         )
     if workers is not None and workers < 1:
-        raise PlasticaError(f"a study cannot run on {workers} workers.", fix="Give 1 or more.")
+        raise PlasticaError(
+            Message("a study cannot run on {workers} workers.", workers=workers),
+            fix="Give 1 or more.",
+        )
     journal = Journal(journal_path) if journal_path else None
     rows = []
     left = []
@@ -73,7 +77,13 @@ def run_plan(
         else:
             left.append(variant)
     if rows:
-        notify(f"Carrying on: {len(rows)} of {len(plan.variants)} variants were solved before.")
+        notify(
+            Message(
+                "Carrying on: {count} of {other_count} variants were solved before.",
+                count=len(rows),
+                other_count=len(plan.variants),
+            )
+        )
     if plan.is_mesh_study:  # the longest first, or it would run alone at the end
         left.reverse()
     if scheduler is None or not left:

@@ -11,6 +11,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError, suggestion
 from plastica.core.base.expressions import FUNCTIONS, InvalidError, Scope, Value
+from plastica.core.base.messages import Message
 from plastica.core.base.units import NUMBER, Dimension
 from plastica.core.model.io.reading import plain
 from plastica.core.model.io.validation import scope_of
@@ -44,7 +45,7 @@ _POSITIVE = "a deviation above zero"
 FORMS = {
     "range": _Form(
         "first, last, count",
-        f"a whole count from 2 to {MOST_VARIANTS}",
+        Message("a whole count from 2 to {most_variants}", most_variants=MOST_VARIANTS),
         lambda first, last, count: count == round(count) and 2 <= count <= MOST_VARIANTS,
     ),
     "normal": _Form(
@@ -52,7 +53,7 @@ FORMS = {
     ),
     "lognormal": _Form(
         "mean, deviation",
-        f"a mean besides zero and {_POSITIVE}",
+        Message("a mean besides zero and {positive}", positive=_POSITIVE),
         lambda m, s: m and s > 0,
         _lognormal,
     ),
@@ -102,12 +103,13 @@ def variation(model: Model, name: str, spread: Spread) -> Variation:
             model.parameters,
             otherwise="Define it under [parameters], and use it in the model.",
         )
-        raise PlasticaError(f'there is no parameter "{name}" to vary.', fix=fix)
+        raise PlasticaError(Message('there is no parameter "{name}" to vary.', name=name), fix=fix)
     try:
         return _read(model, scope_of(model.written), name, spread)
     except InvalidError as error:
         raise PlasticaError(
-            f'"{name}" cannot be varied so: {error.message}.', fix=error.fix
+            Message('"{name}" cannot be varied so: {message}.', name=name, message=error.message),
+            fix=error.fix,
         ) from None
 
 
@@ -120,10 +122,14 @@ def _read(model: Model, scope: Scope, name: str, spread: Spread) -> Variation:
     numbers = [each.magnitude for each in values]
     if form and len(values) != form.arguments.count(",") + 1:
         raise InvalidError(
-            f"{kind} has {len(values)} arguments", f"Write {kind}({form.arguments})."
+            Message("{kind} has {count} arguments", kind=kind, count=len(values)),
+            Message("Write {kind}({arguments}).", kind=kind, arguments=form.arguments),
         )
     if form and not form.holds(*numbers):
-        raise InvalidError(f"{kind} needs {form.rule}", f"Write {kind}({form.arguments}).")
+        raise InvalidError(
+            Message("{kind} needs {rule}", kind=kind, rule=form.rule),
+            Message("Write {kind}({arguments}).", kind=kind, arguments=form.arguments),
+        )
     if kind == "range":
         kind = None
         values = values[:2]
@@ -132,7 +138,12 @@ def _read(model: Model, scope: Scope, name: str, spread: Spread) -> Variation:
     given = _dimension(values)
     if given and not own.bare and own.dimension not in (None, given):
         raise InvalidError(
-            f"the values are {given}, but the parameter is {own.dimension}", "Correct their unit."
+            Message(
+                "the values are {given}, but the parameter is {dimension}",
+                given=given,
+                dimension=own.dimension,
+            ),
+            "Correct their unit.",
         )
     return Variation(name, tuple(numbers), given or own.dimension, model.unit_of(given), kind)
 
@@ -145,7 +156,9 @@ def _split(scope: Scope, text: str) -> tuple[str | None, list[str]]:
     else:
         kind = None
     if kind and kind not in FORMS:
-        raise InvalidError(f'there is no distribution "{kind}"', suggestion(kind, FORMS))
+        raise InvalidError(
+            Message('there is no distribution "{kind}"', kind=kind), suggestion(kind, FORMS)
+        )
     entries = [each.strip() for each in (call[2] if call and kind else text).split(",")]
     if not all(entries):
         raise InvalidError(

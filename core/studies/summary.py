@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from plastica.core.base.messages import Message
 from plastica.core.base.units import Display
 from plastica.core.studies.table import Row, StudyResults
 
@@ -72,7 +73,9 @@ class Summary:
             for source, each in self.results.sensitivities(name).items():
                 slope = self._text(name, each.slope / self.factor(source), 4)
                 shares = f"{each.standardised:+.2f}", f"{each.rank_correlation:+.2f}"
-                fit = f"{each.fit:.2f}" + (" (poor)" if each.fit < POOR_FIT else "")
+                fit = f"{each.fit:.2f}"
+                if each.fit < POOR_FIT:
+                    fit = Message("{fit} (poor)", fit=fit)
                 table.append([self.label(name), self.label(source), slope, *shares, fit])
         return table
 
@@ -91,10 +94,14 @@ class Summary:
         """Says what the statistics leave out, since the variants that fail are seldom a fair sample."""
         counts = Counter(row.status for row in self.results.rows)
         counts["warned"] = sum(bool(row.warnings) for row in self.results.rows)
-        words = {
-            "completed": "completed",
-            "stopped": "stopped early (counted, with the steps reached)",
-            "failed": "failed (not counted)",
-            "warned": "with warnings",
+        tallies = {
+            "completed": "{count} completed",
+            "stopped": "{count} stopped early (counted, with the steps reached)",
+            "failed": "{count} failed (not counted)",
+            "warned": "{count} with warnings",
         }
-        return [f"{counts[status]} {text}" for status, text in words.items() if counts[status]]
+        return [
+            Message(code, count=counts[status])
+            for status, code in tallies.items()
+            if counts[status]
+        ]

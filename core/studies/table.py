@@ -12,6 +12,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ResultsError, suggestion
+from plastica.core.base.messages import Message, message_from_data
 from plastica.core.base.units import Dimension
 from plastica.core.results.queries.summary import as_text_cell
 from plastica.core.studies.plan import REFINEMENT, Plan, Variant
@@ -41,8 +42,11 @@ class Row:
 
     @staticmethod
     def of(variant: Variant, answer: Mapping[str, Any]) -> "Row":
+        codes = answer.get("codes", {})
+        remarks = (answer["reason"], *answer.get("warnings", ()))
+        reason, *warnings = (message_from_data(text, codes.get(text)) for text in remarks)
         return Row(
-            variant.number, variant.inputs, answer["status"], answer["reason"], tuple(answer.get("warnings", ())),
+            variant.number, variant.inputs, answer["status"], reason, tuple(warnings),
             answer.get("unknowns", 0), np.array(answer.get("stage", ()), int), np.array(answer.get("load_factor", ())),
             {name: np.array(values) for name, values in answer.get("monitors", {}).items()}, answer.get("modes", {}),
         )  # fmt: skip
@@ -102,7 +106,7 @@ class StudyResults:
             return np.array([row.inputs[name] for row in self.rows], float)
         if name not in self.outputs:
             fix = suggestion(name, self.inputs + self.outputs)
-            raise ResultsError(f'the study has no column "{name}".', fix=fix)
+            raise ResultsError(Message('the study has no column "{name}".', name=name), fix=fix)
         return np.array([row.outputs.get(name, np.nan) for row in self.rows])
 
     def dimension_of(self, name: str) -> Dimension | None:

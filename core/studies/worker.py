@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from plastica.core.base.errors import PlasticaError, Problem
+from plastica.core.base.messages import Message, message_to_data, series
 from plastica.core.model.io.validation import validate
 from plastica.core.results.solving import solve
 from plastica.core.studies.plan import version
@@ -17,35 +18,42 @@ FAILED = "failed"
 
 def failure(reason: str, is_final: bool = True) -> str:
     """One that is not final may be the machine's fault, so a resumed study tries that variant again."""
-    return json.dumps({"status": FAILED, "reason": reason, "is_final": is_final})
+    return json.dumps({"status": FAILED, "is_final": is_final, **_remarks(reason, [])})
 
 
 def solve_variant(task: str) -> str:
     given = json.loads(task)
     if given["version"] != version():
         return failure(
-            f"its worker has Plastica {version()}, not {given['version']}. Install the same there.",
+            Message(
+                "its worker has Plastica {version}, not {other_version}. Install the same there.",
+                version=version(),
+                other_version=given["version"],
+            ),
             False,
         )
     try:
         return json.dumps(_outcome(given["model"]))
     except PlasticaError as error:
         errors = [each for each in error.problems if each.severity == "error"]
-        return failure(
-            " ".join(map(_sentence, errors)), is_final=any(each.where for each in errors)
-        )
+        return failure(series(map(_sentence, errors)), is_final=any(each.where for each in errors))
     except Exception as error:  # one variant must not end the study
-        return failure(f"the solver failed with {type(error).__name__}: {error}", is_final=False)
+        return failure(
+            Message(
+                "the solver failed with {name}: {error}", name=type(error).__name__, error=error
+            ),
+            is_final=False,
+        )
 
 
 def _outcome(data: dict[str, Any]) -> dict[str, Any]:
     results = solve(validate(data))
+    reason = ""
+    if results.reason and results.status != "completed":
+        reason = _sentence(results.reason)
     return {
         "status": results.status,
-        "reason": _sentence(results.reason)
-        if results.reason and results.status != "completed"
-        else "",
-        "warnings": [each.message for each in results.warnings],
+        **_remarks(reason, [each.message for each in results.warnings]),
         "unknowns": results.unknowns,
         "stage": results.stage.tolist(),
         "load_factor": results.load_factor.tolist(),
@@ -54,8 +62,17 @@ def _outcome(data: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _remarks(reason: str, warnings: list[str]) -> dict[str, Any]:
+    """In English, and as the codes and arguments that let the window translate them."""
+    return {
+        "reason": reason,
+        "warnings": warnings,
+        "codes": {text: message_to_data(text) for text in (reason, *warnings) if text},
+    }
+
+
 def _sentence(problem: Problem) -> str:
-    return f"{problem.message} {problem.fix}".strip()
+    return series(filter(None, (problem.message, problem.fix)))
 
 
 def main() -> None:

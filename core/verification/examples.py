@@ -7,6 +7,7 @@ from pathlib import Path
 
 import plastica.resources
 from plastica.core.base.errors import PlasticaError, suggestion
+from plastica.core.base.messages import Message
 
 RESOURCES = Path(plastica.resources.__file__).parent
 
@@ -54,5 +55,7 @@ def examples() -> dict[str, Example]:
 
 def example(name: str) -> Example:
     if name not in (known := examples()):
-        raise PlasticaError(f'there is no example "{name}".', fix=suggestion(name, known))
+        raise PlasticaError(
+            Message('there is no example "{name}".', name=name), fix=suggestion(name, known)
+        )
     return known[name]

@@ -1,9 +1,14 @@
+import json
 import re
+from types import SimpleNamespace
 
 import phrases
 import pytest
 
 import plastica
+from plastica.core.studies.plan import version
+from plastica.core.studies.table import Row
+from plastica.core.studies.worker import solve_variant
 from plastica.widgets.language import catalogue, set_language, tr_message
 
 
@@ -23,9 +28,13 @@ def test_every_phrase_is_translated(source):
     assert missing == [], "run scripts/phrases.py pt-BR"
 
 
+def test_no_message_is_formatted_before_it_has_a_code():
+    assert phrases.without_codes() == []
+
+
 def test_a_translation_keeps_its_placeholders():
     def names(text):
-        return sorted(re.findall(r"\{(\w+)", text))
+        return sorted(phrases.PLACEHOLDER.findall(text))
 
     assert [
         english for english, text in catalogue("pt-BR").items() if names(english) != names(text)
@@ -42,6 +51,14 @@ def test_a_problem_is_translated_in_its_parts_and_keeps_the_users_names(portugue
         tr_message(refusal.value.problems[0].message)
         == 'material "steel", E: deve ser maior que 0, mas é -1.0.'
     )
+
+
+def test_a_studys_remarks_are_translated_after_their_passage_through_json(portuguese):
+    tables = {"format": 1, "materials": {"{steel}": {"type": "elastic", "E": -1}}}
+    answer = json.loads(solve_variant(json.dumps({"version": version(), "model": tables})))
+    row = Row.of(SimpleNamespace(number=1, inputs={}), answer)
+    assert row.reason.startswith('material "{steel}", E: it must be more than 0, but is -1.0.')
+    assert tr_message(row.reason).startswith('material "{steel}", E: deve ser maior que 0, mas')
 
 
 def test_a_language_is_chosen_from_the_menu_and_the_model_stays(user):

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 from plastica.core.base import units
 from plastica.core.base.errors import PlasticaError
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.model.io.validation import scope_of
 from plastica.core.model.model import Model
 from plastica.widgets.display import shown
@@ -24,7 +25,9 @@ def typed_value(model: Model, text: str, dimension: units.Dimension | None) -> f
         try:
             return scope_of(model.written).magnitude(text, dimension)
         except InvalidError as error:
-            raise PlasticaError(f"{error.message}.", fix=error.fix) from None
+            raise PlasticaError(
+                Message("{complaint}.", complaint=error.message), fix=error.fix
+            ) from None
 
 
 def explained(error: PlasticaError) -> str:

@@ -9,6 +9,7 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import AXES, DOFS, DOFS_OF, FORCES
 from plastica.core.base.errors import PlasticaError
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, REACTIONS
 from plastica.core.results.results import open_results
 from plastica.widgets.display import shown
@@ -174,7 +175,8 @@ def lay_results(plot: PathPlot, path: Path) -> None:
     curve = curve_of(RunRecord.of(open_results(path)), path.stem)
     for series in (each for each in plot.axes() if each.label not in curve.columns):
         raise PlasticaError(
-            f'{path.name} has no "{series.label}".', fix="Plot something that both runs have."
+            Message('{name} has no "{label}".', name=path.name, label=series.label),
+            fix="Plot something that both runs have.",
         )
     plot.lay([*plot.laid, curve])
 

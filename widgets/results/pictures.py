@@ -14,6 +14,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QWidget
 
 from plastica.core.base.errors import Address, PlasticaError, ResultsError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.model.io.reading import load
 from plastica.core.model.model import Model
 from plastica.core.results.figures.look import Look, usual_look
@@ -95,7 +96,10 @@ def look_for(record: RunRecord, field: str | None, **options: Any) -> Look:
     look = usual_look(record.model, record.mesh)
     known = offered_fields(record.model, record.mesh)
     if field is not None and field not in known:
-        raise ResultsError(f'these results have no field "{field}".', fix=suggestion(field, known))
+        raise ResultsError(
+            Message('these results have no field "{name}".', name=field),
+            fix=suggestion(field, known),
+        )
     return replace(look, field=field or look.field, **options)
 
 
@@ -171,11 +175,17 @@ def save_picture(
     path = Path(path)
     if scale is not None and not 0 < scale < math.inf:
         raise ResultsError(
-            f"the scale cannot be {scale:g}.", fix="Give a positive number, or leave it out."
+            Message("the scale cannot be {scale:g}.", scale=scale),
+            fix="Give a positive number, or leave it out.",
         )
     if not all(240 <= each <= 8000 for each in size):
         raise ResultsError(
-            f"a picture cannot be {size[0]} by {size[1]} pixels.", fix="Keep each from 240 to 8000."
+            Message(
+                "a picture cannot be {size} by {other_size} pixels.",
+                size=size[0],
+                other_size=size[1],
+            ),
+            fix="Keep each from 240 to 8000.",
         )
     suffix = saving.check_suffix(
         path, *([".png"] if isinstance(subject, Model) else [".png", ".svg", ".gif", ".mp4"])
@@ -209,6 +219,9 @@ def save_picture_of_file(
         )
     if isinstance(subject, Results) and step and step > subject.stage.size:
         raise ResultsError(
-            f"there is no step {step}: the run has {subject.stage.size}.", fix="Count from 1."
+            Message(
+                "there is no step {step}: the run has {steps}.", step=step, steps=subject.stage.size
+            ),
+            fix="Count from 1.",
         )
     save_picture(subject, out, field, (step or 0) - 1, size, scale=scale)

@@ -12,6 +12,7 @@ import numpy as np
 from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import PlasticaError
+from plastica.core.base.messages import Message
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.model.model import Model
 from plastica.core.results.members.fibre_skins import Skin
@@ -154,7 +155,10 @@ class RunRecord:
                 self._found[key] = _Found(about, steps, None, error)
             except Exception as error:  # a fault of ours is reported once, not at every frame
                 self._found[key] = _Found(
-                    about, steps, None, PlasticaError(f"a query met a fault: {error!r}.")
+                    about,
+                    steps,
+                    None,
+                    PlasticaError(Message("a query met a fault: {error}.", error=repr(error))),
                 )
                 raise
 

@@ -14,6 +14,7 @@ from PySide6.QtSvg import QSvgGenerator
 
 from plastica.core.base.errors import PlasticaError, Problem
 from plastica.core.base.files import write_atomically
+from plastica.core.base.messages import Message
 from plastica.widgets.theme import PAPER
 
 FRAMES_PER_SECOND = 15
@@ -27,7 +28,7 @@ def check_suffix(path: Path, *suffixes: str) -> str:
         raise PlasticaError(
             Problem(
                 "this kind of file cannot be made.",
-                f"End its name with {' or '.join(suffixes)}.",
+                Message("End its name with {suffixes}.", suffixes=" or ".join(suffixes)),
                 file=str(path),
             )
         )

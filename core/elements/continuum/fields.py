@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.elements.continuum.smoothing import Smoother, alike, smoother_of
 from plastica.core.materials.invariants import (
     principal_values,
@@ -32,7 +33,8 @@ UNIFORM = 1e-6
 def _vectors(stored: Stored, name: str) -> Floats:
     if name not in stored:
         raise ResultsError(
-            f"these results were saved without the {name}s.", fix="Run the model again."
+            Message("these results were saved without the {name}s.", name=name),
+            fix="Run the model again.",
         )
     return stored[name]
 

@@ -11,6 +11,7 @@ import numpy as np
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.base.threads import in_parallel
 from plastica.core.meshing.memory import require_memory
 from plastica.core.model.io.validation import problem_from
@@ -51,7 +52,7 @@ class BeamSections:
             )
             require_memory(
                 untouched,
-                f'keeping the fibres of section "{name}"',
+                Message('keeping the fibres of section "{name}"', name=name),
                 "Use fewer fibres or divisions",
             )
             try:

@@ -5,6 +5,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.positional.geometry import Geometry
 from plastica.core.meshing.lines.eccentric import member_at
 from plastica.core.meshing.mesh import Group
@@ -27,7 +28,9 @@ def brace_stiffness(
                 each for each in np.argwhere(group.nodes == node) if group.owners[each[0]] == name
             ][:1]:
                 if geometry.arms[element, end].any():
-                    message = f'is at a height on "{name}", which has a rigid offset there'
+                    message = Message(
+                        'is at a height on "{name}", which has a rigid offset there', name=name
+                    )
                     raise ModelError(
                         problem_at(
                             where, message, "Remove the offset, or move the support past it."

@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from plastica.core.base.errors import suggestion
+from plastica.core.base.messages import Message
 from plastica.core.exchange.abaqus.cards import Card, Line, key_of
 from plastica.core.exchange.draft import Draft
 from plastica.core.meshing.cells.kinds import CELLS
@@ -99,7 +100,12 @@ class Sets(Generic[Item]):
             if ";" in name or len(name.split()) > 1:
                 fix = "Separate the values with commas."
             raise place.refusal(
-                f'{"names" if isinstance(place, Card) else "there is"} no {self.noun} "{name[:80]}"',
+                Message(
+                    '{which} no {noun} "{name}"',
+                    which="names" if isinstance(place, Card) else "there is",
+                    noun=self.noun,
+                    name=name[:80],
+                ),
                 fix,
             )
         return found
@@ -170,14 +176,18 @@ class Geometry:
                 row = [line.whole(0), *(line.real(index, 0.0) for index in (1, 2, 3))]
             if nodes.setdefault(node := int(row[0]), row) != row:
                 raise self.draft.refusal(
-                    f"node {node} is given twice", "Give each its own number.", number, path
+                    Message("node {node} is given twice", node=node),
+                    "Give each its own number.",
+                    number,
+                    path,
                 )
             numbers.append(node)
 
     def _read_elements(self, card: Card) -> None:
         if (kind := key_of(card.required("TYPE"))) not in ELEMENT_TYPES:
             raise card.refusal(
-                f"of type {kind[:20]} is not supported", "Use C3D, CPS, CPE, CAX or T3D2 elements."
+                Message("of type {kind} is not supported", kind=kind[:20]),
+                "Use C3D, CPS, CPE, CAX or T3D2 elements.",
             )
         card.takes("TYPE", "ELSET")
         self.first_cards.setdefault(kind, card)
@@ -203,20 +213,33 @@ class Geometry:
                 )
                 del row[width:]
             if len(row) > width:
-                message = f"element {row[0]} does not have the {width - 1} nodes of a {kind}"
+                message = Message(
+                    "element {row} does not have the {width} nodes of a {kind}",
+                    row=row[0],
+                    width=width - 1,
+                    kind=kind,
+                )
                 raise self.draft.refusal(message, "Correct its nodes or its type.", number, path)
             if len(row) == width:
                 if cells.setdefault(row[0], row) is not row or (
                     others and any(row[0] in each for each in others)
                 ):
                     raise self.draft.refusal(
-                        f"element {row[0]} is given twice", "Renumber one.", number, path
+                        Message("element {row} is given twice", row=row[0]),
+                        "Renumber one.",
+                        number,
+                        path,
                     )
                 numbers.append(row[0])
                 row = []
         if row:
             raise card.refusal(
-                f"ends with element {row[0]} short of its {width - 1} nodes", "Complete it."
+                Message(
+                    "ends with element {row} short of its {width} nodes",
+                    row=row[0],
+                    width=width - 1,
+                ),
+                "Complete it.",
             )
 
     def _read_set(self, card: Card, sets: Sets[int], known: dict[int, Any]) -> None:
@@ -287,13 +310,16 @@ class Geometry:
         """The faces that a label such as S2 or P2 in the line's second field names."""
         if not (match := re.fullmatch(f"{letter}([1-6])", label := key_of(line.text(1)))):
             raise line.refusal(
-                f'the label "{label[:20]}" is not supported',
-                f"Name a face, from {letter}1 to {letter}6.",
+                Message('the label "{label}" is not supported', label=label[:20]),
+                Message("Name a face, from {letter}1 to {letter}6.", letter=letter),
             )
         faces = [(element, int(match[1])) for element in elements]
         for kind in {self.type_of[element] for element, _ in faces}:
             if int(match[1]) > len(CELLS[ELEMENT_TYPES[kind].cell].faces):
-                raise line.refusal(f"a {kind} element has no face {label}", "Correct the label.")
+                raise line.refusal(
+                    Message("a {kind} element has no face {label}", kind=kind, label=label),
+                    "Correct the label.",
+                )
         return faces
 
     def nodes_at(self, line: Line, in_part: bool = False, index: int = 0) -> list[int]:
@@ -309,7 +335,8 @@ class Geometry:
             return sets.find(line, line.text(index), in_part).items
         if number not in known:
             raise line.refusal(
-                f"there is no {sets.noun.split()[0]} {number}", "Correct the number."
+                Message("there is no {split} {number}", split=sets.noun.split()[0], number=number),
+                "Correct the number.",
             )
         return [number]
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.messages import Message
 from plastica.core.exchange.abaqus.cards import Card, key_of
 from plastica.core.exchange.draft import Draft
 
@@ -23,7 +24,9 @@ def read_materials(draft: Draft, cards: list[Card], is_abaqus: bool) -> dict[str
                 found.setdefault(key_of(card.required("NAME")), current := {"MATERIAL": card})
                 is not current
             ):
-                raise card.refusal(f'"{card.parameters["NAME"]}" is given twice', "Rename one.")
+                raise card.refusal(
+                    Message('"{NAME}" is given twice', NAME=card.parameters["NAME"]), "Rename one."
+                )
         elif card.keyword in PROPERTIES and (
             current is None or current.setdefault(card.keyword, card) is not card
         ):
@@ -44,7 +47,10 @@ def _material(cards: dict[str, Card], is_abaqus: bool) -> dict[str, Any]:
     elastic.choice("TYPE", "ISO", "ISOTROPIC")
     line = elastic.only_line().at_most(3)
     if line.text(1) == "0" and line.text(2).isdecimal() and line.real(2):
-        message = f"this could be a Poisson's ratio of 0.{line.text(2)}, or of 0 at a temperature of {line.text(2)}"
+        message = Message(
+            "this could be a Poisson's ratio of 0.{text}, or of 0 at a temperature of {text}",
+            text=line.text(2),
+        )
         raise line.refusal(message, "Write a decimal point, not a comma.")
     material: dict[str, Any] = {"type": "elastic", "E": line.real(0), "nu": line.real(1, 0.0)}
     if density := cards.get("DENSITY"):

@@ -6,6 +6,7 @@ from typing import Any
 
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import listing
+from plastica.core.base.messages import Message
 from plastica.core.exchange.abaqus.cards import Card, CardReader, Line, key_of
 from plastica.core.exchange.abaqus.geometry import ELEMENT_TYPES, Geometry
 from plastica.core.exchange.abaqus.materials import PROPERTIES, read_materials
@@ -91,7 +92,8 @@ def _refuse_unknown(draft: Draft, cards: list[Card]) -> None:
             )
         elif keyword in ("MATERIAL", "ENDSTEP") and (line := next(card.lines(), None)):
             raise line.refusal(
-                f"this line follows *{card.name.upper()}, which takes no data", "Add its keyword."
+                Message("this line follows *{name}, which takes no data", name=card.name.upper()),
+                "Add its keyword.",
             )
 
 
@@ -130,7 +132,8 @@ def _sections(cards: list[Card], geometry: Geometry, materials: dict[str, str]) 
         card.takes("ELSET", "MATERIAL", "OFFSET")
         if (material := materials.get(key_of(card.required("MATERIAL")))) is None:
             raise card.refusal(
-                f'names no material "{card.parameters["MATERIAL"]}"', "Define it with *MATERIAL."
+                Message('names no material "{MATERIAL}"', MATERIAL=card.parameters["MATERIAL"]),
+                "Define it with *MATERIAL.",
             )
         found = geometry.element_sets.find(card, card.required("ELSET"), card.in_part)
         elements = [each for each in found.items if each not in taken]
@@ -149,7 +152,7 @@ def _sections(cards: list[Card], geometry: Geometry, materials: dict[str, str]) 
         missing = [each for each in geometry.type_of if each not in taken]
         card = geometry.first_cards[geometry.type_of[missing[0]]]
         raise card.refusal(
-            f"{listing(map(str, missing))}: no *SOLID SECTION covers it",
+            Message("{missing}: no *SOLID SECTION covers it", missing=listing(map(str, missing))),
             "Give it one, or remove it.",
         )
     return [("part", {"size": 1.0}, _mesh_alone(geometry))]
@@ -182,7 +185,8 @@ def _add_mesh(draft: Draft, geometry: Geometry, sections: list[Section], is_abaq
     if len(spaces) > 1:
         first, second, *_ = spaces.values()
         raise geometry.first_cards[second].refusal(
-            f"of type {second} cannot be mixed with {first}", "Use one family."
+            Message("of type {second} cannot be mixed with {first}", second=second, first=first),
+            "Use one family.",
         )
     draft.data["space"] = space = next(iter(spaces))
     nodes = list(geometry.nodes.values())
@@ -191,7 +195,8 @@ def _add_mesh(draft: Draft, geometry: Geometry, sections: list[Section], is_abaq
         size = max(abs(value) for row in nodes for value in row[1:3])
         if off := next((row for row in nodes if abs(row[3] - nodes[0][3]) > 1e-6 * size), None):
             raise draft.refusal(
-                f"node {off[0]} is out of the plane of the others", "Give every node z = 0."
+                Message("node {off} is out of the plane of the others", off=off[0]),
+                "Give every node z = 0.",
             )
         nodes = [row[:3] for row in nodes]
     mesh: dict[str, Any] = {"nodes": nodes, "parts": {}, "node_sets": geometry.node_sets.written()}
@@ -265,7 +270,11 @@ def _add_bars(
         for node in ends:
             if node not in geometry.nodes:
                 raise draft.refusal(
-                    f"element {number} uses node {node}, which the mesh lacks",
+                    Message(
+                        "element {number} uses node {node}, which the mesh lacks",
+                        number=number,
+                        node=node,
+                    ),
                     "Correct the number.",
                 )
             draft.table("points")[str(node)] = geometry.nodes[node][1 : 1 + dimensions]
@@ -292,7 +301,10 @@ def _add_equations(draft: Draft, card: Card, geometry: Geometry, dimensions: int
         copies = max((len(nodes) for nodes, _, _ in terms), default=0)
         if len(terms) != count or any(len(nodes) not in (1, copies) for nodes, _, _ in terms):
             raise head.refusal(
-                f"the equation does not have {count} terms, or its sets differ in size",
+                Message(
+                    "the equation does not have {count} terms, or its sets differ in size",
+                    count=count,
+                ),
                 "Correct it.",
             )
         for copy in range(copies):
@@ -309,7 +321,8 @@ def _term(
 ) -> tuple[list[int], str, float]:
     if not 1 <= (dof := line.whole(index + 1)) <= dimensions:
         raise line.refusal(
-            f"degree of freedom {dof} is not supported here", f"Use 1 to {dimensions}."
+            Message("degree of freedom {dof} is not supported here", dof=dof),
+            Message("Use 1 to {dimensions}.", dimensions=dimensions),
         )
     nodes = geometry.nodes_at(line, card.in_part, index)
     is_unsorted = (

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from plastica.core.base.messages import Message
 from plastica.core.exchange.abaqus.cards import Card, Line, key_of
 from plastica.core.exchange.abaqus.geometry import Geometry
 
@@ -217,7 +218,8 @@ class StepReader:
             return dof - 1
         if value or not 1 <= dof <= 6:
             raise line.refusal(
-                f"degree of freedom {dof} is not supported here", f"Use 1 to {self.dimensions}."
+                Message("degree of freedom {dof} is not supported here", dof=dof),
+                Message("Use 1 to {dimensions}.", dimensions=self.dimensions),
             )
         return None
 
@@ -278,6 +280,7 @@ class StepReader:
             faces = geometry.faces(line, geometry.elements_at(line), "P")
         else:
             raise line.refusal(
-                f'the load "{label[:20]}" is not supported', "Use P, P1 to P6, or GRAV."
+                Message('the load "{label}" is not supported', label=label[:20]),
+                "Use P, P1 to P6, or GRAV.",
             )
         return [("pressure", *face) for face in faces], line.at_most(3).real(2)

@@ -11,6 +11,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
+from plastica.core.base.messages import Message
 from plastica.core.elements import actions
 from plastica.core.exchange.peers import cannot_export, refuse_late_displacements
 from plastica.core.model.schema.loads import SpreadLoad
@@ -267,7 +268,10 @@ class StepWriter:
         ]
         if len(turns) > 1 and stage.follows_path:
             self.notes.append(
-                f"stage {index + 1} ends where the loads first move back, which CalculiX cannot follow."
+                Message(
+                    "stage {number} ends where the loads first move back, which CalculiX cannot follow.",
+                    number=index + 1,
+                )
             )
             turns = turns[:1]
         for before, turn in zip([-1, *turns], turns, strict=False):

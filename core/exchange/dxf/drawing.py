@@ -14,6 +14,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, listing, suggestion
 from plastica.core.base.files import marked_encoding, read_bytes
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import Draft
 
 MAX_ENTITIES = 200_000
@@ -73,11 +74,13 @@ def read_strokes(draft: Draft) -> tuple[list[Stroke], float | None]:
     except Exception as error:  # ezdxf lets through whatever a damaged file raises
         cause = str(error).strip().rstrip(".") or "it is cut short or damaged"
         raise draft.refusal(
-            f"this cannot be read as DXF: {cause}", "Save it again from the CAD program."
+            Message("this cannot be read as DXF: {cause}", cause=cause),
+            "Save it again from the CAD program.",
         ) from None
     if code and code not in METRES:
         raise draft.refusal(
-            f"the drawing's unit, code {code}, is not known", "Set the drawing to mm, m, in or ft."
+            Message("the drawing's unit, code {code}, is not known", code=code),
+            "Set the drawing to mm, m, in or ft.",
         )
     return strokes, METRES.get(code)
 
@@ -127,7 +130,8 @@ class _Reader:
         for name in draft.options.layers:
             if name.lower() not in self.layers:
                 raise draft.refusal(
-                    f'nothing is drawn on a layer "{name}"', suggestion(name, self.layers.values())
+                    Message('nothing is drawn on a layer "{name}"', name=name),
+                    suggestion(name, self.layers.values()),
                 )
         if hidden := [
             name for key, name in self.layers.items() if key in self.hidden and not self.wanted
@@ -152,7 +156,11 @@ class _Reader:
         if self.count > MAX_ENTITIES:
             fix = "Save only the structure's centre lines or outlines."
             raise self.draft.refusal(
-                f"the drawing has more than {MAX_ENTITIES:,} pieces, with its blocks placed", fix
+                Message(
+                    "the drawing has more than {max_entities:,} pieces, with its blocks placed",
+                    max_entities=MAX_ENTITIES,
+                ),
+                fix,
             )
 
     def _walk(
@@ -182,11 +190,16 @@ class _Reader:
         name = insert.dxf.name
         block = insert.block()
         if name in blocks or len(blocks) >= MAX_NESTING:
-            message = f'block "{name}" holds itself, or is nested more than {MAX_NESTING} deep'
+            message = Message(
+                'block "{name}" holds itself, or is nested more than {max_nesting} deep',
+                name=name,
+                max_nesting=MAX_NESTING,
+            )
             raise self.draft.refusal(message, "Explode it.")
         if block is None or block.block_record.is_xref:
             raise self.draft.refusal(
-                f'block "{name}" is not in this file', "Bind the external reference."
+                Message('block "{name}" is not in this file', name=name),
+                "Bind the external reference.",
             )
         self._spend(insert.mcount)
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.messages import Message
 from plastica.core.base.units import LENGTH_UNITS
 from plastica.core.exchange.draft import Draft, unused_name
 from plastica.core.exchange.dxf.drawing import Stroke, read_strokes
@@ -63,7 +64,7 @@ def read_dxf(draft: Draft) -> None:
         _add_frame(draft, network)
     elif not network.is_flat:
         raise draft.refusal(
-            f"a {kind} must lie in a plane of constant z",
+            Message("a {kind} must lie in a plane of constant z", kind=kind),
             "Flatten the drawing, or read it as a frame.",
         )
     elif kind == "region":
@@ -168,7 +169,10 @@ class _Network:
             place = _label(
                 shapely.get_coordinates(lines[first[0]].intersection(lines[second[0]]))[0]
             )
-            raise draft.refusal(f"two outlines cross at {place}", "Trim them, or break both there.")
+            raise draft.refusal(
+                Message("two outlines cross at {place}", place=place),
+                "Trim them, or break both there.",
+            )
         found, *loose = shapely.polygonize_full(lines)
         if (stray := shapely.get_coordinates(loose)).size:
             degrees = Counter(end for edge in self.edges for end in (edge.start, edge.end))
@@ -178,7 +182,7 @@ class _Network:
                 )[:2]
             )
             fix = "Close it, leave its layer out with --layer, or give a larger --tolerance."
-            raise draft.refusal(f"an outline is open at {place}", fix)
+            raise draft.refusal(Message("an outline is open at {place}", place=place), fix)
         faces = sorted(shapely.get_parts(found), key=lambda face: -face.area)
         filled = shapely.STRtree([shapely.Polygon(face.exterior) for face in faces])
         tree = shapely.STRtree(lines)

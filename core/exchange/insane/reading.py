@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.dofs import DOFS, DOFS_OF, FORCES
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import Draft
 from plastica.core.exchange.insane.sections import Properties, by_label
 from plastica.core.exchange.insane.xml_tree import Tag, read_xml
@@ -54,7 +55,7 @@ class _Reader:
             word in _BODIES or re.fullmatch("(euler|timo[a-z]*)?(plane|space)(frame|truss)", word)
         ):
             raise kind.refusal(
-                f"{kind.text[:40]} is not supported",
+                Message("{text} is not supported", text=kind.text[:40]),
                 "Use a frame, a truss, a plane body or a solid.",
             )
         self.space = draft.data["space"] = "plane" if "plane" in word else "space"
@@ -100,7 +101,7 @@ class _Reader:
 
     def _node(self, tag: Tag, label: str) -> str:
         if (label := label if label in self.nodes else label.removesuffix(".0")) not in self.nodes:
-            raise tag.refusal(f'names no node "{label}"', "Correct the label.")
+            raise tag.refusal(Message('names no node "{label}"', label=label), "Correct the label.")
         return label
 
     def _dof(self, tag: Tag, word: str) -> str:
@@ -111,7 +112,8 @@ class _Reader:
         }
         if word.lower() not in names:
             raise tag.refusal(
-                f'has "{word}", which is no degree of freedom', "Use Dx, Dy, Dz, Rx, Ry or Rz."
+                Message('has "{word}", which is no degree of freedom', word=word),
+                "Use Dx, Dy, Dz, Rx, Ry or Rz.",
             )
         return names[word.lower()]
 
@@ -145,7 +147,11 @@ class _Reader:
             element = "euler"
         if not re.search("frame|truss", theory) or (len(nodes) > 2 and element != "timoshenko"):
             raise tag.refusal(
-                f"of {len(nodes)} nodes in {theory[:40]} is not supported",
+                Message(
+                    "of {count} nodes in {theory} is not supported",
+                    count=len(nodes),
+                    theory=theory[:40],
+                ),
                 "Use two-node bars or beams.",
             )
         section = self.properties.for_member(tag, element == "timoshenko")
@@ -191,7 +197,10 @@ class _Reader:
             or behaviour is None
         ):
             raise tag.refusal(
-                f"of class {tag.attribute('class')[:60]} is not supported", "Use T3 to Q9, or H8."
+                Message(
+                    "of class {attribute} is not supported", attribute=tag.attribute("class")[:60]
+                ),
+                "Use T3 to Q9, or H8.",
             )
         if not all(
             each.isdecimal() and len(each) < 16 for each in (name, *nodes)
@@ -315,7 +324,10 @@ class _Reader:
                     or functions[function].attribute("type").lower() != "constantfunction"
                 ):
                     raise tag.refusal(
-                        f'uses "{function}", which is no ConstantFunction', "Define it as one."
+                        Message(
+                            'uses "{function}", which is no ConstantFunction', function=function
+                        ),
+                        "Define it as one.",
                     )
                 factor = amplitudes[function]
             else:
@@ -358,7 +370,8 @@ class _Reader:
             return
         if not kind.lower().endswith("equilibriumpath"):
             raise solution.refusal(
-                f"of class {kind[:40]} is not supported", "Use SteadyState or EquilibriumPath."
+                Message("of class {attribute} is not supported", attribute=kind[:40]),
+                "Use SteadyState or EquilibriumPath.",
             )
         strategy = solution.one(
             "IterativeStrategyList/IterativeStrategy", "IteractiveStrategyList/IteractiveStrategy"
@@ -391,7 +404,10 @@ class _Reader:
             return {"target": target, "steps": count}
         if not (control := next((name for word, name in _CONTROLS.items() if word in kind), None)):
             raise strategy.refusal(
-                f"of class {strategy.attribute('class')[:40]} is not supported",
+                Message(
+                    "of class {attribute} is not supported",
+                    attribute=strategy.attribute("class")[:40],
+                ),
                 "Use another control.",
             )
         return {"control": control, "increment": increment, "adaptive": False, "steps": count}

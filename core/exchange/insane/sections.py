@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import Draft
 from plastica.core.exchange.insane.xml_tree import Tag
 
@@ -67,11 +68,16 @@ class Properties:
             }
             return law | concrete
         fix = "Use LinearElasticIsotropic, LinearPlasticIsotropic, ConcreteCarreira or ConcreteNBR6118."
-        raise tag.refusal(f"of class {tag.attribute('class')} is not supported", fix)
+        raise tag.refusal(
+            Message("of class {attribute} is not supported", attribute=tag.attribute("class")), fix
+        )
 
     def material_in(self, tag: Tag) -> str:
         if tag.text not in self.shear_moduli:
-            raise tag.refusal(f'names no material "{tag.text}"', "Define it in <MaterialList>.")
+            raise tag.refusal(
+                Message('names no material "{MATERIAL}"', MATERIAL=tag.text),
+                "Define it in <MaterialList>.",
+            )
         return tag.text
 
     def section_of(self, element: Tag) -> tuple[str, Tag]:
@@ -140,6 +146,7 @@ def by_label(tags: list[Tag]) -> dict[str, Tag]:
     for tag in tags:
         if found.setdefault(tag.attribute("label"), tag) is not tag:
             raise tag.refusal(
-                f'"{tag.attribute("label")}" is given twice', "Give each its own label."
+                Message('"{NAME}" is given twice', NAME=tag.attribute("label")),
+                "Give each its own label.",
             )
     return found

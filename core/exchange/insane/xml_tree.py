@@ -9,6 +9,7 @@ from xml.sax.handler import ContentHandler
 
 from plastica.core.base.errors import ModelError
 from plastica.core.base.files import marked_encoding, read_bytes
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import Draft, real, why_no_number
 
 MAX_DEPTH = 64
@@ -29,7 +30,9 @@ class Tag:
         return "".join(self.pieces).strip()
 
     def refusal(self, message: str, fix: str) -> ModelError:
-        return self.draft.refusal(f"<{self.name}> {message}", fix, self.line)
+        return self.draft.refusal(
+            Message("<{name}> {message}", name=self.name, message=Message(message)), fix, self.line
+        )
 
     def all(self, *paths: str) -> list["Tag"]:
         """What lies along any of these paths, such as `NodeList/Node`."""
@@ -49,7 +52,7 @@ class Tag:
 
     def one(self, *paths: str) -> "Tag":
         if (found := self.get(*paths)) is None:
-            raise self.refusal(f"has no <{paths[0]}>", "Add it.")
+            raise self.refusal(Message("has no <{path}>", path=paths[0]), "Add it.")
         return found
 
     def skip(self, *paths: str) -> None:
@@ -60,7 +63,7 @@ class Tag:
         if not (
             found := next(filter(None, (self.attributes.get(name.lower()) for name in names)), "")
         ):
-            raise self.refusal(f"has no {names[0]}=", "Add it.")
+            raise self.refusal(Message("has no {name}=", name=names[0]), "Add it.")
         return found
 
     def numbers(
@@ -73,10 +76,13 @@ class Tag:
                 values.append(real(word))
             except ValueError:
                 message, fix = why_no_number(word)
-                raise self.refusal(f"has a mistake: {message}", fix) from None
+                raise self.refusal(
+                    Message("has a mistake: {message}", message=Message(message)), fix
+                ) from None
         if not least <= len(words) <= (most or least):
             raise self.refusal(
-                f"has {len(words)} values", f"Give {least}{f' to {most}' if most else ''}."
+                Message("has {count} values", count=len(words)),
+                Message("Give {least}{which}.", least=least, which=f" to {most}" if most else ""),
             )
         return values
 
@@ -87,7 +93,9 @@ class Tag:
     def flags(self, count: int, text: str | None = None) -> list[bool]:
         words = (self.text if text is None else text).lower().split()
         if len(words) != count or not set(words) <= {"true", "false"}:
-            raise self.refusal(f"is not {count} times true or false", "Correct it.")
+            raise self.refusal(
+                Message("is not {count} times true or false", count=count), "Correct it."
+            )
         return [word == "true" for word in words]
 
     def unread(self) -> Iterator["Tag"]:
@@ -110,7 +118,10 @@ class _Builder(ContentHandler):
             self.open[0].draft, name.rpartition(":")[2], self.locator.getLineNumber(), attributes
         )
         if len(self.open) > MAX_DEPTH:
-            raise tag.refusal(f"is nested more than {MAX_DEPTH} deep", "Choose a model file.")
+            raise tag.refusal(
+                Message("is nested more than {max_depth} deep", max_depth=MAX_DEPTH),
+                "Choose a model file.",
+            )
         self.open[-1].children.append(tag)
         self.open.append(tag)
 
@@ -143,6 +154,8 @@ def read_xml(draft: Draft) -> Tag:
     except SAXParseException as error:
         fix = "Check the tags; a browser's view of a file is not the file."
         raise draft.refusal(
-            f"this is not valid XML: {error.getMessage()}", fix, error.getLineNumber()
+            Message("this is not valid XML: {getmessage}", getmessage=error.getMessage()),
+            fix,
+            error.getLineNumber(),
         ) from None
     return builder.open[0].children[0]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import Draft, unused_name
 from plastica.core.meshing.cells.kinds import CELLS, right_way_out
 
@@ -39,7 +40,8 @@ def add_mesh(draft: Draft, numbers: Ints, places: Floats, blocks: list[Block]) -
     used = np.unique(np.concatenate([each.nodes.ravel() for each in blocks]))
     if (missing := np.setdiff1d(used, numbers)).size:
         raise draft.refusal(
-            f"an element uses node {missing[0]}, which the mesh lacks", "Write the mesh again."
+            Message("an element uses node {missing}, which the mesh lacks", missing=missing[0]),
+            "Write the mesh again.",
         )
     order = np.argsort(numbers, kind="stable")
     numbers = numbers[order]

@@ -12,6 +12,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError
 from plastica.core.base.files import marked_encoding, read_bytes
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import (
     MAX_MESH_BYTES,
     Draft,
@@ -53,7 +54,9 @@ class _Section:
 
     def refusal(self, message: str, fix: str = "Write the mesh again.") -> ModelError:
         return self.reader.draft.refusal(
-            f"${self.name} {message}", fix, None if self.reader.is_binary else self.line
+            Message("${name} {message}", name=self.name, message=Message(message)),
+            fix,
+            None if self.reader.is_binary else self.line,
         )
 
     def _parse(self) -> Floats:
@@ -130,7 +133,8 @@ class _Reader:
         ):
             version = b" ".join(words[:1]).decode(errors="replace")[:10]
             raise draft.refusal(
-                f"version {version} of the format is not read", "Save it from Gmsh as 4.1 or 2.2."
+                Message("version {version} of the format is not read", version=version),
+                "Save it from Gmsh as 4.1 or 2.2.",
             )
         self.is_old = words[0] != b"4.1"
         self.is_binary = words[1] == b"1"
@@ -152,7 +156,10 @@ class _Reader:
         while head := _HEAD.search(content, position):
             line += content.count(b"\n", position, head.start())
             if not (end := re.compile(rb"\$End" + head[1], re.I).search(content, head.end())):
-                message = f"${head[1].decode()[:40]} does not end, so the file may be cut short"
+                message = Message(
+                    "${decode} does not end, so the file may be cut short",
+                    decode=head[1].decode()[:40],
+                )
                 raise self.draft.refusal(message, "Write the mesh again.", line)
             sections.setdefault(head[1].decode().lower(), (content[head.end() : end.start()], line))
             position = end.end()
@@ -162,7 +169,7 @@ class _Reader:
     def _raw(self, name: str) -> tuple[bytes, int]:
         if name.lower() not in self.sections:
             raise self.draft.refusal(
-                f"the file has no ${name}", "Choose a mesh that Gmsh has saved."
+                Message("the file has no ${name}", name=name), "Choose a mesh that Gmsh has saved."
             )
         return self.sections[name.lower()]
 
@@ -184,7 +191,9 @@ class _Reader:
     def _kind(self, section: _Section, code: int) -> tuple[str, int]:
         if code not in KINDS:
             fix = "Use elements of order 1 or 2, and no pyramids."
-            raise section.refusal(f"has elements of type {code}, which are not supported", fix)
+            raise section.refusal(
+                Message("has elements of type {code}, which are not supported", code=code), fix
+            )
         return KINDS[code], int(re.sub(r"\D", "", KINDS[code]) or 1)
 
     def _block(self, kind: str, rows: Ints, tags: Any) -> Block:

@@ -15,6 +15,7 @@ import numpy as np
 
 from plastica.core.base.errors import listing
 from plastica.core.base.files import marked_encoding, read_bytes
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import (
     MAX_MESH_BYTES,
     Draft,
@@ -62,7 +63,8 @@ def read_step(draft: Draft) -> None:
             )
         except subprocess.TimeoutExpired:
             raise draft.refusal(
-                f"the solid was not meshed in {TIME_LIMIT} s", "Give a larger --size."
+                Message("the solid was not meshed in {time_limit} s", time_limit=TIME_LIMIT),
+                "Give a larger --size.",
             ) from None
         if done.returncode or not target.exists():
             cause = (
@@ -71,7 +73,10 @@ def read_step(draft: Draft) -> None:
                 .partition("\nerror\n")[2]
                 .strip()
             )
-            message = f"the solid cannot be meshed: {cause.replace(str(source), draft.path.name) or 'gmsh gave up'}"
+            message = Message(
+                "the solid cannot be meshed: {cause}",
+                cause=cause.replace(str(source), draft.path.name) or "gmsh gave up",
+            )
             raise draft.refusal(
                 message, "Export closed solids from the CAD program, or try another --size."
             )
@@ -86,7 +91,11 @@ def read_other_mesh(draft: Draft) -> None:
     mesh = _read_with_meshio(draft)
     if unknown := {block.type for block in mesh.cells} - _KINDS.keys():
         raise draft.refusal(
-            f"the mesh has {listing(sorted(unknown))} cells, which are not supported", "Remesh it."
+            Message(
+                "the mesh has {unknown} cells, which are not supported",
+                unknown=listing(sorted(unknown)),
+            ),
+            "Remesh it.",
         )
     labels = next((mesh.cell_data[key] for key in _GROUP_DATA if key in mesh.cell_data), None)
     blocks = []
@@ -159,7 +168,11 @@ def _read_with_meshio(draft: Draft) -> Any:
             if mesh.points.ndim != 2 or not 2 <= mesh.points.shape[1] <= 3:
                 raise ValueError("it has no points")
         except Exception as error:  # meshio lets through whatever a damaged file raises
-            message = f"this cannot be read as a {name} mesh: {str(error)[:200].rstrip('.') or 'it is damaged'}"
+            message = Message(
+                "this cannot be read as a {name} mesh: {rstrip}",
+                name=name,
+                rstrip=str(error)[:200].rstrip(".") or "it is damaged",
+            )
             raise draft.refusal(
                 message, "Write it again, with decimal points and e in exponents."
             ) from None

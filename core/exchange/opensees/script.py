@@ -8,6 +8,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError
+from plastica.core.base.messages import Message
 from plastica.core.elements import actions
 from plastica.core.exchange.draft import printable
 from plastica.core.exchange.opensees.materials import law_of
@@ -408,7 +409,12 @@ class _Script:
             zip(self.prepared.stages, self.prepared.loadings, strict=True)
         ):
             if not (stage.load_targets or stage.steered or stage.follows_path):
-                self._note(f"stage {index + 1} is left out: only static stages are written.")
+                self._note(
+                    Message(
+                        "stage {number} is left out: only static stages are written.",
+                        number=index + 1,
+                    )
+                )
                 continue
             self._add_pattern(index, loading, written := written + 1)
             self._add_control(index, stage)
@@ -501,7 +507,10 @@ class _Script:
             )
         else:
             self._note(
-                f"stage {index + 1} steers whichever translation moves fastest, in steps of its own."
+                Message(
+                    "stage {number} steers whichever translation moves fastest, in steps of its own.",
+                    number=index + 1,
+                )
             )
             stop = stage.stop_rules.model_dump(exclude_defaults=True) if stage.stop_rules else {}
             rules = {

@@ -10,6 +10,7 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError
 from plastica.core.base.expressions import InvalidError, Scope
+from plastica.core.base.messages import Message
 from plastica.core.exchange.report import pictures
 from plastica.core.exchange.report.balance import reactions_part
 from plastica.core.exchange.report.blocks import (
@@ -38,6 +39,7 @@ from plastica.core.results.queries.diagrams import diagrams_at
 from plastica.core.results.queries.summary import CRITICAL_NAMES
 from plastica.core.results.queries.tables import member_table
 from plastica.core.results.run import Run
+from plastica.core.solver.diagnosis.not_conservative import NOT_CONSERVATIVE
 
 PATH_ROWS = 16
 MOST_CHARTS = 4
@@ -248,7 +250,11 @@ def _in_units(run: Run, curve: MeasuredCurve, dimension: units.Dimension) -> Flo
         return curve.x * Scope(run.display.model_units).magnitude(f"1 {curve.units[0]}", dimension)
     except InvalidError as error:
         raise ResultsError(
-            f"the measured curve's first column cannot be drawn: {error.message}.", fix=error.fix
+            Message(
+                "the measured curve's first column cannot be drawn: {message}.",
+                message=error.message,
+            ),
+            fix=error.fix,
         ) from None
 
 
@@ -370,7 +376,7 @@ def _quality(run: Run) -> Iterator[Block]:
         if not run.system.can_lose_stability:
             stability = "not watched: first-order theory cannot lose it"
         elif not run.system.is_symmetric or any(
-            "not conservative" in each.message for each in run.warnings
+            each.fix in NOT_CONSERVATIVE for each in run.warnings
         ):
             stability = "not watched: the stiffness is unsymmetric, so its pivots do not tell"
         rows += [

@@ -14,6 +14,7 @@ from plastica.core.base.declaration import Declaration, Measure
 from plastica.core.base.dofs import AXES, DOFS, FORCES
 from plastica.core.base.errors import suggestion
 from plastica.core.base.fields import fields_of
+from plastica.core.base.messages import Message
 from plastica.core.base.units import FORCE_UNITS, LENGTH_UNITS, UNITS
 from plastica.core.exchange.draft import Draft, Options, unused_name
 from plastica.core.exchange.tables.sheets import (
@@ -108,7 +109,7 @@ def _curve(sheet: Sheet, first: int, columns: list[int]) -> MeasuredCurve:
         if None in pair:
             raise sheet.refusal(
                 row,
-                f'"{row[columns[pair.index(None)]]}" is not a number',
+                Message('"{text}" is not a number', text=row[columns[pair.index(None)]]),
                 "Correct or remove the row.",
             )
         if any(cell != "" for cell in row.cells[width:]):
@@ -210,7 +211,9 @@ class _Table:
             if word in _REMARKS or (word == "name" and not key):
                 self.remarks.add(index)
             elif key in [each for each, _ in self.columns.values()]:
-                raise sheet.refusal(header, f'two columns are "{key}"', "Remove one.")
+                raise sheet.refusal(
+                    header, Message('two columns are "{key}"', key=key), "Remove one."
+                )
             elif key:
                 self.columns[index] = (
                     key,
@@ -219,7 +222,7 @@ class _Table:
             elif name:
                 raise sheet.refusal(
                     header,
-                    f'a table of {kind} has no column "{name}"',
+                    Message('a table of {kind} has no column "{name}"', kind=kind, name=name),
                     suggestion(name, _columns(kind)),
                 )
 
@@ -237,7 +240,9 @@ class _Table:
             )
             if name in seen:
                 raise self.sheet.refusal(
-                    row, f'"{name}" is listed twice', "Give each row its own name."
+                    row,
+                    Message('"{name}" is listed twice', name=name),
+                    "Give each row its own name.",
                 )
             seen.add(name)
             draft.lines[self.kind, name] = draft.path, row.line
@@ -246,7 +251,9 @@ class _Table:
                     key for key, _ in self.columns.values() if key in AXES and key not in entry
                 ]:
                     raise self.sheet.refusal(
-                        row, f'point "{name}" has no {missing[0]}', "Fill in the cell."
+                        row,
+                        Message('point "{name}" has no {missing}', name=name, missing=missing[0]),
+                        "Fill in the cell.",
                     )
                 entries[name] = [entry[axis] for axis in AXES if axis in entry]
             else:
@@ -262,7 +269,9 @@ class _Table:
                 continue
             if index not in self.columns:
                 fix = "Head the column, or remove the cell. With decimal commas, separate the cells by semicolons."
-                raise self.sheet.refusal(row, f'"{as_text(cell)}" is under no heading', fix)
+                raise self.sheet.refusal(
+                    row, Message('"{value}" is under no heading', value=as_text(cell)), fix
+                )
             key, unit = self.columns[index]
             if key in (*_WORDS, "profile"):
                 entry[key] = self._word(key, as_text(cell))

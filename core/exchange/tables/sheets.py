@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from plastica.core.base.errors import ModelError
 from plastica.core.base.files import read_bytes
+from plastica.core.base.messages import Message
 from plastica.core.exchange.draft import DecimalMarkError, Draft, real
 
 MAX_ROWS = 1_000_000
@@ -51,7 +52,11 @@ class Sheet:
 
     def refusal(self, row: Row, message: str, fix: str) -> ModelError:
         return self.draft.refusal(
-            f'sheet "{self.name}": {message}' if self.name else message, fix, row.line
+            Message('sheet "{name}": {message}', name=self.name, message=Message(message))
+            if self.name
+            else message,
+            fix,
+            row.line,
         )
 
     def number(self, row: Row, column: int) -> float | None:
@@ -70,7 +75,14 @@ class Sheet:
             fix = "Say which mark is decimal, with --decimal . or --decimal , or write the number with other digits."
             raise DecimalMarkError(
                 *self.refusal(
-                    row, f'"{cell}" could be {cell.replace(",", ".")} or {whole}', fix
+                    row,
+                    Message(
+                        '"{cell}" could be {other_cell} or {whole}',
+                        cell=cell,
+                        other_cell=cell.replace(",", "."),
+                        whole=whole,
+                    ),
+                    fix,
                 ).problems
             )
         mark = mark or "."
@@ -81,7 +93,9 @@ class Sheet:
                 raise ValueError(text)
             return real(text.replace(other, "").replace(mark, "."))
         except ValueError:
-            message = f'"{cell}" is not a number with "{mark}" as its decimal mark'
+            message = Message(
+                '"{cell}" is not a number with "{mark}" as its decimal mark', cell=cell, mark=mark
+            )
             raise self.refusal(
                 row, message, "Write every number in the table the same way."
             ) from None
@@ -114,7 +128,8 @@ def sheet_from_text(draft: Draft, text: str) -> Sheet:
     lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
     if len(lines) > MAX_ROWS:
         raise draft.refusal(
-            f"the table has more than {MAX_ROWS:,} rows", "Split it, or thin it out."
+            Message("the table has more than {max_rows:,} rows", max_rows=MAX_ROWS),
+            "Split it, or thin it out.",
         )
     if named := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines[0], re.I):
         lines[0] = ""
@@ -205,7 +220,9 @@ def _workbook(draft: Draft, content: bytes) -> list[Sheet]:
                 found.append((page.title, rows))
     except Exception as error:  # openpyxl lets through whatever a damaged part raises
         fix = "Open it in a spreadsheet, and save it again as .xlsx."
-        raise draft.refusal(f"the workbook cannot be read: {error}", fix) from None
+        raise draft.refusal(
+            Message("the workbook cannot be read: {error}", error=error), fix
+        ) from None
     return [Sheet(draft, rows, name) for name, rows in found]
 
 

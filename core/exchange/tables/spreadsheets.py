@@ -9,6 +9,7 @@ import numpy as np
 
 from plastica.core.base import units
 from plastica.core.base.errors import ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.base.units import Display
 from plastica.core.elements.registry import family_of
 from plastica.core.model.schema.monitors import QUANTITY_DIMENSIONS, SECTION_FORCES
@@ -172,7 +173,10 @@ def _as_text(cell: Any) -> Any:
 def csv_text(run: Run, name: str, step: int) -> str:
     """With a byte-order mark, without which Excel misreads the units' signs."""
     if not ((table := table_of(run, name, step)) and table[0].values.size):
-        raise ResultsError(f'these results have no table of "{name}".', fix="Choose another table.")
+        raise ResultsError(
+            Message('these results have no table of "{name}".', name=name),
+            fix="Choose another table.",
+        )
     text = io.StringIO()
     rows = (_headings(table, run.display), *_rows(table, run.display))
     csv.writer(text).writerows([_as_text(cell) for cell in row] for row in rows)

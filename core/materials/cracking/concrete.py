@@ -11,6 +11,7 @@ from plastica.core.base import units
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Context, ForcePerLength, Number, Stress
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.base.threads import in_parallel
 from plastica.core.materials.contract import Limits, Points, Solid
 from plastica.core.materials.cracking import rotating_crack as law
@@ -60,7 +61,8 @@ class CrackingConcrete(Solid):
             raise InvalidError('the key "fc" is missing', "Add the mean compressive strength.")
         if (scope := Context.of(info).scope).units is None:
             raise InvalidError(
-                "its defaults need units", f"Name the model's units, or give {', '.join(missing)}."
+                "its defaults need units",
+                Message("Name the model's units, or give {missing}.", missing=", ".join(missing)),
             )
         MPa = scope.unit("MPa").magnitude
         mm = scope.unit("mm").magnitude
@@ -69,9 +71,11 @@ class CrackingConcrete(Solid):
         except InvalidError as error:
             raise InvalidError(error.message, error.fix, "fc") from None
         if not 12 <= fcm <= 130:
-            fix = f"Check its unit, or give {', '.join(missing)} too."
+            fix = Message("Check its unit, or give {missing} too.", missing=", ".join(missing))
             raise InvalidError(
-                f"it is {fcm:g} MPa, and the defaults hold from 12 to 130", fix, "fc"
+                Message("it is {fcm:g} MPa, and the defaults hold from 12 to 130", fcm=fcm),
+                fix,
+                "fc",
             )
         ft = 0.3 * (fcm - 8) ** (2 / 3) if fcm <= 58 else 2.12 * math.log(1 + fcm / 10)
         Gf = 0.073 * fcm**0.18 * MPa * mm
@@ -82,7 +86,9 @@ class CrackingConcrete(Solid):
     @model_validator(mode="after")
     def _check_curve(self) -> Self:
         if self.eps_c1 <= 1.01 * self.fc / self.E:
-            message = f"the strain at the peak, {self.eps_c1:.3g}, is no more than fc / E"
+            message = Message(
+                "the strain at the peak, {eps_c1:.3g}, is no more than fc / E", eps_c1=self.eps_c1
+            )
             raise InvalidError(message, "Give a larger `eps_c1`, or a larger E.", "eps_c1")
         if self.ft >= self.fc / 3:
             raise InvalidError(
@@ -146,7 +152,11 @@ class CrackingConcrete(Solid):
             longest = float(np.linalg.norm(edges, axis=2).max())
             message = "has elements too large for the fracture energy of its concrete"
             raise InvalidError(
-                message, f"Use a size of {0.95 * longest * self.widest_band / widest:.2g} or less."
+                message,
+                Message(
+                    "Use a size of {ratio:.2g} or less.",
+                    ratio=0.95 * longest * self.widest_band / widest,
+                ),
             )
         edges = edges.copy()
         if not third.any():  # a crack in the plane of a plate has no band to go by

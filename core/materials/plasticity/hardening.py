@@ -15,6 +15,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Choice, Declaration, Number, Stress
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import inlined, kernel
+from plastica.core.base.messages import Message
 from plastica.core.materials.roots import MOST_TRIALS, newton_step
 
 RESIDUAL_STRENGTH = 1e-6
@@ -102,7 +103,9 @@ class TabulatedHardening(Hardening):
     def check(self, fy: float, E: float) -> None:
         strain, stress = self.points[0]
         if strain == 0 and not math.isclose(stress, fy, rel_tol=1e-6):
-            message = f"the table starts at {stress:g}, but the strength is {fy:g}"
+            message = Message(
+                "the table starts at {stress:g}, but the strength is {fy:g}", stress=stress, fy=fy
+            )
             raise InvalidError(
                 message, "Make them equal, or leave the first point out.", "hardening", "points"
             )

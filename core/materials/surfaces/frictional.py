@@ -10,6 +10,7 @@ from plastica.core.base.angles import Degrees
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Stress
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.materials.plasticity.plastic import Plastic, Test
 from plastica.core.materials.surfaces.surface import Surface, cone, faceted
 
@@ -91,7 +92,11 @@ class Frictional(Plastic):
 
     def check_surface(self) -> None:
         if self.psi is not None and math.radians(self.psi) > self.friction + 1e-12:
-            message = f"the dilatancy of {self.psi:g} degrees exceeds the friction of {math.degrees(self.friction):g}"
+            message = Message(
+                "the dilatancy of {psi:g} degrees exceeds the friction of {friction:g}",
+                psi=self.psi,
+                friction=math.degrees(self.friction),
+            )
             raise InvalidError(
                 message, "Flow would then create energy: make `psi` no larger than `phi`.", "psi"
             )

@@ -9,6 +9,7 @@ from pydantic import Field, PrivateAttr, ValidationInfo, model_validator
 
 from plastica.core.base.declaration import Context, Number, Stress
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.materials.plasticity.plastic import Plastic, Test
 from plastica.core.materials.surfaces.surface import OTTOSEN, Surface
 
@@ -80,7 +81,9 @@ class Ottosen(ConcreteSurface):
                     "ft",
                 )
         if self.calibration == "ottosen" and not 0.08 - 1e-9 <= ratio <= 0.12 + 1e-9:
-            message = f"ft / fc is {ratio:.3g}, and Ottosen's table runs from 0.08 to 0.12"
+            message = Message(
+                "ft / fc is {ratio:.3g}, and Ottosen's table runs from 0.08 to 0.12", ratio=ratio
+            )
             raise InvalidError(message, 'Use calibration = "exact".', "ft")
         A, B, K1, K2 = self.constants()
         if not (A >= 0 and B > 0 and K1 > 0 and 0 <= K2 <= 1):

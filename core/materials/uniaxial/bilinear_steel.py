@@ -11,6 +11,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Number, Stress
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import inlined
+from plastica.core.base.messages import Message
 from plastica.core.materials.contract import LEAST_SLOPE, Limits, Material, Points
 from plastica.core.materials.plasticity.radial_return import BarState, Metal, bar_on_line
 from plastica.core.materials.state import Variables
@@ -61,7 +62,9 @@ class BilinearSteel(TwoSlopeSteel):
     def _check_limit(self) -> Self:
         if self.eps_u and self.eps_u < self.fy / self.E:
             raise InvalidError(
-                "it would break before it yields", f"Give at least {self.fy / self.E:.4g}.", "eps_u"
+                "it would break before it yields",
+                Message("Give at least {ratio:.4g}.", ratio=self.fy / self.E),
+                "eps_u",
             )
         return self
 

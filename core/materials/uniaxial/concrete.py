@@ -13,6 +13,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import ForcePerLength, Number
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.kernel import inlined
+from plastica.core.base.messages import Message
 from plastica.core.materials.contract import LEAST_SLOPE, Limits, Material, Points
 from plastica.core.materials.state import Variables
 from plastica.core.materials.uniaxial.point_law import Point, PointLaw
@@ -61,7 +62,7 @@ class Curve(NamedTuple):
             )
         released = self.strength**2 / (2 * self.slope)
         if bands.max() >= energy / released:
-            fix = f"Use elements shorter than {energy / released:.3g}."
+            fix = Message("Use elements shorter than {ratio:.3g}.", ratio=energy / released)
             raise InvalidError("an element stores more energy than it may dissipate", fix)
         return (energy / bands - released) / area
 

@@ -7,6 +7,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from plastica.core.base.declaration import Context, Number, Stress
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.base.units import STRESS
 from plastica.core.materials.uniaxial.concrete import (
     BILINEAR,
@@ -25,8 +26,9 @@ _CRACKING_ENERGY = "Fracture energy per area; makes cracking independent of the 
 
 def _require_rising(modulus: float, strength: float, strain: float, key: str) -> None:
     if modulus <= strength / strain:
-        message = (
-            f"the initial modulus is not above the secant to the peak, {strength / strain:.6g}"
+        message = Message(
+            "the initial modulus is not above the secant to the peak, {ratio:.6g}",
+            ratio=strength / strain,
         )
         raise InvalidError(message, "Raise the modulus, or the strain at the peak.", key)
 
@@ -34,7 +36,10 @@ def _require_rising(modulus: float, strength: float, strain: float, key: str) ->
 def _require_after(later: float | None, earlier: float, key: str) -> None:
     if later is not None and later < earlier:
         raise InvalidError(
-            f"this strain comes before {earlier:.4g}, where the branch before it ends",
+            Message(
+                "this strain comes before {earlier:.4g}, where the branch before it ends",
+                earlier=earlier,
+            ),
             "Raise it.",
             key,
         )
@@ -163,13 +168,20 @@ class Eurocode2(Concrete):
         zero_again = 1.05 * self.E * self.eps_c**2 / self.fc
         # The default suits C30/37. Where the curve misses by far more than a class explains, the modulus is at fault.
         if self.eps_cu > zero_again > self.eps_c / 2 and "eps_c" not in self.model_fields_set:
-            message = f"the default eps_c = {self.eps_c:g} is too small for this fc and E: the curve ends before eps_cu"
+            message = Message(
+                "the default eps_c = {eps_c:g} is too small for this fc and E: the curve ends "
+                "before eps_cu",
+                eps_c=self.eps_c,
+            )
             fix = "Give eps_c = 0.0007 fcm^0.31, with fcm in MPa, up to 0.0028; above C50/60, give eps_cu too."
             raise InvalidError(message, fix, "eps_c")
         _require_rising(1.05 * self.E, self.fc, self.eps_c, "E")
         _require_after(self.eps_cu, self.eps_c, "eps_cu")
         if self.eps_cu > zero_again:
-            message = f"the curve falls to zero at a strain of {zero_again:.3g}, before eps_cu"
+            message = Message(
+                "the curve falls to zero at a strain of {zero_again:.3g}, before eps_cu",
+                zero_again=zero_again,
+            )
             raise InvalidError(message, "Lower eps_cu, or raise eps_c.", "eps_cu")
         return self
 

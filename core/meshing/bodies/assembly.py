@@ -8,6 +8,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, describe, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.patches import Cells, Patch, joined
 from plastica.core.meshing.bodies.regions import mesh_regions
 from plastica.core.meshing.bodies.sheets import sheets_of
@@ -64,7 +65,10 @@ def _drawn(model: Model, wanted: Floats, cancelled: Callable[[], bool]) -> Itera
     )
     for name, solid in sweeps.items():
         if kinds.setdefault(solid.region, cell := CELLS[PROFILES[solid.element]]) is not cell:
-            message = f'sweeps region "{solid.region}" in other elements than another solid does'
+            message = Message(
+                'sweeps region "{region}" in other elements than another solid does',
+                region=solid.region,
+            )
             raise ModelError(
                 problem_at(("solids", name, "element"), message, "Give both the same element.")
             )
@@ -126,8 +130,10 @@ def _check_fit(model: Model, mesh: Cells) -> None:
             other = model.address_of_body(mesh.patches[owner[others[hits[0]]]].name)
             place = places[others[hits[0]]]
             near = spot_label(tuple(place.round(9)))
-            message = (
-                f"meets or overlaps {describe(other)} near {near}, but their meshes differ there"
+            message = Message(
+                "meets or overlaps {entry} near {near}, but their meshes differ there",
+                entry=describe(other),
+                near=near,
             )
             fix = "Make them meet face to face, with the same sizes or divisions and the same order of element."
             raise ModelError(

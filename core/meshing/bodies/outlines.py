@@ -10,6 +10,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import ModelError, Problem, problem_at, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.sheets import sheets_of
 from plastica.core.model.checks.completeness import COINCIDENT, size_of
 from plastica.core.model.model import Model
@@ -108,8 +109,10 @@ def arc_of(model: Model, name: str) -> Piece:
             problem_at(where, "has two of its points at one place", "Move one of them.")
         )
     if not math.isclose(*radii, rel_tol=RADIUS_TOLERANCE):
-        message = (
-            f"is no circular arc: its ends are {radii[0]:.6g} and {radii[1]:.6g} from its centre"
+        message: str = Message(
+            "is no circular arc: its ends are {radius:.6g} and {other_radius:.6g} from its centre",
+            radius=radii[0],
+            other_radius=radii[1],
         )
         raise ModelError(
             problem_at(where, message, "Move an end or the centre so that both are equal.")
@@ -243,7 +246,10 @@ def _check_sheet(model: Model) -> Iterator[Problem]:
         if shape.intersection(other).area > 1e-3 * min(shape.area, other.area):
             fix = "Make them meet along a side, or cut a hole in one."
             yield problem_at(
-                ("regions", second), f'overlaps region "{first}"', fix, ("regions", first)
+                ("regions", second),
+                Message('overlaps region "{first}"', first=first),
+                fix,
+                ("regions", first),
             )
     named: dict[frozenset[str], str] = {}
     for name, curve in model.curves.items():
@@ -251,7 +257,7 @@ def _check_sheet(model: Model) -> Iterator[Problem]:
         if (twin := named.setdefault(ends, name)) != name:
             yield problem_at(
                 ("curves", name),
-                f'joins the same points as "{twin}"',
+                Message('joins the same points as "{twin}"', twin=twin),
                 "Split one at a point of its own.",
             )
         elif ends not in sides:

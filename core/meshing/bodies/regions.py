@@ -8,6 +8,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, Problem, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.filling import fills, is_folded, volumes
 from plastica.core.meshing.bodies.mapped import sound_grid
 from plastica.core.meshing.bodies.outlines import area_of, loops_of
@@ -72,7 +73,11 @@ def _free_meshes(job: Job, cancelled: Callable[[], bool]) -> dict[str, Cells]:
         answer = run_mesher(data, cancelled)
         if "error" in answer:
             where = ("regions", next(iter(job.surfaces)))
-            failures.append(Problem(f"the mesher failed: {answer['error']}.", job.advice, where))
+            failures.append(
+                Problem(
+                    Message("the mesher failed: {error}.", error=answer["error"]), job.advice, where
+                )
+            )
             if answer.get("is_late"):
                 break
             continue

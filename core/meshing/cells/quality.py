@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, Problem, listing, problem_at, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.filling import drawn_volume, is_folded, volumes
 from plastica.core.meshing.bodies.mapped import sound_grid
 from plastica.core.meshing.bodies.outlines import loops_of
@@ -73,7 +74,11 @@ def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
             and (least := coordinates[..., 0].min()) < -COINCIDENT * mesh.size
         ):
             raise ModelError(
-                problem_at(where, f"reaches x = {least:g}, a negative radius", "Keep it at x >= 0.")
+                problem_at(
+                    where,
+                    Message("reaches x = {least:g}, a negative radius", least=least),
+                    "Keep it at x >= 0.",
+                )
             )
         worst = quality(mesh, group)
         turns_over = is_folded(cell, coordinates)
@@ -84,13 +89,21 @@ def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
                 fix = "Use smaller elements, or another mesh."
             raise ModelError(
                 problem_at(
-                    where, f"has {_label(mesh, group, folded[0])}, which folds over itself", fix
+                    where,
+                    Message(
+                        "has {label}, which folds over itself", label=_label(mesh, group, folded[0])
+                    ),
+                    fix,
                 )
             )
         if worst.min() < POOR:
-            message = (
-                f"has {(worst < POOR).sum()} of {worst.size} elements badly skewed: the worst is "
-                f"{_label(mesh, group, int(worst.argmin()))}, with a quality of {worst.min():.2f} out of 1"
+            message: str = Message(
+                "has {value} of {size} elements badly skewed: the worst is {label}, with a "
+                "quality of {worst:.2f} out of 1",
+                value=(worst < POOR).sum(),
+                size=worst.size,
+                label=_label(mesh, group, int(worst.argmin())),
+                worst=worst.min(),
             )
             yield warning_at(
                 where, message, "Stresses there are unreliable: refine or split the mesh."
@@ -102,7 +115,7 @@ def check_cells(model: Model, mesh: Mesh) -> Iterator[Problem]:
             if turned:
                 yield warning_at(
                     where,
-                    f"had {turned} elements inside out, which were turned",
+                    Message("had {turned} elements inside out, which were turned", turned=turned),
                     "Nothing is lost.",
                 )
         if cell.name == "hex20" and model.integration_of(name) == "reduced" and _is_a_row(group):
@@ -121,7 +134,10 @@ def _check_filling(model: Model, mesh: Mesh, group: Group) -> Iterator[Problem]:
     meshed = volumes(group.cell, mesh.drawn[group.nodes, : group.cell.dimension]).sum()
     share = float(meshed / drawn_volume(model, name))
     if abs(share - 1) > FACETING:
-        message = f"follows its curves so coarsely that its mesh holds {100 * share:.1f} % of its material"
+        message = Message(
+            "follows its curves so coarsely that its mesh holds {percent:.1f} % of its material",
+            percent=100 * share,
+        )
         fix = "Use more elements along the curves, or quadratic ones."
         yield warning_at(model.address_of_body(name), message, fix)
 
@@ -150,7 +166,11 @@ def _check_overlaps(model: Model, mesh: Mesh, groups: list[Group]) -> Iterator[P
             group = next(each for each in groups if number in each.numbers)
             where = model.address_of_body(group.owners[0])
             label = _label(mesh, group, int(np.flatnonzero(group.numbers == number)[0]))
-            message = f"has {label}, which overlaps these elements: {listing(map(str, others))}"
+            message = Message(
+                "has {label}, which overlaps these elements: {others}",
+                label=label,
+                others=listing(map(str, others)),
+            )
             if is_tangled or np.isin(others, group.numbers).any():
                 raise ModelError(
                     problem_at(
@@ -172,5 +192,5 @@ def _label(mesh: Mesh, group: Group, element: int) -> str:
         tuple(mesh.drawn[group.nodes[element], : group.cell.dimension].mean(axis=0).round(9))
     )
     if group.numbers.size:
-        return f"element {group.numbers[element]} near {place}"
-    return f"an element near {place}"
+        return Message("element {number} near {place}", number=group.numbers[element], place=place)
+    return Message("an element near {place}", place=place)

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.cells.locating import inverse_map, locate
 from plastica.core.meshing.mesh import Group
 from plastica.core.model.model import Model
@@ -37,7 +38,7 @@ def embedded_groups(model: Model, nodes: Floats, groups: Sequence[Group]) -> Ite
                 element[free[place]] = found[first]
         if (owner < 0).any():
             start, end = (spot_label(tuple(each.round(9))) for each in pieces[np.argmax(owner < 0)])
-            message = f"leaves the concrete between {start} and {end}"
+            message = Message("leaves the concrete between {start} and {end}", start=start, end=end)
             raise ModelError(
                 problem_at(("reinforcement", name), message, "Shorten it, or move it into a body.")
             )

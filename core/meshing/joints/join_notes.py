@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.builder import joining_spots, steered_spots
 from plastica.core.meshing.joints.hosts import hosts_of
 from plastica.core.meshing.lines.breaks import least_gap
@@ -46,7 +47,12 @@ def _joined_at_crossings(places: Places) -> Iterator[Problem]:
             continue
         said.add(tuple(beams))
         first, second, *_ = beams
-        message = f'is at {spot_label(spot)}, where "{first}" and "{second}" cross, and so joins them there'
+        message = Message(
+            'is at {spot_label}, where "{first}" and "{second}" cross, and so joins them there',
+            spot_label=spot_label(spot),
+            first=first,
+            second=second,
+        )
         fix = "If they are joined, split one of them there. If not, move it a little along the one that is meant."
         yield warning_at(where, message, fix, *_members(places, *beams))
 
@@ -62,7 +68,12 @@ def _read_at_crossings(places: Places) -> Iterator[Problem]:
         if not (beams := _crossing(places, spot)) or _is_acted_on(places, spot):
             continue
         first, second, *_ = beams
-        message = f'is at {spot_label(spot)}, where "{first}" and "{second}" cross unjoined, and follows "{first}"'
+        message = Message(
+            'is at {spot_label}, where "{first}" and "{second}" cross unjoined, and follows "{first}"',
+            spot_label=spot_label(spot),
+            first=first,
+            second=second,
+        )
         if where[0] == "monitors":
             fix = "Choose the member with `on` and `position`. To join the two, split one of them there."
         else:
@@ -100,7 +111,10 @@ def _bars_in_bodies(places: Places) -> Iterator[Problem]:
                 )
     for name, bars in passing.items():
         body = model.address_of_body(name)
-        message = f"is a truss bar, so it is joined at its ends only, and slides freely along {describe(body)}"
+        message = Message(
+            "is a truss bar, so it is joined at its ends only, and slides freely along {entry}",
+            entry=describe(body),
+        )
         fix = "To bond it all along, make it a beam, or reinforcement. A tie or an unbonded tendon can stay as it is."
         yield warning_at(
             model.address_of("members", bars[0]), message, fix, body, *_members(places, *bars)
@@ -120,7 +134,10 @@ def _lost_stretches(places: Places) -> Iterator[Problem]:
         for index, stretch in enumerate(member.stretches):
             is_short = stretch.end - stretch.start < 2 * least_gap(member)
             if is_short and not ((stretch.start <= middles) & (middles <= stretch.end)).any():
-                message = f'has a stretch of "{stretch.section}" that is too short for an element, and is left out'
+                message = Message(
+                    'has a stretch of "{section}" that is too short for an element, and is left out',
+                    section=stretch.section,
+                )
                 fix = "Make it at least 0.4 % of the member's length, or draw it as a member of its own."
                 yield warning_at(("members", name, "stretches", index), message, fix)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from plastica.core.base.errors import Address, ModelError, listing, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.places import Places
 from plastica.core.model.centrelines import centreline_of
 from plastica.core.model.warping_joints import ALIGNED
@@ -18,7 +19,10 @@ def member_at(places: Places, node: int, where: Address) -> str:
                 group.spans[element, end]
             )[1]
     if not axes:
-        message = f"acts at a height on a section, but there is no positional member at {places.label(node)}"
+        message = Message(
+            "acts at a height on a section, but there is no positional member at {place}",
+            place=places.label(node),
+        )
         raise ModelError(
             problem_at(where, message, 'Set element = "positional", or remove `height` and `side`.')
         )
@@ -26,8 +30,10 @@ def member_at(places: Places, node: int, where: Address) -> str:
     entry = getattr(places.model, str(where[0]))[where[1]]
     used = [False, bool(entry.height), bool(entry.side)]
     if any(((each * axes[first]).sum(axis=1)[used] < ALIGNED).any() for each in axes.values()):
-        message = (
-            f"acts at a height at {places.label(node)}, where {listing(axes)} face different ways"
+        message = Message(
+            "acts at a height at {place}, where {axes} face different ways",
+            place=places.label(node),
+            axes=listing(axes),
         )
         fix = (
             "Put a load `on` one of them, with a `distance`; put a support a little way along one."

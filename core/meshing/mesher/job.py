@@ -11,6 +11,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.mapped import side_divisions
 from plastica.core.meshing.bodies.outlines import Loop, Piece, loops_of, polygon
 from plastica.core.meshing.bodies.patches import graded
@@ -84,9 +85,9 @@ class Job:
             if region.divisions
             for piece, divisions in zip(self.outlines[name][0], side_divisions(region), strict=True)
         ]
-        self.advice = "Try another element size" + (
-            ", or even divisions in mapped regions." if self.mapped else "."
-        )
+        self.advice = "Try another element size."
+        if self.mapped:
+            self.advice = "Try another element size, or even divisions in mapped regions."
         self.blends = any(
             not each.growth for region in flat.regions.values() for each in region.refine
         )
@@ -231,7 +232,9 @@ class Job:
                     piece for loop in loops for piece in loop if set(piece.ends or ()) == ends
                 ]
             ):
-                message = f"is refined on {extent}, which is none of its sides"
+                message = Message(
+                    "is refined on {extent}, which is none of its sides", extent=extent
+                )
                 raise ModelError(
                     problem_at(
                         where, message, "Name one of its curves, or two neighbouring corners."
@@ -337,7 +340,7 @@ class Job:
     def _even_count(self, part: _Part, needed: float) -> int:
         """Even, or quadrilaterals alone could not fill the outline."""
         if needed > MOST_ON_A_SIDE:
-            message = f"would have {needed:.2g} elements along one side"
+            message = Message("would have {needed:.2g} elements along one side", needed=needed)
             where = ("regions", part.regions[0])
             raise ModelError(problem_at(where, message, "Use larger sizes, and check their unit."))
         return max(2, 2 * math.ceil(needed / 2 - 1e-6))

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from plastica.core.base.messages import Message
+
 TIME_LIMIT = 600  # seconds
 
 
@@ -38,10 +40,15 @@ def run_mesher(job: dict[str, Any], cancelled: Callable[[], bool]) -> dict[str, 
                     if cancelled():
                         raise CancelledError
                     if time.monotonic() > deadline:
-                        return {"error": f"it did not finish in {TIME_LIMIT} s", "is_late": True}
+                        return {
+                            "error": Message(
+                                "it did not finish in {time_limit} s", time_limit=TIME_LIMIT
+                            ),
+                            "is_late": True,
+                        }
                     time.sleep(0.005)
             finally:
                 worker.kill()
         if answer.exists():
             return json.loads(answer.read_text())
-        return {"error": f"it ended with code {worker.returncode}"}
+        return {"error": Message("it ended with code {returncode}", returncode=worker.returncode)}

@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import Mend, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.patches import Patch
 from plastica.core.meshing.cells.kinds import CELLS
 from plastica.core.meshing.joints.hosts import Hosts
@@ -52,7 +53,11 @@ def points_beside_bodies(sites: Sites) -> Iterator[Problem]:
                     yield sites.miss(site, hull.where, gap, sites.move(site, feet[index]))
             elif sites.owner(site)[0] != "monitors":
                 where = sites.address(site)
-                message = f"lies {length_text(sites.model, gap)} inside {describe(hull.where)}, and not on its surface"
+                message = Message(
+                    "lies {gap} inside {entry}, and not on its surface",
+                    gap=length_text(sites.model, gap),
+                    entry=describe(hull.where),
+                )
                 fix, mend = sites.move(site, feet[index])
                 yield warning_at(where, message, fix, where, hull.where, mend=mend)
 
@@ -80,7 +85,11 @@ def ends_beside_nodes(sites: Sites) -> Iterator[Problem]:
             and not sites.is_tied_across(site, gap)
         ):
             where = sites.address(site)
-            message = f"misses node {given.numbers[node]} by {length_text(sites.model, gap)}, so it is not joined there"
+            message = Message(
+                "misses node {number} by {gap}, so it is not joined there",
+                number=given.numbers[node],
+                gap=length_text(sites.model, gap),
+            )
             fix, mend = sites.move(site, nodes[node])
             if not sites.is_used[site]:  # an equation may link it to numbered nodes
                 yield warning_at(where, message, fix, where, ("mesh",), mend=mend)
@@ -117,7 +126,11 @@ def bodies_beside_bodies(sites: Sites) -> Iterator[Problem]:
         elif sites.model.dimensions == 3 and all(
             _depth(hull, (low + high) / 2) > reach for hull in (first, second)
         ):
-            message = f"overlaps {describe(first.where)} around {place_text((low + high) / 2)}, which counts twice"
+            message = Message(
+                "overlaps {entry} around {place}, which counts twice",
+                entry=describe(first.where),
+                place=place_text((low + high) / 2),
+            )
             yield warning_at(
                 second.where, message, "Make them meet face to face.", second.where, first.where
             )
@@ -179,10 +192,22 @@ def _gap(sites: Sites, hull: Hull, other: Hull, reach: float) -> Iterator[tuple[
                 values |= sites.moved(corner, target)
     gap = length_text(sites.model, gaps[index])
     if inside[index]:
-        message = f"reaches {gap} into {describe(other.where)}, so the two do not fit"
+        message = Message(
+            "reaches {gap} into {entry}, so the two do not fit",
+            gap=gap,
+            entry=describe(other.where),
+        )
     else:
-        message = f"misses {describe(other.where)} by {gap}, so the two are not joined there"
-    fix = f"Move it from {place_text(places[index])} to {place_text(feet[index])}."
+        message = Message(
+            "misses {entry} by {gap}, so the two are not joined there",
+            entry=describe(other.where),
+            gap=gap,
+        )
+    fix = Message(
+        "Move it from {place} to {other_place}.",
+        place=place_text(places[index]),
+        other_place=place_text(feet[index]),
+    )
     mend = Mend("Make them meet", tuple(values.items())) if values else None
     rank = len(place_text(feet[index])) - len(place_text(places[index]))
     yield rank, warning_at(hull.where, message, fix, hull.where, other.where, mend=mend)

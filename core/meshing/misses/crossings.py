@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import Mend, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.misses.member_misses import split_at
 from plastica.core.meshing.misses.sites import Sites, length_text, place_text
 from plastica.core.model.proximity import boxes_around, dot, meeting, norm
@@ -71,7 +72,11 @@ class Crossings:
             where = sites.member_address(second)
             other = sites.member_address(first)
             length = length_text(sites.model, float(np.ptp(self._common[pair])))
-            message = f"lies on {describe(other)} for {length}, so that stretch is there twice"
+            message = Message(
+                "lies on {entry} for {length}, so that stretch is there twice",
+                entry=describe(other),
+                length=length,
+            )
             fix, mend = self._trimming(first, second)
             yield warning_at(where, message, fix, where, other, mend=mend)
 
@@ -102,16 +107,16 @@ class Crossings:
             ]
             name = sites.member_names[member]
             key = ("from", "to")[end]
-            mend = Mend(f'Shorten "{name}"', ((("members", name, key), point),))
-            return f'Give member "{name}" {key} = "{point}".', mend if self._is_uniform(
-                member
-            ) else None
+            mend = Mend(Message('Shorten "{name}"', name=name), ((("members", name, key), point),))
+            return Message(
+                'Give member "{name}" {key} = "{point}".', name=name, key=key, point=point
+            ), mend if self._is_uniform(member) else None
         name = sites.member_names[second if all(self._covered(second, first)) else first]
-        fix = f'Remove member "{name}", and put its loads on the other.'
+        fix = Message('Remove member "{name}", and put its loads on the other.', name=name)
         named = (entry.on for _, entry in sites.entries if getattr(entry, "on", None))
         if any(name in sites.model.members_on(on, sites.tolerance) for on in named):
             return fix, None
-        return fix, Mend(f'Remove "{name}"', ((("members", name), None),))
+        return fix, Mend(Message('Remove "{name}"', name=name), ((("members", name), None),))
 
     def _is_uniform(self, member: int) -> bool:
         sites = self.sites
@@ -147,12 +152,19 @@ class Crossings:
             where = sites.member_address(second)
             other = sites.member_address(first)
             if gaps[pair] <= sites.tolerance:
-                message = (
-                    f"crosses {describe(other)} at {place_text(place)}, but the two are not joined"
+                message = Message(
+                    "crosses {entry} at {place}, but the two are not joined",
+                    entry=describe(other),
+                    place=place_text(place),
                 )
             else:
                 gap = length_text(sites.model, gaps[pair])
-                message = f"passes {gap} from {describe(other)} at {place_text(place)}, so the two are not joined"
+                message = Message(
+                    "passes {gap} from {entry} at {place}, so the two are not joined",
+                    gap=gap,
+                    entry=describe(other),
+                    place=place_text(place),
+                )
             fix = "To join them, split one and put its new point there."
             yield warning_at(
                 where,

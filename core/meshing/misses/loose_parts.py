@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import Address, ModelError, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.meshing.misses.sites import length_text, place_text
 from plastica.core.meshing.places import Places
@@ -113,14 +114,23 @@ def _unconnected(places: Places, told: list[set[Address]]) -> Iterator[Problem]:
         if near := _nearest(places, own, APART * size):
             gap, place, where, other = near
             distance = length_text(model, gap if gap > places.tolerance else 0)
-            message = f"is not connected to {describe(other)}, which is {distance} from it at {place_text(place)}"
+            message = Message(
+                "is not connected to {entry}, which is {distance} from it at {place}",
+                entry=describe(other),
+                distance=distance,
+                place=place_text(place),
+            )
         else:
             other = _owners(places, labels == main)[0]
             if not (is_held[own].any() or (is_moved and is_loaded[own].any())):
-                message = f"is not connected to {describe(other)}, and has no support of its own"
+                message = Message(
+                    "is not connected to {entry}, and has no support of its own",
+                    entry=describe(other),
+                )
             elif is_loaded.any() and not is_loaded[own].any():
-                message = (
-                    f"is not connected to {describe(other)}, and has no load, so it carries nothing"
+                message = Message(
+                    "is not connected to {entry}, and has no load, so it carries nothing",
+                    entry=describe(other),
                 )
             else:
                 continue
@@ -196,7 +206,11 @@ def _hinged_bodies(places: Places) -> Iterator[Problem]:
         if labels[first] != labels[second]:
             where = places.address(bodies[second], 0)
             other = places.address(bodies[first], 0)
-            message = f"touches {describe(other)} only at a corner or an edge, at {place_text(place)}, which is a hinge"
+            message = Message(
+                "touches {entry} only at a corner or an edge, at {place}, which is a hinge",
+                entry=describe(other),
+                place=place_text(place),
+            )
             yield warning_at(
                 where, message, "Give them a side or a face in common, or part them.", where, other
             )

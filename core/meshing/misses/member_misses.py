@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import Mend, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.misses.sites import LOOSE, Sites, length_text, place_text
 from plastica.core.model.centrelines import centreline_of
 from plastica.core.model.editing.mends import mend_towards
@@ -143,10 +144,14 @@ class Beside:
             owner = sites.owner(site)
             if sites.is_tied_across(site, 0.0) or where[0] == other[0] == "lattices":
                 continue
-            message = (
-                f"lies on {describe(other)}, a truss bar, so {describe(owner)} is not joined to it"
+            message = Message(
+                "lies on {entry}, a truss bar, so {other_entry} is not joined to it",
+                entry=describe(other),
+                other_entry=describe(owner),
             )
-            fix = f"Split the bar at {place_text(sites.places[site])}, or make it a beam."
+            fix = Message(
+                "Split the bar at {place}, or make it a beam.", place=place_text(sites.places[site])
+            )
             mend = split_at(sites, member, float(self.shares[pair]), sites.places[site])
             yield warning_at(where, message, fix, where, other, owner, mend=mend)
 
@@ -176,7 +181,7 @@ def split_at(sites: Sites, member: int, share: float, target: Floats) -> Mend | 
     joint = draft.data["members"][name]["to"]
     if norm(draft.positions[joint] - target) > sites.tolerance:
         draft.table("points")[joint] = draft.rounded(target)
-    return mend_towards(f'Split "{name}" there', sites.model, draft.data)
+    return mend_towards(Message('Split "{name}" there', name=name), sites.model, draft.data)
 
 
 def close_points(sites: Sites, beside: Beside) -> Iterator[Problem]:
@@ -204,7 +209,10 @@ def close_points(sites: Sites, beside: Beside) -> Iterator[Problem]:
         fix, mend = sites.merge(site, kept)
         culprits = dict.fromkeys((where, other, sites.owner(site), sites.owner(kept)))
         if gap <= sites.tolerance:
-            message = f'is at the same place as "{sites.spots[kept]}", but the two are not joined'
+            message = Message(
+                'is at the same place as "{spot}", but the two are not joined',
+                spot=sites.spots[kept],
+            )
             yield warning_at(where, message, fix, *culprits, mend=mend)
         else:
             yield replace(sites.miss(site, other, gap, (fix, mend)), culprits=tuple(culprits))
@@ -253,7 +261,13 @@ def stubs(sites: Sites) -> Iterator[Problem]:
         site, kept = sorted(sites.ends[member].tolist(), key=lambda each: _standing(sites, each))
         where = sites.member_address(member)
         length = length_text(sites.model, sites.lengths[member])
-        message = f"is only {length} long, which costs the solution its accuracy"
-        fix = f'Remove it, and use "{sites.spots[kept]}" in place of "{sites.spots[site]}".'
+        message = Message(
+            "is only {length} long, which costs the solution its accuracy", length=length
+        )
+        fix = Message(
+            'Remove it, and use "{spot}" in place of "{other_spot}".',
+            spot=sites.spots[kept],
+            other_spot=sites.spots[site],
+        )
         ends = (sites.address(site), sites.address(kept))
         yield warning_at(where, message, fix, where, *ends, mend=sites.merge(site, kept)[1])

@@ -10,6 +10,7 @@ import numpy as np
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.dofs import AXES
 from plastica.core.base.errors import Address, Mend, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.misses.hulls import Hull
 from plastica.core.meshing.misses.sites import ROUNDING, Sites, length_text, place_text
 from plastica.core.model.editing.restating import tidy
@@ -42,7 +43,11 @@ def _beside_the_axis(sites: Sites) -> Iterator[Problem]:
     ).tolist():
         where = sites.address(site)
         gap = length_text(sites.model, radii[site])
-        message = f"misses the axis by {gap}, which leaves a hole in {describe(sites.owner(site))}"
+        message = Message(
+            "misses the axis by {gap}, which leaves a hole in {entry}",
+            gap=gap,
+            entry=describe(sites.owner(site)),
+        )
         fix, mend = sites.move(site, sites.places[site] * [0, 1])
         yield warning_at(where, message, fix, where, sites.owner(site), mend=mend)
 
@@ -69,7 +74,9 @@ class _Plane:
         key = AXES[self.axis]
         level = tidy(level) if abs(level) > 1e-5 * self.sites.tolerance else 0
         values = tuple(((*where, "on", key), level) for where in self.entries)
-        return f"Put the plane at {key} = {level:.12g}.", Mend("Move the plane", values)
+        return Message("Put the plane at {key} = {level:.12g}.", key=key, level=level), Mend(
+            "Move the plane", values
+        )
 
     def _matters(self, is_near: Flags) -> Flags:
         """A force acts on members and faces, so a member with one end near the plane is no concern of it."""
@@ -117,8 +124,11 @@ class _Plane:
     def _warning(self, site: int, advice: tuple[str, Mend | None]) -> Problem:
         where = self.sites.address(site)
         gap = length_text(self.sites.model, self.gaps[site])
-        message = (
-            f"is {gap} off the plane {self.extent} of {describe(self.where)}, which leaves it out"
+        message = Message(
+            "is {gap} off the plane {extent} of {entry}, which leaves it out",
+            gap=gap,
+            extent=self.extent,
+            entry=describe(self.where),
         )
         culprits = dict.fromkeys((where, *self.entries, self.sites.owner(site)))
         return warning_at(where, message, advice[0], *culprits, mend=advice[1])
@@ -137,8 +147,15 @@ class _Plane:
                 initial=np.inf
             ):  # not a thin layer of elements
                 gap = length_text(sites.model, gaps[node])
-                message = f"misses node {given.numbers[node]} by {gap}, and so leaves it out"
-                fix = f"Move the node to {place_text(np.clip(nodes[node], self.low, self.high))}, or use a node set."
+                message = Message(
+                    "misses node {number} by {gap}, and so leaves it out",
+                    number=given.numbers[node],
+                    gap=gap,
+                )
+                fix = Message(
+                    "Move the node to {place}, or use a node set.",
+                    place=place_text(np.clip(nodes[node], self.low, self.high)),
+                )
                 yield warning_at(self.where, message, fix, self.where, ("mesh",))
 
     def pierced(self) -> Iterator[Problem]:
@@ -162,8 +179,17 @@ class _Plane:
                 continue
             where = sites.member_address(member)
             beyond = length_text(sites.model, abs(heights[member, end]))
-            message = f"runs {beyond} past the plane {self.extent} of {describe(self.where)}, and has no joint on it"
-            fix = f"Move {describe(sites.address(site))} to {place_text(place)}, or put the support at that place."
+            message = Message(
+                "runs {beyond} past the plane {extent} of {entry}, and has no joint on it",
+                beyond=beyond,
+                extent=self.extent,
+                entry=describe(self.where),
+            )
+            fix = Message(
+                "Move {entry} to {place}, or put the support at that place.",
+                entry=describe(sites.address(site)),
+                place=place_text(place),
+            )
             yield warning_at(
                 where, message, fix, where, self.where, mend=sites.move(site, place)[1]
             )
@@ -197,11 +223,18 @@ class _Plane:
             bounds = np.array([each.bounds[:, self.axis] for each in buried or bordering])
             face = min(bounds.min(), bounds.max(), key=lambda each: abs(each - self.level))
             depth = length_text(sites.model, abs(face - self.level))
-            message = (
-                f"is on the plane {self.extent}, which lies {depth} inside {describe(hull.where)}"
+            message = Message(
+                "is on the plane {extent}, which lies {depth} inside {entry}",
+                extent=self.extent,
+                depth=depth,
+                entry=describe(hull.where),
             )
             if not buried:
-                message = f"is on the plane {self.extent}, where {describe(hull.where)} meets another body"
+                message = Message(
+                    "is on the plane {extent}, where {entry} meets another body",
+                    extent=self.extent,
+                    entry=describe(hull.where),
+                )
             if (
                 has_face and (self.gaps[sites.is_corner] <= sites.tolerance).any()
             ):  # it runs on from a step's tread

@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from plastica.core.base.errors import Problem
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.outlines import check_outlines
 from plastica.core.meshing.misses.body_misses import (
     bodies_beside_bodies,
@@ -66,7 +67,10 @@ def near_misses(model: Model) -> list[Problem]:
 def _first_of(search: Iterator[Problem]) -> list[Problem]:
     found = list(islice(search, MOST_OF_A_SORT))
     if beyond := next(search, None):
-        message = f"there are more than {MOST_OF_A_SORT} near misses of one sort, and only the first are listed."
+        message = Message(
+            "there are more than {most_of_a_sort} near misses of one sort, and only the first are listed.",
+            most_of_a_sort=MOST_OF_A_SORT,
+        )
         found.append(
             Problem(message, "Mend those, and check again.", beyond.where, severity="warning")
         )

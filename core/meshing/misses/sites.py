@@ -9,6 +9,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints
 from plastica.core.base.errors import Address, Mend, ModelError, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import LENGTH_UNITS
 from plastica.core.meshing.misses.hulls import Hull, Values, hulls_of, written_at
 from plastica.core.model.checks.completeness import COINCIDENT, size_of
@@ -228,10 +229,16 @@ class Sites:
         """The sentence and the mend that move a site."""
         values = self.moved(site, target)
         if values:
-            mend = Mend(f"Move {describe(self.address(site))}", tuple(values.items()))
+            mend = Mend(
+                Message("Move {entry}", entry=describe(self.address(site))), tuple(values.items())
+            )
         else:
             mend = None
-        return f"Move it from {place_text(self.places[site])} to {place_text(target)}.", mend
+        return Message(
+            "Move it from {place} to {other_place}.",
+            place=place_text(self.places[site]),
+            other_place=place_text(target),
+        ), mend
 
     def merge(self, site: int, onto: int) -> tuple[str, Mend | None]:
         """The sentence and the mend that make one joint of two sites."""
@@ -241,13 +248,21 @@ class Sites:
         kept = self.spots[onto]
         if gone not in self.model.points or kept not in self.model.points:
             return self.move(site, self.places[onto])
-        fix = f'Use "{kept}" in place of "{gone}", or tie the two if the gap is meant.'
+        fix = Message(
+            'Use "{kept}" in place of "{gone}", or tie the two if the gap is meant.',
+            kept=kept,
+            gone=gone,
+        )
         try:
             motion = Motion.translation(self.places[onto] - self.places[site])
             merged = move(self.model, [("points", str(gone))], motion)[0]
         except ModelError:  # such as a load that names both
             return fix, None
-        return fix, mend_towards(f'Merge "{gone}" into "{kept}"', self.model, merged.written)
+        return fix, mend_towards(
+            Message('Merge "{gone}" into "{kept}"', gone=gone, kept=kept),
+            self.model,
+            merged.written,
+        )
 
     def miss(
         self, site: int, other: Address, gap: float, advice: tuple[str, Mend | None]
@@ -257,10 +272,15 @@ class Sites:
         owner = self.owner(site)
         distance = length_text(self.model, gap)
         if owner == where:
-            message = f"misses {describe(other)} by {distance}"
+            message = Message(
+                "misses {entry} by {distance}", entry=describe(other), distance=distance
+            )
         else:
-            message = (
-                f"misses {describe(other)} by {distance}, so {describe(owner)} does not meet it"
+            message = Message(
+                "misses {entry} by {distance}, so {other_entry} does not meet it",
+                entry=describe(other),
+                distance=distance,
+                other_entry=describe(owner),
             )
         return warning_at(
             where, message, advice[0], *dict.fromkeys((where, other, owner)), mend=advice[1]

@@ -8,6 +8,7 @@ import numpy as np
 
 from plastica.core.base.errors import Problem, problem_at, warning_at
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.model.centrelines import axis_of, local_axes
 from plastica.core.model.checks.member_doubts import member_doubts
 from plastica.core.model.checks.positional import check_positional
@@ -46,7 +47,7 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
             and (twin := between.setdefault(frozenset((member.start, member.end)), name)) != name
         ):
             where = ("members", name)
-            message = f'joins the same points as "{twin}"'
+            message = Message('joins the same points as "{twin}"', twin=twin)
             yield warning_at(
                 where, message, "Remove one, unless both are meant.", where, ("members", twin)
             )
@@ -59,7 +60,9 @@ def check_members(model: Model, tiny: float) -> Iterator[Problem]:
             users.setdefault((each, member.traits.is_pin_ended), name)
     for (name, in_truss), user in users.items():
         if name in sound and (trouble := (_in_a_bar if in_truss else _in_a_beam)(model, name)):
-            message = f'cannot serve member "{user}": {trouble[0]}'
+            message = Message(
+                'cannot serve member "{user}": {trouble}', user=user, trouble=Message(trouble[0])
+            )
             yield problem_at(
                 ("sections", name), message, trouble[1], model.address_of("members", user)
             )
@@ -69,7 +72,11 @@ def _member(model: Model, name: str, member: Member, tiny: float) -> Iterator[Pr
     where = ("members", name)
     length = math.dist(model.points[member.start], model.points[member.end])
     if length <= tiny:
-        message = f'has no length: "{member.start}" and "{member.end}" are at the same place'
+        message = Message(
+            'has no length: "{start}" and "{end}" are at the same place',
+            start=member.start,
+            end=member.end,
+        )
         yield problem_at(where, message, "Move one of the points, or remove the member.")
     elif sum(member.offsets or ()) >= 0.99 * length:
         yield problem_at((*where, "offsets"), "is rigid from end to end", "Shorten its offsets.")
@@ -81,7 +88,10 @@ def _member(model: Model, name: str, member: Member, tiny: float) -> Iterator[Pr
         np.cross(axis := axis_of(model, member), member.up)
     ) <= 1e-3 * length * math.hypot(*member.up):
         crossing = np.eye(3, dtype=int)[np.abs(axis).argmin()].tolist()
-        fix = f"Choose a direction that crosses the member, such as up = {crossing}."
+        fix = Message(
+            "Choose a direction that crosses the member, such as up = {crossing}.",
+            crossing=crossing,
+        )
         yield problem_at(
             (*where, "up"),
             "runs along its own `up` direction, so its section could face any way",
@@ -125,12 +135,16 @@ def _in_a_beam(model: Model, name: str) -> tuple[str, str] | None:
             key for key in needed if not (getattr(section, key) or (key == "J" and section.GJ))
         ]:
             return (
-                f"it has no {missing[0]}",
-                f'Add {missing[0]} to the section, or give the member element = "truss".',
+                Message("it has no {missing}", missing=missing[0]),
+                Message(
+                    'Add {missing} to the section, or give the member element = "truss".',
+                    missing=missing[0],
+                ),
             )
         if not model.materials[section.material].is_elastic:
-            message = (
-                f'it has no shape, so it cannot tell how "{section.material}" yields in bending'
+            message = Message(
+                'it has no shape, so it cannot tell how "{material}" yields in bending',
+                material=section.material,
             )
             return message, 'Use a shape such as "I" or "rectangle", or an elastic material.'
     stiffness = FibreSections(section, model.materials, 2 if in_plane else 3).elastic

@@ -10,6 +10,7 @@ from plastica.core.base.declaration import Declaration
 from plastica.core.base.dofs import DOFS_OF
 from plastica.core.base.errors import Address, Problem, listing, problem_at, suggestion, warning_at
 from plastica.core.base.fields import fields_of
+from plastica.core.base.messages import Message
 from plastica.core.model.checks.beams import check_members
 from plastica.core.model.checks.continua import check_continua
 from plastica.core.model.checks.material_slips import material_slips
@@ -87,18 +88,21 @@ def _plane(model: Model) -> Iterator[Problem]:
         for i, each in enumerate(model.supports)
         if each.springs
     ]
-    fix = (
-        f'This model has {listing(DOFS_OF[model.space])}, with y up; for more, set space = "space".'
+    fix = Message(
+        'This model has {dofs_of}, with y up; for more, set space = "space".',
+        dofs_of=listing(DOFS_OF[model.space]),
     )
     for where, entry in entries:
         for key, spec in fields_of(type(entry)).items():
             if spec.hints.get("space_only") and np.any(getattr(entry, key)):
-                yield problem_at((*where, key), f"gives {key}, which is out of the plane", fix)
+                yield problem_at(
+                    (*where, key), Message("gives {key}, which is out of the plane", key=key), fix
+                )
     for name, monitor in model.monitors.items():
         if monitor.quantity in ("Vz", "T", "My"):
             yield problem_at(
                 ("monitors", name),
-                f"reads {monitor.quantity}, which is out of the plane",
+                Message("reads {quantity}, which is out of the plane", quantity=monitor.quantity),
                 "Use N, Vy or Mz.",
             )
     for index, imperfection in enumerate(model.imperfections):
@@ -142,7 +146,10 @@ def _loads(model: Model) -> Iterator[Problem]:
     for index, load in enumerate(model.loads):
         if isinstance(load, SelfWeight) and weightless:
             report = problem_at if len(weightless) == len(used) else warning_at
-            message = f"is self-weight, but there is no unit_weight in {listing(weightless)}"
+            message = Message(
+                "is self-weight, but there is no unit_weight in {weightless}",
+                weightless=listing(weightless),
+            )
             yield report(
                 ("loads", index),
                 message,
@@ -152,7 +159,10 @@ def _loads(model: Model) -> Iterator[Problem]:
         if stage.needs_mass:
             dense = {name for name in used if getattr(model.materials[name], "density", 0)}
             if in_members := sorted(dense & of_members):
-                message = f"would leave out the density of {listing(in_members)} in members"
+                message = Message(
+                    "would leave out the density of {in_members} in members",
+                    in_members=listing(in_members),
+                )
                 yield problem_at(
                     ("stages", index), message, "Give those materials a unit_weight instead."
                 )
@@ -193,14 +203,14 @@ def _stages(model: Model) -> Iterator[Problem]:
             if case not in (*model.cases, *model.combinations):
                 yield problem_at(
                     (*where, "loads"),
-                    f'uses case "{case}", which no load is in',
+                    Message('uses case "{case}", which no load is in', case=case),
                     suggestion(case, model.cases),
                 )
     for name, combination in model.combinations.items():
         for case in combination.keys() - set(model.cases):
             yield problem_at(
                 ("combinations", name),
-                f'uses case "{case}", which no load is in',
+                Message('uses case "{case}", which no load is in', case=case),
                 suggestion(case, model.cases),
             )
         if name in model.cases:
@@ -210,6 +220,6 @@ def _stages(model: Model) -> Iterator[Problem]:
             index = next(index for index, load in enumerate(model.loads) if load.case == case)
             yield warning_at(
                 ("loads", index),
-                f'is in case "{case}", which no stage applies',
+                Message('is in case "{case}", which no stage applies', case=case),
                 "Add it to a stage.",
             )

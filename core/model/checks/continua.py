@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from plastica.core.base.errors import Address, Problem, listing, problem_at, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.materials.contract import Solid
 from plastica.core.materials.cracking.faglioni import Faglioni
 from plastica.core.model.model import Model
@@ -17,16 +18,24 @@ def check_continua(model: Model) -> Iterator[Problem]:
         yield from _space(model, body, where)
         material = model.material_of(name)
         if body.integration and body.integration not in INTEGRATIONS[body.element]:
-            message = f"has {body.element} elements, which offer no {body.integration} integration"
+            message = Message(
+                "has {element} elements, which offer no {integration} integration",
+                element=body.element,
+                integration=body.integration,
+            )
             yield problem_at(
-                (*where, "integration"), message, f"Use {listing(INTEGRATIONS[body.element])}."
+                (*where, "integration"),
+                message,
+                Message("Use {integration}.", integration=listing(INTEGRATIONS[body.element])),
             )
         elif material is None:
             yield problem_at(where, "has no material", "Give it one.")
         elif not isinstance(model.materials[material], Solid):
             yield problem_at(
                 where,
-                f'is of "{material}", whose law is for bars and fibres only',
+                Message(
+                    'is of "{material}", whose law is for bars and fibres only', material=material
+                ),
                 "Choose another.",
             )
         else:
@@ -60,11 +69,17 @@ def _space(model: Model, body: Continuum, where: Address) -> Iterator[Problem]:
     given = body.model_fields_set
     if model.space == "grillage" or is_flat == (model.space == "space"):
         needed = "plane" if is_flat else "space"
-        yield problem_at(where, f"needs a {needed} model", f'Set space = "{needed}".')
+        yield problem_at(
+            where,
+            Message("needs a {needed} model", needed=needed),
+            Message('Set space = "{needed}".', needed=needed),
+        )
     elif model.space != "plane":
         for key in given & {"behaviour", "thickness"}:
             yield problem_at(
-                (*where, key), f"has a {key}, which only a plane model uses", f"Remove `{key}`."
+                (*where, key),
+                Message("has a {key}, which only a plane model uses", key=key),
+                Message("Remove `{key}`.", key=key),
             )
     elif "behaviour" not in given:
         yield problem_at(
@@ -73,7 +88,9 @@ def _space(model: Model, body: Continuum, where: Address) -> Iterator[Problem]:
     elif body.is_plane_stress and "thickness" not in given:
         thickness = f"1 {model.units.length}" if model.units else "1"
         yield warning_at(
-            where, f"has no thickness, so it is taken as {thickness}", "Give it a thickness."
+            where,
+            Message("has no thickness, so it is taken as {thickness}", thickness=thickness),
+            "Give it a thickness.",
         )
 
 
@@ -84,7 +101,11 @@ def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
     is_confined = not (body.is_plane_stress or material.cracks)
     keeps_volume = is_confined and material.keeps_volume
     better = body.locking.better
-    fix = f'Use element = "{better}".' if better else "Leave `integration` out."
+    fix = (
+        Message('Use element = "{better}".', better=better)
+        if better
+        else "Leave `integration` out."
+    )
     if keeps_volume and integration in body.locking.at_constant_volume:
         if material.is_elastic:
             cause = "where the volume cannot change"
@@ -92,7 +113,11 @@ def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
             cause = "under plastic flow"
         yield warning_at(
             where,
-            f"has {body.element} elements that lock {cause}, and so overrate its strength",
+            Message(
+                "has {element} elements that lock {cause}, and so overrate its strength",
+                element=body.element,
+                cause=cause,
+            ),
             fix,
         )
     elif (
@@ -101,10 +126,17 @@ def _locking(model: Model, name: str, where: Address) -> Iterator[Problem]:
         and body.locking.under_dilatancy
         and integration != "reduced"
     ):
-        message = f"has {body.element} elements, which lock under dilatant flow, and so overrate its strength"
+        message = Message(
+            "has {element} elements, which lock under dilatant flow, and so overrate its strength",
+            element=body.element,
+        )
         yield warning_at(where, message, "Use quad8 or hex20 elements.")
     elif not material.cracks and (better or integration in body.locking.in_bending):
-        yield warning_at(where, f"has {body.element} elements that are too stiff in bending", fix)
+        yield warning_at(
+            where,
+            Message("has {element} elements that are too stiff in bending", element=body.element),
+            fix,
+        )
 
 
 def _concrete(model: Model) -> Iterator[Problem]:
@@ -117,7 +149,9 @@ def _concrete(model: Model) -> Iterator[Problem]:
     for where, names in users:
         for name in (name for name in names if not model.materials[name].serves_members):
             fix = 'Choose a law for bars and fibres, such as "eurocode-2" or "bilinear-steel".'
-            yield problem_at(where, f'is of "{name}", whose law is for continua only', fix)
+            yield problem_at(
+                where, Message('is of "{name}", whose law is for continua only', name=name), fix
+            )
     for table in ("reinforcement", "plates") if not model.continua else ():
         for name in getattr(model, table):
             yield problem_at((table, name), "has no region or solid to act on", "Add one.")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from plastica.core.base.errors import Address, Mend, Problem, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import NUMBER, STRESS, Dimension
 from plastica.core.model.checks.unit_slips import Guess, Quantity, Range, is_round, rewriting
 from plastica.core.model.model import Model
@@ -53,7 +54,12 @@ class _Curves:
     def _slope(self, slope: Quantity) -> Iterator[Problem]:
         """A very small slope is a common aid to convergence, so only a steep one is doubted."""
         if slope.si > 2 * self.modulus and not slope.has_unit:
-            message = f"has {slope.where[-1]} = {slope}, which is {slope.si / self.modulus:.3g} times its modulus"
+            message = Message(
+                "has {name} = {slope}, which is {ratio:.3g} times its modulus",
+                name=slope.where[-1],
+                slope=slope,
+                ratio=slope.si / self.modulus,
+            )
             yield slope.warning(message, slope.guess((self.modulus / 2000, self.modulus / 2)))
 
     def _rise(self, given: Quantity, divisor: float = 1.0) -> Iterator[Problem]:
@@ -61,7 +67,12 @@ class _Curves:
         guess = given.guess((0.02 * self.fy * divisor, 10 * self.fy * divisor))
         is_small = 0 < share < 2e-3 and guess and not given.has_unit and not is_round(given.number)
         if is_small or self._is_beyond_any_hardening(given.si / divisor):
-            message = f"has {given.where[-1]} = {given}, which hardens it by {share:.3g} times its yield stress"
+            message = Message(
+                "has {name} = {given}, which hardens it by {share:.3g} times its yield stress",
+                name=given.where[-1],
+                given=given,
+                share=share,
+            )
             yield given.warning(message, guess)
 
     def _is_beyond_any_hardening(self, stress: float) -> bool:
@@ -99,8 +110,10 @@ class _Curves:
         is_low = share < 5e-3 and not is_round(share) and not peak.has_unit
         guess = peak.guess((self.fy, 5 * self.fy))
         if is_high or (is_low and guess):
-            message = (
-                f"has a table that reaches {peak}, which is {share:.3g} times its yield stress"
+            message = Message(
+                "has a table that reaches {peak}, which is {share:.3g} times its yield stress",
+                peak=peak,
+                share=share,
             )
             yield _restressed(message, peak, guess, stresses)
         is_nominal = all(is_round(each.value) for each in strains)
@@ -118,7 +131,11 @@ class _Curves:
         def reading(low: float, high: float) -> Guess | None:
             return peak.guess((low, high) if sign > 0 else (-high, -low))
 
-        message = f"has a table that reaches {peak}, with a modulus of {self.modulus / 1e9:.3g} GPa"
+        message = Message(
+            "has a table that reaches {peak}, with a modulus of {modulus:.3g} GPa",
+            peak=peak,
+            modulus=self.modulus / 1000000000.0,
+        )
         as_steel = reading(*(each * strength / self.modulus for each in STEEL_MODULI))
         if strength > STRONGEST and not is_round(abs(peak.number)):
             yield _restressed(message, peak, as_steel or reading(10e6, 2500e6), stresses)
@@ -132,11 +149,18 @@ class _Curves:
     def of_limit_strain(self) -> Iterator[Problem]:
         strain = self.quantity(getattr(self.material, "eps_u", None) or 0.0, NUMBER, "eps_u")
         if 1.5 <= strain.value < 100:
-            fix = f"Write {strain.value / 100:g} for per cent, or {strain.value / 1000:g} for thousandths."
+            fix = Message(
+                "Write {percent:g} for per cent, or {value:g} for thousandths.",
+                percent=strain.value / 100,
+                value=strain.value / 1000,
+            )
             # Codes give 2.5 to 7.5 per cent, or 10 to 75 thousandths.
             meant = strain.scaled(1e-2 if strain.value < 10 else 1e-3)
-            mend = Mend(f"Write eps_u = {meant.value:g}", ((strain.where, meant.written),))
-            message = f"has eps_u = {strain.value:g}, a strain of {strain.value:.0%}"
+            mend = Mend(
+                Message("Write eps_u = {value:g}", value=meant.value),
+                ((strain.where, meant.written),),
+            )
+            message = Message("has eps_u = {value:g}, a strain of {value:.0%}", value=strain.value)
             yield warning_at(strain.where, message, fix, self.where, mend=mend)
 
 
@@ -158,7 +182,11 @@ def _restressed(
 
 def _in_per_cent(strains: list[Quantity]) -> Problem:
     largest = max(strains, key=lambda each: abs(each.value))
-    message = f"has a table that runs to a strain of {largest.value:g}, which is {100 * largest.value:g} per cent"
+    message = Message(
+        "has a table that runs to a strain of {value:g}, which is {percent:g} per cent",
+        value=largest.value,
+        percent=100 * largest.value,
+    )
     mend = Mend(
         "Read the strains in per cent",
         tuple((each.where, each.scaled(0.01).written) for each in strains),

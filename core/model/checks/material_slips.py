@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 
 from plastica.core.base.errors import Problem
+from plastica.core.base.messages import Message
 from plastica.core.base.units import NUMBER, STANDARD_GRAVITY, STRESS, UNIT_WEIGHT, Dimension
 from plastica.core.model.checks.curve_slips import curve_slips
 from plastica.core.model.checks.unit_slips import Guess, Quantity, Range, is_round, rewriting
@@ -100,8 +101,10 @@ class _Doubts:
         yield from found or self._by_strain()
         tension = self.quantity(STRESS, "ft", "fctk")
         if tension and self.crushing and tension.value > 2 * self.crushing.value and not found:
-            message = (
-                f"has {tension.where[-1]} = {tension}, which is above its strength in compression"
+            message = Message(
+                "has {name} = {tension}, which is above its strength in compression",
+                name=tension.where[-1],
+                tension=tension,
             )
             yield tension.warning(
                 message, tension.guess((0.02 * self.crushing.si, 0.3 * self.crushing.si))
@@ -133,7 +136,10 @@ class _Doubts:
             if self.modulus and self.modulus.si > STIFFEST and not is_chosen:
                 return [
                     self.modulus.warning(
-                        f"has E = {self.modulus}, which is stiffer than diamond", None
+                        Message(
+                            "has E = {modulus}, which is stiffer than diamond", modulus=self.modulus
+                        ),
+                        None,
                     )
                 ]
             return []
@@ -141,9 +147,19 @@ class _Doubts:
         factor = guess.value / first.value
         times = f"{float(f'{max(factor, 1 / factor):.3g}'):,.0f}"
         if factor > 1:
-            message = f"has {first.where[-1]} = {first}, which is {times} times less than is usual"
+            message = Message(
+                "has {name} = {first}, which is {times} times less than is usual",
+                name=first.where[-1],
+                first=first,
+                times=times,
+            )
         else:
-            message = f"has {first.where[-1]} = {first}, which is {times} times more than is usual"
+            message = Message(
+                "has {name} = {first}, which is {times} times more than is usual",
+                name=first.where[-1],
+                first=first,
+                times=times,
+            )
         return [
             rewriting(
                 first.where,
@@ -239,7 +255,13 @@ class _Doubts:
         ):
             return
         key = self.strength.where[-1]
-        message = f"has {key} = {self.strength} and E = {self.modulus}, so it is elastic up to a strain of {strain:.2g}"
+        message = Message(
+            "has {key} = {strength} and E = {modulus}, so it is elastic up to a strain of {strain:.2g}",
+            key=key,
+            strength=self.strength,
+            modulus=self.modulus,
+            strain=strain,
+        )
         usual = (3e-4, 1e-2)
         softer = self.modulus.guess((self.strength.si / usual[1], self.strength.si / usual[0]))
         weaker = self.strength.guess((self.modulus.si * usual[0], self.modulus.si * usual[1]))
@@ -263,7 +285,10 @@ class _Doubts:
                 guess = weight.guess(*own)
             if guess or weight.si > 1e7:
                 yield weight.warning(
-                    f"has unit_weight = {weight}, which no such material has", guess
+                    Message(
+                        "has unit_weight = {weight}, which no such material has", weight=weight
+                    ),
+                    guess,
                 )
         density = self.quantity(Dimension(1, -4), "density")
         if density and not is_round(density.number) and not _within(density.si, (10, 1e5)):
@@ -275,7 +300,8 @@ class _Doubts:
             )
             if factor := next(fitting, None):
                 yield density.warning(
-                    f"has a density of {density.si:.3g} kg/m³", density.scaled(factor)
+                    Message("has a density of {si:.3g} kg/m³", si=density.si),
+                    density.scaled(factor),
                 )
 
     def of_pure_numbers(self) -> Iterator[Problem]:
@@ -289,7 +315,11 @@ class _Doubts:
             guess = expansion.scaled(factor) if (factor := next(factors, None)) else None
             if guess or not is_round(expansion.value):
                 yield expansion.warning(
-                    f"expands by {expansion.value:g} for each degree; steel has 1.2e-5", guess
+                    Message(
+                        "expands by {value:g} for each degree; steel has 1.2e-5",
+                        value=expansion.value,
+                    ),
+                    guess,
                 )
         friction = self.quantity(NUMBER, "phi")
         if friction and 0.15 < friction.value < 0.95 and friction.written and not friction.has_unit:
@@ -300,7 +330,11 @@ class _Doubts:
                 if each.written
             }
             degrees = math.degrees(friction.value)
-            message = f"has a friction angle of {friction.value:g} degrees, which as radians would be {degrees:.3g}"
+            message = Message(
+                "has a friction angle of {value:g} degrees, which as radians would be {degrees:.3g}",
+                value=friction.value,
+                degrees=degrees,
+            )
             yield rewriting(friction.where, message, "rad", values)
         for keys, doubted, factor in _CONCRETE_STRAINS:
             for key in keys:
@@ -309,5 +343,9 @@ class _Doubts:
                     and _within(strain.value, doubted)
                     and strain.written
                 ):
-                    message = f"has {key} = {strain.value:g}, a strain of {strain.value:.0%}"
+                    message = Message(
+                        "has {key} = {value:g}, a strain of {value:.0%}",
+                        key=key,
+                        value=strain.value,
+                    )
                     yield strain.warning(message, strain.scaled(factor))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from plastica.core.base.errors import Address, Mend, Problem, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import LENGTH
 from plastica.core.model.checks.unit_slips import Quantity
 from plastica.core.model.model import Model
@@ -40,7 +41,10 @@ def member_doubts(model: Model, tiny: float) -> Iterator[Problem]:
             name in heated
             and (rigid := sum(member.offsets or ())) > LONGEST_COLD_SHARE * length > 0
         ):
-            message = f"is heated, but its rigid offsets, {100 * rigid / length:.0f} % of its length, do not expand"
+            message = Message(
+                "is heated, but its rigid offsets, {percent:.0f} % of its length, do not expand",
+                percent=100 * rigid / length,
+            )
             yield warning_at(
                 (*where, "offsets"),
                 message,
@@ -67,7 +71,11 @@ def _zero_springs(model: Model, where: Address, member: Member) -> Iterator[Prob
         values: dict[Address, Any] = {(*where, "springs", end, dof): None for dof in zeros}
         values[*where, "releases", end] = _released(member, end) + zeros
         place = (*where, "springs", end, zeros[0])
-        message = f"has springs.{end}.{zeros[0]} = 0, which means no spring: that end is rigid, and no hinge"
+        message = Message(
+            "has springs.{end}.{zero} = 0, which means no spring: that end is rigid, and no hinge",
+            end=end,
+            zero=zeros[0],
+        )
         fix = "For a hinge, use `releases`. For a rigid joint, leave the spring out."
         yield warning_at(
             place, message, fix, where, mend=Mend("Make it a hinge", tuple(values.items()))
@@ -91,7 +99,9 @@ def _idle_hinges(model: Model, name: str, member: Member) -> Iterator[Problem]:
             values[*where, "releases", end] = [
                 dof.replace("ry", "rz") for dof in _released(member, end)
             ]
-        message = f"has a hinge or a spring at {end}:ry, which does nothing in a grillage"
+        message = Message(
+            "has a hinge or a spring at {end}:ry, which does nothing in a grillage", end=end
+        )
         fix = "These are local axes, with y upward: the hinge in bending is rz."
         yield warning_at(where, message, fix, where, mend=Mend("Use rz", tuple(values.items())))
 
@@ -103,7 +113,11 @@ def _large_bow(model: Model, where: Address, member: Member, length: float) -> I
             low, high = sorted(
                 math.copysign(length * bow.scale / ratio, value) for ratio in (3000, 50)
             )
-            message = f"has a bow of {bow}, which is {abs(value) / length:.3g} times its length"
+            message = Message(
+                "has a bow of {bow}, which is {ratio:.3g} times its length",
+                bow=bow,
+                ratio=abs(value) / length,
+            )
             yield bow.warning(message, bow.guess((low, high)))
 
 
@@ -116,7 +130,11 @@ def _coarse_bow(where: Address, member: Member) -> Iterator[Problem]:
     if chords < FEWEST_CHORDS:
         angle = math.pi / (2 * chords)
         lost = 100 * (1 - angle / math.tan(angle))
-        message = f"has divisions = {member.divisions}, too few for its bow: straight elements lose {lost:.0f} % of it"
+        message = Message(
+            "has divisions = {divisions}, too few for its bow: straight elements lose {lost:.0f} % of it",
+            divisions=member.divisions,
+            lost=lost,
+        )
         mend = Mend("Leave the divisions to the program", (((*where, "divisions"), None),))
         yield warning_at(
             (*where, "divisions"),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.errors import Problem, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.materials.contract import Solid
 from plastica.core.materials.plasticity.von_mises import VonMises
 from plastica.core.model.centrelines import axis_of, centreline_of, corner_of, others_at
@@ -33,7 +34,10 @@ def _joints(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
                 if each.traits.deforms_section
             ]
             if not any(each.warping_at(at) == "continuous" for each, at in others):
-                message = f'has continuous warping at "{point}", but no other member there has'
+                message = Message(
+                    'has continuous warping at "{point}", but no other member there has',
+                    point=point,
+                )
                 yield (
                     "warping",
                     message,
@@ -52,17 +56,20 @@ def _curve(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
     ):
         yield (
             key,
-            f"rises out of the {model.space}",
+            Message("rises out of the {space}", space=model.space),
             'Write [y, 0] in a plane and [0, z] in a grillage, or use "space".',
         )
         return
     for end, radius in enumerate(member.corner_radii or ()):
         others = others_at(model, member, end)
         if radius and [(each.corner_radii or (0, 0))[at] for each, at in others] != [radius]:
-            message = f'has a curved connection at "{(member.start, member.end)[end]}", which needs two members'
+            message = Message(
+                'has a curved connection at "{value}", which needs two members',
+                value=(member.start, member.end)[end],
+            )
             yield (
                 key,
-                f"{message} with that radius, and no more",
+                Message("{message} with that radius, and no more", message=message),
                 "Give both the radius, or remove it.",
             )
             return
@@ -81,13 +88,18 @@ def _curve(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
         for piece in centreline_of(model, member).pieces:
             if (places @ piece.curvature).max() > 0.95:
                 radius = 1 / math.hypot(*piece.curvature)
-                message = (
-                    f'curves to a radius of {radius:.4g}, which turns section "{name}" inside out'
+                message = Message(
+                    'curves to a radius of {radius:.4g}, which turns section "{name}" inside out',
+                    radius=radius,
+                    name=name,
                 )
                 yield (
                     key,
                     message,
-                    f"Use a radius above {(places @ piece.curvature).max() * radius / 0.95:.4g}.",
+                    Message(
+                        "Use a radius above {places:.4g}.",
+                        places=(places @ piece.curvature).max() * radius / 0.95,
+                    ),
                 )
                 return
 
@@ -106,7 +118,12 @@ def _laws(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
         section = model.sections[name]
         materials = [model.materials[each] for each in section.material_names()]
         if (pieces := _piece_count(section)) > 1:
-            message = f'cannot have section "{name}": it is in {pieces} disconnected parts, so it cannot warp as one'
+            message = Message(
+                'cannot have section "{name}": it is in {pieces} disconnected parts, so it '
+                "cannot warp as one",
+                name=name,
+                pieces=pieces,
+            )
             yield (
                 "section",
                 message,
@@ -116,9 +133,11 @@ def _laws(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
             if isinstance(each, Solid) and not (
                 each.is_elastic or (isinstance(each, VonMises) and each.is_radial)
             ):
-                message = (
-                    f'cannot have section "{name}": a positional '
-                    f"member has no {each.type} law like its material's"
+                message = Message(
+                    'cannot have section "{name}": a positional member has no {type} law '
+                    "like its material's",
+                    name=name,
+                    type=each.type,
                 )
                 yield "section", message, 'Use von Mises without a cut-off, or element = "force".'
         if member.plastic_nu is not None and not any(
@@ -126,7 +145,7 @@ def _laws(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
         ):
             yield (
                 "plastic_nu",
-                f'has no von Mises material in section "{name}" to flow',
+                Message('has no von Mises material in section "{name}" to flow', name=name),
                 "Remove `plastic_nu`.",
             )
         if member.transverse == "kinematic" and (
@@ -136,8 +155,9 @@ def _laws(model: Model, member: Member) -> Iterator[tuple[str, str, str]]:
             or section.shear_factor
             or not all(each.is_elastic or isinstance(each, VonMises) for each in materials)
         ):
-            message = (
-                f'takes all six strains from its kinematics, which section "{name}" cannot serve'
+            message = Message(
+                'takes all six strains from its kinematics, which section "{name}" cannot serve',
+                name=name,
             )
             fix = "Use a shape of elastic or von Mises materials, without bars, `GJ` or `shear_factor`."
             yield "transverse", message, fix

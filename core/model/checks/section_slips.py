@@ -9,6 +9,7 @@ import numpy as np
 from plastica.core.base.declaration import Declaration, Measure
 from plastica.core.base.errors import Address, Mend, Problem, describe, warning_at
 from plastica.core.base.fields import Kind, fields_of
+from plastica.core.base.messages import Message
 from plastica.core.base.units import AREA, INERTIA, LENGTH, LENGTH_UNITS, Dimension, with_unit
 from plastica.core.model.checks.unit_slips import Quantity, Range, is_round, rewriting
 from plastica.core.model.model import Model
@@ -146,7 +147,12 @@ class SectionSizes:
         model = self.model
         depth = length_of(model, self.depth)
         span = length_of(model, self.span)
-        message = f"is {depth} across, on {describe(self.user)}, which is {span} long"
+        message = Message(
+            "is {depth} across, on {entry}, which is {span} long",
+            depth=depth,
+            entry=describe(self.user),
+            span=span,
+        )
         # What is written with a unit, or is a thousand times smaller than the rest, is already right.
         suspects = [each for each in self.quantities if not each.has_unit] or self.quantities
         if self.depth > self.span:
@@ -176,7 +182,12 @@ class SectionSizes:
         thin = [each for each in thin if each.value < self.depth / MOST_SLENDER]
         usual = (self.depth / 400 * metres_in(self.model), self.depth * metres_in(self.model))
         if thin and (guess := thin[0].guess(usual)):
-            message = f"has {thin[0].where[-1]} = {thin[0]}, but is {length_of(self.model, self.depth)} across"
+            message = Message(
+                "has {name} = {thin}, but is {length} across",
+                name=thin[0].where[-1],
+                thin=thin[0],
+                length=length_of(self.model, self.depth),
+            )
             values = {
                 each.where: _restated(each, guess.unit, guess.value / thin[0].value)
                 for each in thin
@@ -197,7 +208,12 @@ class SectionSizes:
         )  # or else a wide, thin strip
         if (5e-3 if is_slender else 1e-4) < shape_factor < 2e3:
             return
-        message = f"has A = {area} and {strong.where[-1]} = {strong}, which no shape has together"
+        message = Message(
+            "has A = {area} and {name} = {strong}, which no shape has together",
+            area=area,
+            name=strong.where[-1],
+            strong=strong,
+        )
         low, high = SHAPE_FACTOR
         as_area = area.guess((math.sqrt(strong.si / high), math.sqrt(strong.si / low)))
         as_inertia = strong.guess((low * area.si**2, high * area.si**2))
@@ -246,7 +262,12 @@ class SectionSizes:
                 not self.model.units or diameter * scale < BAR[0] / 2
             )
             if diameter > 0.6 * self.depth or is_thin:
-                message = f"has a bar with {each.where[-1]} = {each}, but is {length_of(self.model, self.depth)} across"
+                message = Message(
+                    "has a bar with {name} = {item}, but is {length} across",
+                    name=each.where[-1],
+                    item=each,
+                    length=length_of(self.model, self.depth),
+                )
                 yield each.warning(message, each.guess(bar_range(each, usual)))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from plastica.core.base.errors import Problem
 from plastica.core.base.fields import fields_of
+from plastica.core.base.messages import Message
 from plastica.core.base.units import AREA, LENGTH, STRESS, Dimension, size_of
 from plastica.core.model.checks.material_slips import STEEL
 from plastica.core.model.checks.section_slips import (
@@ -76,7 +77,11 @@ def _thicknesses(model: Model, size: float) -> Iterator[Problem]:
             is_thick = thickness.value > 10 * size
             is_thin = thickness.value < size / 20_000
         if is_thick or is_thin:
-            message = f"is {thickness} thick, in a model that is {length_of(model, size)} across"
+            message = Message(
+                "is {thickness} thick, in a model that is {length} across",
+                thickness=thickness,
+                length=length_of(model, size),
+            )
             scale = size * metres_in(model)
             yield thickness.warning(
                 message, thickness.guess((scale / 100, scale / 3), (scale / 2000, scale))
@@ -94,7 +99,12 @@ def _reinforcement(model: Model, size: float) -> Iterator[Problem]:
             not model.units or diameter * metres_in(model) < BAR[0] / 2
         )
         if is_thick or is_thin:
-            message = f"has {key} = {quantity}, in a model that is {length_of(model, size)} across"
+            message = Message(
+                "has {key} = {quantity}, in a model that is {length} across",
+                key=key,
+                quantity=quantity,
+                length=length_of(model, size),
+            )
             yield quantity.warning(message, quantity.guess(bar_range(quantity, usual)))
 
 
@@ -143,11 +153,18 @@ def _coordinates(
     )
     if math.isclose(factor, 1) or not 0.05 < span * factor * metres < 500:
         return None
-    message = (
-        f"the model is {length_of(model, size)} across, which is far from the size of its parts."
+    message = Message(
+        "the model is {length} across, which is far from the size of its parts.",
+        length=length_of(model, size),
     )
-    fix = f"Its coordinates were probably meant in {unit}: multiply them by {factor:g}."
-    mend = mend_towards(f"Read the coordinates in {unit}", model, _redrawn(model, factor))
+    fix = Message(
+        "Its coordinates were probably meant in {unit}: multiply them by {factor:g}.",
+        unit=unit,
+        factor=factor,
+    )
+    mend = mend_towards(
+        Message("Read the coordinates in {unit}", unit=unit), model, _redrawn(model, factor)
+    )
     culprits = tuple(where for each in sections[:1] for where in (each.user, each.where))
     return Problem(message, fix, ("points",), culprits, severity="warning", mend=mend), factor
 

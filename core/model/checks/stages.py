@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from plastica.core.base.errors import Problem, listing, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.model.model import Model
 from plastica.core.model.schema.stages import Stage
 
@@ -22,11 +23,17 @@ def _unused_combinations(model: Model) -> Iterator[Problem]:
     if all(dict(each) == model.factors(None) for each in model.combinations.values()):
         return
     first = next(iter(model.combinations))
-    message = (
-        f"no stage uses a combination ({listing(model.combinations)}), so the cases act together and unfactored: "
-        f"{listing(model.cases)}."
+    message = Message(
+        "no stage uses a combination ({combinations}), so the cases act together and "
+        "unfactored: {cases}.",
+        combinations=listing(model.combinations),
+        cases=listing(model.cases),
     )
-    fix = f'In a stage\'s `loads`, give a combination such as "{first}" the factor 1; or name the cases there.'
+    fix = Message(
+        'In a stage\'s `loads`, give a combination such as "{first}" the factor 1; or name the '
+        "cases there.",
+        first=first,
+    )
     yield Problem(message, fix, ("combinations", first), severity="warning")
 
 
@@ -40,12 +47,17 @@ def _repeated_cases(model: Model) -> Iterator[Problem]:
         factors = model.factors(loads)
         again = [case for case, factor in factors.items() if factor * left_on.get(case, 0.0) > 0]
         if again and loads is None and not _carries_on(stage, factors, left_on):
-            message = f"gives no `loads`, so it applies every case, and adds {listing(again)} again to what is on"
+            message = Message(
+                "gives no `loads`, so it applies every case, and adds {again} again to what is on",
+                again=listing(again),
+            )
             yield warning_at(
                 ("stages", index), message, "Name the cases that it should add, in `loads`."
             )
         elif again and loads and _reads_as_totals(model, loads, left_on, again):
-            message = f"adds {listing(again)} again, on top of what earlier stages left on"
+            message = Message(
+                "adds {again} again, on top of what earlier stages left on", again=listing(again)
+            )
             fix = "Give only what this stage adds. To check combinations one by one, run each in a model of its own."
             yield warning_at(("stages", index), message, fix)
         if stage.leaves_loads_on:

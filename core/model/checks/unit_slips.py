@@ -7,6 +7,7 @@ from typing import Any
 
 from plastica.core.base.errors import Address, Mend, Problem, describe, listing, warning_at
 from plastica.core.base.expressions import Scope
+from plastica.core.base.messages import Message
 from plastica.core.base.units import (
     AREA,
     INERTIA,
@@ -157,11 +158,11 @@ def rewriting(
     """The warning that some values of one entry were probably meant otherwise."""
     edit = listing(assignment(*each) for each in values.items())
     if unit:
-        fix = f"It was probably meant in {unit}: write {edit}."
-        label = f"Read it in {unit}"
+        fix = Message("It was probably meant in {unit}: write {edit}.", unit=unit, edit=edit)
+        label = Message("Read it in {unit}", unit=unit)
     else:
-        fix = f"It was probably meant in another unit: write {edit}."
-        label = f"Correct {describe(where)}"
+        fix = Message("It was probably meant in another unit: write {edit}.", edit=edit)
+        label = Message("Correct {entry}", entry=describe(where))
     return warning_at(
         where, message, fix, where[:2], *culprits, mend=Mend(label, tuple(values.items()))
     )

@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from plastica.core.base.errors import Mend, Problem, listing
+from plastica.core.base.messages import Message
 from plastica.core.model.editing.mends import mend_towards
 from plastica.core.model.editing.reversing import with_members_reversed
 from plastica.core.model.model import Model
@@ -35,7 +36,11 @@ def upside_down(model: Model, sound: Collection[str], tiny: float) -> Iterator[P
     if not (names := [name for name in suspects if not frame.is_meant(name)]):
         return
     quoted = listing(f'"{name}"' for name in names)
-    message = f"the section of {quoted} is upside down: a member drawn from right to left has its local y downward."
+    message = Message(
+        "the section of {quoted} is upside down: a member drawn from right to left has its local "
+        "y downward.",
+        quoted=quoted,
+    )
     fix = "Draw it from left to right. If the section is meant that way up, describe it so."
     mend: Mend | None = None
     if not any(

@@ -6,6 +6,7 @@ from typing import Any
 
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import Address, ModelError, describe
+from plastica.core.base.messages import Message
 from plastica.core.model.editing.hand_meshes import NUMBERED, without_numbered
 from plastica.core.model.editing.references import GEOMETRY, follow
 from plastica.core.model.editing.restating import with_parameter_renamed
@@ -78,7 +79,8 @@ def rename(model: Model, table: str, old: str, new: str) -> Model:
     for other in GEOMETRY if table in GEOMETRY else (table,):
         if new in getattr(model, other):
             raise ModelError(
-                f"there is already a {describe((other, new))}.", fix="Choose another name."
+                Message("there is already a {entry}.", entry=describe((other, new))),
+                fix="Choose another name.",
             )
     data, _ = follow(model.written, {(table, old): new})
     for users in ("stages", "imperfections") if table == "combinations" else ():

@@ -8,6 +8,7 @@ from pydantic import Field
 from plastica.core.base.declaration import Count, Declaration, Measure
 from plastica.core.base.dofs import Dof
 from plastica.core.base.errors import Address, ModelError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.base.units import ANGLE, LENGTH
 from plastica.core.model.checks.completeness import size_of
 from plastica.core.model.editing.edits import with_values
@@ -104,7 +105,9 @@ class _Loaded(Setup):
     def _loads(self, model: Model, but: str | None = None) -> dict[str, Any]:
         known = [*model.cases, *model.combinations]
         for name in {self.case, but} - {None, *known}:
-            raise ModelError(f'there is no load case "{name}".', fix=suggestion(name, known))
+            raise ModelError(
+                Message('there is no load case "{name}".', name=name), fix=suggestion(name, known)
+            )
         if self.case:
             return {"loads": {self.case: 1}}
         if but:

@@ -9,6 +9,7 @@ import numpy as np
 
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import Address, ModelError
+from plastica.core.base.messages import Message
 from plastica.core.model.editing.draft import Draft
 from plastica.core.model.editing.restating import tidy
 from plastica.core.model.model import Model
@@ -30,7 +31,9 @@ def divide(model: Model, names: Sequence[str], parts: int) -> tuple[Model, list[
             fix = (
                 "Remove its bow, its curve, its offsets or its sections by integration point first."
             )
-            raise ModelError(f'member "{name}" would not be the same in pieces.', fix=fix)
+            raise ModelError(
+                Message('member "{name}" would not be the same in pieces.', name=name), fix=fix
+            )
     pieces = split(draft, {name: [index / parts for index in range(1, parts)] for name in names})
     return draft.finish(), [("members", piece[0]) for each in pieces.values() for piece in each]
 

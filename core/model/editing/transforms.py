@@ -11,6 +11,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Data
 from plastica.core.base.errors import Address, ModelError, describe
 from plastica.core.base.fields import fields_of
+from plastica.core.base.messages import Message
 from plastica.core.model.centrelines import NEARLY_VERTICAL, local_axes
 from plastica.core.model.editing.draft import Draft
 from plastica.core.model.editing.drawing import like_last_member
@@ -181,7 +182,8 @@ def _transformed(model: Model, where: Address, motion: Motion, draft: Draft) -> 
         return written
     if not isinstance(entry, Lattice) or motion.turns:
         raise ModelError(
-            f"{describe(where)} lies along the axes, and cannot be turned.", fix="Move it instead."
+            Message("{entry} lies along the axes, and cannot be turned.", entry=describe(where)),
+            fix="Move it instead.",
         )
     return {**written, "origin": draft.rounded(motion(entry.origin))}
 
@@ -308,8 +310,10 @@ def fitted(model: Model, part: Model) -> Model:
             {**data, "space": "space", "points": points, "members": members, "regions": regions}
         )
     if part.space != model.space:
-        message = (
-            f'what was copied is from a "{part.space}" model, and this one is "{model.space}".'
+        message = Message(
+            'what was copied is from a "{part_space}" model, and this one is "{model_space}".',
+            part_space=part.space,
+            model_space=model.space,
         )
         raise ModelError(message, fix="Paste it into a model of its own kind.")
     return part
@@ -318,7 +322,10 @@ def fitted(model: Model, part: Model) -> Model:
 def _check_size(part: Model, copies: int) -> None:
     if copies * (len(part.points) + len(part.members)) > MOST_NEW_ENTRIES:
         raise ModelError(
-            f"that would make more than {MOST_NEW_ENTRIES} points and members.",
+            Message(
+                "that would make more than {most_new_entries} points and members.",
+                most_new_entries=MOST_NEW_ENTRIES,
+            ),
             fix="Make fewer copies.",
         )
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from plastica.core.base.errors import ModelError, Problem, suggestion
 from plastica.core.base.files import read_text
+from plastica.core.base.messages import Message
 from plastica.core.model.io.validation import validate
 from plastica.core.model.model import FORMAT, Model, Source
 
@@ -43,7 +44,11 @@ def parse(text: str, path: Path | None = None, parameters: Parameters | None = N
         for name in parameters.keys() - known.keys():
             fix = suggestion(name, known, otherwise="Define it under [parameters] first.")
             raise ModelError(
-                Problem(f'there is no parameter "{name}" to set.', fix, file=str(path or ""))
+                Problem(
+                    Message('there is no parameter "{name}" to set.', name=name),
+                    fix,
+                    file=str(path or ""),
+                )
             )
         known.update(plain(parameters))
     return validate(data, source)
@@ -85,7 +90,9 @@ def _syntax_problem(error: Exception, source: Source) -> Problem:
         fix = 'Check the quotes, commas and brackets; text and units go in quotes, as in E = "205 GPa".'
     return replace(
         problem,
-        message=f"this is not valid TOML ({match[1]}): {line.strip()[:80]}",
+        message=Message(
+            "this is not valid TOML ({match}): {line}", match=match[1], line=line.strip()[:80]
+        ),
         fix=fix,
         line=number,
     )

@@ -10,16 +10,17 @@ from pydantic_core import ErrorDetails
 from plastica.core.base.declaration import Context, Data
 from plastica.core.base.errors import Address, ModelError, Problem, describe, suggestion
 from plastica.core.base.expressions import FUNCTIONS, InvalidError, Scope
+from plastica.core.base.messages import Message, series
 from plastica.core.base.units import FORCE_UNITS, LENGTH_UNITS
 from plastica.core.model.model import FORMAT, Model, Source
 
 MAX_PROBLEMS = 25
 
 _BOUNDS = {
-    "greater_than": "more than",
-    "greater_than_equal": "at least",
-    "less_than": "less than",
-    "less_than_equal": "at most",
+    "greater_than": "more than {limit:g}",
+    "greater_than_equal": "at least {limit:g}",
+    "less_than": "less than {limit:g}",
+    "less_than_equal": "at most {limit:g}",
 }
 _EXPECTED = {
     "string_type": ("text", "Write it in quotes."),
@@ -67,13 +68,21 @@ def _check_header(data: Data) -> Iterator[Problem]:
     if version is None:
         yield Problem(
             "the model does not give its format version.",
-            f"Put format = {FORMAT} on the first line.",
+            Message("Put format = {format} on the first line.", format=FORMAT),
         )
     elif type(version) is not int or version != FORMAT:
         newer = type(version) is int and version > FORMAT
-        fix = "Update Plastica to open it." if newer else f"Write format = {FORMAT}."
+        fix = (
+            "Update Plastica to open it."
+            if newer
+            else Message("Write format = {format}.", format=FORMAT)
+        )
         yield Problem(
-            f"the model is in format {version!r}; this version reads format {FORMAT}.",
+            Message(
+                "the model is in format {version}; this version reads format {format}.",
+                version=repr(version),
+                format=FORMAT,
+            ),
             fix,
             ("format",),
         )
@@ -84,13 +93,15 @@ def _check_header(data: Data) -> Iterator[Problem]:
             if not isinstance(name := units.get(key), str):
                 yield _problem(
                     ("units",),
-                    f"no {key} is named",
+                    Message("no {key} is named", key=Message(key)),
                     'Write units = { force = "kN", length = "m" }.',
                 )
                 return
             if name not in known:
                 yield _problem(
-                    ("units", key), f'there is no unit of {key} "{name}"', suggestion(name, known)
+                    ("units", key),
+                    Message('there is no unit of {key} "{name}"', key=Message(key), name=name),
+                    suggestion(name, known),
                 )
                 return
     if not isinstance(parameters := data.get("parameters", {}), Mapping):
@@ -131,37 +142,57 @@ def _explain(error: ErrorDetails) -> Problem:
     if kind == "missing":
         if isinstance(where[-1], int):
             return _problem(where[:-1], "the list is too short", "Add the missing value.")
-        return _problem(where, f'the key "{where[-1]}" is missing', f"Add {where[-1]} = ... to it.")
+        return _problem(
+            where,
+            Message('the key "{missing_key}" is missing', missing_key=where[-1]),
+            Message("Add {name} = ... to it.", name=where[-1]),
+        )
     if kind == "literal_error":
         return _problem(
             where,
-            f'"{given}" is not a choice here',
+            Message('"{given}" is not a choice here', given=given),
             suggestion(given, re.findall("'(.*?)'", error["msg"])),
         )
     if kind in _BOUNDS:
-        bound = f"{_BOUNDS[kind]} {next(iter(context.values())):g}"
+        bound = Message(_BOUNDS[kind], limit=next(iter(context.values())))
         return _problem(
-            where, f"it must be {bound}, but is {given}", f"Give a value that is {bound}."
+            where,
+            Message("it must be {bound}, but is {given}", bound=bound, given=given),
+            Message("Give a value that is {bound}.", bound=bound),
         )
     if kind in ("too_short", "too_long"):
         if kind == "too_short":
-            bound = f"at least {context['min_length']}"
+            bound = Message("at least {min_length}", min_length=context["min_length"])
         else:
-            bound = f"at most {context['max_length']}"
+            bound = Message("at most {max_length}", max_length=context["max_length"])
         return _problem(
-            where, f"it takes {bound}, but has {context['actual_length']}", "Correct the list."
+            where,
+            Message(
+                "it takes {bound}, but has {actual_length}",
+                bound=bound,
+                actual_length=context["actual_length"],
+            ),
+            "Correct the list.",
         )
     expected, fix = _EXPECTED.get(kind, ("another kind of value", error["msg"] + "."))
-    return _problem(where, f"it must be {expected}, but is {_brief(given)}", fix)
+    return _problem(
+        where,
+        Message("it must be {bound}, but is {given}", bound=Message(expected), given=_brief(given)),
+        fix,
+    )
 
 
 def _problem(where: Address, message: str, fix: str) -> Problem:
     inside = where[1:] if where[:1] in (("analysis",), ("units",)) else where[2:]
-    keys = ".".join(key for key in inside if isinstance(key, str) and f'key "{key}"' not in message)
-    return Problem(f"{describe(where)}{', ' if keys else ''}{keys}: {message}.", fix, where)
+    complaint = Message(message)
+    # A key that the complaint itself names is not repeated before it.
+    named = complaint.arguments.get("missing_key")
+    keys = ".".join(key for key in inside if isinstance(key, str) and key != named)
+    place = series(filter(None, (describe(where), keys)), ", ")
+    return Problem(Message("{place}: {complaint}.", place=place, complaint=complaint), fix, where)
 
 
 def _brief(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "a table"
-    return "a list" if isinstance(value, list) else repr(value)[:60]
+        return Message("a table")
+    return Message("a list") if isinstance(value, list) else repr(value)[:60]

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Literal
 
 from plastica.core.base.errors import PlasticaError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.continua import INTEGRATIONS
 
 EMBEDDED = "bar in "
@@ -78,7 +79,7 @@ class UnknownElementError(PlasticaError):
 
     def __init__(self, kind: str) -> None:
         fix = suggestion(kind, TRAITS, "Import the plug-in that registers it.")
-        super().__init__(f'there is no family of "{kind}" elements.', fix=fix)
+        super().__init__(Message('there is no family of "{kind}" elements.', kind=kind), fix=fix)
 
 
 def traits_of(kind: str) -> Traits:

@@ -12,6 +12,7 @@ from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.declaration import Context, Data, Declaration, Length, Reader, Table
 from plastica.core.base.errors import listing
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.continua import Behaviour, Continuum, PlaneElement, SolidElement
 from plastica.core.model.schema.places import dimensions_of
 
@@ -41,7 +42,9 @@ class Rows(Reader):
             "faces": "[element, face]",
         }.get(self.holds, "a whole number")
         if not isinstance(written, list | tuple):
-            raise InvalidError("it is not a list", f"Write a list whose entries are {form}.")
+            raise InvalidError(
+                "it is not a list", Message("Write a list whose entries are {form}.", form=form)
+            )
         shape = (len(written), width) if width else (len(written),)
         try:
             array = np.array(written) if written else np.empty(shape)
@@ -50,13 +53,18 @@ class Rows(Reader):
         if array.shape != shape or array.dtype.kind not in "if" or not np.isfinite(array).all():
             index = next((i for i, row in enumerate(written) if not _is_plain(row, width)), 0)
             raise InvalidError(
-                f"entry {index + 1} is {str(written[index])[:60]}",
-                f"Write {form}, in plain numbers.",
+                Message(
+                    "entry {number} is {written}",
+                    number=index + 1,
+                    written=str(written[index])[:60],
+                ),
+                Message("Write {form}, in plain numbers.", form=form),
             )
         numbers = array[:, 0] if self.holds == "nodes" else array
         if (wrong := (numbers % 1 != 0) | (numbers < 0) | (numbers >= LARGEST_NUMBER)).any():
             raise InvalidError(
-                f"{numbers[wrong][0]:g} cannot number anything", "Use whole numbers from 0."
+                Message("{number:g} cannot number anything", number=numbers[wrong][0]),
+                "Use whole numbers from 0.",
             )
         array = array.astype(float if self.holds == "nodes" else np.int64)
         array.flags.writeable = False
@@ -128,7 +136,9 @@ class GivenMesh(Declaration):
             ordered = np.sort(numbers)
             if (twice := ordered[1:][ordered[1:] == ordered[:-1]]).size:
                 raise InvalidError(
-                    f"{noun} {twice[0]} is given twice", "Give each its own number.", key
+                    Message("{noun} {twice} is given twice", noun=noun, twice=twice[0]),
+                    "Give each its own number.",
+                    key,
                 )
         for name, part in self.parts.items():
             _refuse_unknown(part.cells[:, 1:], self.numbers, "node", "parts", name)
@@ -142,14 +152,21 @@ class GivenMesh(Declaration):
                 count = FACE_COUNTS[part.element[:3]]
                 own = faces[np.isin(faces[:, 0], part.cells[:, 0])]
                 for element, face in own[(own[:, 1] < 1) | (own[:, 1] > count)]:
-                    message = f"element {element} has no face {face}"
-                    raise InvalidError(message, f"Use 1 to {count}.", "face_sets", name)
+                    message = Message(
+                        "element {element} has no face {face}", element=element, face=face
+                    )
+                    raise InvalidError(
+                        message, Message("Use 1 to {count}.", count=count), "face_sets", name
+                    )
         return self
 
 
 def _refuse_unknown(used: Ints, known: Ints, noun: str, *keys: str) -> None:
     if (missing := np.unique(used[~np.isin(used, known)])).size:
-        message = (
-            f'"{keys[-1]}" uses {noun} {listing(map(str, missing[:100]))}, which the mesh lacks'
+        message = Message(
+            '"{key}" uses {noun} {missing}, which the mesh lacks',
+            key=keys[-1],
+            noun=noun,
+            missing=listing(map(str, missing[:100])),
         )
         raise InvalidError(message, "Correct the number, or add it.", *keys)

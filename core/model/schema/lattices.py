@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from plastica.core.base.declaration import Count, Declaration, SectionName
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.members import Member, StrainMeasure
 from plastica.core.model.schema.places import Coordinates, Position
 
@@ -36,11 +37,15 @@ class Lattice(Declaration):
     def _check_cells(self) -> Self:
         if len(self.cells) != len(self.size):
             raise InvalidError(
-                f"it needs {len(self.size)} counts", "Give one for each axis.", "cells"
+                Message("it needs {count} counts", count=len(self.size)),
+                "Give one for each axis.",
+                "cells",
             )
         if math.prod(self.cells) > MAX_CELLS:
             raise InvalidError(
-                f"it has more than {MAX_CELLS:,} cells", "Use fewer, larger cells.", "cells"
+                Message("it has more than {max_cells:,} cells", max_cells=MAX_CELLS),
+                "Use fewer, larger cells.",
+                "cells",
             )
         if min(self.size) <= 0:
             raise InvalidError(

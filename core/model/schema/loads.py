@@ -23,6 +23,7 @@ from plastica.core.base.declaration import (
 from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.base.messages import Message
 from plastica.core.base.units import PER_LENGTH
 from plastica.core.model.schema.places import At, Coordinates, Direction, On
 
@@ -45,7 +46,11 @@ class Load(Declaration):
             (SelfWeight, "an entry of its own"),
         ):
             if key in kind.file_keys():
-                return f"`{key}` goes with {needs}; an entry holds one kind of load."
+                return Message(
+                    "`{key}` goes with {needs}; an entry holds one kind of load.",
+                    key=key,
+                    needs=needs,
+                )
         return super().advice_on(key)
 
     def imposed(self) -> dict[str, float]:

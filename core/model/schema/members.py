@@ -16,6 +16,7 @@ from plastica.core.base.declaration import (
 )
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.element_traits import Traits, member_elements, traits_of
 
 Released = Annotated[tuple[Literal["rx", "ry", "rz"], ...], OneOrMore()]
@@ -138,7 +139,9 @@ class Member(Declaration):
             own = ("warping", "rise", "corner_radii", "transverse", "plastic_nu")
             for key in (key for key in own if getattr(self, key) not in (None, "free")):
                 raise InvalidError(
-                    f"only a positional member takes `{key}`", 'Set element = "positional".', key
+                    Message("only a positional member takes `{key}`", key=key),
+                    'Set element = "positional".',
+                    key,
                 )
             if (self.nodes or 0) > 4:
                 raise InvalidError(
@@ -171,8 +174,12 @@ class Member(Declaration):
                 for key in ("nodes", "gauss", "springs", "offsets", "stretches", "point_sections")
             }
             for key in (key for key, value in given.items() if value):
-                message = f"a truss bar is one straight pin-ended element, so it takes no `{key}`"
-                raise InvalidError(message, f'Remove `{key}`, or use element = "euler".', key)
+                message = Message(
+                    "a truss bar is one straight pin-ended element, so it takes no `{key}`", key=key
+                )
+                raise InvalidError(
+                    message, Message('Remove `{key}`, or use element = "euler".', key=key), key
+                )
             return self
         if self.nodes not in (None, 2) and not self.traits.shears:
             raise InvalidError(
@@ -184,12 +191,14 @@ class Member(Declaration):
         if self.point_count < least:
             raise InvalidError(
                 "so few points leave the element a way to deform unseen",
-                f"Use {least} or more.",
+                Message("Use {least} or more.", least=least),
                 "gauss",
             )
         if self.point_sections and (len(self.point_sections) != self.point_count or self.stretches):
             raise InvalidError(
-                f"it needs {self.point_count} names, and no `stretches`",
+                Message(
+                    "it needs {point_count} names, and no `stretches`", point_count=self.point_count
+                ),
                 "Correct it.",
                 "point_sections",
             )

@@ -8,6 +8,7 @@ from plastica.core.base import units
 from plastica.core.base.declaration import Number
 from plastica.core.base.dofs import DOFS, Dof
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.places import At, Coordinates, Placed
 
 Reaction = Literal[
@@ -99,11 +100,14 @@ class Monitor(Placed):
         if self.quantity in DOFS + CONTINUUM_QUANTITIES:
             if not (is_along_member or len(self.at or ()) == 1) or len(self.relative_to or ()) > 1:
                 raise InvalidError(
-                    f"{self.quantity} is read at one point", "Give `at` a single point."
+                    Message("{quantity} is read at one point", quantity=self.quantity),
+                    "Give `at` a single point.",
                 )
         elif self.quantity not in REACTIONS and self.on is None:
             raise InvalidError(
-                f"{self.quantity} is read on a member", "Name the member with `on`.", "at"
+                Message("{quantity} is read on a member", quantity=self.quantity),
+                "Name the member with `on`.",
+                "at",
             )
         if self.about and self.quantity not in REACTIONS[3:]:
             raise InvalidError(
@@ -114,7 +118,9 @@ class Monitor(Placed):
         )
         if "position" in self.model_fields_set and is_at_places:
             raise InvalidError(
-                f"{self.quantity} has no position along a member", "Remove `position`.", "position"
+                Message("{quantity} has no position along a member", quantity=self.quantity),
+                "Remove `position`.",
+                "position",
             )
         return self
 

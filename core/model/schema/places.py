@@ -12,6 +12,7 @@ from plastica.core.base.declaration import Context, Data, Declaration, Reader, R
 from plastica.core.base.dofs import AXES, DIMENSIONS
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.base.units import LENGTH, NUMBER, Dimension
 
 NAMED_PLACES = ("members", "curves", "regions", "solids", "reinforcement")
@@ -36,10 +37,16 @@ class Components(Reader):
     def read(self, written: Any, context: Context, siblings: Data) -> Position:
         count = dimensions_of(context.data)
         if not isinstance(written, list | tuple) or len(written) != count:
-            fix = f"Write [{', '.join(AXES[:count])}]" + (
-                ', or set space = "space".' if count == 2 else "."
+            axes = ", ".join(AXES[:count])
+            fix: str = Message("Write [{axes}].", axes=axes)
+            if count == 2:
+                fix = Message('Write [{axes}], or set space = "space".', axes=axes)
+            raise InvalidError(
+                Message(
+                    "{written} does not give {count} components", written=repr(written), count=count
+                ),
+                fix,
             )
-            raise InvalidError(f"{written!r} does not give {count} components", fix)
         return tuple(context.scope.magnitude(each, self.dimension) for each in written)
 
 
@@ -140,7 +147,7 @@ class Extents(Reader):
             or len(set(names)) < len(names)
         ):
             raise InvalidError(
-                f"{written!r} is not a place",
+                Message("{written} is not a place", written=repr(written)),
                 'Name a member, curve or region, or a side: ["A", "B"].',
             )
         points = context.names("points")
@@ -151,19 +158,23 @@ class Extents(Reader):
         if len(names) == 2 and all(name in points for name in names):
             if all(owners):
                 raise InvalidError(
-                    f"{written!r} could be a side or two named things", "Rename one of them."
+                    Message("{written} could be a side or two named things", written=repr(written)),
+                    "Rename one of them.",
                 )
             return Extent(side=names)
         for name, count in zip(names, owners, strict=True):
             if count > 1:
                 raise InvalidError(
-                    f'"{name}" names more than one member, curve, region, solid or set',
+                    Message(
+                        '"{name}" names more than one member, curve, region, solid or set',
+                        name=name,
+                    ),
                     "Rename one.",
                 )
             if count == 0 and name.partition("[")[0] not in context.names("lattices"):
                 if name in points and len(names) != 2:
                     raise InvalidError(
-                        f'"{name}" is a point',
+                        Message('"{name}" is a point', name=name),
                         "Use `at` for points, or give a side by its two ends.",
                     )
                 if name not in points or any(owners):
@@ -172,7 +183,7 @@ class Extents(Reader):
                         *(points if len(names) == 2 else ()),
                     ]
                     raise InvalidError(
-                        f'there is no member, curve, region or point "{name}"',
+                        Message('there is no member, curve, region or point "{name}"', name=name),
                         suggestion(name, known),
                     )
         return Extent(names=names)
@@ -187,7 +198,7 @@ def _plane(written: Data, context: Context) -> Extent:
     }
     if len(levels := written.keys() - ranges.keys()) != 1 or written.keys() - set(axes):
         fix = "Give one coordinate, such as { x = 0 }, and perhaps limits, such as { y = 0, x = [1, 2] }."
-        raise InvalidError(f"{dict(written)} is not a plane", fix)
+        raise InvalidError(Message("{dict} is not a plane", dict=dict(written)), fix)
     ends = {
         axis: [context.scope.magnitude(each, LENGTH) for each in pair]
         for axis, pair in ranges.items()

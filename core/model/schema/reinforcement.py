@@ -17,6 +17,7 @@ from plastica.core.base.declaration import (
     PointName,
 )
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.places import Coordinates, On
 
 MOST_BARS = 20_000
@@ -111,7 +112,9 @@ class BarMesh(Reinforcement):
 def _row(pieces: Floats, along: Floats, spacing: float) -> Floats:
     if (gaps := float(np.linalg.norm(along)) / spacing) > MOST_BARS:
         raise InvalidError(
-            f"the row would have {gaps:.2g} bars", "Check the spacing and its unit.", "spacing"
+            Message("the row would have {gaps:.2g} bars", gaps=gaps),
+            "Check the spacing and its unit.",
+            "spacing",
         )
     shares = np.linspace(0, 1, 1 + math.ceil(gaps - 1e-6))
     return (pieces + shares[:, None, None, None] * along).reshape(-1, *pieces.shape[1:])

@@ -15,6 +15,7 @@ from plastica.core.base.declaration import (
 from plastica.core.base.dofs import Dof
 from plastica.core.base.expressions import InvalidError
 from plastica.core.base.fields import SPACE_ONLY
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.places import Direction, Placed
 
 Dofs = Annotated[tuple[Dof, ...], OneOrMore()]
@@ -93,7 +94,7 @@ class Support(Placed):
             )
         if both := [dof for dof in self.fix if dof in springs]:
             raise InvalidError(
-                f"{both[0]} is both fixed and sprung",
+                Message("{both} is both fixed and sprung", both=both[0]),
                 "Remove it from `fix` or from `springs`.",
                 "fix",
             )

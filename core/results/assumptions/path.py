@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from plastica.core.base.errors import Problem
+from plastica.core.base.messages import Message
 from plastica.core.model.model import Model
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed
 from plastica.core.results.store.reader import Store
@@ -34,9 +35,17 @@ def passed_bifurcations(model: Model, store: Store) -> Iterator[tuple[CriticalPo
 def bifurcations(evidence: Evidence) -> Iterator[Finding]:
     for point, number in passed_bifurcations(evidence.model, evidence.store):
         yield Problem(
-            f"stage {point.stage} passed a bifurcation at load factor {point.load_factor:.6g}. "
-            "The path beyond is unstable: a real structure would leave it there.",
-            f'Add an imperfection, or follow the other branch with control = "auto" and branch = {number}.',
+            Message(
+                "stage {stage} passed a bifurcation at load factor {load_factor:.6g}. The path "
+                "beyond is unstable: a real structure would leave it there.",
+                stage=point.stage,
+                load_factor=point.load_factor,
+            ),
+            Message(
+                'Add an imperfection, or follow the other branch with control = "auto" and '
+                "branch = {number}.",
+                number=number,
+            ),
             ("stages", point.stage - 1),
             severity="warning",
         )
@@ -47,9 +56,14 @@ def equilibrium(evidence: Evidence) -> Iterator[Finding]:
     if not errors:
         return
     if max(errors) <= POOR_EQUILIBRIUM:
-        yield Passed(f"Every step is in equilibrium, to {max(errors):.1e} of the largest force.")
+        yield Passed(
+            Message(
+                "Every step is in equilibrium, to {errors:.1e} of the largest force.",
+                errors=max(errors),
+            )
+        )
         return
-    message = f"forces are out of balance by up to {max(errors):.1%}."
+    message = Message("forces are out of balance by up to {errors:.1%}.", errors=max(errors))
     yield Problem(
         message,
         "Use a smaller tolerance, or the force criterion.",

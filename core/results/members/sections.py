@@ -7,6 +7,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError, suggestion
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.elements.frame.statics import section_forces
 from plastica.core.elements.frame.stations import stations_of
 from plastica.core.model.model import Model
@@ -75,10 +76,13 @@ def _replayed(
     mesh = store.mesh
     beams = [each for each, member in model.members.items() if member.traits.bends]
     if name not in beams:
-        raise ResultsError(f'there is no beam "{name}".', fix=suggestion(name, beams))
+        raise ResultsError(
+            Message('there is no beam "{name}".', name=name), fix=suggestion(name, beams)
+        )
     if not 0 <= position <= 1:
         raise ResultsError(
-            f"position {position:g} is off the member.", fix="Give a share of its length, 0 to 1."
+            Message("position {position:g} is off the member.", position=position),
+            fix="Give a share of its length, 0 to 1.",
         )
     number, elements = mesh.parts[True, name]
     group = mesh.groups[number]

@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints, add_up
 from plastica.core.base.errors import ResultsError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.elements.positional.geometry import G1, G2, SCALARS, Geometry, Y, lagrange
 from plastica.core.elements.positional.nodes import Nodes
 from plastica.core.elements.positional.parts import Part, YieldingPart
@@ -204,10 +205,11 @@ def member_cuts(
     solids = [each for each, member in model.members.items() if member.traits.deforms_section]
     if name not in solids:
         fix = suggestion(name, solids, 'Give it element = "positional".')
-        raise ResultsError(f'there is no positional member "{name}".', fix=fix)
+        raise ResultsError(Message('there is no positional member "{name}".', name=name), fix=fix)
     if not 0 <= position <= 1:
         raise ResultsError(
-            f"position {position:g} is off the member.", fix="Give a share of its length, 0 to 1."
+            Message("position {position:g} is off the member.", position=position),
+            fix="Give a share of its length, 0 to 1.",
         )
     number = store.mesh.parts[True, name][0]
     members = SolidMembers(model, store.mesh, number)

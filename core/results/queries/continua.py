@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.elements.continuum.fields import READERS, principal
 from plastica.core.elements.continuum.smoothing import continuity
 from plastica.core.meshing.cells.locating import locate
@@ -60,7 +61,7 @@ def smoothed_at_nodes(mesh: Mesh, snapshot: Snapshot, name: str) -> tuple[Floats
     for number, group in _continua(mesh):
         if (nodal := _at_nodes(mesh, number, snapshot, name)) is None:
             raise ResultsError(
-                f'"{name}" is no field of a continuum, so it is not smoothed.',
+                Message('"{name}" is no field of a continuum, so it is not smoothed.', name=name),
                 fix="Omit `smoothed`.",
             )
         own = by_material.setdefault(continuity(group), np.full(len(mesh.nodes), np.nan))

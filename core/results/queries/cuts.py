@@ -8,6 +8,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import AXES
 from plastica.core.base.errors import ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.elements.registry import family_of, line_family_of
 from plastica.core.meshing.mesh import ABSENT, Group
 from plastica.core.model.checks.completeness import COINCIDENT
@@ -28,7 +29,7 @@ class Cut:
         self.store = store
         mesh = store.mesh
         if axis not in AXES:
-            raise ResultsError(f'"{axis}" is no axis.', fix="Use x, y or z.")
+            raise ResultsError(Message('"{axis}" is no axis.', axis=axis), fix="Use x, y or z.")
         self.axis = AXES.index(axis)
         self.level = level
         along = mesh.drawn[:, self.axis]
@@ -43,8 +44,15 @@ class Cut:
             if (elements := np.flatnonzero(sides.any(axis=1) & ~sides.all(axis=1))).size:
                 self.crossed[number] = elements
         if not self.crossed:
-            fix = f"Choose a level from {along.min():g} to below {along.max():g}."
-            raise ResultsError(f"the plane {axis} = {level:g} cuts nothing.", fix=fix)
+            fix = Message(
+                "Choose a level from {along:g} to below {other_along:g}.",
+                along=along.min(),
+                other_along=along.max(),
+            )
+            raise ResultsError(
+                Message("the plane {axis} = {level:g} cuts nothing.", axis=axis, level=level),
+                fix=fix,
+            )
         self._rows: list[Floats] = []
 
     @cached_property

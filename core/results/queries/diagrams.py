@@ -8,6 +8,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, ResultsError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.elements.registry import line_family_of
 from plastica.core.meshing.mesh import Mesh
 from plastica.core.solver.events import Snapshot
@@ -57,7 +58,10 @@ class Diagrams:
             name for (_, name), (number, _) in self.mesh.parts.items() if number in self.groups
         ]
         if member not in names:
-            raise ResultsError(f'there is no member "{member}".', fix=suggestion(member, names))
+            raise ResultsError(
+                Message('there is no member "{member}".', member=member),
+                fix=suggestion(member, names),
+            )
         number, elements = self.mesh.parts[True, member]
         spans = self.mesh.groups[number].spans[elements]
         found = self.groups[number]

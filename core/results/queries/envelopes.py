@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from plastica.core.base.errors import Problem, ResultsError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.model.editing.edits import with_values
 from plastica.core.model.model import Model
 from plastica.core.results.assumptions import examine
@@ -33,21 +34,32 @@ def envelope(
     warnings = []
     for name in names:
         if name not in (known := (*model.combinations, *model.cases)):
-            raise ResultsError(f'there is no combination "{name}".', fix=suggestion(name, known))
+            raise ResultsError(
+                Message('there is no combination "{name}".', name=name), fix=suggestion(name, known)
+            )
         stage = {"control": "load", "loads": {name: 1}, "steps": 1 if is_linear else 10}
         alone = with_values(model, {("stages",): [stage]})
         store = recorded_run(alone, None, [], False, cancelled)
         outcome = store.entry("outcome")
         if outcome["status"] != "completed":
-            message = f'combination "{name}" did not reach its full load, so there is no envelope: '
             reason = problem_from_data(outcome["reason"])
-            raise ResultsError(
-                message + reason.message, fix="Run that combination alone, to see why."
+            message = Message(
+                'combination "{name}" did not reach its full load, so there is no envelope: {message}',
+                name=name,
+                message=reason.message,
             )
+            raise ResultsError(message, fix="Run that combination alone, to see why.")
         snapshots.append(store.snapshot(store.column("step")[-1]))
         for finding in examine(alone, store):
             if isinstance(finding, Problem):
                 warnings.append(
-                    replace(finding, message=f'under combination "{name}", {finding.message}')
+                    replace(
+                        finding,
+                        message=Message(
+                            'under combination "{name}", {message}',
+                            name=name,
+                            message=finding.message,
+                        ),
+                    )
                 )
     return replace(envelope_of(store.mesh, snapshots), warnings=tuple(warnings))

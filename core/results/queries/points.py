@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ResultsError, suggestion
+from plastica.core.base.messages import Message
 from plastica.core.elements.registry import family_of
 from plastica.core.results.queries.continua import point_shapes
 from plastica.core.results.store.reader import Store
@@ -34,7 +35,7 @@ def bar_history(store: Store, name: str) -> PointHistory:
     ]
     if name not in bars:
         raise ResultsError(
-            f'there is no truss bar "{name}".',
+            Message('there is no truss bar "{name}".', name=name),
             fix=suggestion(name, bars, "Give coordinates instead."),
         )
     number, elements = mesh.parts[True, name]
@@ -76,7 +77,8 @@ def point_history(store: Store, number: int, element: int, point: int) -> PointH
     family = family_of(group)
     if family.stress_array is None:
         raise ResultsError(
-            f'"{group.kind}" elements keep no history of a point.', fix="Use a monitor instead."
+            Message('"{kind}" elements keep no history of a point.', kind=group.kind),
+            fix="Use a monitor instead.",
         )
     stress = read(family.stress_array)
     plastic = read("equivalent-plastic-strain")

@@ -14,6 +14,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.meshing.bodies.continuum_body import continuum_body
 from plastica.core.meshing.mesh import Group, Mesh
 from plastica.core.model.io.reading import parse
@@ -56,7 +57,11 @@ class Store:
                 if (
                     version := connection.execute("PRAGMA user_version").fetchone()[0]
                 ) != schema.FORMAT:
-                    message = f"the results are in format {version}; this version reads format {schema.FORMAT}."
+                    message = Message(
+                        "the results are in format {version}; this version reads format {format}.",
+                        version=version,
+                        format=schema.FORMAT,
+                    )
                     raise self._error(message, "Update Plastica to open them.")
                 if self.run_id and schema.read_entry(connection, "id") != self.run_id:
                     raise self._error(
@@ -65,7 +70,7 @@ class Store:
                 yield connection
         except (sqlite3.Error, ValueError, KeyError, TypeError) as error:
             raise self._error(
-                f"the results cannot be read: {error}.", "Run the model again."
+                Message("the results cannot be read: {error}.", error=error), "Run the model again."
             ) from None
 
     def _error(self, message: str, fix: str) -> ResultsError:

@@ -3,12 +3,14 @@
 import json
 import sqlite3
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from plastica.core.base.errors import Mend, Problem
+from plastica.core.base.messages import message_from_data, message_to_data
 from plastica.core.meshing.joints.links import arrays_of_links, links_from_arrays
 from plastica.core.meshing.mesh import Group, Mesh, Side
 
@@ -124,14 +126,27 @@ def read_mesh(connection: sqlite3.Connection) -> Mesh:
     )
 
 
+def problem_to_data(problem: Problem) -> dict[str, Any]:
+    """The English, and beside it the codes and arguments that let it be translated."""
+    codes = {"message": message_to_data(problem.message), "fix": message_to_data(problem.fix)}
+    if problem.mend:
+        codes["label"] = message_to_data(problem.mend.label)
+    return asdict(problem) | {"codes": codes}
+
+
 def problem_from_data(data: dict[str, Any]) -> Problem:
-    """JSON has turned the addresses into lists. Older files have no mends."""
+    """JSON has turned the addresses into lists. Older files have no mends and no codes."""
+    data = dict(data)
+    codes = data.pop("codes", {})
     restored: dict[str, Any] = {
+        "message": message_from_data(data["message"], codes.get("message")),
+        "fix": message_from_data(data["fix"], codes.get("fix")),
         "where": tuple(data["where"]),
         "culprits": tuple(map(tuple, data["culprits"])),
     }
     if mend := data.get("mend"):
         restored["mend"] = Mend(
-            mend["label"], tuple((tuple(where), value) for where, value in mend["values"])
+            message_from_data(mend["label"], codes.get("label")),
+            tuple((tuple(where), value) for where, value in mend["values"]),
         )
     return Problem(**(data | restored))

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.errors import Problem, ResultsError
+from plastica.core.base.messages import Message
 from plastica.core.results.store import schema
 from plastica.core.solver.events import (
     BucklingForces,
@@ -150,7 +151,11 @@ class ResultsWriter:
         except (sqlite3.Error, OSError) as error:
             fix = "Check the free space and the permissions, or choose another place with --out."
             raise ResultsError(
-                Problem(f"the results cannot be written: {error}.", fix, file=str(self.path))
+                Problem(
+                    Message("the results cannot be written: {error}.", error=error),
+                    fix,
+                    file=str(self.path),
+                )
             ) from None
 
     def _add_warnings(self, connection: sqlite3.Connection) -> None:
@@ -221,7 +226,7 @@ class ResultsWriter:
 
 def _stored(problem: Problem) -> dict[str, Any]:
     # Results get passed on; their author's folders need not.
-    return asdict(replace(problem, file=Path(problem.file).name))
+    return schema.problem_to_data(replace(problem, file=Path(problem.file).name))
 
 
 def _check_target(path: Path) -> None:

@@ -12,6 +12,7 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Context
 from plastica.core.base.errors import suggestion
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.sections.fibres.patches import Patch
 from plastica.core.sections.section import Materials, Parts, Section
 from plastica.core.sections.shapes.i_section import ISection, Residual
@@ -55,7 +56,9 @@ class Catalogue(Section):
         )
         if dimensions is None:
             raise InvalidError(
-                f'there is no profile "{self.name}"', suggestion(self.name, profiles()), "name"
+                Message('there is no profile "{name}"', name=self.name),
+                suggestion(self.name, profiles()),
+                "name",
             )
         context = Context.of(info)
         sizes = {key: context.scope.magnitude(value, None) for key, value in dimensions.items()}

@@ -10,6 +10,7 @@ from pydantic import Field, model_validator
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Length
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.sections.fibres.fibres import Fibres, strips
 from plastica.core.sections.fibres.patches import Patch
 from plastica.core.sections.section import Materials, Parts
@@ -82,8 +83,9 @@ class ISection(Plated):
     def check(self, materials: Materials) -> None:
         material = materials[self.material]
         if self.residual and math.isinf(material.limits.yielding):
-            message = (
-                f'residual stress is a share of the yield stress, and "{self.material}" has none'
+            message = Message(
+                'residual stress is a share of the yield stress, and "{material}" has none',
+                material=self.material,
             )
             raise InvalidError(
                 message, "Use a steel that yields, or remove the pattern.", "residual"

@@ -9,6 +9,7 @@ from pydantic import Field
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Declaration, Length, MaterialName
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 from plastica.core.sections.fibres.patches import Patch
 from plastica.core.sections.section import Materials, Shape
 
@@ -45,16 +46,19 @@ class Polygons(Shape):
         shapes = [patch.polygon() for patch in self.outline()]
         for index, shape in enumerate(shapes):
             if not shape.is_valid:
-                message = (
-                    f"polygon {index + 1} crosses itself or one of its holes, or encloses nothing"
+                message = Message(
+                    "polygon {number} crosses itself or one of its holes, or encloses nothing",
+                    number=index + 1,
                 )
                 raise InvalidError(
                     message, "List its corners in order, and keep holes inside.", "polygons", index
                 )
         for (first, one), (second, other) in combinations(enumerate(shapes), 2):
             if one.intersection(other).area > 1e-9 * one.area:
-                message = (
-                    f"polygons {first + 1} and {second + 1} overlap, so that area would count twice"
+                message = Message(
+                    "polygons {number} and {other_number} overlap, so that area would count twice",
+                    number=first + 1,
+                    other_number=second + 1,
                 )
                 raise InvalidError(message, "Cut a hole in one for the other.", "polygons", second)
         super().check(materials)

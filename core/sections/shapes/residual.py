@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from plastica.core.base.arrays import Floats
 from plastica.core.base.declaration import Declaration, Length, OneOrMore, Stress
 from plastica.core.base.expressions import InvalidError
+from plastica.core.base.messages import Message
 
 OUT_OF_BALANCE = 0.02
 """The net force or moment that is put right in silence, as a share of that of the stresses' sizes."""
@@ -33,7 +34,9 @@ class ResidualZone(Declaration):
     def _check_order(self) -> Self:
         for key in (key for key in "yz" if getattr(self, key)[0] >= getattr(self, key)[1]):
             raise InvalidError(
-                f"the zone has no size along {key}", "Give the lesser value first.", key
+                Message("the zone has no size along {key}", key=key),
+                "Give the lesser value first.",
+                key,
             )
         return self
 
@@ -58,7 +61,12 @@ def check_balance(stress: Floats, y: Floats, z: Floats, area: Floats) -> None:
     for name, lever in (("axial force N", np.ones_like(y)), ("moment Mz", -y), ("moment My", z)):
         parts = stress * area * lever
         if (share := abs(parts.sum()) / (np.abs(parts).sum() or 1.0)) > OUT_OF_BALANCE:
-            message = f"the residual stress is out of balance: it leaves the {name} = {parts.sum():.4g} ({share:.0%})"
+            message = Message(
+                "the residual stress is out of balance: it leaves the {name} = {parts:.4g} ({share:.0%})",
+                name=name,
+                parts=parts.sum(),
+                share=share,
+            )
             raise InvalidError(
                 message, "Make its tension and compression cancel.", "residual_zones"
             )

@@ -14,6 +14,7 @@ from scipy import sparse
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import ModelError, Problem, listing
+from plastica.core.base.messages import Message, series
 from plastica.core.meshing.mesh import ABSENT, Mesh
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.stages.modes import normalised
@@ -107,21 +108,43 @@ def _describe(system: System, motions: Floats) -> Problem:
         key=lambda name: -at_nodes[mesh.points[name], :3].max(),
     )
     shown = [name for name in named if moves[mesh.points[name], :3].any()] or named
-    ways = [f'"{name}" in {" and ".join(_ways(moves[mesh.points[name]]))}' for name in shown]
+    ways = [
+        Message('"{name}" in {ways}', name=name, ways=" and ".join(_ways(moves[mesh.points[name]])))
+        for name in shown
+    ]
     hinges = _turning_hinges(system, motions)
     if len(motions) == 1:
-        count = ""
+        clauses = [Message("it can move without straining any member")]
+    elif len(motions) == MOST_MOTIONS:
+        clauses = [
+            Message(
+                "it can move in {count} or more ways without straining any member",
+                count=len(motions),
+            )
+        ]
     else:
-        count = f" in {len(motions)}{' or more' * (len(motions) == MOST_MOTIONS)} ways"
-    message = f"the structure is a mechanism: it can move{count} without straining any member"
-    message += f", by turning at the hinge at {listing(hinges)}" if hinges else ""
-    message += ", by spinning about a member's own axis" if not moves[:, :3].any() else ""
-    message += f". What moves: {listing(ways, 4)}." if ways else "."
-    fix = f"Hold {listing(_cure(system, motions))}" + (
-        ", or remove a release." if hinges else ", or add bracing."
-    )
+        clauses = [
+            Message("it can move in {count} ways without straining any member", count=len(motions))
+        ]
+    if hinges:
+        clauses.append(Message("by turning at the hinge at {hinges}", hinges=listing(hinges)))
+    if not moves[:, :3].any():
+        clauses.append(Message("by spinning about a member's own axis"))
+    how = series(clauses, ", ")
+    message = Message("the structure is a mechanism: {how}.", how=how)
+    if ways:
+        message = series([message, Message("What moves: {ways}.", ways=listing(ways, 4))])
+    restraints = listing(_cure(system, motions))
+    if hinges:
+        fix = Message("Hold {restraints}, or remove a release.", restraints=restraints)
+    else:
+        fix = Message("Hold {restraints}, or add bracing.", restraints=restraints)
     if not hinges and _is_chain(system, shown):
-        fix += " If it is a cable, make its bars beams of the same section: their slight bending stiffness starts it."
+        cable = Message(
+            "If it is a cable, make its bars beams of the same section: "
+            "their slight bending stiffness starts it."
+        )
+        fix = series([fix, cable])
     culprits = tuple(dict.fromkeys(model.address_of("points", name) for name in shown))
     return Problem(message, fix, culprits[0] if culprits else ("supports",), culprits)
 
@@ -175,4 +198,7 @@ def _cure(system: System, motions: Floats) -> list[str]:
     reach = motions[:, dofs] * np.sqrt(system.metric[dofs]) * preference[nodes]
     ties = 1 - 1e-9 * np.arange(dofs.size) / dofs.size  # the first of equals
     chosen = qr(reach * ties, mode="r", pivoting=True)[1][: len(motions)]
-    return [f"{DOFS[columns[index]]} at {places.label(nodes[index])}" for index in sorted(chosen)]
+    return [
+        Message("{dof} at {place}", dof=DOFS[columns[index]], place=places.label(nodes[index]))
+        for index in sorted(chosen)
+    ]

@@ -7,6 +7,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS, FORCES
 from plastica.core.base.errors import Address, Problem, describe
+from plastica.core.base.messages import Message, with_detail
 from plastica.core.model.schema.stages import AutoStage, Stage
 from plastica.core.solver.events import Event
 from plastica.core.solver.iteration.plateau import AT_REST, LEFT_BEHIND
@@ -35,16 +36,31 @@ def diagnose(
     system = stepper.system
     start = stepper.state
     where: Address = ("stages", stepper.stage - 1)
-    at = f"stage {stepper.stage} stopped at load factor {start.factor:.6g}"
+    at = Message(
+        "stage {stage} stopped at load factor {factor:.6g}",
+        stage=stepper.stage,
+        factor=start.factor,
+    )
     if failure.failed_element:
         group = system.mesh.groups[failure.failed_element[0]]
         element = failure.failed_element[1]
         owner = system.places.address(group, element)
         place = system.places.coordinates(group.nodes[element, 0])
-        message = f"{at}: a material point near {place} in {describe(owner)} found no stress for its strain."
+        message = Message(
+            "{at}: a material point near {place} in {entry} found no stress for its strain.",
+            at=at,
+            place=place,
+            entry=describe(owner),
+        )
         if trouble := system.elements[failure.failed_element[0]].trouble:
             return Problem(
-                f"{at}: near {place} in {describe(owner)}, {trouble[0]}.",
+                Message(
+                    "{at}: near {place} in {entry}, {trouble}.",
+                    at=at,
+                    place=place,
+                    entry=describe(owner),
+                    trouble=Message(trouble[0]),
+                ),
                 trouble[1],
                 where,
                 (owner,),
@@ -54,7 +70,7 @@ def diagnose(
         )
     if failure.reason == UNMOVED and not start.is_flowing:
         return Problem(
-            f"{at}: {UNMOVED} that way.",
+            Message("{at}: {unmoved} that way.", at=at, unmoved=Message(UNMOVED)),
             'Steer a point that they do move, or use control = "auto".',
             where,
         )
@@ -63,7 +79,9 @@ def diagnose(
     heading = start.displacement - stepper.before.displacement
     rising = np.sign(start.factor - stepper.before.factor)
     ahead = [] if stage.pushes_to_collapse else (yield from _look_ahead(stepper, heading))
-    message = f"{at}: {failure.reason}, even in the shortest step."
+    message = Message(
+        "{at}: {reason}, even in the shortest step.", at=at, reason=Message(failure.reason)
+    )
     fix = 'Try control = "auto", or Newton iteration.'
     if stage.pushes_to_collapse:
         fix = "Look for a part that has collapsed or softened there; a little hardening often lets the path go on."
@@ -71,10 +89,16 @@ def diagnose(
     is_plateau = bool(ahead) and ahead[-1].is_flowing and max(map(abs, gains)) < FLAT
     if ahead and stage.load_targets:
         if is_plateau:
-            message = f"{at}: this is the collapse load. A plastic mechanism has formed, and carries no more."
+            message = Message(
+                "{at}: this is the collapse load. A plastic mechanism has formed, and carries no more.",
+                at=at,
+            )
             fix = 'Lower the load, or use control = "auto" (Push to collapse) to follow the mechanism.'
         elif min(gains) < 0 and max(gains) < 10 * FLAT:
-            message = f"{at}: this is a limit point. The load falls beyond it, so load control cannot pass."
+            message = Message(
+                "{at}: this is a limit point. The load falls beyond it, so load control cannot pass.",
+                at=at,
+            )
             fix = _USE_AUTO
     elif ahead and steered is not None:
         progress = np.diff([float(steered @ state.displacement) for state in (start, *ahead)])
@@ -82,15 +106,27 @@ def diagnose(
         least = AT_REST * LOOK_AHEAD * abs(steered @ start.displacement)
         is_at_rest = failure.reason in (UNMOVED, LEFT_BEHIND) or abs(progress.sum()) < least
         if is_plateau and (turns_back or is_at_rest):
-            message = f"{at}: this is the collapse load. Its plastic mechanism does not move the steered point onward."
+            message = Message(
+                "{at}: this is the collapse load. Its plastic mechanism does not move the "
+                "steered point onward.",
+                at=at,
+            )
             return Problem(message, _STEER_ELSEWHERE, where, _fastest(system, start, ahead[-1]))
         if turns_back and system.can_lose_stability:
-            message = f"{at}: the path snaps back here, so {stage.control} control cannot pass."
+            message = Message(
+                "{at}: the path snaps back here, so {control} control cannot pass.",
+                at=at,
+                control=Message(stage.control),
+            )
             fix = _USE_AUTO
         elif turns_back or failure.reason == LEFT_BEHIND:
-            message = f"{at}: the steered point stops or turns back as the structure yields, though the load holds."
+            message = Message(
+                "{at}: the steered point stops or turns back as the structure yields, though the "
+                "load holds.",
+                at=at,
+            )
             return Problem(message, _STEER_ELSEWHERE, where, _fastest(system, start, ahead[-1]))
-    return Problem(message + unbalance, fix, where, culprits)
+    return Problem(with_detail(message, unbalance), fix, where, culprits)
 
 
 def _fastest(system: System, start: State, end: State) -> tuple[Address, ...]:
@@ -143,9 +179,16 @@ def _unbalance(stepper: Stepper, failure: Failure) -> tuple[tuple[Address, ...],
         group.traits.fills_cell and worst in group.dofs for group in mesh.groups
     ):
         # An incompatible mode: what works on it is no force or moment that a user knows.
-        return culprits, f" The largest unbalance is inside an element at {place}."
+        return culprits, Message(
+            "The largest unbalance is inside an element at {place}.", place=place
+        )
     force = FORCES[DOFS.index(dof)]
     return (
         culprits,
-        f" The largest unbalance is {force} = {failure.residual[worst]:.3g} at {place}.",
+        Message(
+            "The largest unbalance is {force} = {residual:.3g} at {place}.",
+            force=force,
+            residual=failure.residual[worst],
+            place=place,
+        ),
     )

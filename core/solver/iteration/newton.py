@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.messages import Message
 from plastica.core.solver.events import Event, IterationDone, Trial
 from plastica.core.solver.iteration.convergence import Convergence, Correction, Scales
 from plastica.core.solver.iteration.damped import CrackingNewton, DampedNewton
@@ -72,7 +73,9 @@ def iterate(strategy: Strategy, start: State, guess: Guess) -> Attempt:
         previous = Correction(corrected.displacement - estimate.displacement, estimate.residual)
         estimate = corrected
 
-    return Failure(f"no convergence in {strategy.limit} iterations", best.residual)
+    return Failure(
+        Message("no convergence in {limit} iterations", limit=strategy.limit), best.residual
+    )
 
 
 class Newton:

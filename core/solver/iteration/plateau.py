@@ -11,6 +11,7 @@ viscosity, which prefers the most evenly spread of those mechanisms. The test of
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.messages import Message
 from plastica.core.solver.iteration.constraints import fixed_load, plane
 from plastica.core.solver.iteration.newton import Attempt, Newton
 from plastica.core.solver.iteration.states import Failure, Guess, State
@@ -52,7 +53,10 @@ class Plateau:
         if not self.largest_overstress:
             return ""
         percent = f"{100 * self.largest_overstress:.2g}"
-        return f"on the plastic plateau a slight viscosity added up to {percent} % to the stresses"
+        return Message(
+            "on the plastic plateau a slight viscosity added up to {percent} % to the stresses",
+            percent=percent,
+        )
 
     def takes_over(self, start: State, failures: int, patience: int) -> bool:
         """After `patience` failures in a row. A continuum then stays with it for as long as the plateau lasts."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Ints
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.elements import actions
 from plastica.core.elements.actions import combine
 from plastica.core.meshing.lines.eccentric import member_at
@@ -31,13 +32,21 @@ if TYPE_CHECKING:
 def add_prestress(cases: "LoadCases", load: Prestress, loading: "Loading", where: Address) -> None:
     if not load.on.names or set(load.on.names) - cases.model.reinforcement.keys():
         raise ModelError(
-            problem_at(where, f"prestresses {load.on}, which is no reinforcement", "Name some.")
+            problem_at(
+                where,
+                Message("prestresses {on}, which is no reinforcement", on=load.on),
+                "Name some.",
+            )
         )
     for group, loads in zip(cases.mesh.groups, loading.on_elements, strict=True):
         if group.traits.lies_in_cell and group.owners[0] in load.on.names:
             steel = cases.model.materials[group.material]
             if abs(load.prestress) > steel.yield_stress:
-                message = f'prestresses "{group.owners[0]}" beyond its yield stress of {steel.yield_stress:g}'
+                message = Message(
+                    'prestresses "{owner}" beyond its yield stress of {yield_stress:g}',
+                    owner=group.owners[0],
+                    yield_stress=steel.yield_stress,
+                )
                 raise ModelError(problem_at(where, message, "Lower it, or use a stronger steel."))
             loads |= combine(
                 loads, load.prestress / steel.modulus, {actions.PRESTRAIN: np.array(1.0)}
@@ -68,7 +77,11 @@ def _weighed(cases: "LoadCases", extent: Extent, where: Address) -> dict[int, In
     found = cases.places.find(extent, where)
     if found.members or found.sides or found.nodes:
         fix = "Name regions, solids, parts or element sets."
-        raise ModelError(problem_at(where, f"is the weight of {extent}, which is no body", fix))
+        raise ModelError(
+            problem_at(
+                where, Message("is the weight of {extent}, which is no body", extent=extent), fix
+            )
+        )
     return found.elements | dict(cases.mesh.parts[False, name] for name in found.regions)
 
 
@@ -95,7 +108,11 @@ def _impose(cases: "LoadCases", load: PointLoad | SpreadLoad, node: int, where: 
         value = share * given
         number = cases.places.dof(node, dof, where)
         if cases.given.setdefault((load.case, number), value) != value:
-            message = f"prescribes {dof} at {cases.places.label(node)}, and so does another load of its case"
+            message = Message(
+                "prescribes {dof} at {place}, and so does another load of its case",
+                dof=dof,
+                place=cases.places.label(node),
+            )
             raise ModelError(problem_at(where, message, "Give both the same value, or remove one."))
         if number in cases.sprung:
             loading.feet[number] = value
@@ -113,7 +130,7 @@ def _on_member(cases: "LoadCases", name: str, loading: "Loading", where: Address
 def members_under(cases: "LoadCases", load: OnMembers, where: Address) -> list[MemberLoad]:
     found = cases.places.find(load.on, where)
     if found.regions or found.sides or not found.members:
-        message = f"is on {load.on}, but only members take this load"
+        message = Message("is on {on}, but only members take this load", on=load.on)
         raise ModelError(problem_at(where, message, "Name members."))
     return [_on_member(cases, name, cases.cases[load.case], where) for name in found.members]
 
@@ -142,7 +159,9 @@ def add_initial_forces(
 def _check_reach(cases: "LoadCases", on: Extent, vary: Variation, where: Address) -> None:
     shares = vary.shares(cases.mesh.drawn[cases.places.nodes_on(on, where)])
     if shares.size and (shares.max() < -1e-9 or shares.min() > 1 + 1e-9):
-        message = f"ends at the two places of its `vary`, and no part of {on} lies between them"
+        message = Message(
+            "ends at the two places of its `vary`, and no part of {on} lies between them", on=on
+        )
         raise ModelError(problem_at((*where, "vary"), message, "Check `from` and `to`."))
 
 
@@ -157,12 +176,12 @@ def add_spread(cases: "LoadCases", load: SpreadLoad, loading: "Loading", where: 
         return
     found = cases.places.loaded(load.on, where, is_per_area)
     if found.regions or found.elements or not (found.members or found.sides):
-        message = f"is on {load.on}, which is no member, side or face"
+        message = Message("is on {on}, which is no member, side or face", on=load.on)
         raise ModelError(
             problem_at(where, message, 'Name a member or a curve, or a side such as ["A", "B"].')
         )
     if found.members and found.sides and not is_per_area:
-        message = f"is on {load.on}, which is both a member and a region's side"
+        message = Message("is on {on}, which is both a member and a region's side", on=load.on)
         raise ModelError(problem_at(where, message, "Name the member."))
     if is_per_area and not found.sides:
         raise ModelError(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.errors import Address, Problem, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.places import Places
 from plastica.core.model.checks.stages import check_stage_loads
 from plastica.core.model.schema.loads import SpreadLoad, Variation
@@ -60,9 +61,11 @@ def _reversal(
         return
     spot = ", ".join(f"{each + 0.0:.6g}" for each in zero)
     if meant > NOTICEABLE * reversed_part:
-        message = (
-            f"changes sign at ({spot}), since its `vary` runs on beyond its two places: the reversed part is "
-            f"{100 * reversed_part / meant:.3g} % of the rest"
+        message: str = Message(
+            "changes sign at ({spot}), since its `vary` runs on beyond its two places: the "
+            "reversed part is {percent:.3g} % of the rest",
+            spot=spot,
+            percent=100 * reversed_part / meant,
         )
     else:
         message = "is reversed all over, since its `vary` runs on beyond its two places"

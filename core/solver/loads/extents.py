@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.dofs import AXES
 from plastica.core.base.errors import Address, Problem, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.meshing.misses.sites import length_text
 from plastica.core.meshing.places import Places
 from plastica.core.model.schema.loads import SpreadLoad
@@ -45,9 +46,13 @@ def overhangs(places: Places, load: SpreadLoad, where: Address) -> Iterator[Prob
         edge = last if high > last else first
         if max(abs(edge), abs(low + high)) <= tolerance and _is_mirrored(places, axis):
             continue
-        message = (
-            f"is given over {length_text(places.model, high - low)} along {AXES[axis]}, but acts on only "
-            f"{length_text(places.model, covered)}, since the surface ends at {AXES[axis]} = {edge:g}"
+        message = Message(
+            "is given over {high} along {axis}, but acts on only {covered}, since the "
+            "surface ends at {axis} = {edge:g}",
+            high=length_text(places.model, high - low),
+            axis=AXES[axis],
+            covered=length_text(places.model, covered),
+            edge=edge,
         )
         yield warning_at(
             where,
@@ -84,8 +89,11 @@ def per_length_at_axis(places: Places, load: SpreadLoad, where: Address) -> Iter
         length += float(surface.lengths.sum())
         area += float(np.linalg.norm(surface.areas(surface.coordinates), axis=2).sum())
     if reaches_axis:
-        message = (
-            f"is a force per length of the side, for the full circle: it acts on a length of {length:.4g}, not on the "
-            f"area of {area:.4g}, and its stress has no bound at the axis"
+        message = Message(
+            "is a force per length of the side, for the full circle: it acts on a length of "
+            "{length:.4g}, not on the area of {area:.4g}, and its stress has no bound at the "
+            "axis",
+            length=length,
+            area=area,
         )
         yield warning_at(where, message, "For a force per area, use pressure, tx or ty.")

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.embedded.block import PlateBlock
 from plastica.core.elements.interactions.surface_loads import FollowerBlock, Surface
 from plastica.core.meshing.cells.faces import twins
@@ -103,7 +104,9 @@ def plate_block(places: Places, name: str) -> PlateBlock:
     if not areas.any():
         raise ModelError(
             problem_at(
-                where, f"is on {plate.on}, which is no side or face", "Put it on a body's surface."
+                where,
+                Message("is on {on}, which is no side or face", on=plate.on),
+                "Put it on a body's surface.",
             )
         )
     nodes = np.flatnonzero(areas)
@@ -114,9 +117,18 @@ def plate_block(places: Places, name: str) -> PlateBlock:
         np.abs(middle - mesh.drawn[point, :axes])[model.space == "axisymmetric" :].max()
         > 100 * places.tolerance
     ):
-        message = f'has its point "{plate.point}" away from its middle, which would need a moment'
+        message = Message(
+            'has its point "{point}" away from its middle, which would need a moment',
+            point=plate.point,
+        )
         raise ModelError(
-            problem_at(where, message, f"Move the point to {spot_label(tuple(middle.round(9)))}.")
+            problem_at(
+                where,
+                message,
+                Message(
+                    "Move the point to {spot_label}.", spot_label=spot_label(tuple(middle.round(9)))
+                ),
+            )
         )
     return PlateBlock(
         mesh.dofs[[point, *nodes], :axes].T, shares, RIGID * stiffest * np.sqrt(areas.sum())
@@ -130,7 +142,7 @@ def _once(sides: list[Side], on: Extent, is_pressed: bool, where: Address) -> li
         alike = [side for side in sides if side.kind == kind]
         repeated = twins(np.vstack([side.edges for side in alike]))[0]
         if is_pressed and repeated.any():
-            message = f"is a pressure on {on}, which has material on both sides"
+            message = Message("is a pressure on {on}, which has material on both sides", on=on)
             raise ModelError(
                 problem_at(
                     where, message, "Use a traction, or qx and qy, for a load inside a body."
@@ -154,7 +166,11 @@ def _shares(places: Places, load: SpreadLoad, surface: Surface, where: Address) 
     ):
         fix = 'Give a straight side by its two points, such as ["A", "B"], or use `vary`.'
         raise ModelError(
-            problem_at(where, f"is a trapezoid on {load.on}, which has no start and end", fix)
+            problem_at(
+                where,
+                Message("is a trapezoid on {on}, which has no start and end", on=load.on),
+                fix,
+            )
         )
     first, last = (places.model.points[name] for name in load.on.side)
     return Variation.model_construct(start=first, end=last, factors=(0.0, 1.0)).at(surface.places)

@@ -9,6 +9,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.elements import actions
 from plastica.core.elements.actions import Loads, combine
 from plastica.core.elements.contract import ElementBlock
@@ -79,7 +80,11 @@ class LoadCases:
         for group, block, loads in each_group:
             for action in loads:
                 if action not in block.accepts:
-                    message = f"is {action.name}, which {group.kind} elements do not take"
+                    message = Message(
+                        "is {name}, which {kind} elements do not take",
+                        name=action.name,
+                        kind=group.kind,
+                    )
                     fix = "Remove it, or use another element."
                     raise ModelError(problem_at(where, message, fix))
 

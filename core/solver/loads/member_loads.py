@@ -7,6 +7,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, listing, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.elements import actions
 from plastica.core.elements.actions import AT_A_POINT, SPREAD, Action, Loads
 from plastica.core.elements.contract import ElementBlock
@@ -53,7 +54,9 @@ class MemberLoad:
 
     def _require_bending(self) -> None:
         if actions.LINE_LOAD not in self.block.accepts:
-            message = f'is on truss bar "{self.name}", which carries loads only at its ends'
+            message = Message(
+                'is on truss bar "{name}", which carries loads only at its ends', name=self.name
+            )
             raise self._refusal(message, "Load its points, or make it a beam with released ends.")
 
     def amount(self, action: Action, *shape: int) -> Floats:
@@ -72,7 +75,11 @@ class MemberLoad:
         idle = {"plane": [2, 3, 4], "grillage": [0, 1, 5], "space": []}[model.space]
         if np.abs(values[..., idle]).max(initial=0) > 1e-12 * np.abs(values).max():
             raise self._refusal(
-                f'acts on "{self.name}" in a direction that a {model.space} model cannot carry',
+                Message(
+                    'acts on "{name}" in a direction that a {space} model cannot carry',
+                    name=self.name,
+                    space=Message(model.space),
+                ),
                 'Use space = "space".',
             )
         return values
@@ -92,7 +99,12 @@ class MemberLoad:
             max(stations[0] - reach, 0) <= distance <= min(stations[-1] + reach, self.length)
         )
         if not (is_at_end or is_flexible or 0 < min(distance, self.length - distance) <= reach):
-            message = f'is {distance:g} along "{self.name}", beyond its length of {self.length:g} or in an offset'
+            message = Message(
+                'is {distance:g} along "{name}", beyond its length of {length:g} or in an offset',
+                distance=distance,
+                name=self.name,
+                length=self.length,
+            )
             raise self._refusal(message, "Correct the distance.")
         return int(np.abs(stations - distance).argmin())
 
@@ -143,7 +155,10 @@ class MemberLoad:
 
     def _arms(self, load: Actions | SpreadLoad) -> Floats:
         if actions.ECCENTRIC_FORCES not in self.block.accepts:
-            message = f'acts at a height on "{self.name}", which only a positional member can feel'
+            message: str = Message(
+                'acts at a height on "{name}", which only a positional member can feel',
+                name=self.name,
+            )
             raise self._refusal(
                 message, 'Give it element = "positional", or remove `height` and `side`.'
             )
@@ -243,7 +258,9 @@ class MemberLoad:
             name for name in used if "expansion" not in model.materials[name].model_fields_set
         ):
             raise self._refusal(
-                f"is a temperature, but there is no expansion in {listing(inert)}",
+                Message(
+                    "is a temperature, but there is no expansion in {inert}", inert=listing(inert)
+                ),
                 "Give one, such as 1.2e-5.",
             )
         if load.gradient_y or load.gradient_z:

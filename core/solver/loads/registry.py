@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.model.schema import loads
 from plastica.core.solver.loads import appliers
 
@@ -35,6 +36,6 @@ def register_load(
 def applier_of(load: loads.Load, where: Address) -> Applier:
     """By its exact class: the applier of a parent would drop whatever a subclass adds."""
     if type(load) not in APPLIERS:
-        message = f"is a {type(load).__name__}, which the solver cannot apply"
+        message = Message("is a {name}, which the solver cannot apply", name=type(load).__name__)
         raise ModelError(problem_at(where, message, "Register it with `register_load`."))
     return APPLIERS[type(load)]

@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator
 
 from plastica.core.base.errors import Problem
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.stages import Stage
 from plastica.core.solver.diagnosis.margins import buckling_forces
 from plastica.core.solver.events import Event, ModesFound
@@ -24,7 +25,15 @@ class ModalDriver(Driver[Stage]):
         try:
             yield from self.find(run)
         except ModesError as error:
-            reason = Problem(f"stage {number} stopped: {error.args[0]}.", error.args[1], self.where)
+            reason = Problem(
+                Message(
+                    "stage {number} stopped: {reason}.",
+                    number=number,
+                    reason=Message(error.args[0]),
+                ),
+                error.args[1],
+                self.where,
+            )
             raise StoppedError(reason) from None
         return ""
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from plastica.core.base.arrays import Floats
+from plastica.core.base.messages import Message, series
 from plastica.core.model.schema.stages import PathStage
 from plastica.core.solver.events import Event
 from plastica.core.solver.iteration import constraints
@@ -92,7 +93,9 @@ class PathControl:
             yield from self._run(remembered)
         finally:
             self.stepper.plateau.release()
-        self.ending = "; ".join(filter(None, (self.ending, self.stepper.plateau.remark)))
+        self.ending = series(
+            map(Message, filter(None, (self.ending, self.stepper.plateau.remark))), "; "
+        )
 
     def _run(self, remembered: Mapping[str, Floats]) -> Generator[Event, None, None]:
         stepper = self.stepper
@@ -122,9 +125,11 @@ class PathControl:
             )
             if not (memory.finished or stage.steps) and (moved or memory.steps >= MAX_STEPS):
                 raise UnreachedError(
-                    f"a motion of {FARTHEST} times the size of the structure"
+                    Message(
+                        "a motion of {farthest} times the size of the structure", farthest=FARTHEST
+                    )
                     if moved
-                    else f"{MAX_STEPS} steps"
+                    else Message("{max_steps} steps", max_steps=MAX_STEPS)
                 )
 
     def step(self) -> Generator[Event, None, None]:
@@ -173,7 +178,7 @@ class PathControl:
             if (value := level.crossed(old, new)) is None:
                 continue
             if level.is_last:
-                ending = f"{level.name} reached {value:g}"
+                ending = Message("{name} reached {value:g}", name=Message(level.name), value=value)
             else:
                 memory.leg = memory.leg + 1
                 memory.turning = 1

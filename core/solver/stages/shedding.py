@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, Problem, describe, listing, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.actions import WEAKENING
 from plastica.core.elements.contract import ElementBlock
 from plastica.core.model.schema.loads import PointLoad, SpreadLoad
@@ -77,9 +78,13 @@ def pushes(system: System, reactions: Floats) -> Floats:
 
 def relaxed_pushes(first: Floats, last: Floats, factor: float) -> Iterator[Problem]:
     for index in np.flatnonzero((first > 0) & (last < (1 - RELAXED) * first)).tolist():
-        message = (
-            f"is a prescribed displacement, so its force fell from {first[index]:.4g} to {last[index]:.4g} as the "
-            f"strength was divided by {factor:.4g}. That is no factor of safety against the first force"
+        message = Message(
+            "is a prescribed displacement, so its force fell from {first:.4g} to {last:.4g} "
+            "as the strength was divided by {factor:.4g}. That is no factor of safety "
+            "against the first force",
+            first=first[index],
+            last=last[index],
+            factor=factor,
         )
         fix = (
             "Apply that force as a pressure or through a bearing plate. To reach a given settlement, steer that load "
@@ -104,12 +109,17 @@ def passed_on(system: System, first: float, last: float, where: Address) -> Iter
     ]
     percent = f"{100 * (1 - max(last, 0.0) / first):.0f}"
     if others:
-        message = (
-            f"found no collapse, but the soil yielded and shed {percent} % of its load. What holds it is not weakened: "
-            f"{listing(map(describe, others))}"
+        message = Message(
+            "found no collapse, but the soil yielded and shed {percent} % of its load. What "
+            "holds it is not weakened: {others}",
+            percent=percent,
+            others=listing(map(describe, others)),
         )
     else:
-        message = f"found no collapse, but the soil yielded and shed {percent} % of its load"
+        message = Message(
+            "found no collapse, but the soil yielded and shed {percent} % of its load",
+            percent=percent,
+        )
     fix = (
         "Give every part that can fail a strength, and use mohr-coulomb, drucker-prager or tresca for all the ground. "
         "Replace a temperature, a prestress or a settlement by its force, if that force must stay."

@@ -9,7 +9,9 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Address, Problem, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.analysis import ModeShape
+from plastica.core.solver.diagnosis.not_conservative import HOLD_THE_EDGE, USE_A_TRACTION
 from plastica.core.solver.linear.interface import SingularError
 from plastica.core.solver.loads.followers import pressure_stiffness
 from plastica.core.solver.loads.loading import Loading
@@ -93,9 +95,12 @@ def _dead_pressure(
         return
     for number, (dead, true) in enumerate(zip(modes.values, values, strict=False), 1):
         if abs(dead - true) > NOTICEABLE * true:
-            message = (
-                f"takes its pressure as keeping its direction, which gives {dead:.4g} in mode {number}; "
-                f"following the surface, it gives {true:.4g}"
+            message = Message(
+                "takes its pressure as keeping its direction, which gives {dead:.4g} in mode "
+                "{number}; following the surface, it gives {true:.4g}",
+                dead=dead,
+                number=number,
+                true=true,
             )
             yield warning_at(where, message, _FOLLOW, *_pressures(system))
             return
@@ -105,19 +110,21 @@ def _not_conservative(system: System, modes: Modes, where: Address) -> Iterator[
     if modes.pressure == "conservative" or modes.rejected <= (1 + NOTICEABLE) * modes.lowest:
         return
     if modes.pressure == "following":
-        message = (
-            "has a pressure that is not conservative, since it varies or ends at a free edge. The factors are those "
-            f"of static buckling with the pressure following, from {modes.lowest:.4g}, which is less than a dead "
-            "load's; flutter is not looked for"
+        message = Message(
+            "has a pressure that is not conservative, since it varies or ends at a free "
+            "edge. The factors are those of static buckling with the pressure following, "
+            "from {lowest:.4g}, which is less than a dead load's; flutter is not looked for",
+            lowest=modes.lowest,
         )
-        fix = "Where the structure goes on past the edge of the pressure, hold or guide that edge."
+        fix = HOLD_THE_EDGE
     else:
-        message = (
-            "has a pressure that is not conservative, since it varies or ends at a free edge. The factors are those "
-            f"of a dead load, from {modes.lowest:.4g}: a following one gives no static buckling so low, and "
-            "flutter is not looked for"
+        message = Message(
+            "has a pressure that is not conservative, since it varies or ends at a free "
+            "edge. The factors are those of a dead load, from {lowest:.4g}: a following one "
+            "gives no static buckling so low, and flutter is not looked for",
+            lowest=modes.lowest,
         )
-        fix = "If the load does keep its direction, give it as a traction: tx, ty or tz."
+        fix = USE_A_TRACTION
     yield warning_at(where, message, fix, *_pressures(system))
 
 

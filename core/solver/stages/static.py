@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterator
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.stages import PathStage, Stage, StrengthReductionStage
 from plastica.core.solver.events import Event
 from plastica.core.solver.iteration.stepper import Stepper
@@ -49,7 +50,11 @@ class PathDriver(SteppingDriver[PathStage]):
         try:
             return (yield from super().solve(run, resumed))
         except UnreachedError as unreached:
-            message = f"stage {number} was ended after {unreached}: its stop rule was never met."
+            message = Message(
+                "stage {number} was ended after {unreached}: its stop rule was never met.",
+                number=number,
+                unreached=unreached,
+            )
             fix = "Check the rule's value and sign, or add another."
             raise StoppedError(Problem(message, fix, (*self.where, "stop"))) from None
 

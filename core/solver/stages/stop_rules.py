@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.stages import Stop
 from plastica.core.solver.events import Snapshot
 from plastica.core.solver.iteration.states import State
@@ -64,7 +65,12 @@ class StopRules:
         if stop and stop.monitor:
             steering = None if self.weights is None else Steering(newton, self.weights)
             levels.append(
-                self._level(f'monitor "{stop.monitor}"', stop.beyond, steering, either_sign=True)
+                self._level(
+                    Message('monitor "{monitor}"', monitor=stop.monitor),
+                    stop.beyond,
+                    steering,
+                    either_sign=True,
+                )
             )
         return levels
 
@@ -130,15 +136,17 @@ class StopRules:
             and state.factor / peak <= 1 - stop.drop
             and not self.dip.is_under_way(bars_at_peak)
         ):
-            return f"the load dropped {stop.drop:.0%} from its peak"
+            return Message("the load dropped {drop:.0%} from its peak", drop=stop.drop)
         if self.failure_ratio() >= AT_THE_LIMIT:
             return "a fibre reached its limit strain"
         if stop and stop.strain and self.system.largest_strain() >= stop.strain:
-            return f"the strain reached {stop.strain:g}"
+            return Message("the strain reached {strain:g}", strain=stop.strain)
         if (
             stop
             and stop.displacement
             and self.system.largest_translation(state.displacement) >= stop.displacement
         ):
-            return f"the displacement reached {stop.displacement:g}"
+            return Message(
+                "the displacement reached {displacement:g}", displacement=stop.displacement
+            )
         return None

@@ -7,6 +7,7 @@ from collections.abc import Generator, Iterator, Mapping
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import listing
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.stages import StrengthReductionStage
 from plastica.core.solver.events import Event, Warned
 from plastica.core.solver.iteration.damped import COLLAPSING
@@ -82,16 +83,19 @@ class StrengthReduction:
     def _verdict(self, has_collapsed: bool, has_shed: bool) -> str:
         factor = self.stepper.state.factor
         if has_collapsed and has_shed:
-            return (
-                f"the soil collapsed at a factor of {factor:.3f}, but only after it had shed load"
+            return Message(
+                "the soil collapsed at a factor of {factor:.3f}, but only after it had shed load",
+                factor=factor,
             )
         if has_shed:
             return "no factor of safety was found, since the soil shed its load"
-        verdict = f"the factor of safety is above {self.stage.limit:g}"
+        verdict = Message("the factor of safety is above {limit:g}", limit=self.stage.limit)
         if has_collapsed:
-            verdict = f"the factor of safety is {factor:.3f}"
+            verdict = Message("the factor of safety is {factor:.3f}", factor=factor)
         if kept := unweakened_materials(self.stepper.system):
-            return f"{verdict}, with the full strength of {listing(kept)}"
+            return Message(
+                "{verdict}, with the full strength of {kept}", verdict=verdict, kept=listing(kept)
+            )
         return verdict
 
     def attempt(

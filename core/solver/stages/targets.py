@@ -8,6 +8,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.stages import Stage
 from plastica.core.solver.events import Event
 from plastica.core.solver.iteration.constraints import fixed_load, plane
@@ -34,7 +35,7 @@ def steering_weights(system: System, stage: Stage, number: int) -> Floats:
     )
     imposed = system.restraints.motion(system.loads.combined(stage.case_factors).imposed, where)
     if np.abs(system.restraints.unbalanced(weights)).max() < 1e-12 and not weights @ imposed:
-        message = f"steers {steered.dof} where a support or a tie holds it"
+        message = Message("steers {dof} where a support or a tie holds it", dof=steered.dof)
         raise ModelError(
             problem_at((*where, "at"), message, "Steer a point that is free to move that way.")
         )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.messages import Message
 from plastica.core.meshing.memory import require_memory
 from plastica.core.meshing.mesh import ABSENT, Mesh
 from plastica.core.solver.linear import make_solver
@@ -50,7 +51,8 @@ class Factorisation:
                 self.solver, self._entries = self._make_solver(system.is_symmetric)
             matrices = 8 * LIVE_MATRICES * pattern.indices.size
             require_memory(
-                self.solver.bytes_to_factor + matrices, f"solving for {system.unknowns:,} unknowns"
+                self.solver.bytes_to_factor + matrices,
+                Message("solving for {unknowns:,} unknowns", unknowns=system.unknowns),
             )
         self.is_large = system.unknowns >= MANY_UNKNOWNS
         self.budget = self.solver.solves_for_a_factor if self.solver and self.is_large else 0

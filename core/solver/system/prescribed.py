@@ -9,6 +9,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.solver.diagnosis.mechanism import MechanismError, check_stability
 from plastica.core.solver.system.structure import System
 
@@ -62,9 +63,10 @@ def check_props(system: System) -> Iterator[Problem]:
     restrain(system, 1)
     for index, dofs in system.loads.moved_by.items():
         if dofs & held and not _unrestrained(motions, held - dofs).size:
-            message = (
-                f"holds its place already in stage {number}, before it is applied, since that stage would be a "
-                "mechanism without any of the prescribed displacements"
+            message = Message(
+                "holds its place already in stage {number}, before it is applied, since that "
+                "stage would be a mechanism without any of the prescribed displacements",
+                number=number,
             )
             fix = "Add a support for each one that stands for a support; the others then wait for their stage."
             yield warning_at(("loads", index), message, fix)
@@ -86,9 +88,13 @@ def check_late_start(system: System, number: int) -> Iterator[Problem]:
         if outrun := [dof for dof in dofs & new if 0 < sizes[dof] < abs(displacement[dof])]:
             dof = max(outrun, key=lambda each: abs(displacement[each]))
             node, name = system.mesh.node_of(dof)
-            message = (
-                f"holds {system.places.label(node)} only from stage {number}, where it has already moved by "
-                f"{name} = {displacement[dof]:.3g}, which is more than the load prescribes"
+            message = Message(
+                "holds {place} only from stage {number}, where it has already moved by "
+                "{name} = {displacement:.3g}, which is more than the load prescribes",
+                place=system.places.label(node),
+                number=number,
+                name=name,
+                displacement=displacement[dof],
             )
             fix = "If it is a settling support, add the support; if it is a push, add one with `stages` from here on."
             yield warning_at(("loads", index), message, fix)

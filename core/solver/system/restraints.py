@@ -10,6 +10,7 @@ from scipy import sparse
 from plastica.core.base.arrays import Floats, add_up
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.contract import ElementBlock
 from plastica.core.elements.interactions.springs import SpringBlock
 from plastica.core.meshing.joints.links import GRIP, SEAT
@@ -189,9 +190,9 @@ class Restraints:
                         > 1e-6 * np.abs(each.at_nodes[dofs]).max()
                         for each in cases.values()
                     ):
-                        message = (
-                            f"a moment at {self.places.label(node)} turns "
-                            "it about an axis that no member resists."
+                        message = Message(
+                            "a moment at {place} turns it about an axis that no member resists.",
+                            place=self.places.label(node),
                         )
                         raise ModelError(
                             message,
@@ -228,7 +229,9 @@ class Restraints:
                     matrix @ motion[dofs], values, rtol=0, atol=1e-9 * np.abs(values).max()
                 ):
                     place = self.places.label(self.places.mesh.node_of(dofs[0])[0])
-                    message = f"moves {place} in a way that a tie or a roller forbids"
+                    message = Message(
+                        "moves {place} in a way that a tie or a roller forbids", place=place
+                    )
                     raise ModelError(problem_at(where, message, "Remove one of the two."))
         return motion
 

@@ -8,6 +8,7 @@ import numpy as np
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import ModelError, Problem, problem_at
+from plastica.core.base.messages import Message
 from plastica.core.model.schema.stages import (
     Stage,
 )
@@ -28,7 +29,9 @@ def check_staged_supports(system: System) -> Iterator[Problem]:
         if (last := max(support.stages)) > max(len(model.stages), 1):
             raise ModelError(
                 problem_at(
-                    ("supports", index), f"names stage {last}, which there is not", "Correct it."
+                    ("supports", index),
+                    Message("names stage {last}, which there is not", last=last),
+                    "Correct it.",
                 )
             )
     for number, stage in enumerate(model.stages, 1):
@@ -69,7 +72,12 @@ def check_staged_supports(system: System) -> Iterator[Problem]:
             yield from check_stability(system) if number > 1 else ()
         except ModelError as error:
             problems = [
-                replace(each, message=f"in stage {number}, {each.message}")
+                replace(
+                    each,
+                    message=Message(
+                        "in stage {number}, {message}", number=number, message=each.message
+                    ),
+                )
                 for each in error.problems
             ]
             if model.analysis.geometry != "nonlinear":

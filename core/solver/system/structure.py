@@ -10,6 +10,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats, Ints, add_up
 from plastica.core.base.kernel import lean
+from plastica.core.base.messages import Message
 from plastica.core.elements.actions import combine
 from plastica.core.elements.actions import internal as internal_actions
 from plastica.core.elements.contract import Block
@@ -51,7 +52,8 @@ class System:
         self.seconds = {"assembly": 0.0, "linear": 0.0}
         entries = sum(group.dofs.size * group.dofs.shape[1] for group in mesh.groups)
         require_memory(
-            BYTES_PER_ENTRY * entries, f"assembling {mesh.dof_count:,} degrees of freedom"
+            BYTES_PER_ENTRY * entries,
+            Message("assembling {dof_count:,} degrees of freedom", dof_count=mesh.dof_count),
         )
         self.elements = [block_of(model, mesh, group) for group in mesh.groups]
         self.loads = LoadCases(self.places, self.elements)

@@ -8,6 +8,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Ints
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.continuum.fields import PLASTIC_STRAIN, READERS, smoothed
 from plastica.core.elements.continuum.smoothing import alike
 from plastica.core.elements.registry import line_family_of
@@ -64,9 +65,12 @@ def coarse_mesh(evidence: Evidence) -> Iterator[Finding]:
     doubts = [judge.whole(state) for state in states if rough[state.step] is None]
     if doubts and (whole := max(doubts, key=lambda doubt: doubt.share)).share > TOO_COARSE:
         group = evidence.mesh.groups[whole.number]
-        message = (
-            f"has too coarse a mesh: the stiffness or the strength in stage {whole.state.stage} may be off by "
-            f"{100 * min(whole.share, 1):.0f} % or more. The error is largest near {near(evidence, whole.nodes)}"
+        message = Message(
+            "has too coarse a mesh: the stiffness or the strength in stage {stage} may be "
+            "off by {percent:.0f} % or more. The error is largest near {near}",
+            stage=whole.state.stage,
+            percent=100 * min(whole.share, 1),
+            near=near(evidence, whole.nodes),
         )
         yield warning_at(
             evidence.model.address_of_body(group.owners[0]),
@@ -78,9 +82,11 @@ def coarse_mesh(evidence: Evidence) -> Iterator[Finding]:
     peaks = [doubt for state in states for doubt in judge.peaks(state)]
     if peaks and (peak := max(peaks, key=lambda doubt: doubt.share)).share > TOO_COARSE:
         group = evidence.mesh.groups[peak.number]
-        message = (
-            f"has too coarse a mesh at the hole or notch near {near(evidence, peak.nodes)}: "
-            f"the peak of stress there may be off by {100 * min(peak.share, 1):.0f} % or more"
+        message = Message(
+            "has too coarse a mesh at the hole or notch near {near}: the peak of stress "
+            "there may be off by {percent:.0f} % or more",
+            near=near(evidence, peak.nodes),
+            percent=100 * min(peak.share, 1),
         )
         yield warning_at(
             evidence.model.address_of_body(group.owners[0]),
@@ -96,11 +102,18 @@ def coarse_mesh(evidence: Evidence) -> Iterator[Finding]:
         yield Trusted("The mesh has too few elements for its error to be estimated.")
     elif judge.cracks:
         yield Passed(
-            f"The mesh is fine enough before cracking: its stiffness is off by an estimated {error:.1f} %."
+            Message(
+                "The mesh is fine enough before cracking: its stiffness is off by an estimated "
+                "{error:.1f} %.",
+                error=error,
+            )
         )
     else:
         yield Passed(
-            f"The mesh is fine enough: its stiffness or strength is off by an estimated {error:.1f} %."
+            Message(
+                "The mesh is fine enough: its stiffness or strength is off by an estimated {error:.1f} %.",
+                error=error,
+            )
         )
     if judge.concentrated.any():
         yield Trusted(

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Mend, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.continuum.fields import PLASTIC_STRAIN
 from plastica.core.materials.invariants import principal_values
 from plastica.core.materials.surfaces.frictional import FITS, DruckerPrager, Fit
@@ -44,7 +45,10 @@ def cone_fit(evidence: Evidence) -> Iterator[Finding]:
         ]
         if not found:
             yield Passed(
-                f'The stresses in "{name}" stay within the Mohr-Coulomb surface of the same c and phi.'
+                Message(
+                    'The stresses in "{name}" stay within the Mohr-Coulomb surface of the same c and phi.',
+                    name=name,
+                )
             )
             continue
         excesses = max(found, key=lambda each: each[law.fit])
@@ -56,24 +60,35 @@ def cone_fit(evidence: Evidence) -> Iterator[Finding]:
             and collapses
             and FAR_STRONGER_FOOTING < law.over_prandtl() < BEYOND_TELLING
         ):
-            message = (
-                f'has the "{law.fit}" cone, which in this run\'s stresses is {excess:.0f} % stronger in shear than '
-                f"Mohr-Coulomb with the same c and phi. In plane strain, a footing on it carries "
-                f"{law.over_prandtl():.3g} times too much"
+            message = Message(
+                'has the "{fit}" cone, which in this run\'s stresses is {excess:.0f} % '
+                "stronger in shear than Mohr-Coulomb with the same c and phi. In plane "
+                "strain, a footing on it carries {over_prandtl:.3g} times too much",
+                fit=law.fit,
+                excess=excess,
+                over_prandtl=law.over_prandtl(),
             )
         elif excesses[law.fit] > FAR_STRONGER:
-            message = (
-                f'has the "{law.fit}" cone, which in this run\'s stresses is {excess:.0f} % stronger in shear than '
-                "Mohr-Coulomb with the same c and phi. With friction, a collapse load can be several times too high"
+            message = Message(
+                'has the "{fit}" cone, which in this run\'s stresses is {excess:.0f} % '
+                "stronger in shear than Mohr-Coulomb with the same c and phi. With friction, "
+                "a collapse load can be several times too high",
+                fit=law.fit,
+                excess=excess,
             )
         else:
             yield Passed(
-                f'Where it yields, the cone of "{name}" has {100 + excess:.0f} % of the shear strength of Mohr-Coulomb.'
+                Message(
+                    'Where it yields, the cone of "{name}" has {excess:.0f} % of the shear '
+                    "strength of Mohr-Coulomb.",
+                    name=name,
+                    excess=100 + excess,
+                )
             )
             continue
         fit = _suited(excesses, is_plane_strain)
-        fix = f'Set fit = "{fit}", or use type = "mohr-coulomb".'
-        mend = Mend(f'Use the "{fit}" cone', ((("materials", name, "fit"), fit),))
+        fix = Message('Set fit = "{fit}", or use type = "mohr-coulomb".', fit=fit)
+        mend = Mend(Message('Use the "{fit}" cone', fit=fit), ((("materials", name, "fit"), fit),))
         bodies = (
             evidence.model.address_of_body(evidence.mesh.groups[number].owners[0])
             for number in numbers

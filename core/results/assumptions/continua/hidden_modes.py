@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.errors import Address, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.materials.plane_stress import ZZ
 from plastica.core.meshing.bodies.continuum_body import ContinuumBody
 from plastica.core.meshing.mesh import Mesh
@@ -55,9 +56,11 @@ def out_of_plane_modes(evidence: Evidence) -> Iterator[Finding]:
             "Bodies in plane stress are taken as held in their plane: no mode out of it is looked for."
         )
         return
-    message = (
-        f"finds only the modes in the plane, but the plate is {width / thickness:.0f} times as wide as it is thick. "
-        "Unless it is held, it buckles and vibrates out of its plane at far lower values"
+    message = Message(
+        "finds only the modes in the plane, but the plate is {ratio:.0f} times as wide as it "
+        "is thick. Unless it is held, it buckles and vibrates out of its plane at far lower "
+        "values",
+        ratio=width / thickness,
     )
     fix = 'If nothing holds it in its plane, use space = "space", and model it as a solid.'
     culprit = evidence.model.address_of_body(mesh.groups[thickest].owners[0])
@@ -82,9 +85,10 @@ def plate_buckling(evidence: Evidence) -> Iterator[Finding]:
         critical = 10 * np.pi**2 * body.law.E * thinness**2 / (12 * (1 - body.law.nu**2))
         compression = max(_mean_compression(evidence, state, number) for state in evidence.states)
         if compression > critical:
-            message = (
-                f"has {compression / critical:.3g} times the compression that buckles it out of its plane, even with "
-                "its edges clamped. Plane stress cannot feel that"
+            message = Message(
+                "has {ratio:.3g} times the compression that buckles it out of its plane, "
+                "even with its edges clamped. Plane stress cannot feel that",
+                ratio=compression / critical,
             )
             fix = 'If nothing holds it in its plane, use space = "space", and model it as a solid.'
             yield warning_at(
@@ -141,14 +145,21 @@ def ovalisation(evidence: Evidence) -> Iterator[Finding]:
         return
     if _is_held_radially(evidence):
         yield Trusted(
-            f"The wall's hoop compression is {ratio:.3g} times that which buckles a free tube. "
-            "Its supports are taken to keep it round: an axisymmetric model cannot check that."
+            Message(
+                "The wall's hoop compression is {ratio:.3g} times that which buckles a free "
+                "tube. Its supports are taken to keep it round: an axisymmetric model cannot "
+                "check that.",
+                ratio=ratio,
+            )
         )
         return
-    message = (
-        f"has {ratio:.3g} times the hoop compression that buckles a free tube into an oval, at load factor "
-        f"{state.load_factor:.4g} of stage {state.stage}. An axisymmetric model stays round, so these results do not "
-        "hold unless something keeps the wall round"
+    message = Message(
+        "has {ratio:.3g} times the hoop compression that buckles a free tube into an oval, "
+        "at load factor {load_factor:.4g} of stage {stage}. An axisymmetric model stays "
+        "round, so these results do not hold unless something keeps the wall round",
+        ratio=ratio,
+        load_factor=state.load_factor,
+        stage=state.stage,
     )
     yield warning_at(
         evidence.model.address_of_body(mesh.groups[min(bodies)].owners[0]), message, _REVOLVE

@@ -11,6 +11,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.continuum.fields import PLASTIC_STRAIN
 from plastica.core.elements.continuum.operators import Operators
 from plastica.core.materials.plane_stress import ZZ
@@ -52,19 +53,30 @@ def _judged(evidence: Evidence, judge: MeshJudge, found: ModesFound) -> Finding:
             error *= _share_of_continua(evidence, found, state.snapshot)
         if error > TOO_COARSE:
             where = evidence.model.address_of_body(evidence.mesh.groups[doubt.number].owners[0])
-            message = (
-                f"has too coarse a mesh for the modes of stage {found.stage}: the lowest, {found.values[0]:.4g}, is "
-                f"uncertain by about {100 * min(error, 1):.0f} %, and probably too high. The error is largest near "
-                f"{near(evidence, doubt.nodes)}"
+            message = Message(
+                "has too coarse a mesh for the modes of stage {stage}: the lowest, "
+                "{value:.4g}, is uncertain by about {percent:.0f} %, and probably too high. "
+                "The error is largest near {near}",
+                stage=found.stage,
+                value=found.values[0],
+                percent=100 * min(error, 1),
+                near=near(evidence, doubt.nodes),
             )
             return warning_at(where, message, _remedy(evidence))
     if judge.count < FEWEST_CELLS:
         return Trusted(
-            f"The mesh has too few elements to estimate the error of the modes of stage {found.stage}."
+            Message(
+                "The mesh has too few elements to estimate the error of the modes of stage {stage}.",
+                stage=found.stage,
+            )
         )
     return Passed(
-        f"The mesh is fine enough for the lowest mode of stage {found.stage}: it is off by an estimated "
-        f"{100 * error:.1f} %. Higher modes are less accurate."
+        Message(
+            "The mesh is fine enough for the lowest mode of stage {stage}: it is off by an "
+            "estimated {percent:.1f} %. Higher modes are less accurate.",
+            stage=found.stage,
+            percent=100 * error,
+        )
     )
 
 

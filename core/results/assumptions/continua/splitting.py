@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.errors import Problem
+from plastica.core.base.messages import Message
 from plastica.core.materials.cracking.concrete import CrackingConcrete
 from plastica.core.meshing.joints.embedding import at_bar_ends
 from plastica.core.model.model import Model
@@ -25,8 +26,14 @@ def splitting(evidence: Evidence) -> Iterator[Problem]:
     if model.reinforcement and steps and (name := _split_along(model, store, steps[-1])):
         first = bisect_left(steps, True, key=lambda step: bool(_split_along(model, store, step)))
         yield Problem(
-            f"by step {steps[first]}, at load factor {store.column('load_factor')[first]:.4g}, the concrete has split "
-            f'along "{name}". That is a failure in shear or bond: what it carries later, it carries as a tied arch.',
+            Message(
+                "by step {step}, at load factor {column:.4g}, the concrete has split along "
+                '"{name}". That is a failure in shear or bond: what it carries later, it carries '
+                "as a tied arch.",
+                step=steps[first],
+                column=store.column("load_factor")[first],
+                name=name,
+            ),
             "Add stirrups, or take the last peak before this step as its strength.",
             ("reinforcement", name),
             severity="warning",

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from plastica.core.base.errors import Mend, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.continuum.smoothing import alike
 from plastica.core.materials.invariants import principal_values
 from plastica.core.meshing.joints.embedding import at_bar_ends
@@ -63,8 +64,11 @@ def continuum_strains(evidence: Evidence) -> Iterator[Finding]:
     yield from findings
     if not findings:
         yield Passed(
-            f"The continua's strains are within range: up to {100 * largest:.2g} %, "
-            "apart from any singular point or slip line."
+            Message(
+                "The continua's strains are within range: up to {percent:.2g} %, apart from any "
+                "singular point or slip line.",
+                percent=100 * largest,
+            )
         )
 
 
@@ -111,23 +115,38 @@ def _judged(evidence: Evidence, reached: _Reached) -> Iterator[Finding]:
     stage = reached.state.stage
     if not body.is_large_strain:
         if reached.strain > (SMALL_STRAIN if body.law.is_elastic else SMALL_FLOW):
-            message = (
-                f"is strained by {strain:.0f} % around {place} at load factor {factor:.4g} of stage {stage}. Linear "
-                "geometry ignores the change of its shape, so its stresses and forces are off by about as much"
+            message = Message(
+                "is strained by {strain:.0f} % around {place} at load factor {factor:.4g} of "
+                "stage {stage}. Linear geometry ignores the change of its shape, so its "
+                "stresses and forces are off by about as much",
+                strain=strain,
+                place=place,
+                factor=factor,
+                stage=stage,
             )
             fix = 'Check the loads and units, end the stage sooner, or use geometry = "nonlinear".'
             mend = Mend("Use nonlinear geometry", ((("analysis", "geometry"), "nonlinear"),))
             yield warning_at(where, message, fix, mend=mend)
     elif reached.strain > DUCTILITY:
         if getattr(body.law, "grade", None):
-            message = (
-                f"is strained by {strain:.0f} % around {place} at load factor {factor:.4g} of stage {stage}. "
-                f"Structural steel is only sure to reach {100 * DUCTILITY:.0f} % unbroken, but this law never breaks"
+            message = Message(
+                "is strained by {strain:.0f} % around {place} at load factor {factor:.4g} of "
+                "stage {stage}. Structural steel is only sure to reach {percent:.0f} % "
+                "unbroken, but this law never breaks",
+                strain=strain,
+                place=place,
+                factor=factor,
+                stage=stage,
+                percent=100 * DUCTILITY,
             )
             yield warning_at(where, message, "End the stage sooner, and check the loads and units.")
         else:
             yield Trusted(
-                f'"{group.material}" is taken to reach a strain of {strain:.0f} % without breaking.'
+                Message(
+                    '"{material}" is taken to reach a strain of {strain:.0f} % without breaking.',
+                    material=group.material,
+                    strain=strain,
+                )
             )
 
 
@@ -154,10 +173,15 @@ def reinforcement_strains(evidence: Evidence) -> Iterator[Finding]:
         ends = at_bar_ends(mesh.groups[worst.number], mesh.drawn[:, : evidence.model.dimensions])[
             worst.element
         ]
-        message = (
-            f"is stretched by {100 * worst.strain:.1f} % near {rounded(ends.mean(axis=0), mesh.size)} at load factor "
-            f"{worst.state.load_factor:.4g} of stage {worst.state.stage}. Ordinary bars may break from "
-            f"{100 * BAR_DUCTILITY:.0f} %, but this law never does"
+        message = Message(
+            "is stretched by {percent:.1f} % near {rounded} at load factor {load_factor:.4g} "
+            "of stage {stage}. Ordinary bars may break from {other_percent:.0f} %, but this "
+            "law never does",
+            percent=100 * worst.strain,
+            rounded=rounded(ends.mean(axis=0), mesh.size),
+            load_factor=worst.state.load_factor,
+            stage=worst.state.stage,
+            other_percent=100 * BAR_DUCTILITY,
         )
         fix = 'Use type = "bilinear-steel" with its `eps_u`, or end the stage sooner.'
         yield warning_at(
@@ -165,5 +189,8 @@ def reinforcement_strains(evidence: Evidence) -> Iterator[Finding]:
         )
     elif largest is not None:
         yield Passed(
-            f"The reinforcement is stretched by at most {100 * largest:.2g} %, which bars reach unbroken."
+            Message(
+                "The reinforcement is stretched by at most {percent:.2g} %, which bars reach unbroken.",
+                percent=100 * largest,
+            )
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import listing, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import FORCE
 from plastica.core.results.assumptions.contract import Finding, Passed, Trusted
 from plastica.core.results.assumptions.frames.members import Members, N, member_check
@@ -32,7 +33,11 @@ def bar_buckling(members: Members) -> Iterator[Finding]:
             each.name for each, elements in members.profiles if is_unknown[elements].any()
         )
         yield Trusted(
-            f"Truss bars of {sections} are taken not to buckle. Give a shape or Iz to have that checked."
+            Message(
+                "Truss bars of {sections} are taken not to buckle. Give a shape or Iz to have "
+                "that checked.",
+                sections=sections,
+            )
         )
     if (is_unknown == is_compressed).all():
         return
@@ -43,10 +48,14 @@ def bar_buckling(members: Members) -> Iterator[Finding]:
     most, excesses = members.judge(usage, with_buckling=True)
     for excess in excesses:
         bar = excess.element
-        message = (
-            f"buckles between its ends at load factor {excess.load_factor:.4g} of stage {excess.stage}, under its "
-            f"Euler load of {members.text(euler_loads[bar], FORCE)}. A truss bar stays straight, so the analysis "
-            f"goes on to {excess.usage[bar]:.3g} times that force"
+        message = Message(
+            "buckles between its ends at load factor {load_factor:.4g} of stage {stage}, "
+            "under its Euler load of {force}. A truss bar stays straight, so the analysis "
+            "goes on to {usage:.3g} times that force",
+            load_factor=excess.load_factor,
+            stage=excess.stage,
+            force=members.text(euler_loads[bar], FORCE),
+            usage=excess.usage[bar],
         )
         fix = "Use a stiffer section; or, to follow its buckling, a beam with released ends and a `bow`."
         yield warning_at(
@@ -54,5 +63,9 @@ def bar_buckling(members: Members) -> Iterator[Finding]:
         )
     if not excesses:
         yield Passed(
-            f"No truss bar buckles between its ends: the worst carries {100 * most:.0f} % of its Euler load."
+            Message(
+                "No truss bar buckles between its ends: the worst carries {percent:.0f} % of its "
+                "Euler load.",
+                percent=100 * most,
+            )
         )

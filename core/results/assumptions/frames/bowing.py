@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Problem, listing, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.registry import line_family_of
 from plastica.core.model.schema.members import Member
 from plastica.core.results.assumptions.contract import Finding, Passed
@@ -55,15 +56,19 @@ def enough_to_bow(members: Members) -> Iterator[Finding]:
     fix = "Leave `divisions` out, or give it more."
     if coarse := members.worst_first(missed, MISSED_MOMENT):
         worst = int(missed.argmax())
-        message = (
-            "has too few elements to follow its own bowing: its axial force acting on that bow changes its largest "
-            f"moment by {100 * missed[worst]:.0f} % or more, which the results leave out"
+        message = Message(
+            "has too few elements to follow its own bowing: its axial force acting on that "
+            "bow changes its largest moment by {percent:.0f} % or more, which the results "
+            "leave out",
+            percent=100 * missed[worst],
         )
     elif coarse := members.worst_first(shares / limits):
         worst = int((shares / limits).argmax())
-        message = (
-            f"has too few elements to follow its own bowing: one carries {100 * shares[worst]:.0f} % of the Euler load "
-            "of its own length, so its stiffness and buckling load are overrated"
+        message = Message(
+            "has too few elements to follow its own bowing: one carries {percent:.0f} % of "
+            "the Euler load of its own length, so its stiffness and buckling load are "
+            "overrated",
+            percent=100 * shares[worst],
         )
     else:
         yield Passed("Every beam has enough elements to bow under its axial force.")
@@ -128,8 +133,12 @@ def enough_for_hinges(members: Members) -> Iterator[Finding]:
     plastic = np.concatenate([each.reshape(len(each), -1).max(axis=1) for each in strains])
     if coarse := members.worst_first(plastic * is_coarse, HINGE_STRAIN):
         yield Problem(
-            f"{listing(coarse)} yielded in fewer than {ENOUGH_DIVISIONS} displacement-based elements, "
-            "which overrate a hinge.",
+            Message(
+                "{coarse} yielded in fewer than {enough_divisions} displacement-based elements, "
+                "which overrate a hinge.",
+                coarse=listing(coarse),
+                enough_divisions=ENOUGH_DIVISIONS,
+            ),
             'Leave `divisions` out, or use element = "force".',
             ("members", coarse[0]),
             tuple(members.culprits(coarse)),
@@ -161,7 +170,10 @@ def shear_locking(members: Members) -> Iterator[Finding]:
     ratios = members.of_sections(lambda each: each.fibres.GA[0] / each.EI[0, 0], locks, 0.0)[:, 0]
     gains = ratios * members.lengths**2 / 12
     if locked := members.worst_first(gains, LOCKED):
-        message = f"locks in shear: its elements are up to {1 + gains.max():.3g} times too stiff in bending"
+        message = Message(
+            "locks in shear: its elements are up to {gains:.3g} times too stiff in bending",
+            gains=1 + gains.max(),
+        )
         fix = "Leave `gauss` or `nodes` out."
         yield warning_at(
             members.address(int(gains.argmax())), message, fix, *members.culprits(locked)

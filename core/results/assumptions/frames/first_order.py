@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import Mend, Problem, describe, warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.registry import line_family_of
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed
 from plastica.core.results.assumptions.frames.members import Members, N, member_check
@@ -43,10 +44,19 @@ def small_motions(evidence: Evidence) -> Iterator[Finding]:
     if geometry not in NO_LONGER_SMALL or not share:
         return
     if share <= NO_LONGER_SMALL[geometry]:
-        yield Passed(f"Motions are small: at most {100 * share:.2g} % of the structure's size.")
+        yield Passed(
+            Message(
+                "Motions are small: at most {percent:.2g} % of the structure's size.",
+                percent=100 * share,
+            )
+        )
         return
     yield Problem(
-        f"the structure moved {share:.0%} of its size, but {geometry} geometry assumes small motions.",
+        Message(
+            "the structure moved {share:.0%} of its size, but {geometry} geometry assumes small motions.",
+            share=share,
+            geometry=geometry,
+        ),
         'Check the loads and units, or use geometry = "nonlinear".',
         GEOMETRY,
         severity="warning",
@@ -68,11 +78,18 @@ def second_order_effects(evidence: Evidence) -> Iterator[Finding]:
         limit = FIRST_ORDER_LIMIT
         if evidence.model.space == "space":
             yield Passed(
-                f"First order is enough: elastic buckling needs over {limit:g} times the loads."
+                Message(
+                    "First order is enough: elastic buckling needs over {limit:g} times the loads.",
+                    limit=limit,
+                )
             )
         else:
             yield Passed(
-                f"First order is enough: elastic buckling in the plane needs over {limit:g} times the loads."
+                Message(
+                    "First order is enough: elastic buckling in the plane needs over {limit:g} "
+                    "times the loads.",
+                    limit=limit,
+                )
             )
 
 
@@ -91,27 +108,50 @@ def _near_buckling(evidence: Evidence) -> Iterator[Problem]:
         culprit = describe(margin.culprit)
         growth = 100 / max(critical - 1, 1e-9)  # the amplification is 1 / (1 - 1 / critical)
         if critical <= 1:
-            message = (
-                f"the structure buckles at {critical:.3g} times the loads that stage {stage} has at load factor "
-                f"{factor:.4g}, mainly in {culprit}. First-order theory cannot feel that, so these results do not hold."
+            message = Message(
+                "the structure buckles at {critical:.3g} times the loads that stage {stage} "
+                "has at load factor {factor:.4g}, mainly in {culprit}. First-order theory "
+                "cannot feel that, so these results do not hold.",
+                critical=critical,
+                stage=stage,
+                factor=factor,
+                culprit=culprit,
             )
         elif critical < AT_THE_BRINK:
-            message = (
-                f"second order matters: the structure buckles at {critical:.3g} times the loads that stage {stage} has "
-                f"at load factor {factor:.4g}, mainly in {culprit}. Its sway and bowing are many times those of "
-                "first-order theory, so these results do not hold."
+            message = Message(
+                "second order matters: the structure buckles at {critical:.3g} times the "
+                "loads that stage {stage} has at load factor {factor:.4g}, mainly in "
+                "{culprit}. Its sway and bowing are many times those of first-order theory, "
+                "so these results do not hold.",
+                critical=critical,
+                stage=stage,
+                factor=factor,
+                culprit=culprit,
             )
         elif not all(law.is_elastic for law in evidence.model.materials.values()):
-            message = (
-                f"second order matters: the structure buckles at {critical:.3g} times the loads that stage {stage} has "
-                f"at load factor {factor:.4g}, mainly in {culprit}. First-order theory leaves out about {growth:.0f} % "
-                "of its sway and bowing, and far more where that makes it yield or crack: it may fail much sooner."
+            message = Message(
+                "second order matters: the structure buckles at {critical:.3g} times the "
+                "loads that stage {stage} has at load factor {factor:.4g}, mainly in "
+                "{culprit}. First-order theory leaves out about {growth:.0f} % of its sway "
+                "and bowing, and far more where that makes it yield or crack: it may fail "
+                "much sooner.",
+                critical=critical,
+                stage=stage,
+                factor=factor,
+                culprit=culprit,
+                growth=growth,
             )
         else:
-            message = (
-                f"second order matters: the structure buckles at {critical:.3g} times the loads that stage {stage} has "
-                f"at load factor {factor:.4g}, mainly in {culprit}. Sway, bowing and their moments grow by up to "
-                f"{growth:.0f} %, which first-order theory leaves out."
+            message = Message(
+                "second order matters: the structure buckles at {critical:.3g} times the "
+                "loads that stage {stage} has at load factor {factor:.4g}, mainly in "
+                "{culprit}. Sway, bowing and their moments grow by up to {growth:.0f} %, "
+                "which first-order theory leaves out.",
+                critical=critical,
+                stage=stage,
+                factor=factor,
+                culprit=culprit,
+                growth=growth,
             )
         fix = 'Use geometry = "nonlinear" (Second order), with an imperfection where the loads alone bend nothing.'
         yield Problem(
@@ -140,10 +180,15 @@ def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
         if work > 0 and (theta := sway_works.sum() / work) > 1 / PLASTIC_LIMIT:
             culprit = members.address(int(sway_works.argmax()))
             factor = evidence.load_factors[step - 1]
-            message = (
-                f"second order matters: at load factor {factor:.4g} of stage {stage}, the axial forces acting on the "
-                f"sway add {100 * theta:.0f} % to the loads' moments, mainly in {describe(culprit)}. First-order "
-                "theory leaves that out, and overrates the strength."
+            message = Message(
+                "second order matters: at load factor {factor:.4g} of stage {stage}, the "
+                "axial forces acting on the sway add {percent:.0f} % to the loads' moments, "
+                "mainly in {entry}. First-order theory leaves that out, and overrates the "
+                "strength.",
+                factor=factor,
+                stage=stage,
+                percent=100 * theta,
+                entry=describe(culprit),
             )
             yield Problem(
                 message,
@@ -171,10 +216,15 @@ def _snap_through(evidence: Evidence) -> Iterator[Problem]:
             members, snapshot.displacement, snapshot.reactions, sway_works, work
         ):
             culprit = members.address(int(sway_works.argmax()))
-            message = (
-                f"second order matters: the structure is shallow, and snaps through by {peak:.3g} times the loads that "
-                f"stage {state.stage} has at load factor {state.load_factor:.4g}, mainly in {describe(culprit)}. "
-                "First-order theory cannot feel that, and understates its forces."
+            message = Message(
+                "second order matters: the structure is shallow, and snaps through by "
+                "{peak:.3g} times the loads that stage {stage} has at load factor "
+                "{load_factor:.4g}, mainly in {entry}. First-order theory cannot feel that, "
+                "and understates its forces.",
+                peak=peak,
+                stage=state.stage,
+                load_factor=state.load_factor,
+                entry=describe(culprit),
             )
             yield Problem(
                 message,
@@ -198,9 +248,11 @@ def snap_before_buckling(members: Members) -> Iterator[Finding]:
             members, motion, loads, sway_works, max(loads @ motion, members.elastic_work(forces))
         )
         if peak and peak < 0.95:
-            message = (
-                f"finds buckling at {factor:.4g}, but the structure is shallow, and snaps through by about "
-                f"{peak * factor:.3g}. Linear buckling cannot feel it flatten"
+            message = Message(
+                "finds buckling at {factor:.4g}, but the structure is shallow, and snaps "
+                "through by about {peak:.3g}. Linear buckling cannot feel it flatten",
+                factor=factor,
+                peak=peak * factor,
             )
             fix = 'Follow the path instead, with control = "auto" and geometry = "nonlinear".'
             yield warning_at(

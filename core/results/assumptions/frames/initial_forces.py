@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.model.checks.completeness import COINCIDENT
 from plastica.core.model.schema.loads import InitialForces
 from plastica.core.results.assumptions.contract import Finding
@@ -26,9 +27,11 @@ def initial_forces(members: Members) -> Iterator[Finding]:
     tolerance = COINCIDENT * members.evidence.mesh.size
     for index, load in loads.items():
         if names := [name for name in model.members_on(load.on, tolerance) if name in yielded]:
-            message = (
-                f'gives initial forces to "{names[0]}", which has yielded. They add to its strength as a tendon would, '
-                "so its capacity is off by their size if they stand for a lack of fit"
+            message = Message(
+                'gives initial forces to "{name}", which has yielded. They add to its '
+                "strength as a tendon would, so its capacity is off by their size if they "
+                "stand for a lack of fit",
+                name=names[0],
             )
             fix = "For a lack of fit, use a temperature that gives the same free strain."
             yield warning_at(("loads", index), message, fix, *members.culprits(names))

@@ -7,6 +7,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import LENGTH
 from plastica.core.results.assumptions.contract import Finding, Passed, Trusted
 from plastica.core.results.assumptions.frames.members import MY, MZ, Members, N, member_check
@@ -46,10 +47,15 @@ def lateral_buckling(members: Members) -> Iterator[Finding]:
     for excess in excesses:
         element = excess.element
         length = members.text(spans.lengths[spans.numbers[element]], LENGTH)
-        message = (
-            f"buckles sideways and twists at about load factor {excess.load_factor:.3g} of stage {excess.stage}, if "
-            f"nothing but the model holds it over {length}. These elements miss lateral-torsional buckling, so the "
-            f"analysis goes on to {excess.usage[element]:.3g} times that load"
+        message = Message(
+            "buckles sideways and twists at about load factor {load_factor:.3g} of stage "
+            "{stage}, if nothing but the model holds it over {length}. These elements miss "
+            "lateral-torsional buckling, so the analysis goes on to {usage:.3g} times that "
+            "load",
+            load_factor=excess.load_factor,
+            stage=excess.stage,
+            length=length,
+            usage=excess.usage[element],
         )
         fix = 'Add the restraints that it has, such as purlins or a floor; or use element = "positional", which warps.'
         yield warning_at(
@@ -65,7 +71,10 @@ def lateral_buckling(members: Members) -> Iterator[Finding]:
                 "Where another beam is joined rigidly, a beam is taken to be held against tipping."
             )
         yield Passed(
-            f"No beam passes {100 * max(most, 0.01):.0f} % of its elastic lateral-torsional buckling load."
+            Message(
+                "No beam passes {percent:.0f} % of its elastic lateral-torsional buckling load.",
+                percent=100 * max(most, 0.01),
+            )
         )
 
 
@@ -89,10 +98,15 @@ def _sideways_growth(members: Members, spans: "_Unbraced") -> Iterator[Finding]:
             usage = spans.span(spans.numbers[element]).usage(forces)
             growth = float(_growth(np.array(usage)))
             if growth > SIDEWAYS_GROWTH and shares[element] * growth > ADDED_STRESS:
-                message = (
-                    f"carries {100 * usage:.0f} % of its lateral-torsional buckling load at load factor "
-                    f"{state.load_factor:.4g} of stage {state.stage}, and is bent or bowed sideways too. That grows "
-                    f"by about {100 * growth:.0f} % as it twists, which these elements leave out"
+                message = Message(
+                    "carries {percent:.0f} % of its lateral-torsional buckling load at load "
+                    "factor {load_factor:.4g} of stage {stage}, and is bent or bowed "
+                    "sideways too. That grows by about {other_percent:.0f} % as it twists, "
+                    "which these elements leave out",
+                    percent=100 * usage,
+                    load_factor=state.load_factor,
+                    stage=state.stage,
+                    other_percent=100 * growth,
                 )
                 fix = 'Add the restraints that it has; or use element = "positional" and geometry = "nonlinear".'
                 yield warning_at(members.address(element), message, fix)

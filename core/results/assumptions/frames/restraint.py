@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import FORCE, LENGTH, MOMENT
 from plastica.core.meshing.bodies.slenderness import slenderness
 from plastica.core.meshing.joints.links import ARM
@@ -73,10 +74,13 @@ def warping_torsion(members: Members) -> Iterator[Finding]:
         stresses[elements] = bimoments * omega * profile.laws[0].modulus / ECw
     if twisted := members.worst_first(stresses, WARPING_STRESS * axial):
         worst = int(stresses.argmax())
-        message = (
-            f"is an open section under a torque of {members.text(torques[worst], MOMENT)}. Where its warping is held, "
-            f"or that torque changes, its flanges gain an axial stress of up to {stresses[worst]:.3g}, which is left "
-            f"out of the largest, {axial:.3g}"
+        message = Message(
+            "is an open section under a torque of {moment}. Where its warping is held, or "
+            "that torque changes, its flanges gain an axial stress of up to {stress:.3g}, "
+            "which is left out of the largest, {axial:.3g}",
+            moment=members.text(torques[worst], MOMENT),
+            stress=stresses[worst],
+            axial=axial,
         )
         fix = 'Use element = "positional", which warps.'
         yield warning_at(members.address(worst), message, fix, *members.culprits(twisted))
@@ -120,9 +124,11 @@ def rigid_arms(members: Members) -> Iterator[Finding]:
                 "In judging second order, what acts inside a rigid offset is taken to act at its node."
             )
             return
-        message = (
-            f"has something acting inside its rigid offset, {members.text(arm, LENGTH)} from the node. At second order "
-            "and in buckling that acts at the node, so the moment that it gains as the offset turns is left out"
+        message = Message(
+            "has something acting inside its rigid offset, {length} from the node. At second "
+            "order and in buckling that acts at the node, so the moment that it gains as the "
+            "offset turns is left out",
+            length=members.text(arm, LENGTH),
         )
         yield warning_at(
             members.address(element), message, "Split the member there, and shorten the offset."
@@ -174,8 +180,11 @@ def stretching(members: Members) -> Iterator[Finding]:
     profile = members.profile_of(int(is_between.argmax()))
     if _is_noticeable(profile, tension, members.forces(state.step)[is_between]):
         yield Trusted(
-            f"Stretching between held ends is left out. If they do not give, it adds a tension of about "
-            f"{members.text(tension, FORCE)}, which only nonlinear geometry finds."
+            Message(
+                "Stretching between held ends is left out. If they do not give, it adds a "
+                "tension of about {force}, which only nonlinear geometry finds.",
+                force=members.text(tension, FORCE),
+            )
         )
 
 
@@ -201,7 +210,10 @@ def membrane_action(evidence: Evidence) -> Iterator[Finding]:
             deflections.append(np.ptp(moved, axis=0).max() / thickness)
     if max(deflections) > MEMBRANE_DEFLECTION:
         yield Trusted(
-            f"A thin body deflects by {max(deflections):.2g} times its thickness, and is taken not to stretch for "
-            "that. If its edges are held, or it bends both ways, it gains large forces in its plane, which only "
-            "nonlinear geometry finds."
+            Message(
+                "A thin body deflects by {deflections:.2g} times its thickness, and is taken not "
+                "to stretch for that. If its edges are held, or it bends both ways, it gains "
+                "large forces in its plane, which only nonlinear geometry finds.",
+                deflections=max(deflections),
+            )
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Flags, Floats
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import FORCE, LENGTH, MOMENT
 from plastica.core.results.assumptions.contract import Finding, Passed, Trusted
 from plastica.core.results.assumptions.frames.members import (
@@ -85,7 +86,10 @@ def shear_and_torsion(members: Members) -> Iterator[Finding]:
         yield weakened[0]
     else:
         yield Passed(
-            f"Shear and torque use at most {100 * most:.0f} % of any section's strength in them."
+            Message(
+                "Shear and torque use at most {percent:.0f} % of any section's strength in them.",
+                percent=100 * most,
+            )
         )
 
 
@@ -102,16 +106,24 @@ def _beyond_strength(
     factor = excess.load_factor
     times = excess.usage[element]
     if governing == 2:
-        message = (
-            f"fails in torsion at load factor {factor:.4g} of stage {excess.stage}: its section can carry a torque of "
-            f"{members.text(strength, MOMENT)}. Fibres do not feel that, so the analysis goes on to {times:.3g} times "
-            "its strength"
+        message = Message(
+            "fails in torsion at load factor {factor:.4g} of stage {stage}: its section can "
+            "carry a torque of {moment}. Fibres do not feel that, so the analysis goes on to "
+            "{times:.3g} times its strength",
+            factor=factor,
+            stage=excess.stage,
+            moment=members.text(strength, MOMENT),
+            times=times,
         )
     else:
-        message = (
-            f"fails in shear at load factor {factor:.4g} of stage {excess.stage}: its section can carry a shear of "
-            f"{members.text(strength, FORCE)}. Fibres do not feel that, so the analysis goes on to {times:.3g} times "
-            "its strength"
+        message = Message(
+            "fails in shear at load factor {factor:.4g} of stage {stage}: its section can "
+            "carry a shear of {force}. Fibres do not feel that, so the analysis goes on to "
+            "{times:.3g} times its strength",
+            factor=factor,
+            stage=excess.stage,
+            force=members.text(strength, FORCE),
+            times=times,
         )
     fix = _USE_POSITIONAL
     if is_concrete:
@@ -142,10 +154,13 @@ def _weakened_hinges(members: Members, strengths: _Strengths, chosen: Flags) -> 
         used = np.linalg.norm(forces[:, :, [N, MZ, MY]] / plastic[:, None], axis=2).max(axis=1)
         losses *= members.has_yielded(state.step) | (used > 1 - losses)
         if weakened := members.worst_first(losses, WEAKENED_HINGE):
-            message = (
-                f"yields under shear or torque that takes about {100 * losses.max():.0f} % of its plastic moment, "
-                f"at load factor {state.load_factor:.4g} of stage {state.stage}. Fibres do not feel that, so its "
-                "strength is overrated"
+            message = Message(
+                "yields under shear or torque that takes about {percent:.0f} % of its "
+                "plastic moment, at load factor {load_factor:.4g} of stage {stage}. Fibres "
+                "do not feel that, so its strength is overrated",
+                percent=100 * losses.max(),
+                load_factor=state.load_factor,
+                stage=state.stage,
             )
             culprits = members.culprits(weakened)
             yield warning_at(
@@ -173,10 +188,14 @@ def shear_centre(members: Members) -> Iterator[Finding]:
         if share > TWISTING_STRESS:
             is_sound = False
             offset = members.text(float(np.hypot(ys, zs)), LENGTH)
-            message = (
-                f'is loaded through the centroid of section "{profile.name}", {offset} off its shear centre. The '
-                f"torque of up to {members.text(torques.max(), MOMENT)} is left out, with its twist, and a shear "
-                f"stress of about {100 * share:.0f} % of the largest axial stress"
+            message = Message(
+                'is loaded through the centroid of section "{name}", {offset} off its shear '
+                "centre. The torque of up to {moment} is left out, with its twist, and a "
+                "shear stress of about {percent:.0f} % of the largest axial stress",
+                name=profile.name,
+                offset=offset,
+                moment=members.text(torques.max(), MOMENT),
+                percent=100 * share,
             )
             fix = 'Hold it against twist, or use element = "positional" in space, which twists about the shear centre.'
             culprits = members.culprits(

@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.results.assumptions.contract import Finding, Trusted
 from plastica.core.results.assumptions.frames.members import MZ, VY, VZ, Members, N, member_check
@@ -41,7 +42,10 @@ def shear_deformation(members: Members) -> Iterator[Finding]:
     if share > 1e6:  # shear with no bending, as under a spread moment
         yield Trusted("Shear deformation is left out, and these loads cause no other.")
     elif share > DOMINANT_SHEAR:
-        message = f"is so deep that shear, which it leaves out, would add about {100 * share:.0f} % to deflections"
+        message = Message(
+            "is so deep that shear, which it leaves out, would add about {percent:.0f} % to deflections",
+            percent=100 * share,
+        )
         culprits = members.culprits(members.worst_first(of_shear, of_shear.max() / 4))
         yield warning_at(
             members.address(int(of_shear.argmax())),
@@ -51,7 +55,10 @@ def shear_deformation(members: Members) -> Iterator[Finding]:
         )
     elif share > NOTICEABLE_SHEAR:
         yield Trusted(
-            f"Shear deformation is left out. It would add about {100 * share:.0f} % to deflections."
+            Message(
+                "Shear deformation is left out. It would add about {percent:.0f} % to deflections.",
+                percent=100 * share,
+            )
         )
 
 
@@ -81,9 +88,12 @@ def skew_bending(members: Members) -> Iterator[Finding]:
         )
         bending = forces[:, :, MZ].max(axis=1) * np.abs(profile.corners[:, 0]).max() / EI[0, 0]
         if bending.max() > forces[:, :, N].max() / profile.EA:
-            message = (
-                f'bends about an axis of section "{profile.name}" that is not principal, and is taken as held '
-                f"sideways all along. If it is free, it deflects {100 * growth:.0f} % more, with larger stresses"
+            message = Message(
+                'bends about an axis of section "{name}" that is not principal, and is taken '
+                "as held sideways all along. If it is free, it deflects {percent:.0f} % "
+                "more, with larger stresses",
+                name=profile.name,
+                percent=100 * growth,
             )
             fix = 'If nothing holds it sideways, use space = "space".'
             yield warning_at(members.address(int(elements[bending.argmax()])), message, fix)
@@ -108,7 +118,10 @@ def enough_to_vibrate(members: Members) -> Iterator[Finding]:
     ratios = members.of_sections(mass_over_stiffness, is_beam, 0.0)[:, 0]
     phases = ((2 * np.pi * max(frequencies)) ** 2 * ratios) ** 0.25 * members.lengths
     if coarse := members.worst_first(phases, LONGEST_WAVE):
-        message = f"has too few elements to vibrate at {max(frequencies):.4g} Hz: frequencies are overrated or missed"
+        message = Message(
+            "has too few elements to vibrate at {frequencies:.4g} Hz: frequencies are overrated or missed",
+            frequencies=max(frequencies),
+        )
         fix = "Give it more `divisions`, or ask for fewer modes."
         yield warning_at(
             members.address(int(phases.argmax())), message, fix, *members.culprits(coarse)

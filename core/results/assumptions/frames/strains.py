@@ -6,6 +6,7 @@ import numpy as np
 
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
+from plastica.core.base.messages import Message
 from plastica.core.elements.frame.hinge_strains import UNCHANGED, HingeStrains
 from plastica.core.elements.frame.stations import stations_of
 from plastica.core.elements.registry import line_family_of
@@ -44,11 +45,20 @@ def member_strains(members: Members) -> Iterator[Finding]:
             yield _beyond(members, state, strains, limits, beyond)
             return
     if spread:
-        yield Passed(f"The members' strains are within range: at most {100 * spread:.2g} %.")
+        yield Passed(
+            Message(
+                "The members' strains are within range: at most {percent:.2g} %.",
+                percent=100 * spread,
+            )
+        )
     if at_points > max(LOCALISED * spread, SMALL_STRAIN):
         yield Trusted(
-            f"Hinges are taken to be ductile. Their strain, up to {100 * spread:.2g} %, is given as spread over the "
-            "section's depth; in their shortest elements it is larger, and depends on the mesh."
+            Message(
+                "Hinges are taken to be ductile. Their strain, up to {percent:.2g} %, is given "
+                "as spread over the section's depth; in their shortest elements it is larger, "
+                "and depends on the mesh.",
+                percent=100 * spread,
+            )
         )
 
 
@@ -77,21 +87,31 @@ def _beyond(
     strain = 100 * strains[element, sense]
     factor = state.load_factor
     if limits[element, sense] == CRUSHED:
-        message = (
-            f"shortens its concrete by {strain:.2g} % at load factor {factor:.4g} of stage {state.stage}. Concrete "
-            "crushes long before that, but this law never does"
+        message = Message(
+            "shortens its concrete by {strain:.2g} % at load factor {factor:.4g} of stage "
+            "{stage}. Concrete crushes long before that, but this law never does",
+            strain=strain,
+            factor=factor,
+            stage=state.stage,
         )
         fix = "Give the concrete its `eps_cu`, or end the stage sooner."
     elif limits[element, sense] == DUCTILITY:
-        message = (
-            f"is strained by {strain:.0f} % at load factor {factor:.4g} of stage {state.stage}. That is beyond "
-            "small-strain theory, and steel is not sure to reach it unbroken"
+        message = Message(
+            "is strained by {strain:.0f} % at load factor {factor:.4g} of stage {stage}. "
+            "That is beyond small-strain theory, and steel is not sure to reach it unbroken",
+            strain=strain,
+            factor=factor,
+            stage=state.stage,
         )
         fix = "End the stage sooner, and check the loads and units."
     else:
-        message = (
-            f"is strained by {strain:.0f} % at load factor {factor:.4g} of stage {state.stage}. That is beyond "
-            "small-strain theory, and no structural material stays elastic so far"
+        message = Message(
+            "is strained by {strain:.0f} % at load factor {factor:.4g} of stage {stage}. "
+            "That is beyond small-strain theory, and no structural material stays elastic so "
+            "far",
+            strain=strain,
+            factor=factor,
+            stage=state.stage,
         )
         fix = "Check the loads and the units, or use a material that yields."
     return warning_at(members.address(int(element)), message, fix, *members.culprits(names))
