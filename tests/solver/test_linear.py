@@ -124,14 +124,14 @@ def test_inexact_factors_reach_the_exact_path(monkeypatch, hardening):
         "loads": [{"on": ["B", "C"], "ux": 0.02}],
         "stages": [{"steps": 8}],
     }
-    exact, tried, rough = solved(tables), [], Pardiso.factor_inexactly
+    exact, tried, inexact = solved(tables), [], Pardiso.factor_inexactly
     monkeypatch.setattr(factorisation, "MANY_UNKNOWNS", 0)
     monkeypatch.setattr(
         Pardiso, "solves_for_a_factor", property(lambda _: 6, lambda *_: None), raising=False
     )
     monkeypatch.setattr(pardiso, "MOST_KEPT_TWICE", 0)
     monkeypatch.setattr(
-        Pardiso, "factor_inexactly", lambda *given: tried.append(rough(*given)) or tried[-1]
+        Pardiso, "factor_inexactly", lambda *given: tried.append(inexact(*given)) or tried[-1]
     )
     reaction = {"quantity": "reaction.fx", "on": {"x": 0}}
     assert solved(tables).history(**reaction) == pytest.approx(exact.history(**reaction), rel=1e-6)

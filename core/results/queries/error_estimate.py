@@ -59,7 +59,7 @@ def global_error(mesh: Mesh, snapshot: Snapshot) -> float:
 
 
 def jump_error(mesh: Mesh, snapshot: Snapshot) -> float:
-    """A rough `global_error` of elastic continua, at a tenth of the cost: from the jumps of stress at the corners.
+    """A quick `global_error` of elastic continua, at a tenth of the cost: from the jumps of stress at the corners.
 
     The error is greatest at the corners, so this errs on the high side. It cannot see an hourglass mode.
     """

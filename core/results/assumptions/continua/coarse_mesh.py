@@ -42,7 +42,7 @@ UNLOADED = 0.25
 """A state with less than this share of an earlier one's work has been unloaded: what is left in it is no answer."""
 FEWEST_CELLS = 3
 MANY_CELLS = 1000
-"""Beyond this, patch recovery costs a noticeable part of a linear run, so a rough estimate is tried first."""
+"""Beyond this, patch recovery costs a noticeable part of a linear run, so a quick estimate is tried first."""
 GOVERNING = 0.5
 """A hole's stress matters if it is at least this share of the largest that is not singular."""
 
@@ -61,8 +61,8 @@ def coarse_mesh(evidence: Evidence) -> Iterator[Finding]:
     if not bodies_of(evidence.mesh) or not (states := _states_to_judge(evidence)):
         return
     judge = MeshJudge(evidence)
-    rough = {state.step: judge.rough(state) for state in states}
-    doubts = [judge.whole(state) for state in states if rough[state.step] is None]
+    quick = {state.step: judge.quick(state) for state in states}
+    doubts = [judge.whole(state) for state in states if quick[state.step] is None]
     if doubts and (whole := max(doubts, key=lambda doubt: doubt.share)).share > TOO_COARSE:
         group = evidence.mesh.groups[whole.number]
         message = Message(
@@ -96,7 +96,7 @@ def coarse_mesh(evidence: Evidence) -> Iterator[Finding]:
         return
 
     error = 100 * max(
-        *(doubt.share for doubt in doubts), *(share or 0.0 for share in rough.values()), 0.0
+        *(doubt.share for doubt in doubts), *(share or 0.0 for share in quick.values()), 0.0
     )
     if judge.count < FEWEST_CELLS:
         yield Trusted("The mesh has too few elements for its error to be estimated.")
@@ -203,7 +203,7 @@ class MeshJudge:
             return left_out
         return {number: ~each for number, each in left_out.items()}
 
-    def rough(self, state: State) -> float | None:
+    def quick(self, state: State) -> float | None:
         """The same as `whole`, where the cheaper estimate shows it to be well within the limit."""
         if self.count < MANY_CELLS or self._has_yielded(state, tuple(self.bodies)):
             return None

@@ -45,7 +45,7 @@ def mode_mesh(evidence: Evidence) -> Iterator[Finding]:
 def _judged(evidence: Evidence, judge: MeshJudge, found: ModesFound) -> Finding:
     state = State(found.stage, 0, 0.0, _elastic_state(evidence.mesh, found.shapes[0]))
     power = POWER[found.kind]
-    error = power * (judge.rough(state) or 0.0)
+    error = power * (judge.quick(state) or 0.0)
     if not error:
         doubt = judge.whole(state)
         error = power * doubt.share
