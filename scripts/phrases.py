@@ -36,6 +36,7 @@ RAISED = (
     "PlasticaError",
     "_problem",
     "Preparing",
+    "Failure",
     "Trusted",
     "Mend",
     "mend_towards",

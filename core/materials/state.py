@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from plastica.core.base.arrays import Floats, Ints
+from plastica.core.base.errors import ModelError
+from plastica.core.base.messages import Message
 
 if TYPE_CHECKING:
     from plastica.core.materials.contract import Material, Solid
@@ -65,6 +67,14 @@ class Points:
 
     @classmethod
     def uniaxial(cls, material: "Material", count: int) -> Self:
+        if material.is_elastic and len(material.uniaxial_state) > 1:
+            raise ModelError(
+                Message(
+                    'the law "{law}" keeps a state, but its infinite `yield_stress` declares it elastic.',
+                    law=material.type,
+                ),
+                fix="Give it a finite `yield_stress`, such as the end of its range of use.",
+            )
         state = np.zeros((material.uniaxial_rows, count))
         return cls(
             strain=np.zeros(count),

@@ -4,13 +4,15 @@ import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pytest
-from models import ELASTIC, arch, arch_load, bar, plate, solved
+from models import ELASTIC, arch, arch_load, bar, beam, plate, solved
 from toy_stage import SettlingDriver, SettlingStage
 
 import plastica
+from plastica.core.materials import MATERIALS
 from plastica.core.model.schema.stages import STAGES
 from plastica.core.results.replay import Replay
 from plastica.core.results.store.reader import Store
@@ -177,3 +179,40 @@ def test_only_the_stages_ask_what_kind_a_stage_is():
     assert len(files) > 100
     outside = [path for path in files if path.parent.name != "stages"]
     assert [path.name for path in outside if asks.search(path.read_text())] == []
+
+
+class Maxwell(plastica.Material):
+    """A spring and a dashpot in series, which relax in one unit of time."""
+
+    type: Literal["maxwell"] = "maxwell"
+    limit: float = 1e9
+
+    @property
+    def modulus(self):
+        return 200e6
+
+    @property
+    def yield_stress(self):
+        return self.limit
+
+    @property
+    def uniaxial_state(self):
+        return {"accumulated": 1, "creep": 1}
+
+    def respond_uniaxial(self, points):
+        points.tangent[:] = self.modulus / (1 + points.time_step)
+        points.stress[:] = points.tangent * (points.strain - points.old("creep"))
+        points.new("creep")[:] = points.strain - points.stress / self.modulus
+        points.new("accumulated")[:] = np.abs(points.new("creep"))
+
+
+def test_the_fibres_of_a_creeping_beam_carry_its_moment(monkeypatch):
+    monkeypatch.setitem(MATERIALS.built_in, "maxwell", Maxwell)
+    results = solved(beam(material={"type": "maxwell"}), stages=[SETTLING | {"dashpot": 1e-9}])
+    past = results.section_history("beam")
+    assert -(past.stress * past.area) @ past.y == pytest.approx(past.forces[:, 5], rel=1e-3)
+
+
+def test_a_law_with_a_state_cannot_call_itself_elastic():
+    with pytest.raises(plastica.ModelError, match="keeps a state"):
+        plastica.Points.uniaxial(Maxwell(limit=np.inf), 1)

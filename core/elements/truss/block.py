@@ -146,7 +146,7 @@ class TrussBlock(ElementBlock):
         self._form_stiffness(self.axial_stiffness, second_order_force, self.stiffness)
 
     def _form_stiffness(self, axial_stiffness: Floats, force: Floats, matrices: Floats) -> None:
-        """K from dN/dl and N. Under linear geometry N acts as in P-delta, which is what buckling asks for."""
+        """K from dN/dl and N. Under linear geometry only buckling passes an N, which acts as in P-delta."""
         if self.geometry == NONLINEAR:
             axis = self.direction
             length = self.length * self.stretch

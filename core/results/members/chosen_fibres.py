@@ -37,7 +37,8 @@ class ChosenFibres:
         self.batch = Batch(self.name, self.law, self.fibres, 3, self.bands.size)
         self.law.regularise(self.batch.points, np.repeat(self.bands, self.fibres.y.size))
 
-    def advance(self, strains: Floats, heat: Floats | None) -> None:
+    def advance(self, strains: Floats, heat: Floats | None, time_step: float) -> None:
+        self.batch.points.time_step = time_step
         self.batch.respond(strains, heat)
         self.batch.points.commit()
 

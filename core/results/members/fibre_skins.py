@@ -91,10 +91,11 @@ class FibreSkins:
                 number: fibre_strains(self.store, each, number)
                 for number in {part[0] for part in self._parts}
             }
+            time_step = self.store.time_step(each)
             for number, elements, _, shares, fibres in self._parts:
                 strains, heat = read[number]
                 where = (elements[:, None] * shares.size + np.arange(shares.size)).ravel()
-                fibres.advance(strains[where], None if heat is None else heat[where])
+                fibres.advance(strains[where], None if heat is None else heat[where], time_step)
         self.step = step
         skins = []
         for number, elements, ring, shares, fibres in self._parts:

@@ -211,6 +211,10 @@ class Store:
     def buckling_motion(self, stage: int) -> Floats:
         return self.array(schema.WHOLE_RUN, f"buckling/{stage}/motion")
 
+    def time_step(self, step: int) -> float:
+        """The time that a step took. It is zero in a static stage."""
+        return float(np.sum(self.arrays(step, "increments/").get("time", 0.0)))
+
     def residual(self) -> Floats | None:
         return self.arrays(schema.WHOLE_RUN, "residual").get("")
 
