@@ -208,8 +208,14 @@ class Maxwell(plastica.Material):
 
 def test_the_fibres_of_a_creeping_beam_carry_its_moment(monkeypatch):
     monkeypatch.setitem(MATERIALS.built_in, "maxwell", Maxwell)
-    results = solved(beam(material={"type": "maxwell"}), stages=[SETTLING | {"dashpot": 1e-9}])
+    results = solved(
+        beam(material={"type": "maxwell"}),
+        loads=[{"at": [3, 0], "fy": -30}],
+        stages=[SETTLING | {"dashpot": 1e-9}],
+    )
     past = results.section_history("beam")
+    assert results.history("reaction.fy", at="A") == pytest.approx(15)
+    assert results.history("Mz", on="beam") == pytest.approx(45)
     assert -(past.stress * past.area) @ past.y == pytest.approx(past.forces[:, 5], rel=1e-3)
 
 

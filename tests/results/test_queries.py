@@ -23,7 +23,11 @@ def test_an_envelope_solves_each_combination_by_itself():
     loads = [{"on": "beam", "qy": -4, "case": "dead"}, {"on": "beam", "qy": 6, "case": "wind"}]
     tables = beam() | {
         "loads": loads,
-        "combinations": {"down": {"dead": 1.35}, "up": {"dead": 1, "wind": 1.5}},
+        "combinations": {
+            "down": {"dead": 1.35},
+            "up": {"dead": 1, "wind": 1.5},
+            "at rest": {"dead": 1},
+        },
     }
     found = solved(tables).envelope("beam", "combinations")
     assert (found.most[:, MZ].max(), found.least[:, MZ].min()) == pytest.approx(

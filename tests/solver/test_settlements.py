@@ -134,3 +134,13 @@ def test_a_resumed_run_and_an_export_do_not_lose_it(tables):
         assert np.allclose(last.snapshot.reactions, steps[-1].snapshot.reactions)
     with pytest.raises(plastica.ModelError, match="cannot be written"):
         opensees_script(model)
+
+
+def test_a_part_of_a_settlement_stays_as_it_was_in_the_next_stage():
+    """A prop that sinks by d takes 3 EI d / L³ off its reaction of 3 q L / 8."""
+    loads = [{"case": "sinks", "at": "B", "uy": -0.02}, {"case": "q", "on": "beam", "qy": -10}]
+    stages = [{"loads": {"sinks": 1}, "target": 0.5, "steps": 1}, {"loads": {"q": 1}, "steps": 1}]
+    results = solved(beam(ends=(FIXED, ["uy"])), loads=loads, stages=stages)
+    assert results.history("uy", at="B") == pytest.approx([-0.01, -0.01])
+    relief = 3 * (40000 / 3) * 0.01 / 6**3
+    assert results.history("reaction.fy", at="B")[-1] == pytest.approx(22.5 - relief)

@@ -137,12 +137,12 @@ class Stepper:
         # A later attempt may have overwritten the trial state.
         if self.system.latest is not state.response:
             self.system.respond(state.displacement, state.factor)
+        self.progress.time_steps.append(self.system.time_step)
         self.system.commit()
         self.before = self.state
         self.state = state
         self.progress.scales = state.scales
         self.progress.trail.append(np.append(state.displacement, state.factor))
-        self.progress.time_steps.append(self.system.time_step)
 
     def _critical_point(self) -> CriticalPoint:
         # At a limit point the tangent passes through infinity and comes back reversed.

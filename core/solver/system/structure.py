@@ -284,6 +284,7 @@ class System:
     def commit(self) -> None:
         self.factor = self._trial_factor
         self.displacement = self._trial
+        self.time_step = 0.0  # it is spent: reading the committed state must not let it pass again
         for block in self.blocks:
             block.commit()
         if self.rotates_finitely:
