@@ -35,6 +35,7 @@ RAISED = (
     "InvalidError",
     "PlasticaError",
     "_problem",
+    "_needs_second_order",
     "Preparing",
     "Failure",
     "Trusted",

@@ -15,7 +15,7 @@ from pydantic import Field, PrivateAttr
 from plastica.core.base.declaration import Choice, Data, Declaration, Measure, Table
 from plastica.core.base.dofs import DIMENSIONS, Space
 from plastica.core.base.errors import Address, Problem
-from plastica.core.base.units import ANGLE, Dimension, symbol
+from plastica.core.base.units import ANGLE, LENGTH_UNITS, STANDARD_GRAVITY, Dimension, symbol
 from plastica.core.materials import MATERIALS, type_of
 from plastica.core.materials.contract import Material, Solid
 from plastica.core.model.io.lines import LineFinder
@@ -243,3 +243,8 @@ class Model(Declaration):
         if dimension and self.units:
             return symbol(dimension, self.units.force, self.units.length)
         return ""
+
+
+def gravity_of(model: Model) -> float:
+    """In its unit of length, or in metres where it has no units."""
+    return STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]

@@ -23,7 +23,6 @@ import numpy as np
 from plastica.core.base.arrays import Floats, Ints
 from plastica.core.base.errors import ModelError, problem_at
 from plastica.core.base.expressions import InvalidError
-from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.elements import actions
 from plastica.core.elements.actions import Loads
 from plastica.core.elements.continuum.kernels import find_elastic, integrate
@@ -37,7 +36,7 @@ from plastica.core.materials.plane_stress import ZZ, respond_in_plane_stress
 from plastica.core.materials.tensors import as_matrix
 from plastica.core.meshing.cells.kinds import jacobians
 from plastica.core.meshing.mesh import Group, Mesh
-from plastica.core.model.model import Model
+from plastica.core.model.model import Model, gravity_of
 
 WEAKENING_STEP = 1e-7
 
@@ -56,7 +55,7 @@ class ContinuumBlock(ElementBlock):
         self.is_large = model.analysis.geometry != "linear"
         self.coordinates = mesh.nodes[group.nodes, : self.cell.dimension]
         self._shape = body.depth, model.space == "axisymmetric"
-        self._gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
+        self._gravity = gravity_of(model)
         operators = Operators(self.cell, self.coordinates, model.integration_of(name), *self._shape)
         if self.plane_stress:  # the thickness is free, so nothing locks
             operators.projection = None

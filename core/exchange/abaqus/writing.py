@@ -9,7 +9,6 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.dofs import DOFS
 from plastica.core.base.errors import Address, ModelError
-from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
 from plastica.core.exchange.abaqus.geometry import ELEMENT_TYPES, ElementType
 from plastica.core.exchange.abaqus.written_steps import LOADED, StepWriter, line
 from plastica.core.exchange.draft import printable, unused_name
@@ -17,7 +16,7 @@ from plastica.core.exchange.peers import cannot_export
 from plastica.core.materials.elastic import Elastic
 from plastica.core.materials.plasticity.von_mises import VonMises
 from plastica.core.meshing.mesh import ABSENT, Group
-from plastica.core.model.model import Model
+from plastica.core.model.model import Model, gravity_of
 from plastica.core.results.run import Run, node_numbers
 from plastica.core.solver.preparation import prepared_now
 from plastica.core.solver.system.equations import equation_terms
@@ -190,7 +189,7 @@ class _Deck:
             "*ELASTIC",
             line(material.E, material.nu),
         ]
-        gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
+        gravity = gravity_of(model)
         if density := material.density or material.unit_weight / gravity:
             self.lines += ["*DENSITY", line(density)]
         if isinstance(material, VonMises):

@@ -10,6 +10,7 @@ from plastica.core.results.assumptions.continua.hidden_modes import (
     ovalisation,
     plate_buckling,
 )
+from plastica.core.results.assumptions.continua.membrane import membrane_action
 from plastica.core.results.assumptions.continua.mode_mesh import mode_mesh
 from plastica.core.results.assumptions.continua.splitting import splitting
 from plastica.core.results.assumptions.continua.strains import (
@@ -32,7 +33,6 @@ from plastica.core.results.assumptions.frames.first_order import (
 from plastica.core.results.assumptions.frames.initial_forces import initial_forces
 from plastica.core.results.assumptions.frames.lateral_buckling import lateral_buckling
 from plastica.core.results.assumptions.frames.restraint import (
-    membrane_action,
     rigid_arms,
     rigid_floors,
     stretching,

@@ -85,13 +85,14 @@ class FibreSkins:
             self.step = 0
             for *_, fibres in self._parts:
                 fibres.restart()
+        time_steps = self.store.time_steps()
         remembers = not all(fibres.law.is_elastic for *_, fibres in self._parts)
         for each in range(self.step + 1 if remembers else max(step, 1), step + 1):
             read = {
                 number: fibre_strains(self.store, each, number)
                 for number in {part[0] for part in self._parts}
             }
-            time_step = self.store.time_step(each)
+            time_step = time_steps.get(each, 0.0)
             for number, elements, _, shares, fibres in self._parts:
                 strains, heat = read[number]
                 where = (elements[:, None] * shares.size + np.arange(shares.size)).ravel()

@@ -102,10 +102,10 @@ def _replayed(
     strain = []
     stress = []
     strains = np.reshape([stored["section-strains"][step][point] for step in steps], (-1, 6))
-    is_timed = bool(store.history("increments/time"))
+    time_steps = store.time_steps()
     for step, now in zip(steps, strains, strict=True):
         for batch in one.batches:
-            batch.points.time_step = store.time_step(step) if is_timed else 0.0
+            batch.points.time_step = time_steps.get(step, 0.0)
         heat = stored["heat"][step][point] if step in stored["heat"] else np.zeros(3)
         one.respond(now[None, FIBRE_STRAINS], np.pad(heat, (0, 3 - heat.size))[None])
         one.commit()

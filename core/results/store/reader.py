@@ -211,9 +211,12 @@ class Store:
     def buckling_motion(self, stage: int) -> Floats:
         return self.array(schema.WHOLE_RUN, f"buckling/{stage}/motion")
 
-    def time_step(self, step: int) -> float:
-        """The time that a step took. It is zero in a static stage."""
-        return float(np.sum(self.arrays(step, "increments/").get("time", 0.0)))
+    def time_steps(self) -> dict[int, float]:
+        """The time that each step took. Those of static stages are left out."""
+        query = "SELECT step, data FROM steps CROSS JOIN arrays USING (step) WHERE name = ?"
+        with self._reading() as connection:
+            rows = connection.execute(query, ("increments/time",))
+            return {step: float(np.frombuffer(data, "<f8").sum()) for step, data in rows}
 
     def residual(self) -> Floats | None:
         return self.arrays(schema.WHOLE_RUN, "residual").get("")

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
+from plastica.core.model.model import gravity_of
 from plastica.core.solver.loads.followers import is_conservative, pressure_stiffness
 from plastica.core.solver.loads.loading import Loading
 from plastica.core.solver.stages.unsymmetric_modes import inverse_values, is_positive
@@ -40,24 +40,13 @@ class Modes:
         return float(self.values.min(initial=math.inf))
 
 
-def buckling_modes(
-    system: System, displacement: Floats, loading: Loading, count: int
-) -> tuple[Floats, Floats]:
-    """The lowest positive factors f, with their modes, for which K + f Kg(loading) is singular."""
-    modes = buckling(system, displacement, loading, count)
-    return modes.values, modes.shapes
-
-
-def vibration_modes(system: System, displacement: Floats, count: int) -> tuple[Floats, Floats]:
-    """The lowest frequencies in hertz, with their modes. Yielded material vibrates with its unloading stiffness."""
-    modes = vibration(system, displacement, count)
-    return modes.values, modes.shapes
-
-
 def buckling(
     system: System, displacement: Floats, loading: Loading, count: int, follow: bool = False
 ) -> Modes:
-    """With `follow`, pressures follow their surface even under linear geometry."""
+    """The lowest positive factors f, with their modes, for which K + f Kg(loading) is singular.
+
+    With `follow`, pressures follow their surface even under linear geometry.
+    """
     material = system.respond(displacement).matrix
     stiffness = _with_present_stress(system, material)
     forces = system.load_rate(loading) - system.pattern.times(material, loading.imposed)
@@ -82,7 +71,10 @@ def buckling(
 
 
 def vibration(system: System, displacement: Floats, count: int, follow: bool = False) -> Modes:
-    """With `follow`, pressures follow their surface even under linear geometry."""
+    """The lowest frequencies in hertz, with their modes. Yielded material vibrates with its unloading stiffness.
+
+    With `follow`, pressures follow their surface even under linear geometry.
+    """
     stiffness = _with_present_stress(system, system.respond(displacement).matrix)
     held = _Pressure.of(system, acting(system), displacement, follow)
     if not system.followers:
@@ -106,7 +98,7 @@ def mass_matrix(system: System) -> Floats:
                 system.places.node(spot, ("masses", index)), : model.translations
             ]
             weights[system.pattern.diagonal[dofs]] += mass.weight
-    gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
+    gravity = gravity_of(model)
     return weights / gravity
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from plastica.core.base.arrays import Floats
-from plastica.core.base.errors import Mend, Problem, describe, warning_at
+from plastica.core.base.errors import Address, Mend, Problem, describe, warning_at
 from plastica.core.base.messages import Message
 from plastica.core.elements.registry import line_family_of
 from plastica.core.results.assumptions.contract import Evidence, Finding, Passed
@@ -93,6 +93,10 @@ def second_order_effects(evidence: Evidence) -> Iterator[Finding]:
             )
 
 
+def _needs_second_order(message: str, fix: str, culprit: Address) -> Problem:
+    return Problem(message, fix, GEOMETRY, (culprit,), severity="warning", mend=SECOND_ORDER)
+
+
 def _near_buckling(evidence: Evidence) -> Iterator[Problem]:
     margins = [each for each in evidence.store.stability_margins() if each.critical_factor]
     for margin in sorted(margins, key=lambda each: each.critical_factor or 0.0):
@@ -154,9 +158,7 @@ def _near_buckling(evidence: Evidence) -> Iterator[Problem]:
                 growth=growth,
             )
         fix = 'Use geometry = "nonlinear" (Second order), with an imperfection where the loads alone bend nothing.'
-        yield Problem(
-            message, fix, GEOMETRY, (margin.culprit,), severity="warning", mend=SECOND_ORDER
-        )
+        yield _needs_second_order(message, fix, margin.culprit)
 
 
 def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
@@ -190,14 +192,7 @@ def _sway_moments(evidence: Evidence) -> Iterator[Problem]:
                 percent=100 * theta,
                 entry=describe(culprit),
             )
-            yield Problem(
-                message,
-                _USE_SECOND_ORDER,
-                GEOMETRY,
-                (culprit,),
-                severity="warning",
-                mend=SECOND_ORDER,
-            )
+            yield _needs_second_order(message, _USE_SECOND_ORDER, culprit)
 
 
 def _snap_through(evidence: Evidence) -> Iterator[Problem]:
@@ -209,9 +204,8 @@ def _snap_through(evidence: Evidence) -> Iterator[Problem]:
             return
         sway_works, work = _virtual_works(members, state.step, since=0)
         snapshot = state.snapshot
-        work += max(
-            -float(snapshot.reactions @ snapshot.displacement), 0.0
-        )  # of the supports' springs
+        spring_work = -float(snapshot.reactions @ snapshot.displacement)
+        work += max(spring_work, 0.0)
         if peak := _snap_factor(
             members, snapshot.displacement, snapshot.reactions, sway_works, work
         ):
@@ -226,14 +220,7 @@ def _snap_through(evidence: Evidence) -> Iterator[Problem]:
                 load_factor=state.load_factor,
                 entry=describe(culprit),
             )
-            yield Problem(
-                message,
-                _USE_SECOND_ORDER,
-                GEOMETRY,
-                (culprit,),
-                severity="warning",
-                mend=SECOND_ORDER,
-            )
+            yield _needs_second_order(message, _USE_SECOND_ORDER, culprit)
 
 
 @member_check
@@ -242,7 +229,7 @@ def snap_before_buckling(members: Members) -> Iterator[Finding]:
     for stage, factor, start, end in members.buckling_stages if members.are_alone else ():
         loads, motion = factor * members.evidence.store.buckling_motion(stage)
         forces = end - start
-        drifts = _drifts(members, motion)
+        drifts = members.drifts(motion)
         sway_works = -forces[:, :, N].mean(axis=1) * np.vecdot(drifts, drifts) / members.lengths
         peak = _snap_factor(
             members, motion, loads, sway_works, max(loads @ motion, members.elastic_work(forces))
@@ -277,12 +264,12 @@ def _snap_factor(
         return None
     mesh = members.evidence.mesh
     resultant = mesh.at_nodes(loads)[:, :3].sum(axis=0)
-    along = (members.gather(mesh.chords) @ resultant / members.lengths) ** 2
+    along = (members.directions @ resultant) ** 2
     if np.average(along, weights=np.maximum(sway_works, 0)) > SHALLOW**2 * (resultant @ resultant):
         return None
     EA = members.of_sections(lambda each: each.EA, np.ones(members.count, dtype=bool), 0.0)[:, 0]
-    drifts = _drifts(members, displacement)
-    lengths = np.bincount(members.member_numbers, members.lengths)
+    drifts = members.drifts(displacement)
+    lengths = members.member_lengths
     stretching = np.bincount(members.member_numbers, np.vecdot(drifts, drifts) / members.lengths)
     stiffness = np.bincount(members.member_numbers, EA * members.lengths) / lengths**2
     q = stiffness @ stretching**2 / work
@@ -290,15 +277,6 @@ def _snap_factor(
         return None
     t = (theta - np.sqrt(theta**2 - 2 * q / 3)) / q
     return float(t - 1.5 * theta * t**2 + q * t**3 / 2)
-
-
-def _drifts(members: Members, displacement: Floats) -> Floats:
-    """(elements, 3): how far the end of each moves across its axis, from its start."""
-    mesh = members.evidence.mesh
-    axes = members.gather(mesh.chords) / members.lengths[:, None]
-    ends = members.gather(lambda group: group.nodes)
-    moved = np.diff(mesh.at_nodes(displacement)[ends, :3], axis=1)[:, 0]
-    return moved - axes * np.vecdot(moved, axes)[:, None]
 
 
 def _virtual_works(members: Members, step: int, since: int) -> tuple[Floats, float]:
@@ -309,7 +287,7 @@ def _virtual_works(members: Members, step: int, since: int) -> tuple[Floats, flo
     motion = now.displacement - before.displacement if before else now.displacement
     sway_works = (
         -axial
-        * np.vecdot(_drifts(members, now.displacement), _drifts(members, motion))
+        * np.vecdot(members.drifts(now.displacement), members.drifts(motion))
         / members.lengths
     )
 

@@ -90,6 +90,27 @@ class Members:
         return self.gather(self.evidence.mesh.lengths)
 
     @cached_property
+    def member_lengths(self) -> Floats:
+        """In the order of `names`."""
+        return np.bincount(self.member_numbers, self.lengths).astype(float)
+
+    @cached_property
+    def nodes(self) -> Ints:
+        """(elements, 2)"""
+        return self.gather(lambda group: group.nodes)
+
+    @cached_property
+    def directions(self) -> Floats:
+        """(elements, 3): the unit vector along each."""
+        return self.gather(self.evidence.mesh.chords) / self.lengths[:, None]
+
+    def drifts(self, displacement: Floats) -> Floats:
+        """(elements, 3): how far the end of each moves across its axis, from its start."""
+        ends = self.evidence.mesh.at_nodes(displacement)[self.nodes, :3]
+        moved = ends[:, 1] - ends[:, 0]
+        return moved - self.directions * np.vecdot(moved, self.directions)[:, None]
+
+    @cached_property
     def spans(self) -> Floats:
         return self.gather(lambda group: group.spans)
 
@@ -119,11 +140,10 @@ class Members:
         mesh = self.evidence.mesh
         places = Places(self.model, mesh)
         heights = mesh.drawn[:, 2]
-        nodes = self.gather(lambda group: group.nodes)
         found = np.zeros(self.count, dtype=bool)
         for index, floor in enumerate(self.model.diaphragms):
             level = heights[places.nodes(floor, ("diaphragms", index))[0]]
-            found |= np.abs(heights[nodes] - level).max(axis=1) <= places.tolerance
+            found |= np.abs(heights[self.nodes] - level).max(axis=1) <= places.tolerance
         return found
 
     def elastic_work(self, forces: Floats) -> float:

@@ -8,12 +8,10 @@ from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
 from plastica.core.base.messages import Message
 from plastica.core.base.units import FORCE, LENGTH, MOMENT
-from plastica.core.meshing.bodies.slenderness import slenderness
 from plastica.core.meshing.joints.links import ARM
 from plastica.core.meshing.places import Places
 from plastica.core.model.proximity import components
-from plastica.core.results.assumptions.continua.bodies import bodies_of
-from plastica.core.results.assumptions.contract import Evidence, Finding, Trusted
+from plastica.core.results.assumptions.contract import Finding, Trusted
 from plastica.core.results.assumptions.frames.members import MY, MZ, Members, T, member_check
 from plastica.core.results.assumptions.frames.profiles import Profile
 
@@ -23,9 +21,6 @@ WARPING_TO_SHEAR = 5.0
 """An upper bound on the warping stress over the torque's plastic shear stress, which spares finding the former."""
 LONG_ARM = 0.05
 """Of its member's length."""
-THIN = 10.0
-MEMBRANE_DEFLECTION = 0.3
-"""Of its thickness, at which a body more slender than THIN gains about 5 % from stretching, if it is held."""
 STRETCHING_STRESS = 0.05
 """Over the largest axial stress, from which it is mentioned."""
 
@@ -60,7 +55,7 @@ def warping_torsion(members: Members) -> Iterator[Finding]:
         (profile, elements) for profile, elements in members.profiles if is_open[elements].any()
     ]
     axial = max(profile.largest_axial_stress(forces[elements]) for profile, elements in opened)
-    lengths = np.bincount(members.member_numbers, members.lengths)[members.member_numbers]
+    lengths = members.member_lengths[members.member_numbers]
 
     stresses = np.zeros(members.count)
     for profile, elements in opened:
@@ -108,8 +103,8 @@ def rigid_floors(members: Members) -> Iterator[Finding]:
 def rigid_arms(members: Members) -> Iterator[Finding]:
     """An arm from a node to a place inside an offset keeps its direction, so it lacks the stiffness F · arm."""
     mesh = members.evidence.mesh
-    nodes = members.gather(lambda group: group.nodes)
-    lengths = np.bincount(members.member_numbers, members.lengths)[members.member_numbers]
+    nodes = members.nodes
+    lengths = members.member_lengths[members.member_numbers]
     is_first_order = members.model.analysis.geometry == "linear" and not members.buckling_stages
     for link in mesh.links:
         if link.kind != ARM:
@@ -143,8 +138,8 @@ def stretching(members: Members) -> Iterator[Finding]:
     if model.analysis.geometry == "nonlinear" or model.space == "grillage" or not evidence.states:
         return
     mesh = evidence.mesh
-    axes = members.gather(mesh.chords) / members.lengths[:, None]
-    nodes = members.gather(lambda group: group.nodes)
+    axes = members.directions
+    nodes = members.nodes
     numbers = components(len(mesh.nodes), nodes[:, 0], nodes[:, 1])[nodes[:, 0]]
     if np.unique(numbers).size > 1 or np.abs(axes @ axes[0]).min() < 0.999 or not members.are_alone:
         return
@@ -163,8 +158,8 @@ def stretching(members: Members) -> Iterator[Finding]:
     if not is_between.any() or members.has_yielded(state.step).any():
         return
 
-    moved = np.diff(mesh.at_nodes(state.snapshot.displacement)[nodes, :3], axis=1)[:, 0]
-    across = np.vecdot(moved, moved) - np.vecdot(moved, axes) ** 2
+    drifts = members.drifts(state.snapshot.displacement)
+    across = np.vecdot(drifts, drifts)
     lengthening = (across / members.lengths)[is_between].sum() / 2
     EI = members.of_sections(
         lambda each: each.EI.diagonal(), is_between & members.is_fibre_beam, np.inf
@@ -193,27 +188,3 @@ def _is_noticeable(profile: Profile, tension: float, forces: Floats) -> bool:
         return False
     stress = tension / profile.EA * profile.laws[0].modulus
     return stress > STRETCHING_STRESS * profile.largest_axial_stress(forces)
-
-
-def membrane_action(evidence: Evidence) -> Iterator[Finding]:
-    mesh = evidence.mesh
-    if evidence.model.analysis.geometry == "nonlinear" or not evidence.states:
-        return
-    deflections = [0.0]
-    for number in bodies_of(mesh):
-        group = mesh.groups[number]
-        ratio = slenderness(mesh, [group])
-        if ratio > THIN:
-            nodes = np.unique(group.nodes)
-            thickness = np.linalg.norm(np.ptp(mesh.drawn[nodes], axis=0)) / ratio
-            moved = mesh.at_nodes(evidence.states[-1].snapshot.displacement)[nodes, :3]
-            deflections.append(np.ptp(moved, axis=0).max() / thickness)
-    if max(deflections) > MEMBRANE_DEFLECTION:
-        yield Trusted(
-            Message(
-                "A thin body deflects by {deflections:.2g} times its thickness, and is taken not "
-                "to stretch for that. If its edges are held, or it bends both ways, it gains "
-                "large forces in its plane, which only nonlinear geometry finds.",
-                deflections=max(deflections),
-            )
-        )

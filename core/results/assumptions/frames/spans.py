@@ -40,8 +40,8 @@ class Spans:
         self.members = members
         mesh = members.evidence.mesh
         self.places = Places(members.model, mesh)
-        self.nodes: Ints = members.gather(lambda group: group.nodes)
-        along = members.gather(mesh.chords) / members.lengths[:, None]
+        self.nodes: Ints = members.nodes
+        along = members.directions
         ups = members.gather(
             lambda group: group.ups if group.ups.size else np.zeros((len(group.nodes), 3))
         )

@@ -7,7 +7,7 @@ import numpy as np
 from plastica.core.base.arrays import Floats
 from plastica.core.base.errors import warning_at
 from plastica.core.base.messages import Message
-from plastica.core.base.units import LENGTH_UNITS, STANDARD_GRAVITY
+from plastica.core.model.model import gravity_of
 from plastica.core.results.assumptions.contract import Finding, Trusted
 from plastica.core.results.assumptions.frames.members import MZ, VY, VZ, Members, N, member_check
 from plastica.core.results.assumptions.frames.profiles import Profile
@@ -109,7 +109,7 @@ def enough_to_vibrate(members: Members) -> Iterator[Finding]:
     is_beam = members.where(lambda member: member.traits.bends and member.node_count == 2)
     if not (frequencies and is_beam.any()):
         return
-    gravity = STANDARD_GRAVITY / LENGTH_UNITS[model.units.length if model.units else "m"]
+    gravity = gravity_of(model)
 
     def mass_over_stiffness(profile: Profile) -> float:
         EI = profile.least_EI if model.space == "space" else profile.EI[0, 0]
